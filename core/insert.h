@@ -1,0 +1,48 @@
+/*
+ * Inserting in three steps, so that a caller can shut queries out only while it publishes, and can
+ * make one insert atomic over several samplers. One insert at a time may be under way on a sampler.
+ */
+#ifndef CORE_INSERT_H
+#define CORE_INSERT_H
+
+#include "core/riffle.h"
+
+/* Consecutive items in memory that a sampler can take over, and so need not copy. */
+struct run {
+    struct run *next;
+    uint64_t count;
+    size_t memory; /* the bytes that `release` frees */
+    riffle_item (*item)(const struct run *run, uint64_t index);
+    void (*release)(struct run *run);
+};
+
+/* Its items come from `runs`, `records` or `fetch`, whichever is set. */
+struct minibatch {
+    uint64_t count;
+
+    struct run *runs;
+    uint64_t bytes; /* of all runs; the same wherever they were cut */
+
+    const void *records;
+    uint32_t record_size;
+
+    riffle_fetch *fetch;
+    void *context;
+};
+
+/* A cheap estimate of the items that inserting `batch` now would draw, move or copy. */
+uint64_t insert_cost(const riffle_sampler *sampler, const struct minibatch *batch);
+
+/*
+ * Does all the work that is slow or can fail. Queries may run meanwhile, and see none of it. After
+ * a success the caller must call insert_finish(), and keep `batch` unchanged until then.
+ */
+riffle_status insert_prepare(riffle_sampler *sampler, const struct minibatch *batch);
+
+/* Makes the prepared insert visible, and takes all of its runs. No query may run meanwhile. */
+void insert_publish(riffle_sampler *sampler);
+
+/* Frees what was replaced, or abandons an unpublished insert. Queries may run meanwhile. */
+void insert_finish(riffle_sampler *sampler);
+
+#endif

@@ -1,0 +1,10 @@
+core_sources = []
+subdir('random')
+subdir('lines')
+subdir('sliding')
+subdir('reservoir')
+
+core_lib = static_library('core', core_sources, c_args: strict_args,
+  include_directories: root_include, dependencies: math_dep)
+core_dep = declare_dependency(link_with: core_lib, include_directories: root_include,
+  dependencies: math_dep)

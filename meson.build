@@ -1,0 +1,26 @@
+project('riffle', 'c',
+  version: '0.1.0',
+  meson_version: '>= 0.61',
+  default_options: ['c_std=c11', 'buildtype=debugoptimized', 'warning_level=3'])
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE', '-DRIFFLE_VERSION="@0@"'.format(meson.project_version()), language: 'c')
+
+# The product is held to these; `./dev lint` makes them errors.
+strict_args = cc.get_supported_arguments(
+  '-Wcast-qual', '-Wconversion', '-Wdouble-promotion', '-Wformat=2', '-Wmissing-prototypes',
+  '-Wshadow', '-Wstrict-prototypes', '-Wundef', '-Wvla', '-Wwrite-strings')
+
+root_include = include_directories('.')
+math_dep = cc.find_library('m')
+threads_dep = dependency('threads')
+
+subdir('core')
+subdir('proto')
+subdir('daemon')
+
+check_dep = dependency('check', required: get_option('tests'))
+if check_dep.found()
+  subdir('tests')
+endif

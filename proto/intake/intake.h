@@ -1,0 +1,64 @@
+/* Turns the payload of a push or stream into parcels, wherever reads happen to cut it. */
+#ifndef PROTO_INTAKE_INTAKE_H
+#define PROTO_INTAKE_INTAKE_H
+
+#include "proto/intake/parcel.h"
+
+enum payload_format {
+    PAYLOAD_LINES,
+    PAYLOAD_JSONL,
+    PAYLOAD_RECORDS,
+    PAYLOAD_JSON, /* an array of items, or one item; never streamed */
+};
+
+struct intake_config {
+    enum payload_format format;
+    uint32_t record_size;
+    const char *charset; /* NULL or empty: UTF-8, or what a byte-order mark says */
+    bool gzip;
+    bool streaming;          /* no max_batch; long lines are skipped and counted */
+    uint64_t expected_bytes; /* 0 if unknown; only a claim, so it reserves nothing */
+    uint64_t max_item;
+    uint64_t max_batch;
+    unsigned max_depth;
+    const riffle_allocator *allocator; /* must outlive the runs */
+};
+
+struct intake;
+
+/* Borrows `fault`, which every later failure sets. Returns NULL on failure. */
+struct intake *intake_open(const struct intake_config *config, struct fault *fault);
+void intake_close(struct intake *intake);
+
+/*
+ * Where the next bytes can be read to, so that intake_write() need not copy them. Returns NULL if
+ * there is no such place. Any other call ends the offer.
+ */
+char *intake_space(struct intake *intake, size_t *room);
+
+/*
+ * Returns how many bytes it took. It takes fewer, perhaps none, when decoding has produced enough
+ * for one go: call again with the rest. After a fault it takes all and ignores them.
+ */
+size_t intake_write(struct intake *intake, struct span bytes);
+
+/* The input ended cleanly, so a last line without a newline is an item. */
+bool intake_end(struct intake *intake);
+
+/* Streams: whether whole items are held back in a block that is not full, and releasing them. */
+bool intake_holds_items(const struct intake *intake);
+void intake_flush(struct intake *intake);
+
+/*
+ * Moves what is ready into *parcel, and returns false if that is nothing. A push is ready once it
+ * has ended. In a stream, what came before a fault can still be flushed and taken.
+ */
+bool intake_take(struct intake *intake, struct parcel *parcel);
+
+/* Streams: the lines that were skipped for being over max_item. */
+uint64_t intake_too_long(const struct intake *intake);
+
+/* After the end: a likely mistake in input that was accepted all the same, or NULL. Static text. */
+const char *intake_warning(const struct intake *intake);
+
+#endif

@@ -1,0 +1,15 @@
+#ifndef PROTO_JSON_WRITE_H
+#define PROTO_JSON_WRITE_H
+
+#include "proto/buffer.h"
+
+/* Returns false if some bytes were not UTF-8, and so were written as U+FFFD. */
+bool json_write_string(struct buffer *out, struct span text);
+
+/* Writes a valid value on one line, without the space between its tokens. */
+void json_write_compact(struct buffer *out, struct span value);
+
+/* Writes padded base64, without quotes. */
+void base64_write(struct buffer *out, struct span bytes);
+
+#endif

@@ -1,0 +1,4 @@
+subdir('random')
+subdir('lines')
+subdir('sliding')
+subdir('reservoir')

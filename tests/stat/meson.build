@@ -1,0 +1,2 @@
+subdir('sliding')
+subdir('reservoir')
