@@ -14,6 +14,7 @@ struct run {
     size_t memory; /* the bytes that `release` frees */
     riffle_item (*item)(const struct run *run, uint64_t index);
     void (*release)(struct run *run);
+    void (*list)(const struct run *run, riffle_item *items); /* optional: all items at once */
 };
 
 /* Its items come from `runs`, `records` or `fetch`, whichever is set. */

@@ -1,4 +1,4 @@
-core_sources = []
+core_sources = files('batch.c', 'codec.c', 'insert.c', 'kind.c', 'query.c', 'sampler.c', 'state.c')
 subdir('random')
 subdir('lines')
 subdir('sliding')

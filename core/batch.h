@@ -1,0 +1,49 @@
+/* Reads any item of a minibatch, whichever of its three forms it has. */
+#ifndef CORE_BATCH_H
+#define CORE_BATCH_H
+
+#include "core/base.h"
+#include "core/insert.h"
+
+struct placed_run {
+    const struct run *run;
+    uint64_t start; /* the minibatch's index of its first item */
+};
+
+/* Borrows the minibatch and the allocator. Any number of threads may read through it at once. */
+struct batch_reader {
+    const struct minibatch *batch;
+    const riffle_allocator *allocator;
+    struct placed_run *runs; /* only when there are several */
+    size_t run_count;
+};
+
+/* Returns false when out of memory. Closing is safe after that, and on a zeroed reader. */
+bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
+                const riffle_allocator *allocator);
+void batch_close(struct batch_reader *reader);
+
+riffle_item batch_run_item(const struct batch_reader *reader, uint64_t index);
+
+static inline riffle_item batch_record(const struct minibatch *batch, uint64_t index) {
+    return (riffle_item){(const char *)batch->records + index * batch->record_size,
+                         batch->record_size, 0};
+}
+
+/* Returns false if a callback cancels. A callback's item lasts until this thread's next read. */
+static inline bool batch_item(const struct batch_reader *reader, uint64_t index,
+                              riffle_item *item) {
+    const struct minibatch *batch = reader->batch;
+    if (batch->records) {
+        *item = batch_record(batch, index);
+        return true;
+    }
+    if (batch->runs) {
+        *item = batch_run_item(reader, index);
+        return true;
+    }
+    *item = (riffle_item){0};
+    return batch->fetch(batch->context, index, item);
+}
+
+#endif

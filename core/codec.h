@@ -1,0 +1,55 @@
+/*
+ * Little-endian encoding. Failures are sticky in both directions, so a caller makes a series of
+ * calls and checks once.
+ */
+#ifndef CORE_CODEC_H
+#define CORE_CODEC_H
+
+#include "core/base.h"
+
+enum {
+    ENCODER_BUFFER_BYTES = 4096,
+    ENCODED_ITEM_MIN_BYTES = 5,
+};
+
+/* Set `sink` and `context`, and zero the rest. */
+struct encoder {
+    riffle_sink *sink;
+    void *context;
+    bool failed; /* the sink refused, and is not called again */
+    size_t used;
+    unsigned char buffer[ENCODER_BUFFER_BYTES];
+};
+
+void encode_u8(struct encoder *out, uint8_t value);
+void encode_u32(struct encoder *out, uint32_t value);
+void encode_u64(struct encoder *out, uint64_t value);
+void encode_bytes(struct encoder *out, const void *data, size_t length);
+
+/* The length as a u32, the tag as a u8, then the bytes. */
+void encode_item(struct encoder *out, riffle_item item);
+
+/* Hands what is buffered to the sink. Returns whether the sink has taken everything so far. */
+bool encoder_flush(struct encoder *out);
+
+/* Set `rest` to the borrowed input. After a failure, every call gives zeros or nothing. */
+struct decoder {
+    struct span rest;
+    bool failed;
+};
+
+uint8_t decode_u8(struct decoder *in);
+uint32_t decode_u32(struct decoder *in);
+uint64_t decode_u64(struct decoder *in);
+
+/* These two point into the input. */
+struct span decode_bytes(struct decoder *in, uint64_t length);
+riffle_item decode_item(struct decoder *in);
+
+/* A u64 count of things that take `min_bytes` or more each. Fails if they cannot all follow. */
+uint64_t decode_count(struct decoder *in, size_t min_bytes);
+
+/* Fails the decoder unless `valid`. Returns whether it is still sound. */
+bool decoder_require(struct decoder *in, bool valid);
+
+#endif

@@ -1,0 +1,68 @@
+/* Checks queries, and turns any kind's permutation into independent draws when asked to. */
+#include "core/kind.h"
+#include "core/random/rng.h"
+
+uint64_t riffle_population(const riffle_sampler *sampler, uint64_t w) {
+    uint64_t limit = sampler->config.window > 0 ? sampler->config.window : UINT64_MAX;
+    if (w > 0 && sampler->kind->window_use == WINDOW_ANY)
+        limit = min_u64(limit, w);
+    return min_u64(limit, sampler->seen);
+}
+
+static bool is_valid(const riffle_sampler *sampler, const riffle_query *query) {
+    if (query->q < 1 || query->q > sampler->config.size || query->w > sampler->config.window)
+        return false;
+    return query->w == 0 || query->w == sampler->config.window ||
+           sampler->kind->window_use == WINDOW_ANY;
+}
+
+/*
+ * Numbers items in the order of their first draw. A draw repeats each of the *distinct earlier ones
+ * with chance 1/population, and is otherwise the next new one.
+ */
+static uint64_t draw_number(struct rng *rng, uint64_t population, uint64_t *distinct) {
+    uint64_t number = rng_below(rng, population);
+    return number < *distinct ? number : (*distinct)++;
+}
+
+static riffle_status sample_replacing(const riffle_sampler *sampler, const riffle_query *query,
+                                      riffle_pick *picks) {
+    struct rng rng = rng_keyed(&query->seed, DOMAIN_REPEATS, 0, 0, 0);
+    struct rng replay = rng;
+    riffle_query permutation = *query;
+    permutation.q = 0;
+    for (uint64_t i = 0; i < query->q; i++)
+        draw_number(&rng, query->w, &permutation.q);
+
+    size_t bytes = permutation.q * sizeof *picks;
+    riffle_pick *fresh = allocator_take(&sampler->config.allocator, bytes);
+    if (!fresh)
+        return RIFFLE_NO_MEMORY;
+    riffle_status status = sampler->kind->sample(sampler, &permutation, fresh);
+    uint64_t distinct = 0;
+    for (uint64_t i = 0; status == RIFFLE_OK && i < query->q; i++)
+        picks[i] = fresh[draw_number(&replay, query->w, &distinct)];
+    allocator_give(&sampler->config.allocator, fresh, bytes);
+    return status;
+}
+
+riffle_status riffle_sample(const riffle_sampler *sampler, const riffle_query *query,
+                            riffle_pick *picks, uint64_t *count) {
+    if (!sampler || !query || !picks || !count || !is_valid(sampler, query))
+        return RIFFLE_INVALID;
+    const struct kind *kind = sampler->kind;
+    riffle_query resolved = *query;
+    resolved.w = riffle_population(sampler, query->w);
+    resolved.seed = seed_combine(&sampler->config.seed, &query->seed);
+    if (resolved.w == 0 || !(query->replace || kind->always_replaces))
+        resolved.q = min_u64(query->q, resolved.w);
+
+    riffle_status status = RIFFLE_OK;
+    if (resolved.q > 0 && query->replace && !kind->always_replaces)
+        status = sample_replacing(sampler, &resolved, picks);
+    else if (resolved.q > 0)
+        status = kind->sample(sampler, &resolved, picks);
+    if (status == RIFFLE_OK)
+        *count = resolved.q;
+    return status;
+}

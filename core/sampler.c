@@ -1,0 +1,81 @@
+/* A sampler's birth, death and figures. */
+#include "core/kind.h"
+
+#include <stdlib.h>
+
+static void *resize_with_malloc(void *context, void *block, size_t old_size, size_t new_size) {
+    (void)context;
+    (void)old_size;
+    if (new_size > 0)
+        return realloc(block, new_size);
+    free(block);
+    return NULL;
+}
+
+static void *resize_counted(void *context, void *block, size_t old_size, size_t new_size) {
+    riffle_sampler *sampler = context;
+    void *resized = allocator_resize(&sampler->config.allocator, block, old_size, new_size);
+    if (resized || new_size == 0)
+        atomic_fetch_add_explicit(&sampler->memory, (uint64_t)new_size - old_size,
+                                  memory_order_relaxed);
+    return resized;
+}
+
+static bool is_valid(const riffle_config *config, const struct kind *kind) {
+    if (!kind || config->size < 1 || config->size > RIFFLE_MAX_SIZE)
+        return false;
+    if (kind->window_use == WINDOW_NONE)
+        return config->window == 0;
+    return config->window >= 1 && config->window <= RIFFLE_MAX_WINDOW;
+}
+
+riffle_status riffle_create(const riffle_config *config, riffle_sampler **sampler) {
+    const struct kind *kind = config ? kind_find(config->kind) : NULL;
+    if (!sampler || !is_valid(config, kind))
+        return RIFFLE_INVALID;
+    riffle_allocator allocator = config->allocator;
+    if (!allocator.resize)
+        allocator.resize = resize_with_malloc;
+    riffle_sampler *created = allocator_take(&allocator, kind->struct_size);
+    if (!created)
+        return RIFFLE_NO_MEMORY;
+
+    memset(created, 0, kind->struct_size);
+    created->kind = kind;
+    created->config = *config;
+    created->config.allocator = allocator;
+    created->allocator = (riffle_allocator){resize_counted, created};
+    atomic_init(&created->memory, kind->struct_size);
+    if (kind->create)
+        kind->create(created);
+    *sampler = created;
+    return RIFFLE_OK;
+}
+
+void riffle_destroy(riffle_sampler *sampler) {
+    if (!sampler)
+        return;
+    sampler->kind->destroy(sampler);
+    riffle_allocator allocator = sampler->config.allocator;
+    allocator_give(&allocator, sampler, sampler->kind->struct_size);
+}
+
+riffle_stats riffle_get_stats(const riffle_sampler *sampler) {
+    return (riffle_stats){
+        .seen = sampler->seen,
+        .retained = sampler->kind->retained(sampler),
+        .memory = atomic_load_explicit(&sampler->memory, memory_order_relaxed),
+    };
+}
+
+const char *riffle_status_text(riffle_status status) {
+    static const char *const texts[] = {
+        [RIFFLE_OK] = "success",
+        [RIFFLE_INVALID] = "an argument is out of range",
+        [RIFFLE_NO_MEMORY] = "out of memory",
+        [RIFFLE_CANCELLED] = "cancelled by a callback",
+        [RIFFLE_DAMAGED] = "the saved state is damaged",
+        [RIFFLE_NEWER_FORMAT] = "the saved state is from a later version",
+    };
+    return (size_t)status < COUNT_OF(texts) ? texts[status] : "unknown status";
+}
