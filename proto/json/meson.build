@@ -1,0 +1,1 @@
+proto_sources += files('../item.c', 'scan.c', 'unquote.c', 'write.c')

@@ -38,7 +38,7 @@ struct json_cursor {
 /* `max_depth` is at most JSON_DEPTH_CEILING. */
 struct json_cursor json_open(struct span text, unsigned max_depth);
 
-/* The type of the next value, judged by its first byte. */
+/* The type of the next value, judged by its first byte. JSON_NONE is an error. */
 enum json_type json_peek(struct json_cursor *cursor);
 
 /* Validates the next value, and gives its text without the space around it. */
@@ -56,6 +56,9 @@ bool json_close(struct json_cursor *cursor);
 
 /* Says what the error is and where. Too much nesting is too_large, and names max_depth. */
 bool json_explain(const struct json_cursor *cursor, struct fault *fault);
+
+/* Whether `text` is one value, nested no deeper than JSON_DEPTH_CEILING. */
+bool json_is_valid(struct span text);
 
 /* The type of a value that json_value() gave. */
 enum json_type json_type_of(struct span value);

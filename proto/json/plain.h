@@ -1,0 +1,68 @@
+/*
+ * The inner loop of reading and writing strings. A byte is plain if it is ASCII that a JSON string
+ * holds as it is. Blocks of 16 need no choice at run time: every x86-64 and aarch64 has them.
+ */
+#ifndef PROTO_JSON_PLAIN_H
+#define PROTO_JSON_PLAIN_H
+
+#include "core/base.h"
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+enum {
+    PLAIN_BLOCK_BYTES = 16
+};
+
+/* Signed, so that one comparison finds both control bytes and bytes that are not ASCII. */
+typedef signed char plain_block __attribute__((vector_size(PLAIN_BLOCK_BYTES)));
+
+static inline bool json_is_space(char byte) {
+    return byte <= ' ' && (byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t');
+}
+
+static inline bool json_is_plain(char byte) {
+    return (signed char)byte >= ' ' && byte != '"' && byte != '\\';
+}
+
+/* If a byte of the block at `at` is not plain, sets *found to the first such. */
+static inline bool plain_block_stops(const char *at, const char **found) {
+    plain_block bytes;
+    memcpy(&bytes, at, sizeof bytes);
+    plain_block stops = (plain_block)((bytes < ' ') | (bytes == '"') | (bytes == '\\'));
+#ifdef __SSE2__
+    unsigned mask = (unsigned)_mm_movemask_epi8((__m128i)stops);
+    if (!mask)
+        return false;
+    *found = at + __builtin_ctz(mask);
+#else
+    uint64_t halves[2];
+    memcpy(halves, &stops, sizeof halves);
+    if (!(halves[0] | halves[1]))
+        return false;
+    size_t half = !halves[0];
+    int bit = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_ctzll(halves[half])
+                                                        : __builtin_clzll(halves[half]);
+    *found = at + 8 * half + bit / 8;
+#endif
+    return true;
+}
+
+/* The first byte that is not plain, or `end`. Nothing outside [at, end) is read. */
+static inline const char *json_skip_plain(const char *at, const char *end) {
+    if (end - at < PLAIN_BLOCK_BYTES) {
+        while (at < end && json_is_plain(*at))
+            at++;
+        return at;
+    }
+    const char *found = end;
+    const char *last_block = end - PLAIN_BLOCK_BYTES;
+    for (; at < last_block; at += PLAIN_BLOCK_BYTES)
+        if (plain_block_stops(at, &found))
+            return found;
+    /* It may overlap the one before, which was all plain. */
+    return plain_block_stops(last_block, &found) ? found : end;
+}
+
+#endif

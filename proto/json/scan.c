@@ -1,0 +1,322 @@
+/*
+ * Each skip_ function takes the position of a token and returns the position after it, or NULL
+ * once it has recorded an error. The position stays out of the cursor so that it can stay in a
+ * register.
+ */
+#include "proto/json/scan.h"
+
+#include "proto/json/plain.h"
+#include "proto/json/utf8.h"
+
+#include <ctype.h>
+
+/* Known by its address. */
+static const char TOO_DEEP[] = "too much nesting";
+
+/* The brackets that are open inside one value. */
+struct nesting {
+    unsigned depth;
+    char closers[JSON_DEPTH_CEILING];
+};
+
+__attribute__((cold)) static const char *fail(struct json_cursor *cursor, const char *at,
+                                              const char *error) {
+    cursor->at = at;
+    cursor->error = error;
+    return NULL;
+}
+
+/* No token starts or goes on with NUL, so that can stand for the end of the text. */
+static inline char byte_at(const struct json_cursor *cursor, const char *at) {
+    return (char)(at < cursor->end ? *at : '\0');
+}
+
+static inline bool is_digit(char byte) {
+    return byte >= '0' && byte <= '9';
+}
+
+static inline const char *skip_space(const struct json_cursor *cursor, const char *at) {
+    while (at < cursor->end && json_is_space(*at))
+        at++;
+    return at;
+}
+
+static const char *skip_escape(struct json_cursor *cursor, const char *at) {
+    switch (byte_at(cursor, ++at)) {
+    case '"':
+    case '\\':
+    case '/':
+    case 'b':
+    case 'f':
+    case 'n':
+    case 'r':
+    case 't':
+        return at + 1;
+    case 'u':
+        for (int i = 0; i < 4; i++)
+            if (!isxdigit((unsigned char)byte_at(cursor, ++at)))
+                return fail(cursor, at, "expected four hex digits after \\u");
+        return at + 1;
+    default:
+        return fail(cursor, at, "expected one of \" \\ / b f n r t u after a backslash");
+    }
+}
+
+static const char *skip_non_ascii(struct json_cursor *cursor, const char *at) {
+    while (at < cursor->end && (signed char)*at < 0) {
+        struct utf8_sequence sequence = utf8_read(at, cursor->end);
+        if (!sequence.valid)
+            return fail(cursor, at, "a string must be UTF-8");
+        at += sequence.length;
+    }
+    return at;
+}
+
+/* Goes on from a byte of a string that is not plain. */
+static const char *skip_rest_of_string(struct json_cursor *cursor, const char *at) {
+    for (; at < cursor->end; at = json_skip_plain(at, cursor->end)) {
+        if (*at == '"')
+            return at + 1;
+        if ((unsigned char)*at < ' ')
+            return fail(cursor, at, "a control character in a string must be escaped");
+        at = *at == '\\' ? skip_escape(cursor, at) : skip_non_ascii(cursor, at);
+        if (!at)
+            return NULL;
+    }
+    return fail(cursor, at, "expected a closing quote");
+}
+
+static inline const char *skip_string(struct json_cursor *cursor, const char *at) {
+    at = json_skip_plain(at + 1, cursor->end);
+    return byte_at(cursor, at) == '"' ? at + 1 : skip_rest_of_string(cursor, at);
+}
+
+static inline const char *skip_digits(struct json_cursor *cursor, const char *at) {
+    if (!is_digit(byte_at(cursor, at)))
+        return fail(cursor, at, "expected a digit");
+    while (is_digit(byte_at(cursor, ++at)))
+        continue;
+    return at;
+}
+
+static const char *skip_number(struct json_cursor *cursor, const char *at) {
+    at += *at == '-';
+    if (byte_at(cursor, at) == '0' && is_digit(byte_at(cursor, at + 1)))
+        return fail(cursor, at, "a number must not have a leading zero");
+    at = skip_digits(cursor, at);
+    if (at && byte_at(cursor, at) == '.')
+        at = skip_digits(cursor, at + 1);
+    if (!at || (byte_at(cursor, at) != 'e' && byte_at(cursor, at) != 'E'))
+        return at;
+    char sign = byte_at(cursor, ++at);
+    return skip_digits(cursor, at + (sign == '+' || sign == '-'));
+}
+
+static inline const char *skip_word(struct json_cursor *cursor, const char *at, const char *word) {
+    if (!span_starts_with((struct span){at, (size_t)(cursor->end - at)}, word))
+        return fail(cursor, at, "expected a value; text goes in double quotes");
+    return at + strlen(word);
+}
+
+static inline const char *skip_scalar(struct json_cursor *cursor, const char *at) {
+    char first = byte_at(cursor, at);
+    if (first == '"')
+        return skip_string(cursor, at);
+    if (first == '-' || is_digit(first))
+        return skip_number(cursor, at);
+    if (first == 't')
+        return skip_word(cursor, at, "true");
+    if (first == 'f')
+        return skip_word(cursor, at, "false");
+    if (first == 'n')
+        return skip_word(cursor, at, "null");
+    return fail(cursor, at, "expected a value");
+}
+
+/* Skips a member's name and its colon. */
+static inline const char *skip_name(struct json_cursor *cursor, const char *at,
+                                    struct span *quoted_name) {
+    if (byte_at(cursor, at) != '"')
+        return fail(cursor, at, "expected a name in double quotes");
+    const char *after = skip_string(cursor, at);
+    if (!after)
+        return NULL;
+    *quoted_name = (struct span){at, (size_t)(after - at)};
+    at = skip_space(cursor, after);
+    return byte_at(cursor, at) == ':' ? at + 1 : fail(cursor, at, "expected ':'");
+}
+
+static inline const char *skip_comma(struct json_cursor *cursor, const char *at, char closer) {
+    if (byte_at(cursor, at) != ',')
+        return fail(cursor, at, closer == ']' ? "expected ',' or ']'" : "expected ',' or '}'");
+    return skip_space(cursor, at + 1);
+}
+
+static inline bool is_opener(char byte) {
+    return byte == '[' || byte == '{';
+}
+
+static inline const char *skip_opener(struct json_cursor *cursor, const char *at,
+                                      struct nesting *nesting) {
+    if (cursor->depth + nesting->depth >= cursor->max_depth)
+        return fail(cursor, at, TOO_DEEP);
+    nesting->closers[nesting->depth++] = *at == '[' ? ']' : '}';
+    return at + 1;
+}
+
+/* Skips closing brackets, then a comma and a name: up to the next value, or out of the last. */
+static inline const char *skip_to_value(struct json_cursor *cursor, const char *at,
+                                        struct nesting *nesting, bool entered) {
+    at = skip_space(cursor, at);
+    while (byte_at(cursor, at) == nesting->closers[nesting->depth - 1]) {
+        if (--nesting->depth == 0)
+            return at + 1;
+        at = skip_space(cursor, at + 1);
+        entered = false;
+    }
+    char closer = nesting->closers[nesting->depth - 1];
+    if (!entered)
+        at = skip_comma(cursor, at, closer);
+    struct span name;
+    if (at && closer == '}')
+        at = skip_name(cursor, at, &name);
+    return at ? skip_space(cursor, at) : NULL;
+}
+
+static const char *skip_container(struct json_cursor *cursor, const char *at) {
+    struct nesting nesting;
+    nesting.depth = 0; /* an initializer would clear a kilobyte for each item */
+    bool entered = true;
+    for (;;) {
+        at = entered ? skip_opener(cursor, at, &nesting) : skip_scalar(cursor, at);
+        if (at)
+            at = skip_to_value(cursor, at, &nesting, entered);
+        if (!at || nesting.depth == 0)
+            return at;
+        entered = is_opener(byte_at(cursor, at));
+    }
+}
+
+static enum json_type type_starting_with(char first) {
+    switch (first) {
+    case '"':
+        return JSON_STRING;
+    case '[':
+        return JSON_ARRAY;
+    case '{':
+        return JSON_OBJECT;
+    case 't':
+    case 'f':
+        return JSON_BOOLEAN;
+    case 'n':
+        return JSON_NULL;
+    default:
+        return first == '-' || is_digit(first) ? JSON_NUMBER : JSON_NONE;
+    }
+}
+
+/* Keeps what a skip_ function returned. */
+static inline bool move_to(struct json_cursor *cursor, const char *at) {
+    if (!at)
+        return false;
+    cursor->at = at;
+    cursor->entered = false;
+    return true;
+}
+
+struct json_cursor json_open(struct span text, unsigned max_depth) {
+    const char *start = text.data ? text.data : "";
+    return (struct json_cursor){
+        .start = start,
+        .at = start,
+        .end = start + text.length,
+        .max_depth = (unsigned)min_u64(max_depth, JSON_DEPTH_CEILING),
+    };
+}
+
+enum json_type json_peek(struct json_cursor *cursor) {
+    if (cursor->error)
+        return JSON_NONE;
+    cursor->at = skip_space(cursor, cursor->at);
+    enum json_type type = type_starting_with(byte_at(cursor, cursor->at));
+    if (type == JSON_NONE)
+        fail(cursor, cursor->at, "expected a value");
+    return type;
+}
+
+bool json_value(struct json_cursor *cursor, struct span *value) {
+    if (cursor->error)
+        return false;
+    const char *at = skip_space(cursor, cursor->at);
+    bool nested = is_opener(byte_at(cursor, at));
+    if (!move_to(cursor, nested ? skip_container(cursor, at) : skip_scalar(cursor, at)))
+        return false;
+    *value = (struct span){at, (size_t)(cursor->at - at)};
+    return true;
+}
+
+bool json_enter(struct json_cursor *cursor) {
+    if (cursor->error)
+        return false;
+    const char *at = skip_space(cursor, cursor->at);
+    if (!is_opener(byte_at(cursor, at)))
+        return fail(cursor, at, "expected '[' or '{'");
+    if (cursor->depth >= cursor->max_depth)
+        return fail(cursor, at, TOO_DEEP);
+    cursor->at = at + 1;
+    cursor->depth++;
+    cursor->entered = true;
+    return true;
+}
+
+static inline bool step(struct json_cursor *cursor, char closer) {
+    if (cursor->error)
+        return false;
+    const char *at = skip_space(cursor, cursor->at);
+    if (byte_at(cursor, at) != closer)
+        return move_to(cursor, cursor->entered ? at : skip_comma(cursor, at, closer));
+    cursor->depth--;
+    move_to(cursor, at + 1);
+    return false;
+}
+
+bool json_next_element(struct json_cursor *cursor) {
+    return step(cursor, ']');
+}
+
+bool json_next_member(struct json_cursor *cursor, struct span *quoted_name) {
+    return step(cursor, '}') && move_to(cursor, skip_name(cursor, cursor->at, quoted_name));
+}
+
+bool json_close(struct json_cursor *cursor) {
+    if (cursor->error)
+        return false;
+    const char *at = skip_space(cursor, cursor->at);
+    if (cursor->depth > 0)
+        return fail(cursor, at, "expected a closing bracket");
+    return move_to(cursor,
+                   at == cursor->end ? at : fail(cursor, at, "expected nothing after the value"));
+}
+
+bool json_explain(const struct json_cursor *cursor, struct fault *fault) {
+    size_t byte = (size_t)(cursor->at - cursor->start) + 1;
+    if (cursor->error == TOO_DEEP)
+        return fault_set(fault, FAULT_TOO_LARGE,
+                         "the JSON nests deeper than max_depth (%u) at byte %zu; flatten it, or "
+                         "raise max_depth",
+                         cursor->max_depth, byte);
+    const char *error = cursor->error ? cursor->error : "unexpected value";
+    if (cursor->at == cursor->end)
+        return fault_set(fault, FAULT_BAD_REQUEST, "the JSON ends too soon: %s", error);
+    return fault_set(fault, FAULT_BAD_REQUEST, "invalid JSON at byte %zu: %s", byte, error);
+}
+
+enum json_type json_type_of(struct span value) {
+    return value.length > 0 ? type_starting_with(value.data[0]) : JSON_NONE;
+}
+
+bool json_is_valid(struct span text) {
+    struct json_cursor cursor = json_open(text, JSON_DEPTH_CEILING);
+    struct span value;
+    return json_value(&cursor, &value) && json_close(&cursor);
+}
