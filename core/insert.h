@@ -14,6 +14,8 @@ struct run {
     size_t memory; /* the bytes that `release` frees */
     riffle_item (*item)(const struct run *run, uint64_t index);
     void (*release)(struct run *run);
+    /* May be NULL. Lists consecutive items, for less than asking for each. */
+    void (*items)(const struct run *run, uint64_t first, uint64_t count, riffle_item *items);
     void (*list)(const struct run *run, riffle_item *items); /* optional: all items at once */
 };
 
