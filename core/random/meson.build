@@ -1,1 +1,1 @@
-core_sources += files('permutation.c', 'rng.c')
+core_sources += files('law.c', 'permutation.c', 'rng.c', 'selection.c', 'variates.c')
