@@ -1,0 +1,41 @@
+/*
+ * How many of a minibatch's items enter a sample without replacement: as many as a fresh sample of
+ * the whole stretch would take from it. The rest of that sample is a uniform subset of the earlier
+ * items, which the reservoir can supply even when it is not yet full.
+ */
+#include "core/random/variates.h"
+#include "core/reservoir/reservoir.h"
+
+/* The stretch's new items are the good ones, and its sample is the draws. */
+static struct urn urn_of(const riffle_sampler *sampler, struct stretch stretch) {
+    uint64_t first_new = max_u64(stretch.start, sampler->seen);
+    return (struct urn){
+        .good = stretch.end - first_new,
+        .bad = first_new - stretch.start,
+        .draws = min_u64(sampler->config.size, stretch.end - stretch.start),
+    };
+}
+
+struct admission admission_draw(const riffle_sampler *sampler, struct stretch stretch) {
+    struct urn urn = urn_of(sampler, stretch);
+    struct admission admission = {
+        .rng = rng_keyed(&sampler->config.seed, DOMAIN_ADMISSION, stretch.start, stretch.end, 0),
+        .selection = {.first = stretch.end - urn.good, .length = urn.good},
+        .restarts = urn.bad == 0,
+    };
+    admission.selection.count = hypergeometric_draw(&admission.rng, urn);
+    return admission;
+}
+
+uint64_t admission_cost(const riffle_sampler *sampler, const struct table *live,
+                        struct stretch stretch) {
+    struct urn urn = urn_of(sampler, stretch);
+    bool moves_all = urn.bad == 0 || urn.draws > live->capacity;
+    return 1 + hypergeometric_mode(urn) + (moves_all ? live->count : 0);
+}
+
+bool admission_is_empty(const riffle_sampler *sampler, struct stretch stretch) {
+    struct urn urn = urn_of(sampler, stretch);
+    return (uint128)urn.good * urn.draws < urn.bad &&
+           admission_draw(sampler, stretch).selection.count == 0;
+}

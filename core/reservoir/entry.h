@@ -1,0 +1,68 @@
+/* One place of a reservoir: a copy of an item, and its position in the stream. */
+#ifndef CORE_RESERVOIR_ENTRY_H
+#define CORE_RESERVOIR_ENTRY_H
+
+#include "core/base.h"
+
+enum {
+    ENTRY_INLINE_BYTES = 16
+};
+
+struct shared_bytes {
+    size_t holders; /* only an insert touches this, and one task at a time */
+    char data[];
+};
+
+/* It can be moved by assignment. A zeroed one owns nothing. */
+struct entry {
+    uint64_t position;
+    uint32_t length;
+    uint8_t tag;
+    union {
+        char bytes[ENTRY_INLINE_BYTES];
+        struct shared_bytes *shared; /* for a longer item */
+    };
+};
+
+static inline bool entry_is_inline(const struct entry *entry) {
+    return entry->length <= ENTRY_INLINE_BYTES;
+}
+
+/* Copies the item. Returns false, and leaves a zeroed entry, when out of memory. */
+static inline bool entry_init(struct entry *entry, riffle_item item, uint64_t position,
+                              const riffle_allocator *allocator) {
+    *entry = (struct entry){.position = position, .length = item.length, .tag = item.tag};
+    if (entry_is_inline(entry)) {
+        if (item.length > 0)
+            memcpy(entry->bytes, item.data, item.length);
+        return true;
+    }
+    entry->shared = allocator_take(allocator, sizeof *entry->shared + item.length);
+    if (!entry->shared) {
+        *entry = (struct entry){0};
+        return false;
+    }
+    entry->shared->holders = 1;
+    memcpy(entry->shared->data, item.data, item.length);
+    return true;
+}
+
+/* A second entry for the same bytes. Each must be released. */
+static inline struct entry entry_share(const struct entry *entry) {
+    if (!entry_is_inline(entry))
+        entry->shared->holders++;
+    return *entry;
+}
+
+static inline void entry_release(const struct entry *entry, const riffle_allocator *allocator) {
+    if (!entry_is_inline(entry) && --entry->shared->holders == 0)
+        allocator_give(allocator, entry->shared, sizeof *entry->shared + entry->length);
+}
+
+/* Borrowed until the entry is moved or released. Its data is never NULL. */
+static inline riffle_item entry_item(const struct entry *entry) {
+    return (riffle_item){entry_is_inline(entry) ? entry->bytes : entry->shared->data, entry->length,
+                         entry->tag};
+}
+
+#endif

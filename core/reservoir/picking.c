@@ -1,0 +1,55 @@
+/*
+ * Queries. Places are drawn in order, which makes a smaller q give a prefix; the entries are then
+ * looked up in parallel. In between, a pick has no data, and its position is its place.
+ */
+#include "core/random/permutation.h"
+#include "core/reservoir/reservoir.h"
+
+struct lookup {
+    const struct table *table;
+    riffle_pick *picks;
+};
+
+static void look_up(void *argument, size_t first, size_t end) {
+    const struct lookup *lookup = argument;
+    for (riffle_pick *pick = lookup->picks + first; pick < lookup->picks + end; pick++) {
+        if (pick->item.data)
+            continue;
+        const struct entry *entry = &lookup->table->entries[pick->position];
+        *pick = (riffle_pick){entry_item(entry), entry->position};
+    }
+}
+
+struct picking picking_begin(const riffle_sampler *sampler, const riffle_query *query,
+                             riffle_pick *picks) {
+    for (size_t i = 0; i < query->q; i++)
+        picks[i].position = 0;
+    return (struct picking){sampler, &query->seed, 0, picks, (size_t)query->q};
+}
+
+static struct rng next_stream(struct picking *picking) {
+    return rng_keyed(picking->seed, DOMAIN_PICKS, picking->sampler->seen, picking->fills++, 0);
+}
+
+riffle_status picking_fill(struct picking *picking, const struct table *table, uint64_t horizon) {
+    struct permutation places;
+    if (!permutation_init(&places, table->count, picking->count,
+                          &picking->sampler->config.allocator))
+        return RIFFLE_NO_MEMORY;
+    struct rng rng = next_stream(picking);
+    for (size_t i = 0; i < picking->count; i++)
+        if (picking->picks[i].position <= horizon)
+            picking->picks[i] = (riffle_pick){.position = permutation_next(&places, &rng)};
+    permutation_free(&places);
+    reservoir_spread(picking->sampler, picking->count, look_up,
+                     &(struct lookup){table, picking->picks});
+    return RIFFLE_OK;
+}
+
+void picking_fill_independently(struct picking *picking, const struct table *table) {
+    struct rng rng = next_stream(picking);
+    for (size_t i = 0; i < picking->count; i++)
+        picking->picks[i] = (riffle_pick){.position = rng_below(&rng, table->count)};
+    reservoir_spread(picking->sampler, picking->count, look_up,
+                     &(struct lookup){table, picking->picks});
+}

@@ -1,0 +1,152 @@
+/*
+ * What the kinds `infinite`, `fixed` and `replacement` share. A reservoir holds a random sample of
+ * one stretch of the stream. The order of its entries means nothing: an insert evicts from uniform
+ * places, and a query shuffles. Calls follow the threading rules of kind.h.
+ */
+#ifndef CORE_RESERVOIR_RESERVOIR_H
+#define CORE_RESERVOIR_RESERVOIR_H
+
+#include "core/kind.h"
+#include "core/random/selection.h"
+#include "core/reservoir/entry.h"
+
+enum reservoir_domain {
+    DOMAIN_ADMISSION = DOMAIN_RESERVOIR_FIRST,
+    DOMAIN_PICKS,
+};
+
+struct table {
+    struct entry *entries;
+    size_t count;
+    size_t capacity;
+};
+
+/* An insert between `prepare` and `finish`. Zeroed when there is none. */
+struct update {
+    bool active;
+    bool restarts;
+    bool swapped;       /* `swaps` holds the evicted entries, and no longer the new ones */
+    struct table table; /* the one that is not live; both may use the same entries */
+    size_t appended;    /* new entries at the end of the next table */
+    size_t evicted;
+    struct entry *swaps; /* one allocation with the two below */
+    uint64_t *places;    /* of the swaps */
+    uint64_t *indexes;   /* in the stream: of the swaps, then of the appended */
+};
+
+struct reservoir {
+    struct table live;
+    struct update update;
+};
+
+struct reservoir_sampler {
+    riffle_sampler base;
+    size_t grain;                   /* entries in a task; tests lower it to split small jobs */
+    struct reservoir reservoirs[2]; /* only a kind with a window uses the second */
+};
+
+/* The stream's items from index `start` up to, but without, `end`. Its first item has index 0. */
+struct stretch {
+    uint64_t start;
+    uint64_t end;
+};
+
+/* What one insert does to one reservoir. */
+struct admission {
+    struct rng rng;
+    /*
+     * The stream's indexes to take. They may reach back before the minibatch if the reservoir
+     * holds the whole stream so far.
+     */
+    struct selection selection;
+    bool restarts; /* all present entries go; otherwise, only as many as `size` requires */
+};
+
+extern const struct kind infinite_kind;
+extern const struct kind fixed_kind;
+extern const struct kind replacement_kind;
+
+/* One of those three, or NULL. */
+const struct kind *reservoir_kind(riffle_kind kind);
+
+static inline struct reservoir *reservoir_at(riffle_sampler *sampler, uint64_t index) {
+    return &((struct reservoir_sampler *)sampler)->reservoirs[index];
+}
+
+static inline const struct table *reservoir_table(const riffle_sampler *sampler, uint64_t index) {
+    return &((const struct reservoir_sampler *)sampler)->reservoirs[index].live;
+}
+
+static inline size_t reservoir_count(const riffle_sampler *sampler) {
+    return sampler->config.window > 0 ? 2 : 1;
+}
+
+static inline size_t reservoir_grain(const riffle_sampler *sampler) {
+    return ((const struct reservoir_sampler *)sampler)->grain;
+}
+
+/* Operations of struct kind, alike for all three. */
+void reservoirs_create(riffle_sampler *sampler);
+void reservoirs_destroy(riffle_sampler *sampler);
+void reservoirs_publish(riffle_sampler *sampler);
+void reservoirs_finish(riffle_sampler *sampler);
+uint64_t reservoirs_retained(const riffle_sampler *sampler);
+void reservoirs_save(const riffle_sampler *sampler, struct encoder *out);
+
+#define RESERVOIR_KIND_OPERATIONS                                                              \
+    .struct_size = sizeof(struct reservoir_sampler), .create = reservoirs_create,              \
+    .destroy = reservoirs_destroy, .publish = reservoirs_publish, .finish = reservoirs_finish, \
+    .retained = reservoirs_retained, .save = reservoirs_save
+
+/*
+ * Each of these three looks at an insert after which a reservoir is to be a sample without
+ * replacement of `stretch`, which must not end before the minibatch begins.
+ */
+struct admission admission_draw(const riffle_sampler *sampler, struct stretch stretch);
+uint64_t admission_cost(const riffle_sampler *sampler, const struct table *live,
+                        struct stretch stretch);
+/* True only if admission_draw() would change nothing. It gives up where that is unlikely. */
+bool admission_is_empty(const riffle_sampler *sampler, struct stretch stretch);
+
+/* Copies the admitted items beside the live ones. reservoirs_finish() must follow in any case. */
+riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reservoir,
+                                const struct minibatch *batch, struct admission *admission);
+
+/* An answer that is being drawn. */
+struct picking {
+    const riffle_sampler *sampler;
+    const riffle_seed *seed;
+    uint64_t fills;
+    riffle_pick *picks;
+    size_t count;
+};
+
+/* Borrows its arguments, and sets the picks' positions to 0. */
+struct picking picking_begin(const riffle_sampler *sampler, const riffle_query *query,
+                             riffle_pick *picks);
+
+/*
+ * Overwrites the picks whose position is at most `horizon` with distinct uniform entries, of which
+ * the table must have enough. Each call has its own stream, so earlier picks ignore later ones.
+ */
+riffle_status picking_fill(struct picking *picking, const struct table *table, uint64_t horizon);
+
+/* Overwrites every pick with an independent uniform entry. */
+void picking_fill_independently(struct picking *picking, const struct table *table);
+
+/* Reads a sample of `stretch` into an empty table. Entries that repeat share their bytes. */
+riffle_status table_load(riffle_sampler *sampler, struct table *table, struct decoder *in,
+                         struct stretch stretch, bool may_repeat);
+
+/* Gives *table new, unset entries, and forgets any that it had. False when out of memory. */
+bool table_allocate(struct table *table, size_t capacity, const riffle_allocator *allocator);
+void table_free(const struct table *table, const riffle_allocator *allocator);
+void entries_release(const struct entry *entries, size_t first, size_t end,
+                     const riffle_allocator *allocator);
+
+/* Calls `work` on consecutive blocks that cover 0..count-1: on the workers, if there are several.
+ */
+void reservoir_spread(const riffle_sampler *sampler, size_t count,
+                      void (*work)(void *argument, size_t first, size_t end), void *argument);
+
+#endif

@@ -1,0 +1,213 @@
+/*
+ * The three steps of an insert. While queries read the live table, `prepare` writes appended
+ * entries past its count, and entries that will evict others into a list of swaps. `publish` makes
+ * the swaps, so that the list holds what `finish` must free. If the table has to grow, or so much
+ * of it changes that swapping would hold queries up, `prepare` does all this in a copy instead.
+ */
+#include "core/batch.h"
+#include "core/reservoir/reservoir.h"
+
+enum {
+    COPY_IF_ONE_IN = 16, /* of the entries is evicted; a copy costs about as much as those swaps */
+    PREFETCH_DISTANCE = 16,
+};
+
+struct job {
+    riffle_sampler *sampler;
+    const struct table *live;
+    struct update *update;
+    struct batch_reader reader;
+    _Atomic riffle_status status;
+};
+
+static size_t admitted(const struct update *update) {
+    return update->evicted + update->appended;
+}
+
+static size_t scratch_bytes(const struct update *update) {
+    return update->evicted * (sizeof *update->swaps + sizeof *update->places) +
+           admitted(update) * sizeof *update->indexes;
+}
+
+static bool allocate_scratch(struct update *update, const riffle_allocator *allocator) {
+    if (admitted(update) > SIZE_MAX / (2 * sizeof(struct entry)))
+        return false;
+    update->swaps = allocator_take(allocator, scratch_bytes(update));
+    if (!update->swaps)
+        return false;
+    update->places = (uint64_t *)(update->swaps + update->evicted);
+    update->indexes = update->places + update->evicted;
+    return true;
+}
+
+/* Gives the update entries of its own, if it cannot or should not use the live ones. */
+static bool allocate_table(riffle_sampler *sampler, struct update *update) {
+    struct table *next = &update->table;
+    const riffle_config *config = &sampler->config;
+    if (next->count > next->capacity) {
+        uint64_t most = config->window > 0 ? min_u64(config->size, config->window) : config->size;
+        uint64_t capacity = min_u64(most, max_u64(next->count, 2 * (uint64_t)next->capacity));
+        return table_allocate(next, (size_t)capacity, &sampler->allocator);
+    }
+    if (update->evicted / 2 >= reservoir_grain(sampler) &&
+        update->evicted >= next->count / COPY_IF_ONE_IN)
+        return table_allocate(next, next->capacity, &sampler->allocator);
+    return true;
+}
+
+/* Sizes and allocates the update. After a failure it is zeroed. */
+static bool begin(riffle_sampler *sampler, struct reservoir *reservoir,
+                  const struct admission *admission) {
+    struct update *update = &reservoir->update;
+    if (!admission->restarts)
+        update->table = reservoir->live;
+    size_t count = (size_t)admission->selection.count;
+    update->active = true;
+    update->restarts = admission->restarts;
+    update->appended = (size_t)min_u64(count, sampler->config.size - update->table.count);
+    update->evicted = count - update->appended;
+    update->table.count += update->appended;
+    if (allocate_scratch(update, &sampler->allocator) && allocate_table(sampler, update))
+        return true;
+    allocator_give(&sampler->allocator, update->swaps, scratch_bytes(update));
+    *update = (struct update){0};
+    return false;
+}
+
+static struct entry *destination(const struct update *update, size_t number) {
+    if (number < update->evicted)
+        return &update->swaps[number];
+    return &update->table.entries[update->table.count - (admitted(update) - number)];
+}
+
+/* After any task has failed, the others only zero their entries. */
+static void copy_item(struct job *job, uint64_t index, struct entry *entry) {
+    riffle_item item;
+    uint64_t seen = job->sampler->seen;
+    *entry = (struct entry){0};
+    if (atomic_load_explicit(&job->status, memory_order_relaxed) != RIFFLE_OK)
+        return;
+    if (index < seen)
+        *entry = entry_share(&job->live->entries[index]);
+    else if (!batch_item(&job->reader, index - seen, &item))
+        job->status = RIFFLE_CANCELLED;
+    else if (!entry_init(entry, item, index + 1, &job->sampler->allocator))
+        job->status = RIFFLE_NO_MEMORY;
+}
+
+static void prefetch_record(const struct job *job, size_t number) {
+    const struct minibatch *batch = job->reader.batch;
+    const struct update *update = job->update;
+    uint64_t seen = job->sampler->seen;
+    if (batch->records && number < admitted(update) && update->indexes[number] >= seen)
+        __builtin_prefetch(batch_record(batch, update->indexes[number] - seen).data);
+}
+
+static bool repeats_previous(const struct update *update, size_t number) {
+    return number > 0 && number < admitted(update) &&
+           update->indexes[number] == update->indexes[number - 1];
+}
+
+/* An item that fills several places is copied once, by the block that has the first of them. */
+static void copy_items(void *argument, size_t first, size_t end) {
+    struct job *job = argument;
+    const struct update *update = job->update;
+    for (size_t number = first; number < end; number++) {
+        prefetch_record(job, number + PREFETCH_DISTANCE);
+        if (repeats_previous(update, number))
+            continue;
+        struct entry *entry = destination(update, number);
+        copy_item(job, update->indexes[number], entry);
+        for (size_t repeat = number + 1; repeats_previous(update, repeat); repeat++)
+            *destination(update, repeat) = entry_share(entry);
+    }
+}
+
+static void copy_live_entries(void *argument, size_t first, size_t end) {
+    const struct job *job = argument;
+    if (first < end)
+        memcpy(&job->update->table.entries[first], &job->live->entries[first],
+               (end - first) * sizeof(struct entry));
+}
+
+static void swap_entries(void *argument, size_t first, size_t end) {
+    const struct update *update = argument;
+    for (size_t i = first; i < end; i++) {
+        struct entry *place = &update->table.entries[update->places[i]];
+        struct entry evicted = *place;
+        *place = update->swaps[i];
+        update->swaps[i] = evicted;
+    }
+}
+
+static void fill(struct job *job, struct admission *admission) {
+    const riffle_sampler *sampler = job->sampler;
+    const riffle_workers *workers = &sampler->config.workers;
+    struct update *update = job->update;
+    size_t grain = reservoir_grain(sampler);
+    struct selection places = {.length = job->live->count, .count = update->evicted};
+    selection_draw(admission->selection, &admission->rng, workers, grain, update->indexes);
+    selection_draw(places, &admission->rng, workers, grain, update->places);
+    reservoir_spread(sampler, admitted(update), copy_items, job);
+    if (update->restarts || update->table.entries == job->live->entries)
+        return;
+    reservoir_spread(sampler, job->live->count, copy_live_entries, job);
+    reservoir_spread(sampler, update->evicted, swap_entries, update);
+    update->swapped = true;
+}
+
+riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reservoir,
+                                const struct minibatch *batch, struct admission *admission) {
+    if (admission->selection.count == 0) {
+        reservoir->update.active = reservoir->update.restarts = admission->restarts;
+        return RIFFLE_OK;
+    }
+    struct job job = {.sampler = sampler, .live = &reservoir->live, .update = &reservoir->update};
+    if (batch_open(&job.reader, batch, &sampler->allocator) && begin(sampler, reservoir, admission))
+        fill(&job, admission);
+    else
+        job.status = RIFFLE_NO_MEMORY;
+    batch_close(&job.reader);
+    return job.status;
+}
+
+void reservoirs_publish(riffle_sampler *sampler) {
+    for (size_t i = 0; i < reservoir_count(sampler); i++) {
+        struct reservoir *reservoir = reservoir_at(sampler, i);
+        struct update *update = &reservoir->update;
+        if (!update->active)
+            continue;
+        if (!update->swapped)
+            swap_entries(update, 0, update->evicted);
+        struct table replaced = reservoir->live;
+        reservoir->live = update->table;
+        update->table = replaced;
+    }
+}
+
+/* Releases the entries that the insert has put out, or those that it would have put in. */
+static void release_entries(riffle_sampler *sampler, struct update *update) {
+    const struct table *table = &update->table;
+    const riffle_allocator *allocator = &sampler->allocator;
+    if (!sampler->published && update->swapped)
+        swap_entries(update, 0, update->evicted);
+    entries_release(update->swaps, 0, update->evicted, allocator);
+    if (update->restarts)
+        entries_release(table->entries, 0, table->count, allocator);
+    else if (!sampler->published)
+        entries_release(table->entries, table->count - update->appended, table->count, allocator);
+}
+
+void reservoirs_finish(riffle_sampler *sampler) {
+    for (size_t i = 0; i < reservoir_count(sampler); i++) {
+        struct reservoir *reservoir = reservoir_at(sampler, i);
+        struct update *update = &reservoir->update;
+        if (!update->active)
+            continue;
+        release_entries(sampler, update);
+        if (update->table.entries != reservoir->live.entries)
+            table_free(&update->table, &sampler->allocator);
+        allocator_give(&sampler->allocator, update->swaps, scratch_bytes(update));
+        *update = (struct update){0};
+    }
+}
