@@ -1,0 +1,46 @@
+/* A reply's body, the same for both protocols. Any one thread at a time may write it. */
+#ifndef PROTO_REPLY_REPLY_H
+#define PROTO_REPLY_REPLY_H
+
+#include "proto/request/request.h"
+
+#include <cJSON.h>
+
+enum content_type {
+    CONTENT_JSON,
+    CONTENT_TEXT,
+    CONTENT_METRICS,
+    CONTENT_HTML,
+    CONTENT_CSS,
+    CONTENT_SCRIPT,
+};
+
+struct reply {
+    struct buffer body;
+    enum content_type type;
+    bool created;
+};
+
+/* Starts the object afresh, with `ok`, the request's `id`, and its fault if it has one. */
+void reply_begin(struct reply *reply, const struct request *request);
+void reply_end(struct reply *reply);
+
+/* Writes `,"name":`, for the caller to follow with a value. */
+static inline void reply_add_name(struct reply *reply, const char *name) {
+    buffer_add_text(&reply->body, ",\"");
+    buffer_add_text(&reply->body, name);
+    buffer_add_text(&reply->body, "\":");
+}
+
+void reply_add_count(struct reply *reply, const char *name, uint64_t count);
+void reply_add_flag(struct reply *reply, const char *name, bool flag);
+void reply_add_text(struct reply *reply, const char *name, const char *text);
+
+/* These take the tree, which may be NULL for want of memory: as one value, or member by member. */
+void reply_add_tree(struct reply *reply, cJSON *tree);
+void reply_add_members(struct reply *reply, cJSON *object);
+
+/* Adds a count to a tree with all its digits, which cJSON's numbers would round. */
+bool tree_add_count(cJSON *object, const char *name, uint64_t count);
+
+#endif

@@ -1,0 +1,25 @@
+/* The table of fields, and how the value of each is read. */
+#ifndef PROTO_REQUEST_FIELDS_H
+#define PROTO_REQUEST_FIELDS_H
+
+#include "proto/request/request.h"
+
+struct field_value {
+    enum json_type type; /* JSON_NONE for text that has no type */
+    struct span text;    /* of a string, its content */
+};
+
+const char *field_name(enum field field);
+
+/* Finds a field by name and marks it as given. It is a fault if it is unknown or repeated. */
+bool field_claim(struct request *request, struct span name, enum field *field);
+
+bool field_set(struct request *request, enum field field, struct field_value value);
+
+/* Replaces the content of one of a request's buffers. */
+bool field_copy_text(struct request *request, struct buffer *target, struct span text);
+
+/* The start of something that a client sent, short enough to quote in a message. */
+struct span field_excerpt(struct span text);
+
+#endif

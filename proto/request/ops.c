@@ -1,0 +1,110 @@
+/* What each op takes, and the rules between its fields. */
+#include "proto/request/ops.h"
+
+#include "proto/request/fields.h"
+
+#define F(name) FIELD_BIT(FIELD_##name)
+#define PAYLOAD_FIELDS (F(FORMAT) | F(RECORD_SIZE) | F(CHARSET))
+
+const struct op_info OPS[OP_COUNT] = {
+    [OP_PING] = {"ping", ROLE_NONE, 0, 0, "Get the version", "{\"op\":\"ping\"}"},
+    [OP_HELP] = {"help", ROLE_NONE, 0, 0, "List the ops", "{\"op\":\"help\"}"},
+    [OP_CREATE] = {"create", ROLE_WRITE, F(NAME), F(KIND) | F(SIZE) | F(WINDOW) | F(SEED),
+                   "Make a sampler",
+                   "{\"op\":\"create\",\"name\":\"logs\",\"size\":1000,\"window\":1e9}"},
+    [OP_PUSH] = {"push", ROLE_WRITE, F(NAME),
+                 F(ITEMS) | F(BYTES) | PAYLOAD_FIELDS | F(PRODUCER) | F(SEQ) | F(DURABLE),
+                 "Add one minibatch, whole or not at all",
+                 "{\"op\":\"push\",\"name\":\"logs\",\"items\":[\"first\",\"second\"]}"},
+    [OP_STREAM] = {"stream", ROLE_WRITE, F(NAME), PAYLOAD_FIELDS | F(DURABLE),
+                   "Add the rest of the connection, an item a line",
+                   "{\"op\":\"stream\",\"name\":\"logs\"}"},
+    [OP_SAMPLE] = {"sample", ROLE_READ, F(NAME), F(Q) | F(W) | F(REPLACE) | F(SEED) | F(OUTPUT),
+                   "Get q random items of the newest w",
+                   "{\"op\":\"sample\",\"name\":\"logs\",\"q\":5,\"w\":1000}"},
+    [OP_INFO] = {"info", ROLE_READ, F(NAME), 0, "Describe a sampler",
+                 "{\"op\":\"info\",\"name\":\"logs\"}"},
+    [OP_LIST] = {"list", ROLE_READ, 0, 0, "Describe every sampler", "{\"op\":\"list\"}"},
+    [OP_DROP] = {"drop", ROLE_ADMIN, F(NAME), 0, "Delete a sampler",
+                 "{\"op\":\"drop\",\"name\":\"logs\"}"},
+    [OP_SAVE] = {"save", ROLE_ADMIN, 0, F(NAME), "Write one sampler, or all, to disk",
+                 "{\"op\":\"save\"}"},
+    [OP_AUTH] = {"auth", ROLE_NONE, F(TOKEN), 0, "Present a token for this connection",
+                 "{\"op\":\"auth\",\"token\":\"...\"}"},
+    [OP_HEALTH] = {"health", ROLE_NONE, 0, 0, NULL, NULL},
+    [OP_METRICS] = {"metrics", ROLE_READ, 0, 0, NULL, NULL},
+    [OP_PAGE] = {"page", ROLE_NONE, 0, 0, NULL, NULL},
+};
+
+static const struct {
+    enum field field;
+    enum field needs;
+} COMPANIONS[] = {{FIELD_PRODUCER, FIELD_SEQ}, {FIELD_SEQ, FIELD_PRODUCER}};
+
+static const struct {
+    enum field one;
+    enum field other;
+} CONFLICTS[] = {
+    {FIELD_ITEMS, FIELD_BYTES},
+    {FIELD_ITEMS, FIELD_FORMAT},
+    {FIELD_ITEMS, FIELD_CHARSET},
+    {FIELD_RECORD_SIZE, FIELD_CHARSET},
+};
+
+static const char *first_field_name(uint64_t bits) {
+    return field_name((enum field)__builtin_ctzll(bits));
+}
+
+static bool check_fields(struct request *request) {
+    const struct op_info *op = &OPS[request->op];
+    uint64_t stray = request->given & ~(op->required | op->optional | F(OP) | F(ID));
+    if (stray)
+        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+                         "%s has no field \"%s\"; the help op lists each op's fields", op->name,
+                         first_field_name(stray));
+    uint64_t missing = op->required & ~request->given;
+    if (missing)
+        return fault_set(&request->fault, FAULT_BAD_REQUEST, "%s needs \"%s\", as in %s", op->name,
+                         first_field_name(missing), op->example);
+    return true;
+}
+
+static bool check_pairs(struct request *request) {
+    for (size_t i = 0; i < COUNT_OF(COMPANIONS); i++)
+        if (request_has(request, COMPANIONS[i].field) && !request_has(request, COMPANIONS[i].needs))
+            return fault_set(&request->fault, FAULT_BAD_REQUEST, "\"%s\" needs \"%s\" too",
+                             field_name(COMPANIONS[i].field), field_name(COMPANIONS[i].needs));
+    for (size_t i = 0; i < COUNT_OF(CONFLICTS); i++)
+        if (request_has(request, CONFLICTS[i].one) && request_has(request, CONFLICTS[i].other))
+            return fault_set(&request->fault, FAULT_BAD_REQUEST,
+                             "\"%s\" and \"%s\" do not go together; leave one out",
+                             field_name(CONFLICTS[i].one), field_name(CONFLICTS[i].other));
+    return true;
+}
+
+static bool check_payload(struct request *request) {
+    const char *problem = NULL;
+    bool records = request->format == PAYLOAD_RECORDS;
+    if (request->op == OP_PUSH && !request->http.used && !(request->given & (F(ITEMS) | F(BYTES))))
+        problem = "push needs \"items\" (an array), or \"bytes\" (the length of what follows)";
+    else if (records && request->record_size == 0)
+        problem = "format \"records\" needs a \"record_size\" of 1 or more";
+    else if (!records && request_has(request, FIELD_RECORD_SIZE))
+        problem = "\"record_size\" goes only with format \"records\"";
+    else if (request->op == OP_STREAM && request->format == PAYLOAD_JSON)
+        problem = "one JSON document cannot be streamed; push it, or send JSON Lines with format "
+                  "\"jsonl\" (application/x-ndjson)";
+    return !problem || fault_set(&request->fault, FAULT_BAD_REQUEST, "%s", problem);
+}
+
+bool request_check(struct request *request) {
+    if (request_refused(request))
+        return false;
+    if (!request_has(request, FIELD_OP))
+        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+                         "a request needs \"op\"; {\"op\":\"help\"} lists the ops");
+    if (request_has(request, FIELD_OUTPUT) && !request->http.used)
+        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+                         "\"output\" works only over HTTP; here every reply is one JSON line");
+    return check_fields(request) && check_pairs(request) && check_payload(request);
+}

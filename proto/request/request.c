@@ -1,0 +1,94 @@
+#include "proto/request/request.h"
+
+#include "proto/request/fields.h"
+
+void request_init(struct request *request, const riffle_allocator *allocator) {
+    memset(request, 0, offsetof(struct request, fault.message) + 1);
+    request->allocator = allocator;
+}
+
+void request_free(struct request *request) {
+    struct buffer *buffers[] = {&request->id, &request->token, &request->charset,
+                                &request->http.host, &request->http.origin};
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        if (buffers[i]->data)
+            buffer_free(buffers[i]);
+    parcel_free(&request->parcel);
+}
+
+bool name_is_valid(struct span name) {
+    if (name.length == 0 || name.length > NAME_MAX_LENGTH || name.data[0] == '.')
+        return false;
+    for (size_t i = 0; i < name.length; i++) {
+        char c = name.data[i];
+        bool letter = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+        if (!letter && (c < '0' || c > '9') && c != '_' && c != '.' && c != ':' && c != '-')
+            return false;
+    }
+    return true;
+}
+
+const char *role_name(enum role role) {
+    static const char *const NAMES[] = {"none", "read", "write", "admin"};
+    return NAMES[role];
+}
+
+bool request_set_text(struct request *request, struct span name, struct span value) {
+    enum field field;
+    return field_claim(request, name, &field) &&
+           field_set(request, field, (struct field_value){JSON_NONE, value});
+}
+
+static bool read_value(struct request *request, enum field field, struct json_cursor *cursor,
+                       const struct request_limits *limits, struct buffer *scratch) {
+    struct field_value value = {.type = json_peek(cursor)};
+    if (field == FIELD_ITEMS && value.type == JSON_ARRAY)
+        return parcel_read_items(&request->parcel, cursor, limits->max_item, request->allocator,
+                                 &request->fault);
+    if (!json_value(cursor, &value.text))
+        return false;
+    if (value.type == JSON_STRING && field != FIELD_ID)
+        value.text = json_unquote(value.text, scratch);
+    return field_set(request, field, value);
+}
+
+static void read_member(struct request *request, struct span quoted_name,
+                        struct json_cursor *cursor, const struct request_limits *limits) {
+    struct buffer scratch = {.allocator = request->allocator};
+    enum field field;
+    struct span ignored = {"", 0};
+    bool valid = false;
+    if (field_claim(request, json_unquote(quoted_name, &scratch), &field))
+        valid = read_value(request, field, cursor, limits, &scratch);
+    else
+        json_value(cursor, &ignored);
+
+    /* With these in doubt, nothing says whether data follows, or where it ends. */
+    bool in_doubt =
+        (field == FIELD_BYTES && !valid) || (field == FIELD_OP && span_is(ignored, "\"stream\""));
+    if (scratch.failed) {
+        request->fault.code = FAULT_NONE;
+        fault_no_memory(&request->fault);
+    }
+    request->closes |= in_doubt || scratch.failed;
+    if (scratch.data)
+        buffer_free(&scratch);
+}
+
+bool request_read_json(struct request *request, struct span text,
+                       const struct request_limits *limits) {
+    struct json_cursor cursor = json_open(text, (unsigned)limits->max_depth);
+    if (json_peek(&cursor) != JSON_OBJECT)
+        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+                         "expected a JSON object of fields, not \"%.*s\"",
+                         SPAN_ARGS(field_excerpt(text)));
+    struct span name;
+    for (json_enter(&cursor); json_next_member(&cursor, &name);)
+        read_member(request, name, &cursor, limits);
+    if (json_close(&cursor))
+        return true;
+    /* Broken syntax is the likely cause of any fault before it. */
+    request->fault.code = FAULT_NONE;
+    json_explain(&cursor, &request->fault);
+    return false;
+}

@@ -1,0 +1,157 @@
+/* A request, the same whichever protocol it came by. */
+#ifndef PROTO_REQUEST_REQUEST_H
+#define PROTO_REQUEST_REQUEST_H
+
+#include "proto/intake/intake.h"
+
+enum {
+    NAME_MAX_LENGTH = 128
+};
+
+enum op {
+    OP_PING,
+    OP_HELP,
+    OP_CREATE,
+    OP_PUSH,
+    OP_STREAM,
+    OP_SAMPLE,
+    OP_INFO,
+    OP_LIST,
+    OP_DROP,
+    OP_SAVE,
+    OP_AUTH,
+    OP_HEALTH, /* from here on, only HTTP reaches them */
+    OP_METRICS,
+    OP_PAGE,
+    OP_COUNT,
+    OP_NAMED_COUNT = OP_HEALTH,
+};
+
+enum field {
+    FIELD_OP,
+    FIELD_NAME,
+    FIELD_ITEMS,
+    FIELD_BYTES,
+    FIELD_Q,
+    FIELD_W,
+    FIELD_ID,
+    FIELD_FORMAT,
+    FIELD_RECORD_SIZE,
+    FIELD_CHARSET,
+    FIELD_PRODUCER,
+    FIELD_SEQ,
+    FIELD_DURABLE,
+    FIELD_KIND,
+    FIELD_SIZE,
+    FIELD_WINDOW,
+    FIELD_SEED,
+    FIELD_REPLACE,
+    FIELD_OUTPUT,
+    FIELD_TOKEN,
+    FIELD_COUNT,
+};
+
+#define FIELD_BIT(field) (UINT64_C(1) << (field))
+
+/* Each role may do all that the ones before it may. */
+enum role {
+    ROLE_NONE,
+    ROLE_READ,
+    ROLE_WRITE,
+    ROLE_ADMIN,
+};
+
+enum output {
+    OUTPUT_JSON,
+    OUTPUT_LINES,
+};
+
+struct request_limits {
+    uint64_t max_item;
+    uint64_t max_request;
+    uint64_t max_batch;
+    uint64_t max_depth;
+    uint64_t max_headers;
+};
+
+struct request_http {
+    bool used;
+    bool head_only;
+    bool expects_continue;
+    bool gzip;
+    bool cross_site;   /* a browser says that another site caused the request */
+    int status;        /* in place of the fault's usual status, or 0 */
+    const char *allow; /* with status 405 */
+    struct buffer host;
+    struct buffer origin;
+};
+
+/* The text in its buffers is followed by a NUL. */
+struct request {
+    const riffle_allocator *allocator;
+    enum op op;
+    uint64_t given; /* a FIELD_BIT for each field that was sent */
+    bool has_payload;
+    bool closes; /* the connection ends after the reply */
+    struct request_http http;
+
+    char name[NAME_MAX_LENGTH + 1];
+    struct buffer id; /* as JSON */
+    struct buffer token;
+
+    /* These four are 0 if the number sent was not whole and positive. Only the daemon knows the
+     * range that the error must give. */
+    uint64_t size;
+    uint64_t window;
+    uint64_t q;
+    uint64_t w;
+
+    riffle_kind kind;
+    uint64_t seed;
+    bool replace;
+    enum output output;
+
+    uint64_t bytes;
+    enum payload_format format;
+    uint64_t record_size;
+    struct buffer charset;
+    char producer[NAME_MAX_LENGTH + 1];
+    uint64_t seq;
+    bool durable;
+
+    struct parcel parcel;
+    uint64_t too_long;
+    const char *warning;
+
+    struct fault fault; /* last, so that request_init() need not clear its message */
+};
+
+void request_init(struct request *request, const riffle_allocator *allocator);
+void request_free(struct request *request);
+
+static inline bool request_has(const struct request *request, enum field field) {
+    return (request->given & FIELD_BIT(field)) != 0;
+}
+
+static inline bool request_refused(const struct request *request) {
+    return request->fault.code != FAULT_NONE;
+}
+
+/* Sets a field from text that has no type of its own, as in a query string or a config file. */
+bool request_set_text(struct request *request, struct span name, struct span value);
+
+/*
+ * Sets fields from a JSON object. It reads on after a bad field, so that `id` and `bytes` are known
+ * even for a refused request. Returns false only if the text is not one JSON object.
+ */
+bool request_read_json(struct request *request, struct span text,
+                       const struct request_limits *limits);
+
+/* Checks that the fields suit the op and each other. */
+bool request_check(struct request *request);
+
+bool name_is_valid(struct span name);
+const char *kind_name(riffle_kind kind);
+const char *role_name(enum role role);
+
+#endif

@@ -1,0 +1,9 @@
+#ifndef PROTO_WIRE_HTTP_HEADERS_H
+#define PROTO_WIRE_HTTP_HEADERS_H
+
+#include "proto/request/request.h"
+
+/* Applies one header to a routed request. Fields in the query string win over headers. */
+void http_header_apply(struct request *request, struct span name, struct span value);
+
+#endif

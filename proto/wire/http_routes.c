@@ -1,0 +1,147 @@
+#include "proto/wire/http_routes.h"
+
+#include "proto/request/fields.h"
+
+#include <ctype.h>
+
+static const char SAMPLER_PREFIX[] = "/v1/samplers/";
+
+enum method {
+    METHOD_GET,
+    METHOD_POST,
+    METHOD_PUT,
+    METHOD_DELETE,
+    METHOD_COUNT,
+};
+
+#define NO_OP OP_COUNT
+
+static const struct route {
+    bool of_sampler; /* the path follows /v1/samplers/NAME */
+    const char *path;
+    const char *allow;
+    enum op ops[METHOD_COUNT];
+} ROUTES[] = {
+    {true, "/push", "POST", {NO_OP, OP_PUSH, NO_OP, NO_OP}},
+    {true, "/stream", "POST, PUT", {NO_OP, OP_STREAM, OP_STREAM, NO_OP}},
+    {true, "/sample", "GET, HEAD", {OP_SAMPLE, NO_OP, NO_OP, NO_OP}},
+    {true, "", "GET, HEAD, PUT, DELETE", {OP_INFO, NO_OP, OP_CREATE, OP_DROP}},
+    {false, "/v1/samplers", "GET, HEAD", {OP_LIST, NO_OP, NO_OP, NO_OP}},
+    {false, "/v1/save", "POST", {NO_OP, OP_SAVE, NO_OP, NO_OP}},
+    {false, "/v1/ping", "GET, HEAD", {OP_PING, NO_OP, NO_OP, NO_OP}},
+    {false, "/v1/help", "GET, HEAD", {OP_HELP, NO_OP, NO_OP, NO_OP}},
+    {false, "/healthz", "GET, HEAD", {OP_HEALTH, NO_OP, NO_OP, NO_OP}},
+    {false, "/metrics", "GET, HEAD", {OP_METRICS, NO_OP, NO_OP, NO_OP}},
+    {false, "", "GET, HEAD", {OP_PAGE, NO_OP, NO_OP, NO_OP}},
+};
+
+/* Part of the URL, which may be rewritten. */
+struct piece {
+    char *data;
+    size_t length;
+};
+
+static struct span span_of_piece(struct piece piece) {
+    return (struct span){piece.data, piece.length};
+}
+
+/* Returns what comes before the separator, and leaves what comes after it in *rest. */
+static struct piece cut(struct piece *rest, char separator) {
+    char *found = memchr(rest->data, separator, rest->length);
+    struct piece front = {rest->data, found ? (size_t)(found - rest->data) : rest->length};
+    size_t used = front.length + (found ? 1 : 0);
+    *rest = (struct piece){rest->data + used, rest->length - used};
+    return front;
+}
+
+static int hex_value(char digit) {
+    return digit <= '9' ? digit - '0' : (digit | ' ') - 'a' + 10;
+}
+
+static struct span decode(struct piece piece, struct fault *fault) {
+    size_t length = 0;
+    for (size_t i = 0; i < piece.length; i++) {
+        char c = piece.data[i];
+        if (c == '+') {
+            c = ' ';
+        } else if (c == '%' && i + 2 < piece.length && isxdigit((unsigned char)piece.data[i + 1]) &&
+                   isxdigit((unsigned char)piece.data[i + 2])) {
+            c = (char)(hex_value(piece.data[i + 1]) * 16 + hex_value(piece.data[i + 2]));
+            i += 2;
+        } else if (c == '%') {
+            fault_set(fault, FAULT_BAD_REQUEST,
+                      "a %% in the URL is not followed by two hex digits; write it as %%25");
+        }
+        piece.data[length++] = c;
+    }
+    return (struct span){piece.data, length};
+}
+
+static void read_query(struct request *request, struct piece query) {
+    while (query.length > 0) {
+        struct piece value = cut(&query, '&');
+        if (value.length == 0)
+            continue;
+        struct span name = decode(cut(&value, '='), &request->fault);
+        if (span_is(name, "op") || span_is(name, "bytes"))
+            fault_set(&request->fault, FAULT_BAD_REQUEST,
+                      "\"%.*s\" is not a field over HTTP, where the request itself says it",
+                      SPAN_ARGS(name));
+        request_set_text(request, name, decode(value, &request->fault));
+    }
+}
+
+/* Finds the route, and the sampler's name if the path has one. */
+static const struct route *find_route(struct piece path, struct piece *name) {
+    if (path.length > 0 && path.data[path.length - 1] == '/')
+        path.length--;
+    struct span rest = span_of_piece(path);
+    bool of_sampler = span_starts_with(rest, SAMPLER_PREFIX);
+    if (of_sampler) {
+        size_t prefix = strlen(SAMPLER_PREFIX);
+        *name = cut(&(struct piece){path.data + prefix, path.length - prefix}, '/');
+        rest = span_after(rest, prefix + name->length);
+    }
+    for (size_t i = 0; i < COUNT_OF(ROUTES); i++)
+        if (ROUTES[i].of_sampler == of_sampler && span_is(rest, ROUTES[i].path))
+            return &ROUTES[i];
+    return NULL;
+}
+
+static bool choose_op(struct request *request, const struct route *route, const char *method) {
+    static const char *const METHODS[METHOD_COUNT] = {"GET", "POST", "PUT", "DELETE"};
+    for (size_t i = 0; i < METHOD_COUNT; i++) {
+        bool same = strcmp(METHODS[i], request->http.head_only ? "GET" : method) == 0;
+        if (same && route->ops[i] != NO_OP) {
+            request->op = route->ops[i];
+            request->given |= FIELD_BIT(FIELD_OP);
+            return true;
+        }
+    }
+    request->http.status = 405;
+    request->http.allow = route->allow;
+    return fault_set(&request->fault, FAULT_BAD_REQUEST, "this path takes %s, not %s", route->allow,
+                     method);
+}
+
+void http_route(struct request *request, const char *method, char *url, size_t length) {
+    request->http.head_only = strcmp(method, "HEAD") == 0;
+    struct piece query = {.length = length};
+    query.data = url;
+    struct piece path = cut(&query, '?');
+    struct piece name = {url, 0};
+    const struct route *route = find_route(path, &name);
+    if (!route) {
+        fault_set(&request->fault, FAULT_NOT_FOUND,
+                  "there is no path %.*s; try /v1/samplers, /v1/samplers/NAME/push or "
+                  "/v1/samplers/NAME/sample",
+                  SPAN_ARGS(field_excerpt(span_of_piece(path))));
+        return;
+    }
+    if (!choose_op(request, route, method))
+        return;
+    if (route->of_sampler)
+        request_set_text(request, span_of("name"), decode(name, &request->fault));
+    if (request->op != OP_PAGE) /* the page reads its own query string */
+        read_query(request, query);
+}

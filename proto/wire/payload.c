@@ -1,0 +1,81 @@
+#include "proto/wire/payload.h"
+
+#include <inttypes.h>
+
+bool payload_check(const struct wire *wire, struct request *request) {
+    const struct request_limits *limits = wire->limits;
+    if (request->record_size > limits->max_item)
+        fault_set(&request->fault, FAULT_TOO_LARGE,
+                  "record_size is over max_item (%" PRIu64 " bytes)", limits->max_item);
+    if (request->op == OP_PUSH && request->bytes > limits->max_batch)
+        fault_set(&request->fault, FAULT_TOO_LARGE,
+                  "a push of %" PRIu64 " bytes is over max_batch (%" PRIu64
+                  "); split it, or use stream, which has no limit",
+                  request->bytes, limits->max_batch);
+    if (memchr(buffer_span(&request->charset).data, '\0', request->charset.length))
+        fault_set(&request->fault, FAULT_BAD_REQUEST, "\"charset\" has a NUL in it");
+    return !request_refused(request);
+}
+
+bool payload_open(struct wire *wire, struct request *request) {
+    wire->streaming = request->op == OP_STREAM;
+    if (request->op != OP_PUSH && !wire->streaming)
+        return true;
+    struct intake_config config = {
+        .format = request->format,
+        .record_size = (uint32_t)request->record_size,
+        .charset = request->charset.data,
+        .gzip = request->http.gzip,
+        .streaming = wire->streaming,
+        .expected_bytes = request->bytes,
+        .max_item = wire->limits->max_item,
+        .max_batch = wire->limits->max_batch,
+        .max_depth = (unsigned)wire->limits->max_depth,
+        .allocator = wire->allocator,
+    };
+    wire->intake = intake_open(&config, &request->fault);
+    return wire->intake != NULL;
+}
+
+size_t payload_write(struct wire *wire, struct request *request, struct span bytes) {
+    if (wire->intake)
+        return intake_write(wire->intake, bytes);
+    if (wire->fields.length + bytes.length > wire->limits->max_headers)
+        fault_set(&request->fault, FAULT_TOO_LARGE,
+                  "a body of fields is limited by max_headers (%" PRIu64
+                  " bytes); items go to /v1/samplers/NAME/push",
+                  wire->limits->max_headers);
+    else
+        buffer_add_span(&wire->fields, bytes);
+    if (wire->fields.failed)
+        fault_no_memory(&request->fault);
+    return bytes.length;
+}
+
+static void read_fields(struct wire *wire, struct request *request) {
+    struct span text = buffer_span(&wire->fields);
+    if (span_starts_with(text, "\xEF\xBB\xBF"))
+        text = span_after(text, 3);
+    if (request->http.gzip)
+        fault_set(&request->fault, FAULT_BAD_REQUEST, "a body of fields cannot be compressed");
+    else if (text.length > 0 && request_read_json(request, text, wire->limits))
+        request_check(request);
+}
+
+void payload_end(struct wire *wire, struct request *request) {
+    if (!wire->intake) {
+        read_fields(wire, request);
+    } else if (intake_end(wire->intake)) {
+        request->warning = intake_warning(wire->intake);
+        if (!wire->streaming)
+            intake_take(wire->intake, &request->parcel);
+    }
+}
+
+void payload_close(struct wire *wire) {
+    if (wire->intake)
+        intake_close(wire->intake);
+    wire->intake = NULL;
+    if (wire->fields.data || wire->fields.failed)
+        buffer_free(&wire->fields);
+}

@@ -1,0 +1,18 @@
+/* Where a wire puts a payload: items go to an intake, and any other op's body is JSON fields. */
+#ifndef PROTO_WIRE_PAYLOAD_H
+#define PROTO_WIRE_PAYLOAD_H
+
+#include "proto/wire/wire.h"
+
+/* Refuses what the head alone shows to be over a limit. */
+bool payload_check(const struct wire *wire, struct request *request);
+
+bool payload_open(struct wire *wire, struct request *request);
+
+/* Returns how many bytes it took. */
+size_t payload_write(struct wire *wire, struct request *request, struct span bytes);
+
+void payload_end(struct wire *wire, struct request *request);
+void payload_close(struct wire *wire);
+
+#endif

@@ -1,0 +1,37 @@
+#include "proto/wire/sniff.h"
+
+static const char NOT_UTF8[] = "requests must be UTF-8, and this is UTF-16";
+
+static const struct {
+    const char *start;
+    const char *problem; /* NULL for HTTP */
+} OPENINGS[] = {
+    {"GET ", NULL},
+    {"POST ", NULL},
+    {"PUT ", NULL},
+    {"HEAD ", NULL},
+    {"DELETE ", NULL},
+    {"OPTIONS ", NULL},
+    {"PATCH ", NULL},
+    {"TRACE ", NULL},
+    {"CONNECT ", NULL},
+    {"PRI * ", "this is HTTP/2; use HTTP/1.1"},
+    {"\x16\x03", "this is TLS, but the listener is a plain one; listen on tls:HOST:PORT"},
+    {"\xFF\xFE", NOT_UTF8},
+    {"\xFE\xFF", NOT_UTF8},
+};
+
+enum protocol sniff_protocol(struct span start, struct fault *fault) {
+    for (size_t i = 0; i < COUNT_OF(OPENINGS); i++) {
+        size_t length = strlen(OPENINGS[i].start);
+        if (memcmp(start.data, OPENINGS[i].start, min_u64(start.length, length)) != 0)
+            continue;
+        if (start.length < length)
+            return PROTOCOL_UNDECIDED;
+        if (!OPENINGS[i].problem)
+            return PROTOCOL_HTTP;
+        fault_set(fault, FAULT_BAD_REQUEST, "%s", OPENINGS[i].problem);
+        return PROTOCOL_FOREIGN;
+    }
+    return PROTOCOL_JSON_LINES;
+}

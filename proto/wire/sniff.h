@@ -1,0 +1,16 @@
+#ifndef PROTO_WIRE_SNIFF_H
+#define PROTO_WIRE_SNIFF_H
+
+#include "proto/fault.h"
+
+enum protocol {
+    PROTOCOL_UNDECIDED,
+    PROTOCOL_JSON_LINES,
+    PROTOCOL_HTTP,
+    PROTOCOL_FOREIGN, /* the fault says what it looks like */
+};
+
+/* Decides from a connection's first bytes: by the eighth, and by the first newline. */
+enum protocol sniff_protocol(struct span start, struct fault *fault);
+
+#endif
