@@ -3,6 +3,7 @@ subdir('random')
 subdir('lines')
 subdir('sliding')
 subdir('reservoir')
+subdir('questions')
 
 core_lib = static_library('core', core_sources, c_args: strict_args,
   include_directories: root_include, dependencies: math_dep)

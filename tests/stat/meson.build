@@ -8,3 +8,4 @@ endforeach
 
 subdir('sliding')
 subdir('reservoir')
+subdir('questions')
