@@ -47,6 +47,11 @@ static inline uint64_t max_u64(uint64_t a, uint64_t b) {
     return a > b ? a : b;
 }
 
+/* amount * part / whole, for a part no larger than the whole. */
+static inline uint64_t share_of(uint64_t amount, uint64_t part, uint64_t whole) {
+    return part == whole ? amount : (uint64_t)((uint128)amount * part / whole);
+}
+
 /* `size` must not be 0. */
 static inline void *allocator_take(const riffle_allocator *allocator, size_t size) {
     return allocator->resize(allocator->context, NULL, 0, size);

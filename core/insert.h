@@ -16,7 +16,6 @@ struct run {
     void (*release)(struct run *run);
     /* May be NULL. Lists consecutive items, for less than asking for each. */
     void (*items)(const struct run *run, uint64_t first, uint64_t count, riffle_item *items);
-    void (*list)(const struct run *run, riffle_item *items); /* optional: all items at once */
 };
 
 /* Its items come from `runs`, `records` or `fetch`, whichever is set. */

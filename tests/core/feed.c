@@ -66,6 +66,11 @@ static riffle_item run_item(const struct run *run, uint64_t index) {
                          tag_of(position)};
 }
 
+static void run_items(const struct run *run, uint64_t first, uint64_t count, riffle_item *items) {
+    for (uint64_t i = 0; i < count; i++)
+        items[i] = run_item(run, first + i);
+}
+
 static void run_release(struct run *run) {
     ((struct feed_run *)run)->feed->live_runs--;
     free(run);
@@ -75,7 +80,7 @@ static struct run *make_run(struct feed *feed, uint64_t seen, uint64_t count) {
     size_t memory = sizeof(struct feed_run) + count * run_stride(feed);
     struct feed_run *own = must_allocate(memory);
     *own = (struct feed_run){
-        {NULL, count, memory + feed->run_slack, run_item, run_release}, feed, seen};
+        {NULL, count, memory + feed->run_slack, run_item, run_release, run_items}, feed, seen};
     for (uint64_t i = 0; i < count; i++) {
         riffle_item item = compute(feed, seen + i + 1);
         memcpy((char *)(own + 1) + i * run_stride(feed), item.data, item.length);

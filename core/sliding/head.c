@@ -1,0 +1,260 @@
+#include "core/sliding/head.h"
+
+#include <limits.h>
+
+enum {
+    MARK_BYTES = sizeof(uint64_t),
+    BLOCK_GROWTH_FLOOR_BYTES = 1024,
+    BLOCKS_PER_HEAD = 8,
+    RUN_MIN_BYTES = 4096, /* copying a smaller one is cheaper than looking after it */
+    LISTED_AT_ONCE = 64,
+};
+
+static size_t mark_offset(const struct block *block, uint64_t index) {
+    return block->capacity - (index + 1) * MARK_BYTES;
+}
+
+static uint64_t read_mark(const struct block *block, uint64_t index) {
+    uint64_t mark;
+    memcpy(&mark, block->data + mark_offset(block, index), MARK_BYTES);
+    return mark;
+}
+
+static riffle_item block_item(const struct block *block, uint64_t index) {
+    if (block->record_size > 0)
+        return (riffle_item){block->data + index * block->record_size, block->record_size, 0};
+    uint64_t start = index > 0 ? read_mark(block, index - 1) >> CHAR_BIT : 0;
+    uint64_t mark = read_mark(block, index);
+    return (riffle_item){block->data + start, (uint32_t)((mark >> CHAR_BIT) - start),
+                         (uint8_t)mark};
+}
+
+const struct segment *head_segment(const struct head *head, uint64_t position) {
+    const struct segment *found = head->segments;
+    for (size_t left = head->count; left > 1; left -= left / 2)
+        found = found[left / 2].first <= position ? found + left / 2 : found;
+    return found;
+}
+
+riffle_item head_item(const struct head *head, uint64_t position) {
+    const struct segment *segment = head_segment(head, position);
+    uint64_t index = position - segment->first;
+    return segment->run ? segment->run->item(segment->run, index)
+                        : block_item(segment->block, index);
+}
+
+static bool holds(const struct head *head, struct segment segment) {
+    if (!head || head->count == 0)
+        return false;
+    const struct segment *found = head_segment(head, segment.first);
+    return found->run == segment.run && found->block == segment.block;
+}
+
+void head_free(struct head *head, const struct head *kept, bool release_runs,
+               const riffle_allocator *allocator) {
+    bool shared = kept && kept->segments == head->segments;
+    for (size_t i = shared ? kept->count : 0; i < head->count; i++) {
+        struct segment segment = head->segments[i];
+        if (holds(kept, segment))
+            continue;
+        if (segment.block)
+            allocator_give(allocator, segment.block,
+                           sizeof *segment.block + segment.block->capacity);
+        else if (release_runs)
+            segment.run->release(segment.run);
+    }
+    if (!shared)
+        allocator_give(allocator, head->segments, head->capacity * sizeof *head->segments);
+    *head = (struct head){0};
+}
+
+void head_release_copied(const struct head *head, const struct minibatch *batch) {
+    uint64_t first = head->end - batch->count;
+    for (struct run *run = batch->runs, *next; run; run = next) {
+        bool taken = holds(head, (struct segment){first, run, NULL});
+        first += run->count;
+        next = run->next;
+        if (!taken)
+            run->release(run);
+    }
+}
+
+static bool make_room_for_segment(const struct head_edit *edit) {
+    struct head *next = edit->next;
+    if (next->count < next->capacity)
+        return true;
+    size_t capacity = max_u64(2 * next->count, edit->current->count + 1);
+    struct segment *segments = allocator_take(edit->allocator, capacity * sizeof *segments);
+    if (!segments)
+        return false;
+    if (next->count > 0)
+        memcpy(segments, next->segments, next->count * sizeof *segments);
+    if (next->segments != edit->current->segments)
+        allocator_give(edit->allocator, next->segments, next->capacity * sizeof *segments);
+    next->segments = segments;
+    next->capacity = capacity;
+    return true;
+}
+
+static bool add_segment(const struct head_edit *edit, struct segment segment) {
+    if (!make_room_for_segment(edit))
+        return false;
+    struct head *next = edit->next;
+    next->segments[next->count++] = segment;
+    next->run_memory += segment.run ? segment.run->memory : 0;
+    next->open = segment.block;
+    next->open_used = 0;
+    return true;
+}
+
+static uint64_t open_length(const struct head *head) {
+    return head->end - head->segments[head->count - 1].first;
+}
+
+/* Blocks double while they get filled, up to a share of the head, so little of them lies idle. */
+static bool open_block(const struct head_edit *edit, uint32_t record_size, size_t needed) {
+    const struct head *next = edit->next;
+    size_t filled = next->open_used;
+    if (next->open && next->open->record_size == 0)
+        filled += open_length(next) * MARK_BYTES;
+    size_t share = max_u64(next->bytes / BLOCKS_PER_HEAD, BLOCK_GROWTH_FLOOR_BYTES);
+    size_t capacity = max_u64(needed, min_u64(2 * filled, share));
+
+    struct block *block = allocator_take(edit->allocator, sizeof *block + capacity);
+    if (!block)
+        return false;
+    *block = (struct block){capacity, record_size};
+    if (add_segment(edit, (struct segment){next->end, NULL, block}))
+        return true;
+    allocator_give(edit->allocator, block, sizeof *block + capacity);
+    return false;
+}
+
+static bool open_can_mark(const struct head *head, size_t length) {
+    return head->open && head->open->record_size == 0 &&
+           head->open_used + length + (open_length(head) + 1) * MARK_BYTES <= head->open->capacity;
+}
+
+bool head_add_item(const struct head_edit *edit, riffle_item item) {
+    struct head *next = edit->next;
+    if (!open_can_mark(next, item.length) && !open_block(edit, 0, (size_t)item.length + MARK_BYTES))
+        return false;
+    copy_bytes(next->open->data + next->open_used, item.data, item.length);
+    next->open_used += item.length;
+    uint64_t mark = (uint64_t)next->open_used << CHAR_BIT | item.tag;
+    memcpy(next->open->data + mark_offset(next->open, open_length(next)), &mark, MARK_BYTES);
+    next->end++;
+    return true;
+}
+
+static void list_items(const struct run *run, uint64_t first, uint64_t count, riffle_item *items) {
+    if (run->items) {
+        run->items(run, first, count, items);
+        return;
+    }
+    for (uint64_t i = 0; i < count; i++)
+        items[i] = run->item(run, first + i);
+}
+
+static bool copy_run(const struct head_edit *edit, const struct run *run, uint64_t skipped) {
+    riffle_item items[LISTED_AT_ONCE];
+    for (uint64_t first = skipped; first < run->count; first += LISTED_AT_ONCE) {
+        uint64_t count = min_u64(run->count - first, LISTED_AT_ONCE);
+        list_items(run, first, count, items);
+        for (uint64_t i = 0; i < count; i++)
+            if (!head_add_item(edit, items[i]))
+                return false;
+    }
+    return true;
+}
+
+/* The items that leave a run stay in memory with it, unless they weigh half as much as the head. */
+static bool keep_segment(const struct head_edit *edit, struct segment segment) {
+    const struct head *next = edit->next;
+    if (segment.run && segment.first < next->first) {
+        uint64_t skipped = next->first - segment.first;
+        if (share_of(segment.run->memory, skipped, segment.run->count) > next->bytes / 2)
+            return copy_run(edit, segment.run, skipped);
+    }
+    return add_segment(edit, segment);
+}
+
+bool head_keep(const struct head_edit *edit, uint64_t first, uint64_t bytes) {
+    const struct head *current = edit->current;
+    struct head *next = edit->next;
+    *next = first == current->first ? *current : (struct head){.first = first, .end = first};
+    next->bytes = bytes;
+    if (next->end >= current->end)
+        return true;
+
+    const struct segment *end = current->segments + current->count;
+    for (const struct segment *segment = head_segment(current, first); segment < end; segment++)
+        if (!keep_segment(edit, *segment))
+            return false;
+    next->end = current->end;
+    if (current->open)
+        next->open_used = current->open_used;
+    return true;
+}
+
+/* Whether the run's last `kept` items, at the minibatch's mean length, fill two thirds of it. */
+static bool is_worth_holding(const struct minibatch *batch, const struct run *run, uint64_t kept) {
+    if (run->memory < RUN_MIN_BYTES)
+        return false;
+    uint64_t bytes = share_of(batch->bytes, kept, batch->count);
+    return bytes + bytes / 2 >= run->memory;
+}
+
+static bool add_runs(const struct head_edit *edit, const struct minibatch *batch) {
+    struct head *next = edit->next;
+    uint64_t end = edit->current->end;
+    for (struct run *run = batch->runs; run; run = run->next) {
+        end += run->count;
+        if (end <= next->end)
+            continue;
+        uint64_t kept = end - next->end;
+        if (!(is_worth_holding(batch, run, kept)
+                  ? add_segment(edit, (struct segment){end - run->count, run, NULL})
+                  : copy_run(edit, run, run->count - kept)))
+            return false;
+        next->end = end;
+    }
+    return true;
+}
+
+static bool add_records(const struct head_edit *edit, const struct minibatch *batch) {
+    uint64_t skipped = edit->next->end - edit->current->end;
+    const void *records = batch_record(batch, skipped).data;
+    uint64_t count = batch->count - skipped;
+    return head_add_to_open(edit->next, records, batch->record_size, count) ||
+           (open_block(edit, batch->record_size, count * batch->record_size) &&
+            head_add_to_open(edit->next, records, batch->record_size, count));
+}
+
+/* Only now do the lengths of these items become known. */
+static riffle_status add_fetched(const struct head_edit *edit, const struct minibatch *batch) {
+    for (uint64_t i = edit->next->end - edit->current->end; i < batch->count; i++) {
+        riffle_item item = {0};
+        if (!batch->fetch(batch->context, i, &item))
+            return RIFFLE_CANCELLED;
+        if (!head_add_item(edit, item))
+            return RIFFLE_NO_MEMORY;
+        edit->next->bytes += item.length;
+    }
+    return RIFFLE_OK;
+}
+
+riffle_status head_add_batch(const struct head_edit *edit, const struct minibatch *batch) {
+    if (!batch->records && !batch->runs)
+        return add_fetched(edit, batch);
+    bool added = batch->records ? add_records(edit, batch) : add_runs(edit, batch);
+    return added ? RIFFLE_OK : RIFFLE_NO_MEMORY;
+}
+
+uint64_t head_copies(const struct minibatch *batch) {
+    uint64_t copies = batch->count;
+    for (const struct run *run = batch->runs; run; run = run->next)
+        if (is_worth_holding(batch, run, run->count))
+            copies -= run->count;
+    return copies;
+}

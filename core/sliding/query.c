@@ -1,0 +1,91 @@
+/*
+ * A query takes q slots in random order. Each gives its oldest live entry in the window, and those
+ * with none take distinct items of the head. The draws are serial, so that a smaller q gives a
+ * prefix; the lookups, which miss the cache, are parallel.
+ */
+#include "core/random/permutation.h"
+#include "core/sliding/sliding.h"
+
+enum {
+    LOOKUP_TASKS = 64
+};
+
+struct lookup {
+    const struct sliding *sliding;
+    const riffle_query *query;
+    riffle_pick *picks;
+    size_t picks_per_task;
+};
+
+static size_t task_end(const struct lookup *lookup, size_t index) {
+    return min_u64((index + 1) * lookup->picks_per_task, lookup->query->q);
+}
+
+static void find_in_tail(void *argument, size_t index) {
+    const struct lookup *lookup = argument;
+    const struct sliding *sliding = lookup->sliding;
+    uint64_t seen = sliding->sampler.seen;
+    struct tail_view view = {&sliding->tail, &sliding->shape, seen, seen - lookup->query->w + 1};
+    size_t first = index * lookup->picks_per_task;
+    tail_find(&view, lookup->picks + first, task_end(lookup, index) - first);
+}
+
+static void find_in_head(void *argument, size_t index) {
+    const struct lookup *lookup = argument;
+    const struct head *head = &lookup->sliding->head;
+    size_t end = task_end(lookup, index);
+    for (size_t i = index * lookup->picks_per_task; i < end; i++) {
+        riffle_pick *pick = &lookup->picks[i];
+        if (pick->position < head->first)
+            continue;
+        pick->item = head_item(head, pick->position);
+        __builtin_prefetch(pick->item.data);
+    }
+}
+
+static void run_lookup(struct lookup *lookup, void (*task)(void *argument, size_t index)) {
+    uint64_t q = lookup->query->q;
+    bool large = q >= lookup->sliding->shape.parallel_items;
+    lookup->picks_per_task = large ? (q - 1) / LOOKUP_TASKS + 1 : q;
+    workers_run(&lookup->sliding->sampler.config.workers, (q - 1) / lookup->picks_per_task + 1,
+                task, lookup);
+}
+
+/* Gives each pick whose position is 0 a different one of the `range` numbers from `first` on. */
+static bool deal(const struct lookup *lookup, uint64_t domain, uint64_t first, uint64_t range) {
+    uint64_t q = lookup->query->q;
+    uint64_t wanted = 0;
+    for (uint64_t i = 0; i < q; i++)
+        wanted += lookup->picks[i].position == 0;
+    if (wanted == 0)
+        return true;
+
+    struct permutation permutation;
+    if (!permutation_init(&permutation, range, wanted, &lookup->sliding->sampler.config.allocator))
+        return false;
+    struct rng rng = rng_keyed(&lookup->query->seed, domain, 0, 0, 0);
+    for (uint64_t i = 0; i < q; i++)
+        if (lookup->picks[i].position == 0)
+            lookup->picks[i].position = first + permutation_next(&permutation, &rng);
+    permutation_free(&permutation);
+    return true;
+}
+
+riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *query,
+                             riffle_pick *picks) {
+    const struct sliding *sliding = const_sliding_of(sampler);
+    struct lookup lookup = {sliding, query, picks, 0};
+    for (uint64_t i = 0; i < query->q; i++)
+        picks[i].position = 0;
+
+    uint64_t in_head = min_u64(query->w, head_length(&sliding->head));
+    if (query->w > in_head) {
+        if (!deal(&lookup, DOMAIN_SLOT_ORDER, 0, sliding->shape.size))
+            return RIFFLE_NO_MEMORY;
+        run_lookup(&lookup, find_in_tail);
+    }
+    if (!deal(&lookup, DOMAIN_HEAD_ORDER, sliding->head.end - in_head, in_head))
+        return RIFFLE_NO_MEMORY;
+    run_lookup(&lookup, find_in_head);
+    return RIFFLE_OK;
+}

@@ -1,0 +1,37 @@
+#ifndef CORE_SLIDING_SHAPE_H
+#define CORE_SLIDING_SHAPE_H
+
+#include "core/kind.h"
+
+enum {
+    DOMAIN_TRACKS = DOMAIN_SLIDING_FIRST,
+    DOMAIN_SLOT_ORDER,
+    DOMAIN_HEAD_ORDER,
+
+    MAX_STRIPES = 64,
+};
+
+/* What follows from a sampler's size and window. Tests shrink these to reach every path. */
+struct shape {
+    uint64_t size;
+    uint64_t window;
+    uint64_t head_floor;     /* the head never shrinks below this many items */
+    uint64_t head_limit;     /* it folds at this many */
+    uint64_t head_bytes;     /* or at this many bytes */
+    uint64_t parallel_items; /* a job that handles fewer stays on one thread */
+    unsigned stripe_bits;    /* slots, and tracks too, are shared out 2^stripe_bits at a time */
+};
+
+static inline size_t shape_stripes(const struct shape *shape) {
+    return (size_t)((shape->size - 1) >> shape->stripe_bits) + 1;
+}
+
+static inline uint32_t stripe_first(const struct shape *shape, size_t stripe) {
+    return (uint32_t)stripe << shape->stripe_bits;
+}
+
+static inline uint32_t stripe_width(const struct shape *shape, size_t stripe) {
+    return (uint32_t)min_u64(shape->size - stripe_first(shape, stripe), stripe_first(shape, 1));
+}
+
+#endif

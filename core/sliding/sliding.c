@@ -1,0 +1,161 @@
+/*
+ * Inserting, and when to fold. That depends only on each minibatch's form, count and bytes, so a
+ * seeded sampler repeats itself however its runs were cut or its head is stored.
+ */
+#include "core/sliding/sliding.h"
+
+#include "core/sliding/fold.h"
+
+enum {
+    /* Halving such a head copies ln(2)/16 of the stream, about 4%. */
+    HEAD_ITEMS_PER_SLOT = 32,
+    HEAD_MIN_ITEMS = 256,
+    HEAD_BYTES_PER_SLOT = 512,
+    HEAD_MIN_BYTES = 4 << 20,
+
+    MIN_STRIPE_BITS = 12,
+    PARALLEL_ITEMS = 16384,
+};
+
+static void create(riffle_sampler *sampler) {
+    struct sliding *sliding = sliding_of(sampler);
+    uint64_t size = sampler->config.size;
+    uint64_t window = sampler->config.window;
+    sliding->shape = (struct shape){
+        .size = size,
+        .window = window,
+        .head_floor = min_u64(size, window),
+        .head_limit = max_u64(min_u64(HEAD_ITEMS_PER_SLOT * size, 2 * window), HEAD_MIN_ITEMS),
+        .head_bytes = max_u64(HEAD_BYTES_PER_SLOT * size, HEAD_MIN_BYTES),
+        .parallel_items = PARALLEL_ITEMS,
+        .stripe_bits = MIN_STRIPE_BITS,
+    };
+    while (shape_stripes(&sliding->shape) > MAX_STRIPES)
+        sliding->shape.stripe_bits++;
+    sliding->head = (struct head){.first = 1, .end = 1};
+}
+
+static void destroy(riffle_sampler *sampler) {
+    struct sliding *sliding = sliding_of(sampler);
+    head_free(&sliding->head, NULL, true, &sampler->allocator);
+    tail_free(&sliding->tail, NULL, &sliding->shape, &sampler->allocator);
+}
+
+/* The head's measures. */
+struct extent {
+    uint64_t length;
+    uint64_t bytes;
+};
+
+static struct extent extent_with(const struct head *head, const struct minibatch *batch) {
+    uint64_t bytes = batch->records ? batch->count * batch->record_size : batch->bytes;
+    return (struct extent){head_length(head) + batch->count, head->bytes + bytes};
+}
+
+/* Whether sampling the minibatch where it lies is cheaper than holding on to it for a while. */
+static bool folds_at_once(const struct shape *shape, const struct minibatch *batch) {
+    if (batch->count <= shape->head_floor)
+        return false;
+    if (batch->records)
+        return batch->count >= shape->head_limit / 2;
+    return batch->count >= (batch->runs ? 2 * shape->head_limit : shape->head_limit / 8);
+}
+
+static bool overflows(const struct shape *shape, struct extent extent) {
+    return extent.length >= shape->head_limit ||
+           (extent.bytes >= shape->head_bytes && extent.length >= 2 * shape->head_floor);
+}
+
+/* How many items the head keeps: all of them unless it folds. */
+static uint64_t kept_length(const struct shape *shape, const struct minibatch *batch,
+                            struct extent extent) {
+    if (folds_at_once(shape, batch))
+        return shape->head_floor;
+    if (!overflows(shape, extent))
+        return extent.length;
+    uint64_t kept = min_u64(min_u64(extent.length, shape->head_limit) / 2, shape->window);
+    if (extent.bytes > shape->head_bytes / 2)
+        kept = min_u64(kept, share_of(extent.length, shape->head_bytes / 2, extent.bytes));
+    return max_u64(kept, shape->head_floor);
+}
+
+static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batch) {
+    const struct sliding *sliding = const_sliding_of(sampler);
+    struct extent extent = extent_with(&sliding->head, batch);
+    uint64_t kept = kept_length(&sliding->shape, batch, extent);
+    uint64_t copies = 1 + min_u64(head_copies(batch), kept);
+    return kept < extent.length ? copies + fold_cost(sliding, batch, kept) : copies;
+}
+
+static riffle_status prepare(riffle_sampler *sampler, const struct minibatch *batch) {
+    struct sliding *sliding = sliding_of(sampler);
+    struct extent extent = extent_with(&sliding->head, batch);
+    uint64_t kept = kept_length(&sliding->shape, batch, extent);
+    sliding->folding = kept < extent.length;
+
+    struct head_edit edit = {&sliding->head, &sliding->other_head, &sampler->allocator};
+    uint64_t first = sliding->head.first + (extent.length - kept);
+    if (!head_keep(&edit, first, share_of(extent.bytes, kept, extent.length)))
+        return RIFFLE_NO_MEMORY;
+    riffle_status status = head_add_batch(&edit, batch);
+    if (status != RIFFLE_OK || !sliding->folding)
+        return status;
+    return fold_tail(sliding, batch, kept, &sliding->other_tail);
+}
+
+static void publish(riffle_sampler *sampler) {
+    struct sliding *sliding = sliding_of(sampler);
+    struct head head = sliding->head;
+    sliding->head = sliding->other_head;
+    sliding->other_head = head;
+    if (sliding->head.run_memory != head.run_memory)
+        sampler->memory += (uint64_t)sliding->head.run_memory - head.run_memory;
+    if (sliding->folding) {
+        struct tail tail = sliding->tail;
+        sliding->tail = sliding->other_tail;
+        sliding->other_tail = tail;
+    }
+}
+
+static void finish(riffle_sampler *sampler) {
+    struct sliding *sliding = sliding_of(sampler);
+    if (sampler->published)
+        head_release_copied(&sliding->head, sampler->pending);
+    head_free(&sliding->other_head, &sliding->head, sampler->published, &sampler->allocator);
+    if (sliding->folding)
+        tail_free(&sliding->other_tail, &sliding->tail, &sliding->shape, &sampler->allocator);
+}
+
+static bool insert_quickly(riffle_sampler *sampler, const void *records, uint32_t record_size,
+                           uint64_t count) {
+    struct sliding *sliding = sliding_of(sampler);
+    struct minibatch batch = {.count = count, .records = records, .record_size = record_size};
+    struct extent extent = extent_with(&sliding->head, &batch);
+    if (overflows(&sliding->shape, extent) || folds_at_once(&sliding->shape, &batch) ||
+        !head_add_to_open(&sliding->head, records, record_size, count))
+        return false;
+    sliding->head.bytes = extent.bytes;
+    return true;
+}
+
+static uint64_t retained(const riffle_sampler *sampler) {
+    const struct sliding *sliding = const_sliding_of(sampler);
+    return head_length(&sliding->head) + sliding->tail.entries;
+}
+
+const struct kind sliding_kind = {
+    .struct_size = sizeof(struct sliding),
+    .window_use = WINDOW_ANY,
+    .keeps_runs = true,
+    .create = create,
+    .destroy = destroy,
+    .cost = cost,
+    .prepare = prepare,
+    .publish = publish,
+    .finish = finish,
+    .insert_quickly = insert_quickly,
+    .sample = sliding_sample,
+    .retained = retained,
+    .save = sliding_save,
+    .load = sliding_load,
+};

@@ -1,0 +1,151 @@
+/* The sliding sampler's part of the saved state. See docs/state-format.md. */
+#include "core/sliding/sliding.h"
+
+enum {
+    MAX_BANDS = 128, /* two for each doubling of age, and some to spare */
+    BAND_MIN_BYTES = 3 * sizeof(uint64_t),
+    ENTRY_MIN_BYTES = sizeof(uint32_t) + 2 * sizeof(uint64_t) + ENCODED_ITEM_MIN_BYTES,
+};
+
+static void save_band(const struct band *band, const struct shape *shape, struct encoder *out) {
+    encode_u64(out, band->first);
+    encode_u64(out, band->last);
+    encode_u64(out, band_entries(band, shape));
+    for (size_t i = 0; i < shape_stripes(shape) && !out->failed; i++) {
+        const struct stripe *stripe = &band->stripes[i];
+        for (size_t j = 0; j < stripe->entry_count; j++) {
+            const struct band_entry *entry = &stripe->entries[j];
+            encode_u32(out, entry->slot);
+            encode_u64(out, entry->position);
+            encode_u64(out, entry->last_seen);
+            encode_item(out, stripe_item(stripe, entry));
+        }
+    }
+}
+
+void sliding_save(const riffle_sampler *sampler, struct encoder *out) {
+    const struct sliding *sliding = const_sliding_of(sampler);
+    const struct head *head = &sliding->head;
+    encode_u64(out, head->bytes);
+    encode_u64(out, head_length(head));
+    for (uint64_t position = head->first; position < head->end && !out->failed; position++)
+        encode_item(out, head_item(head, position));
+    encode_u64(out, sliding->tail.count);
+    for (size_t i = 0; i < sliding->tail.count; i++)
+        save_band(sliding->tail.bands[i], &sliding->shape, out);
+}
+
+static riffle_status load_head(struct sliding *sliding, struct decoder *in) {
+    uint64_t seen = sliding->sampler.seen;
+    uint64_t bytes = decode_u64(in);
+    uint64_t length = decode_count(in, ENCODED_ITEM_MIN_BYTES);
+    if (!decoder_require(in, bytes <= INT64_MAX && length <= seen &&
+                                 length >= min_u64(sliding->shape.head_floor, seen)))
+        return RIFFLE_DAMAGED;
+
+    uint64_t first = seen - length + 1;
+    sliding->head = (struct head){.first = first, .end = first, .bytes = bytes};
+    struct head_edit edit = {&(struct head){0}, &sliding->head, &sliding->sampler.allocator};
+    for (uint64_t i = 0; i < length && !in->failed; i++)
+        if (!head_add_item(&edit, decode_item(in)))
+            return RIFFLE_NO_MEMORY;
+    return RIFFLE_OK;
+}
+
+struct saved_entry {
+    uint32_t slot;
+    uint64_t position;
+    uint64_t last_seen;
+    riffle_item item;
+};
+
+static struct saved_entry decode_entry(struct decoder *in) {
+    struct saved_entry entry;
+    entry.slot = decode_u32(in);
+    entry.position = decode_u64(in);
+    entry.last_seen = decode_u64(in);
+    entry.item = decode_item(in);
+    return entry;
+}
+
+/* A band's entries, as far as they have been read. */
+struct band_input {
+    struct decoder *in;
+    struct band *band;
+    uint64_t left;
+};
+
+/* Counts the entries that come next and belong to this stripe, without consuming them. */
+static uint64_t count_entries(const struct band_input *input, uint64_t window,
+                              const struct stripe_builder *builder, size_t *bytes) {
+    struct decoder ahead = *input->in;
+    uint32_t slot = builder->first_slot;
+    uint64_t count = 0;
+    for (; count < input->left; count++) {
+        struct saved_entry entry = decode_entry(&ahead);
+        if (ahead.failed || entry.slot < slot ||
+            entry.slot - builder->first_slot >= builder->width ||
+            entry.position < input->band->first || entry.position > input->band->last ||
+            entry.last_seen - entry.position >= window)
+            break;
+        slot = entry.slot;
+        stripe_count(builder, slot, true);
+        *bytes += entry.item.length;
+    }
+    return count;
+}
+
+static bool load_stripe(const struct sliding *sliding, struct band_input *input, size_t stripe) {
+    struct stripe_builder builder;
+    if (!stripe_open(&builder, input->band, stripe, &sliding->shape, &sliding->sampler.allocator))
+        return false;
+    size_t bytes = 0;
+    uint64_t count = count_entries(input, sliding->shape.window, &builder, &bytes);
+    input->left -= count;
+    bool added = stripe_reserve(&builder, bytes);
+    for (uint64_t i = 0; added && i < count; i++) {
+        struct saved_entry entry = decode_entry(input->in);
+        added = stripe_add(&builder, entry.slot, entry.position, entry.last_seen, entry.item);
+    }
+    return added && stripe_close(&builder);
+}
+
+/* An entry that is not valid belongs to no stripe, so it is left over at the end. */
+static riffle_status load_band(struct sliding *sliding, struct decoder *in) {
+    struct tail *tail = &sliding->tail;
+    uint64_t end = tail->count > 0 ? tail->bands[tail->count - 1]->first : sliding->head.first;
+    uint64_t first = decode_u64(in);
+    uint64_t last = decode_u64(in);
+    struct band_input input = {in, NULL, decode_count(in, ENTRY_MIN_BYTES)};
+    if (!decoder_require(in, first >= 1 && first <= last && last == end - 1 &&
+                                 input.left <= min_u64(last - first + 1, UINT32_MAX)))
+        return RIFFLE_DAMAGED;
+
+    input.band = band_create(&sliding->shape, first, last, &sliding->sampler.allocator);
+    if (!input.band)
+        return RIFFLE_NO_MEMORY;
+    tail->bands[tail->count++] = input.band;
+    for (size_t i = 0; i < shape_stripes(&sliding->shape); i++)
+        if (!load_stripe(sliding, &input, i))
+            return RIFFLE_NO_MEMORY;
+    return decoder_require(in, input.left == 0) ? RIFFLE_OK : RIFFLE_DAMAGED;
+}
+
+riffle_status sliding_load(riffle_sampler *sampler, struct decoder *in) {
+    struct sliding *sliding = sliding_of(sampler);
+    riffle_status status = load_head(sliding, in);
+    if (status != RIFFLE_OK)
+        return status;
+
+    /* A band's index grows with the size, which a full head shows to be within the input's. */
+    uint64_t count = decode_count(in, BAND_MIN_BYTES);
+    bool has_full_head = head_length(&sliding->head) >= sliding->shape.size;
+    if (!decoder_require(in, count <= (has_full_head ? MAX_BANDS : 0)))
+        return RIFFLE_DAMAGED;
+    if (!tail_reserve(&sliding->tail, count, &sampler->allocator))
+        return RIFFLE_NO_MEMORY;
+    for (uint64_t i = 0; status == RIFFLE_OK && i < count; i++)
+        status = load_band(sliding, in);
+    tail_count_entries(&sliding->tail, &sliding->shape);
+    return status;
+}

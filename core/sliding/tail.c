@@ -1,0 +1,106 @@
+#include "core/sliding/tail.h"
+
+enum {
+    PROBES_AT_ONCE = 64
+};
+
+bool tail_reserve(struct tail *tail, size_t capacity, const riffle_allocator *allocator) {
+    if (capacity == 0)
+        return true;
+    tail->bands = allocator_take(allocator, capacity * sizeof(struct band *));
+    tail->capacity = capacity;
+    return tail->bands != NULL;
+}
+
+void tail_count_entries(struct tail *tail, const struct shape *shape) {
+    tail->entries = 0;
+    for (size_t i = 0; i < tail->count; i++)
+        tail->entries += band_entries(tail->bands[i], shape);
+}
+
+void tail_free(struct tail *tail, const struct tail *kept, const struct shape *shape,
+               const riffle_allocator *allocator) {
+    size_t kept_count = kept ? kept->count : 0;
+    size_t match = 0;
+    for (size_t i = 0; i < tail->count; i++) {
+        struct band *band = tail->bands[i];
+        while (match < kept_count && kept->bands[match]->last > band->last)
+            match++;
+        if (match == kept_count || kept->bands[match] != band)
+            band_destroy(band, shape, allocator);
+    }
+    allocator_give(allocator, tail->bands, tail->capacity * sizeof(struct band *));
+    *tail = (struct tail){0};
+}
+
+/* One slot's search, as it stands in the band at hand. */
+struct probe {
+    riffle_pick *pick;
+    uint32_t slot;
+    const struct stripe *stripe;
+    const uint32_t *start;
+};
+
+/* Each loop asks for what the next will read, so that the cache misses of all probes overlap. */
+static uint64_t aim(const struct shape *shape, const struct band *band, struct probe *probes,
+                    size_t count) {
+    for (struct probe *probe = probes; probe < probes + count; probe++) {
+        size_t stripe = probe->slot >> shape->stripe_bits;
+        probe->stripe = &band->stripes[stripe];
+        probe->start = &probe->stripe->starts[probe->slot - stripe_first(shape, stripe)];
+        __builtin_prefetch(probe->start);
+    }
+    uint64_t visits = count;
+    for (const struct probe *probe = probes; probe < probes + count; probe++) {
+        if (probe->start[0] == probe->start[1])
+            continue;
+        __builtin_prefetch(&probe->stripe->entries[probe->start[0]]);
+        __builtin_prefetch(&probe->stripe->entries[probe->start[1] - 1].length);
+        visits += probe->start[1] - probe->start[0];
+    }
+    return visits;
+}
+
+static bool settle(const struct tail_view *view, const struct probe *probe) {
+    const struct band_entry *oldest = NULL;
+    for (uint32_t i = probe->start[0]; i < probe->start[1]; i++) {
+        const struct band_entry *entry = &probe->stripe->entries[i];
+        if (entry->last_seen >= view->seen && entry->position >= view->first &&
+            (!oldest || entry->position < oldest->position))
+            oldest = entry;
+    }
+    if (!oldest)
+        return false;
+    *probe->pick = (riffle_pick){stripe_item(probe->stripe, oldest), oldest->position};
+    __builtin_prefetch(probe->pick->item.data);
+    return true;
+}
+
+static uint64_t find_group(const struct tail_view *view, size_t bands, riffle_pick *picks,
+                           size_t count) {
+    struct probe probes[PROBES_AT_ONCE];
+    for (size_t i = 0; i < count; i++) {
+        probes[i] = (struct probe){.pick = &picks[i], .slot = (uint32_t)picks[i].position};
+        picks[i].position = 0;
+    }
+    uint64_t visits = 0;
+    while (bands > 0 && count > 0) {
+        visits += aim(view->shape, view->tail->bands[--bands], probes, count);
+        size_t left = 0;
+        for (size_t i = 0; i < count; i++)
+            if (!settle(view, &probes[i]))
+                probes[left++] = probes[i];
+        count = left;
+    }
+    return visits;
+}
+
+uint64_t tail_find(const struct tail_view *view, riffle_pick *picks, size_t count) {
+    size_t bands = 0;
+    while (bands < view->tail->count && view->tail->bands[bands]->last >= view->first)
+        bands++;
+    uint64_t visits = 0;
+    for (size_t done = 0; done < count; done += PROBES_AT_ONCE)
+        visits += find_group(view, bands, picks + done, min_u64(count - done, PROBES_AT_ONCE));
+    return visits;
+}

@@ -1,0 +1,36 @@
+/* The tail: the chosen items that are older than the head, in bands. */
+#ifndef CORE_SLIDING_TAIL_H
+#define CORE_SLIDING_TAIL_H
+
+#include "core/sliding/band.h"
+
+struct tail {
+    struct band **bands; /* youngest first */
+    size_t count;
+    size_t capacity;
+    uint64_t entries; /* live or not */
+};
+
+/* Gives a zeroed tail room for `capacity` bands. Returns false when out of memory. */
+bool tail_reserve(struct tail *tail, size_t capacity, const riffle_allocator *allocator);
+void tail_count_entries(struct tail *tail, const struct shape *shape);
+
+/* Frees what `tail` does not share with `kept`, which may be NULL. */
+void tail_free(struct tail *tail, const struct tail *kept, const struct shape *shape,
+               const riffle_allocator *allocator);
+
+/* The part of the tail that a query sees. */
+struct tail_view {
+    const struct tail *tail;
+    const struct shape *shape;
+    uint64_t seen;
+    uint64_t first; /* the oldest position in the query's window */
+};
+
+/*
+ * Each pick comes with a slot in its `position`, and leaves with that slot's oldest live entry, or
+ * with position 0 if it has none. Returns how many bands and entries it visited on their behalf.
+ */
+uint64_t tail_find(const struct tail_view *view, riffle_pick *picks, size_t count);
+
+#endif

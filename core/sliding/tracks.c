@@ -1,0 +1,127 @@
+/*
+ * Track t holds the ages i*size + t. It proposes index i with chance 1/i, which is the chance due
+ * to age i*size. So a proposal counts as having entered the tail at that age, and one draw of its
+ * last live age serves as both the paper's rejection step and all of its later coin flips.
+ */
+#include "core/sliding/tracks.h"
+
+enum {
+    TRACKS_AT_ONCE = 256
+};
+
+struct track {
+    uint64_t index; /* the last one passed */
+    uint64_t bits;  /* of the uniform for its next skip */
+    uint32_t number;
+};
+
+/* Whether floor(from/U) falls short of `limit`, found without dividing. */
+static bool falls_short(uint64_t from, uint64_t bits, uint64_t limit) {
+    return (uint64_t)((uint128)limit * bits >> 64) >= from;
+}
+
+static uint64_t draw_last_age(struct rng *rng, uint64_t age, uint64_t window) {
+    uint64_t bits = rng_next(rng);
+    return falls_short(age, bits, window) ? (uint64_t)(((uint128)age << 64) / bits) : window;
+}
+
+/* Keeps the tracks whose next skip lands in the range. Rounds like this have no branch to miss. */
+static size_t keep_running(struct track *tracks, size_t count, uint64_t last_index,
+                           struct rng *shared_rng) {
+    struct rng rng = *shared_rng;
+    size_t running = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct track track = tracks[i];
+        track.bits = max_u64(rng_next(&rng), 1);
+        tracks[running] = track;
+        running += falls_short(track.index, track.bits, last_index);
+    }
+    *shared_rng = rng;
+    return running;
+}
+
+/* Moves each track to its next proposal, and returns how many of those it accepted into `out`. */
+static size_t propose(const struct tracks_job *job, struct track *tracks, size_t count,
+                      struct rng *shared_rng, struct choice *restrict out) {
+    struct rng rng = *shared_rng;
+    const struct shape shape = *job->shape;
+    const struct age_range ages = job->ages;
+    size_t accepted = 0;
+    for (struct track *track = tracks; track < tracks + count; track++) {
+        track->index = tracks_skip(track->index, track->bits, &rng) + 1;
+        uint64_t age = track->index * shape.size + track->number;
+        uint64_t last_age = draw_last_age(&rng, track->index * shape.size, shape.window);
+        out[accepted] = (struct choice){job->seen - age + 1, job->seen - age + last_age,
+                                        (uint32_t)rng_below(&rng, shape.size)};
+        accepted += age >= ages.youngest && age <= min_u64(ages.oldest, last_age);
+    }
+    *shared_rng = rng;
+    return accepted;
+}
+
+static bool reserve(struct choices *choices, size_t capacity, const riffle_allocator *allocator) {
+    struct choice *items = allocator_resize(
+        allocator, choices->items, choices->capacity * sizeof *items, capacity * sizeof *items);
+    if (!items)
+        return false;
+    choices->items = items;
+    choices->capacity = capacity;
+    return true;
+}
+
+/* Runs `count` tracks from number `first` to the end of the range, adding to starts[1] choices. */
+static bool run_tracks(const struct tracks_job *job, uint32_t first, size_t count, struct rng *rng,
+                       struct choices *choices) {
+    uint64_t first_index = job->ages.youngest / job->shape->size;
+    uint64_t last_index = job->ages.oldest / job->shape->size;
+    struct track tracks[TRACKS_AT_ONCE];
+    for (uint32_t i = 0; i < count; i++)
+        tracks[i] = (struct track){.index = first_index - 1, .number = first + i};
+
+    uint32_t *chosen = &choices->starts[1];
+    while ((count = keep_running(tracks, count, last_index, rng)) > 0) {
+        if (*chosen + count > choices->capacity &&
+            !reserve(choices, 2 * (*chosen + count), job->allocator))
+            return false;
+        *chosen += (uint32_t)propose(job, tracks, count, rng, choices->items + *chosen);
+    }
+    return true;
+}
+
+static bool sort_by_stripe(const struct tracks_job *job, struct choices *choices) {
+    size_t count = choices->starts[1];
+    unsigned bits = job->shape->stripe_bits;
+    struct choices sorted = {0};
+    if (!reserve(&sorted, count, job->allocator))
+        return false;
+    uint32_t places[MAX_STRIPES] = {0};
+    for (size_t i = 0; i < count; i++)
+        sorted.starts[(choices->items[i].slot >> bits) + 1]++;
+    for (size_t i = 0; i < shape_stripes(job->shape); i++) {
+        places[i] = sorted.starts[i];
+        sorted.starts[i + 1] += sorted.starts[i];
+    }
+    for (size_t i = 0; i < count; i++)
+        sorted.items[places[choices->items[i].slot >> bits]++] = choices->items[i];
+    choices_free(choices, job->allocator);
+    *choices = sorted;
+    return true;
+}
+
+bool tracks_choose(const struct tracks_job *job, size_t stripe, struct choices *choices) {
+    struct rng rng = rng_keyed(job->seed, DOMAIN_TRACKS, job->seen, job->ages.youngest, stripe);
+    uint32_t first = stripe_first(job->shape, stripe);
+    uint32_t width = stripe_width(job->shape, stripe);
+    /* A track chooses ln 4 ages of the widest band, on average. */
+    if (!reserve(choices, (size_t)width + width / 2 + 4, job->allocator))
+        return false;
+    for (uint32_t done = 0; done < width; done += TRACKS_AT_ONCE)
+        if (!run_tracks(job, first + done, min_u64(width - done, TRACKS_AT_ONCE), &rng, choices))
+            return false;
+    return shape_stripes(job->shape) == 1 || choices->starts[1] == 0 ||
+           sort_by_stripe(job, choices);
+}
+
+void choices_free(struct choices *choices, const riffle_allocator *allocator) {
+    allocator_give(allocator, choices->items, choices->capacity * sizeof *choices->items);
+}
