@@ -21,6 +21,7 @@ proto_sources = files(
 proto_deps = [core_dep, llhttp_dep, dependency('libcjson', include_type: 'system')]
 subdir('json')
 subdir('intake')
+subdir('field')
 
 proto_lib = static_library('proto', proto_sources, c_args: strict_args, dependencies: proto_deps)
 proto_dep = declare_dependency(link_with: proto_lib, dependencies: proto_deps)
