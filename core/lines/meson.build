@@ -1,0 +1,1 @@
+core_sources += files('lines.c', 'neon.c', 'portable.c', 'x86.c')

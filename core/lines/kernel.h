@@ -1,0 +1,146 @@
+/*
+ * The scanning logic, written once. An instruction set supplies only a function that finds a byte
+ * in a chunk, and DEFINE_LINE_SCANNER inlines everything here around it.
+ */
+#ifndef CORE_LINES_KERNEL_H
+#define CORE_LINES_KERNEL_H
+
+#include "core/lines/scanners.h"
+
+#define KERNEL static inline __attribute__((always_inline))
+
+enum {
+    CHUNK = 64,
+    CHUNKS_PER_STRIDE = LINES_STRIDE / CHUNK,
+};
+
+/* Sets bit i of the result if chunk[i] is `byte`, for each i below CHUNK. */
+typedef uint64_t chunk_matcher(const char *chunk, char byte);
+
+/* Whether the text before a chunk ends with an LF, or with an LF and a CR: each 0 or 1. */
+struct carry {
+    uint64_t after_newline;
+    uint64_t after_lone_return;
+};
+
+KERNEL struct carry carry_at(const char *text, size_t offset) {
+    if (offset == 0)
+        return (struct carry){1, 0};
+    return (struct carry){text[offset - 1] == '\n',
+                          (text[offset - 1] == '\r') & (text[offset - 2] == '\n')};
+}
+
+/* The LFs that end an item: all but those that follow an LF, or an LF and a CR. */
+KERNEL uint64_t item_ends(chunk_matcher *match, const char *chunk, struct carry *carry) {
+    uint64_t newlines = match(chunk, '\n');
+    uint64_t starts = (newlines << 1) + carry->after_newline;
+    uint64_t lone_returns = match(chunk, '\r') & starts;
+    uint64_t empty = starts | ((lone_returns << 1) + carry->after_lone_return);
+    *carry = (struct carry){newlines >> (CHUNK - 1), lone_returns >> (CHUNK - 1)};
+    return newlines & ~empty;
+}
+
+/* The chunk at `offset`, or a padded copy in `spare` if the text ends inside it. */
+KERNEL const char *chunk_at(struct span text, size_t offset, char spare[CHUNK]) {
+    if (text.length - offset >= CHUNK)
+        return text.data + offset;
+    memset(spare, 0, CHUNK);
+    memcpy(spare, text.data + offset, text.length - offset);
+    return spare;
+}
+
+KERNEL uint32_t count_bits(uint64_t bits) {
+    return (uint32_t)__builtin_popcountll(bits);
+}
+
+KERNEL uint32_t kernel_count(chunk_matcher *match, struct span text, uint32_t *index) {
+    struct carry carry = carry_at(text.data, 0);
+    uint32_t count = 0;
+    size_t offset = 0;
+    for (; text.length - offset >= LINES_STRIDE; offset += LINES_STRIDE) {
+        *index++ = count;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < CHUNKS_PER_STRIDE; i++)
+            count += count_bits(item_ends(match, text.data + offset + i * CHUNK, &carry));
+    }
+    if (offset < text.length)
+        *index = count;
+    char spare[CHUNK];
+    for (; offset < text.length; offset += CHUNK)
+        count += count_bits(item_ends(match, chunk_at(text, offset, spare), &carry));
+    return count;
+}
+
+/* The stride in which an item ends. The search has no branch to mispredict. */
+KERNEL size_t find_stride(const struct lines *lines, uint32_t number) {
+    size_t low = 0;
+    for (size_t left = lines_index_length(lines->text.length); left > 1; left -= left / 2)
+        low = lines->index[low + left / 2] <= number ? low + left / 2 : low;
+    return low;
+}
+
+/* The offset of the LF that ends an item. */
+KERNEL size_t find_end(chunk_matcher *match, const struct lines *lines, uint32_t number) {
+    size_t stride = find_stride(lines, number);
+    uint32_t to_skip = number - lines->index[stride];
+    struct carry carry = carry_at(lines->text.data, stride * LINES_STRIDE);
+    char spare[CHUNK];
+    for (size_t offset = stride * LINES_STRIDE;; offset += CHUNK) {
+        uint64_t ends = item_ends(match, chunk_at(lines->text, offset, spare), &carry);
+        if (to_skip < count_bits(ends)) {
+            for (; to_skip > 0; to_skip--)
+                ends &= ends - 1;
+            return offset + (size_t)__builtin_ctzll(ends);
+        }
+        to_skip -= count_bits(ends);
+    }
+}
+
+KERNEL struct span line_between(const char *start, const char *newline) {
+    return (struct span){start,
+                         (size_t)(newline - start) - (newline > start && newline[-1] == '\r')};
+}
+
+KERNEL struct span kernel_locate(chunk_matcher *match, const struct lines *lines, uint32_t number) {
+    const char *text = lines->text.data;
+    size_t end = find_end(match, lines, number);
+    const char *before = memrchr(text, '\n', end);
+    return line_between(before ? before + 1 : text, text + end);
+}
+
+KERNEL void kernel_list(chunk_matcher *match, const struct lines *lines, uint32_t first,
+                        uint32_t count, uint8_t tag, riffle_item *items) {
+    if (count == 0)
+        return;
+    const struct span text = lines->text;
+    const char *start = first == 0 ? text.data : kernel_locate(match, lines, first).data;
+    char spare[CHUNK];
+    for (size_t offset = (size_t)(start - text.data); count > 0; offset += CHUNK) {
+        uint64_t newlines = match(chunk_at(text, offset, spare), '\n');
+        for (; newlines != 0 && count > 0; newlines &= newlines - 1) {
+            const char *newline = text.data + offset + __builtin_ctzll(newlines);
+            struct span line = line_between(start, newline);
+            start = newline + 1;
+            if (line.length > 0) {
+                *items++ = (riffle_item){line.data, (uint32_t)line.length, tag};
+                count--;
+            }
+        }
+    }
+}
+
+/* Defines `scanner` around the chunk_matcher NAME_match. `target` is an attribute, or nothing. */
+#define DEFINE_LINE_SCANNER(scanner, name, target)                                            \
+    static uint32_t target name##_count(struct span text, uint32_t *index) {                  \
+        return kernel_count(name##_match, text, index);                                       \
+    }                                                                                         \
+    static struct span target name##_locate(const struct lines *lines, uint32_t number) {     \
+        return kernel_locate(name##_match, lines, number);                                    \
+    }                                                                                         \
+    static void target name##_list(const struct lines *lines, uint32_t first, uint32_t count, \
+                                   uint8_t tag, riffle_item *items) {                         \
+        kernel_list(name##_match, lines, first, count, tag, items);                           \
+    }                                                                                         \
+    const struct line_scanner scanner = {#name, name##_count, name##_locate, name##_list}
+
+#endif
