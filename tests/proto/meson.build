@@ -1,2 +1,4 @@
-subdir('json')
+subdir('support')
+subdir('field')
 subdir('intake')
+subdir('json')

@@ -1,0 +1,19 @@
+/* Inflates gzip of any number of members. A call that fails has set the outlet's fault. */
+#ifndef PROTO_INTAKE_GUNZIP_H
+#define PROTO_INTAKE_GUNZIP_H
+
+#include "proto/intake/outlet.h"
+
+struct gunzip;
+
+struct gunzip *gunzip_open(struct outlet outlet);
+void gunzip_close(struct gunzip *gunzip);
+
+/* Does a bounded amount of work, and advances *input. Once that is empty, no output is held back.
+ */
+bool gunzip_write(struct gunzip *gunzip, struct span *input);
+
+/* Checks that the input did not stop inside a member. */
+bool gunzip_end(const struct gunzip *gunzip);
+
+#endif

@@ -1,0 +1,258 @@
+/*
+ * Bytes pass through up to three stages: gunzip, transcoder, cutter. The config and the payload's
+ * signature decide which, and the signature is looked for again in what gunzip gives. A byte-order
+ * mark overrules `charset`, as it does in browsers, since many clients send a default charset.
+ */
+#include "proto/intake/intake.h"
+
+#include "proto/intake/cutter.h"
+#include "proto/intake/gunzip.h"
+#include "proto/intake/runs.h"
+#include "proto/intake/signature.h"
+#include "proto/intake/transcoder.h"
+
+#include <inttypes.h>
+
+enum {
+    TRANSCODED_PER_CALL = 128 * 1024
+};
+
+struct intake {
+    struct gunzip *gunzip;
+    struct transcoder *transcoder;
+    bool failed;
+    bool ended;
+    bool sniffing;     /* the signature is not known yet */
+    uint8_t head_size; /* meanwhile, the bytes so far are in `head` */
+    char head[SIGNATURE_MAX_LENGTH];
+    struct cutter cutter;
+};
+
+static bool write_inflated(void *context, struct span bytes);
+
+static bool write_utf8(void *context, struct span bytes) {
+    struct intake *intake = context;
+    return cutter_write(&intake->cutter, bytes);
+}
+
+static bool write_text(struct intake *intake, struct span bytes) {
+    return intake->transcoder ? transcoder_write(intake->transcoder, bytes)
+                              : write_utf8(intake, bytes);
+}
+
+/* The claimed length is of no use once a decoder changes it. */
+static struct outlet decoder_outlet(struct intake *intake, bool (*write)(void *, struct span)) {
+    intake->cutter.config.expected_bytes = 0;
+    return (struct outlet){write, intake, intake->cutter.config.allocator, intake->cutter.fault};
+}
+
+static bool start_gunzip(struct intake *intake) {
+    if (intake->gunzip)
+        return fault_set(intake->cutter.fault, FAULT_BAD_REQUEST,
+                         "the data is compressed with gzip twice; compress it only once");
+    intake->gunzip = gunzip_open(decoder_outlet(intake, write_inflated));
+    return intake->gunzip != NULL;
+}
+
+static bool set_charset(struct intake *intake, const char *charset, size_t offset) {
+    transcoder_close(intake->transcoder);
+    intake->transcoder = NULL;
+    if (charset_is_utf8(charset))
+        return true;
+    intake->transcoder = transcoder_open(charset, offset, decoder_outlet(intake, write_utf8));
+    return intake->transcoder != NULL;
+}
+
+/* Sets up the stages for a signature, and gives them the bytes that were held, but for a mark. */
+static bool adopt(struct intake *intake, const struct signature *signature) {
+    struct span held = {intake->head, intake->head_size};
+    intake->head_size = 0;
+    intake->sniffing = signature->kind == SIGNATURE_GZIP;
+    switch (signature->kind) {
+    case SIGNATURE_NONE:
+        return held.length == 0 || write_text(intake, held);
+    case SIGNATURE_BYTE_ORDER_MARK:
+        return set_charset(intake, signature->name, signature->length) &&
+               write_text(intake, span_after(held, min_u64(held.length, signature->length)));
+    case SIGNATURE_GZIP:
+        return start_gunzip(intake) && gunzip_write(intake->gunzip, &held);
+    default:
+        return fault_set(intake->cutter.fault, FAULT_BAD_REQUEST,
+                         "the data is a %s file, not text; unpack it first, or compress it with "
+                         "gzip",
+                         signature->name);
+    }
+}
+
+/* Advances *bytes past what it holds back or drops. */
+static bool sniff(struct intake *intake, struct span *bytes) {
+    size_t held = intake->head_size;
+    size_t added = min_u64(bytes->length, sizeof intake->head - held);
+    memcpy(intake->head + held, bytes->data, added);
+    const struct signature *signature =
+        signature_find((struct span){intake->head, held + added}, false);
+    if (!signature) {
+        intake->head_size = (uint8_t)(held + added);
+        *bytes = span_after(*bytes, added);
+        return true;
+    }
+    if (signature->kind == SIGNATURE_BYTE_ORDER_MARK && signature->length > held)
+        *bytes = span_after(*bytes, signature->length - held);
+    return adopt(intake, signature);
+}
+
+static bool write_inflated(void *context, struct span bytes) {
+    struct intake *intake = context;
+    return (!intake->sniffing || sniff(intake, &bytes)) && write_text(intake, bytes);
+}
+
+/* Advances *bytes past what it takes. */
+static bool write_some(struct intake *intake, struct span *bytes) {
+    if (intake->sniffing && !intake->gunzip && !sniff(intake, bytes))
+        return false;
+    if (intake->gunzip)
+        return gunzip_write(intake->gunzip, bytes);
+    struct span text = *bytes;
+    if (intake->transcoder)
+        text.length = min_u64(text.length, TRANSCODED_PER_CALL);
+    *bytes = span_after(*bytes, text.length);
+    return write_text(intake, text);
+}
+
+static void close_decoders(struct intake *intake) {
+    gunzip_close(intake->gunzip);
+    transcoder_close(intake->transcoder);
+    intake->gunzip = NULL;
+    intake->transcoder = NULL;
+}
+
+/* Frees what can no longer be taken, but for a block whose space the caller is still reading. */
+static void fail(struct intake *intake, bool space_in_use) {
+    struct cutter *cutter = &intake->cutter;
+    intake->failed = true;
+    close_decoders(intake);
+    if (cutter->config.streaming)
+        cutter_drop_partial(cutter);
+    else if (space_in_use)
+        parcel_free(&cutter->ready);
+    else
+        cutter_free(cutter);
+}
+
+static bool check_records(const struct intake_config *config, struct fault *fault) {
+    uint64_t largest = min_u64(config->max_item, BLOCK_MAX_ITEM);
+    if (config->record_size == 0)
+        return fault_set(fault, FAULT_BAD_REQUEST,
+                         "format records needs a record_size from 1 to %" PRIu64, largest);
+    if (config->record_size > largest)
+        return fault_set(fault, FAULT_TOO_LARGE,
+                         "record_size is over max_item (%" PRIu64
+                         " bytes); use smaller records or raise max_item",
+                         largest);
+    return charset_is_utf8(config->charset) ||
+           fault_set(fault, FAULT_BAD_REQUEST,
+                     "records are bytes, not text, and are never converted; leave out charset");
+}
+
+static bool check_config(const struct intake_config *config, struct fault *fault) {
+    if (config->streaming && config->format == PAYLOAD_JSON)
+        return fault_set(fault, FAULT_BAD_REQUEST,
+                         "one JSON value cannot be streamed; push it, or stream JSON Lines as "
+                         "application/x-ndjson");
+    if (!config->streaming && !config->gzip && config->expected_bytes > config->max_batch)
+        return cutter_refuse_batch(config, fault);
+    return config->format != PAYLOAD_RECORDS || check_records(config, fault);
+}
+
+struct intake *intake_open(const struct intake_config *config, struct fault *fault) {
+    if (!check_config(config, fault))
+        return NULL;
+    struct intake *intake = allocator_take(config->allocator, sizeof *intake);
+    if (!intake) {
+        fault_no_memory(fault);
+        return NULL;
+    }
+    memset(intake, 0, offsetof(struct intake, cutter));
+    intake->sniffing = config->format != PAYLOAD_RECORDS;
+    cutter_init(&intake->cutter, config, fault);
+    if (set_charset(intake, config->charset, 0) && (!config->gzip || start_gunzip(intake)))
+        return intake;
+    intake_close(intake);
+    return NULL;
+}
+
+void intake_close(struct intake *intake) {
+    if (!intake)
+        return;
+    close_decoders(intake);
+    cutter_free(&intake->cutter);
+    allocator_give(intake->cutter.config.allocator, intake, sizeof *intake);
+}
+
+char *intake_space(struct intake *intake, size_t *room) {
+    *room = 0;
+    bool decoding = intake->sniffing || intake->gunzip || intake->transcoder;
+    if (intake->ended || decoding || intake->cutter.received == 0)
+        return NULL;
+    char *space = intake->failed ? NULL : cutter_space(&intake->cutter, room);
+    if (!space)
+        fail(intake, false);
+    return space;
+}
+
+size_t intake_write(struct intake *intake, struct span bytes) {
+    if (intake->failed || bytes.length == 0)
+        return bytes.length;
+    bool in_space = cutter_owns(&intake->cutter, bytes);
+    struct span rest = bytes;
+    if (write_some(intake, &rest))
+        return bytes.length - rest.length;
+    fail(intake, in_space);
+    return bytes.length;
+}
+
+static bool end_stages(struct intake *intake) {
+    struct span head = {intake->head, intake->head_size};
+    return (!intake->gunzip || gunzip_end(intake->gunzip)) &&
+           (!intake->sniffing || adopt(intake, signature_find(head, true))) &&
+           (!intake->transcoder || transcoder_end(intake->transcoder)) &&
+           cutter_end(&intake->cutter);
+}
+
+bool intake_end(struct intake *intake) {
+    if (intake->failed || (!intake->ended && !end_stages(intake))) {
+        fail(intake, false);
+        intake_flush(intake);
+    }
+    intake->ended = true;
+    close_decoders(intake);
+    return !intake->failed;
+}
+
+bool intake_holds_items(const struct intake *intake) {
+    const struct cutter *cutter = &intake->cutter;
+    return cutter->config.streaming && (cutter->whole > 0 || cutter->ready.first);
+}
+
+void intake_flush(struct intake *intake) {
+    if (!intake->cutter.config.streaming || cutter_flush(&intake->cutter))
+        return;
+    fail(intake, false);
+    cutter_flush(&intake->cutter);
+}
+
+bool intake_take(struct intake *intake, struct parcel *parcel) {
+    struct cutter *cutter = &intake->cutter;
+    if (!cutter->ready.first || !(cutter->config.streaming || intake->ended))
+        return false;
+    parcel_move(parcel, &cutter->ready);
+    return true;
+}
+
+uint64_t intake_too_long(const struct intake *intake) {
+    return intake->cutter.too_long;
+}
+
+const char *intake_warning(const struct intake *intake) {
+    return hints_warning(&intake->cutter.hints);
+}

@@ -1,0 +1,169 @@
+/*
+ * Values are noted on the stack as they are scanned, and copied a batch at a time while they are
+ * still in cache. So the text is scanned once, and each run is one allocation of the exact size.
+ */
+#include "proto/intake/json_items.h"
+
+#include "proto/intake/runs.h"
+#include "proto/item.h"
+
+#include <inttypes.h>
+
+enum {
+    BATCH_VALUES = 1024
+};
+
+struct value_run {
+    struct run run;
+    const riffle_allocator *allocator;
+    uint32_t offsets[]; /* of each value and of the end, in the text that follows them */
+};
+
+struct collector {
+    struct parcel *parcel;
+    const riffle_allocator *allocator;
+    uint64_t max_item;
+    enum fault_code refusal; /* reported only once the JSON has proved valid */
+    uint64_t refused_index;
+    size_t refused_length;
+    size_t count;
+    size_t bytes;
+    struct span *values; /* BATCH_VALUES of them */
+};
+
+static riffle_item locate_value(const struct run *run, uint64_t index) {
+    const uint32_t *offsets = ((const struct value_run *)run)->offsets;
+    const char *text = (const char *)(offsets + run->count + 1);
+    return (riffle_item){text + offsets[index], offsets[index + 1] - offsets[index], ITEM_JSON};
+}
+
+static void release_values(struct run *run) {
+    allocator_give(CONTAINER_OF(run, struct value_run, run)->allocator, run, run->memory);
+}
+
+static void copy_values(struct value_run *batch, const struct span *values, size_t count) {
+    char *text = (char *)(batch->offsets + count + 1);
+    uint32_t offset = 0;
+    for (size_t i = 0; i < count; i++) {
+        batch->offsets[i] = offset;
+        memcpy(text + offset, values[i].data, values[i].length);
+        offset += (uint32_t)values[i].length;
+    }
+    batch->offsets[count] = offset;
+}
+
+static void store_batch(struct collector *collector) {
+    size_t count = collector->count;
+    size_t size = sizeof(struct value_run) + (count + 1) * sizeof(uint32_t) + collector->bytes;
+    struct value_run *batch = allocator_take(collector->allocator, size);
+    if (!batch) {
+        collector->refusal = FAULT_NO_MEMORY;
+        return;
+    }
+    batch->run = (struct run){
+        .count = count, .memory = size, .item = locate_value, .release = release_values};
+    batch->allocator = collector->allocator;
+    copy_values(batch, collector->values, count);
+    parcel_add_run(collector->parcel, &batch->run);
+    collector->parcel->bytes += collector->bytes;
+    collector->count = collector->bytes = 0;
+}
+
+static inline void collect(struct collector *collector, struct span value) {
+    if (collector->refusal != FAULT_NONE)
+        return;
+    if (value.length > collector->max_item) {
+        collector->refusal = FAULT_TOO_LARGE;
+        collector->refused_index = collector->parcel->count + collector->count;
+        collector->refused_length = value.length;
+        return;
+    }
+    collector->values[collector->count++] = value;
+    collector->bytes += value.length;
+    if (collector->count == BATCH_VALUES || collector->bytes >= BLOCK_FULL_SIZE)
+        store_batch(collector);
+}
+
+static void collect_elements(struct collector *collector, struct json_cursor *cursor) {
+    struct span value;
+    if (json_enter(cursor))
+        while (json_next_element(cursor) && json_value(cursor, &value))
+            collect(collector, value);
+}
+
+/* Leaves the parcel empty unless it succeeds. */
+static bool finish(struct collector *collector, bool valid, struct fault *fault) {
+    if (valid && collector->refusal == FAULT_NONE && collector->count > 0)
+        store_batch(collector);
+    if (valid && collector->refusal == FAULT_NONE)
+        return true;
+    parcel_free(collector->parcel);
+    if (!valid)
+        return false;
+    if (collector->refusal == FAULT_NO_MEMORY)
+        return fault_no_memory(fault);
+    return fault_set(fault, FAULT_TOO_LARGE,
+                     "the item at index %" PRIu64 " has %zu bytes, which is over max_item (%" PRIu64
+                     " bytes); shorten it or raise max_item",
+                     collector->refused_index, collector->refused_length, collector->max_item);
+}
+
+bool parcel_read_items(struct parcel *parcel, struct json_cursor *cursor, uint64_t max_item,
+                       const riffle_allocator *allocator, struct fault *fault) {
+    struct span values[BATCH_VALUES];
+    struct collector collector = {.parcel = parcel,
+                                  .allocator = allocator,
+                                  .max_item = min_u64(max_item, BLOCK_MAX_ITEM),
+                                  .values = values};
+    collect_elements(&collector, cursor);
+    return finish(&collector, !cursor->error, fault);
+}
+
+bool json_items_refuse_empty(struct fault *fault) {
+    return fault_set(fault, FAULT_BAD_REQUEST,
+                     "the body is empty, which is not JSON; send an array of items ([] for none), "
+                     "or send JSON Lines as application/x-ndjson");
+}
+
+/* Whether the value that was just read is followed by another on a later line. */
+static bool continues_as_json_lines(struct json_cursor cursor) {
+    const char *value_end = cursor.at;
+    struct span next;
+    return json_value(&cursor, &next) && memchr(value_end, '\n', (size_t)(next.data - value_end));
+}
+
+static bool close_body(struct json_cursor *cursor, struct fault *fault) {
+    struct json_cursor after_value = *cursor;
+    if (json_close(cursor))
+        return true;
+    if (!continues_as_json_lines(after_value))
+        return json_explain(cursor, fault);
+    return fault_set(fault, FAULT_BAD_REQUEST,
+                     "the body is JSON Lines, one value a line, but was sent as application/json, "
+                     "which is a single value; send it with Content-Type: application/x-ndjson, or "
+                     "with format=jsonl");
+}
+
+static bool is_blank(struct span text) {
+    for (size_t i = 0; i < text.length; i++)
+        if (text.data[i] == '\0' || !strchr(" \t\r\n", text.data[i]))
+            return false;
+    return true;
+}
+
+bool json_items_split(struct parcel *parcel, const struct block *body, struct fault *fault) {
+    if (is_blank(block_span(body)))
+        return json_items_refuse_empty(fault);
+    struct span values[BATCH_VALUES];
+    struct collector collector = {.parcel = parcel,
+                                  .allocator = body->allocator,
+                                  .max_item = body->max_item,
+                                  .values = values};
+    struct json_cursor cursor = json_open(block_span(body), body->max_depth);
+    struct span value;
+    if (json_peek(&cursor) == JSON_ARRAY)
+        collect_elements(&collector, &cursor);
+    else if (json_value(&cursor, &value))
+        collect(&collector, value);
+    return finish(&collector, close_body(&cursor, fault), fault);
+}

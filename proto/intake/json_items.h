@@ -1,0 +1,12 @@
+/* JSON values as runs. parcel_read_items() is here too. */
+#ifndef PROTO_INTAKE_JSON_ITEMS_H
+#define PROTO_INTAKE_JSON_ITEMS_H
+
+#include "proto/intake/block.h"
+
+/* Copies a body's items into an empty parcel: an array's elements, or any other one value. */
+bool json_items_split(struct parcel *parcel, const struct block *body, struct fault *fault);
+
+bool json_items_refuse_empty(struct fault *fault);
+
+#endif

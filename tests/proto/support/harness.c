@@ -1,0 +1,58 @@
+#include "tests/proto/support/harness.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#define ZLIB_CONST
+#include <zlib.h>
+
+enum {
+    GZIP_WINDOW_BITS = MAX_WBITS + 16,
+    ZLIB_MEMORY_LEVEL = 8,
+};
+
+void harness_fail(const char *file, int line, const char *condition) {
+    (void)fprintf(stderr, "%s:%d: %s does not hold\n", file, line, condition);
+    abort();
+}
+
+static void *resize(void *context, void *block, size_t old_size, size_t new_size) {
+    (void)context;
+    (void)old_size;
+    if (new_size == 0) {
+        free(block);
+        return NULL;
+    }
+    void *resized = realloc(block, new_size);
+    REQUIRE(resized);
+    return resized;
+}
+
+const riffle_allocator HEAP = {resize, NULL};
+
+char *exact_copy(struct span bytes) {
+    return memcpy(allocator_take(&HEAP, max_u64(bytes.length, 1)), bytes.data, bytes.length);
+}
+
+void buffer_repeat(struct buffer *out, struct span bytes, size_t times) {
+    for (size_t i = 0; i < times; i++)
+        buffer_add_span(out, bytes);
+}
+
+void buffer_add_gzip(struct buffer *out, struct span bytes) {
+    z_stream stream = {.next_in = (const Bytef *)bytes.data, .avail_in = (uInt)bytes.length};
+    REQUIRE(deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, GZIP_WINDOW_BITS, ZLIB_MEMORY_LEVEL,
+                         Z_DEFAULT_STRATEGY) == Z_OK);
+    stream.avail_out = (uInt)deflateBound(&stream, bytes.length);
+    stream.next_out = (Bytef *)buffer_reserve(out, stream.avail_out);
+    REQUIRE(deflate(&stream, Z_FINISH) == Z_STREAM_END);
+    out->length += stream.total_out;
+    deflateEnd(&stream);
+}
+
+const char *buffer_string(struct buffer *buffer) {
+    char *end = buffer_reserve(buffer, 1);
+    REQUIRE(end);
+    *end = '\0';
+    return buffer->data;
+}

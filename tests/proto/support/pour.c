@@ -1,0 +1,116 @@
+#include "tests/proto/support/pour.h"
+
+#include "tests/support/counting_allocator.h"
+
+enum {
+    LISTED_AT_ONCE = 7
+};
+
+static struct span bytes_of(riffle_item item) {
+    return (struct span){item.data, item.length};
+}
+
+static void check_listing(const struct run *run) {
+    for (uint64_t first = 0; run->items && first < run->count; first += LISTED_AT_ONCE) {
+        riffle_item items[LISTED_AT_ONCE];
+        uint64_t count = min_u64(LISTED_AT_ONCE, run->count - first);
+        run->items(run, first, count, items);
+        for (uint64_t i = 0; i < count; i++) {
+            riffle_item item = run->item(run, first + i);
+            REQUIRE(span_equals(bytes_of(items[i]), bytes_of(item)) && items[i].tag == item.tag);
+        }
+    }
+}
+
+uint8_t parcel_describe(const struct parcel *parcel, struct buffer *out) {
+    riffle_item item = {0};
+    uint64_t count = 0;
+    REQUIRE(parcel->unsealed_bytes == 0);
+    for (const struct run *run = parcel->first; run; run = run->next) {
+        REQUIRE(run->count > 0 && (run->next || run == parcel->last));
+        check_listing(run);
+        for (uint64_t i = 0; i < run->count; i++, count++) {
+            item = run->item(run, i);
+            buffer_add_span(out, bytes_of(item));
+            buffer_add_text(out, "|");
+        }
+    }
+    REQUIRE(count == parcel->count);
+    return item.tag;
+}
+
+static void take(struct intake *intake, const struct pouring *pouring, struct poured *poured) {
+    struct parcel parcel = {0};
+    if (intake_take(intake, &parcel) && parcel_seal(&parcel, pouring->workers, &poured->fault) &&
+        parcel.count > 0) {
+        poured->tag = parcel_describe(&parcel, &poured->items);
+        poured->count += parcel.count;
+        poured->bytes += parcel.bytes;
+        poured->largest_parcel_bytes = max_u64(poured->largest_parcel_bytes, parcel.bytes);
+    }
+    parcel_free(&parcel);
+}
+
+static void flush(struct intake *intake, const struct pouring *pouring, struct poured *poured) {
+    bool held = intake_holds_items(intake);
+    uint64_t count = poured->count;
+    intake_flush(intake);
+    take(intake, pouring, poured);
+    REQUIRE(!intake_holds_items(intake) && (held || poured->count == count));
+}
+
+static void write_all(struct intake *intake, const struct pouring *pouring, struct span payload,
+                      struct poured *poured) {
+    struct reads reads = {.rest = payload, .cuts = pouring->cuts};
+    for (;;) {
+        size_t room = 0;
+        char *space = pouring->cuts.direct ? intake_space(intake, &room) : NULL;
+        struct span read = reads_next(&reads, space, room);
+        if (read.length == 0)
+            return;
+        while (read.length > 0) {
+            read = span_after(read, intake_write(intake, read));
+            take(intake, pouring, poured);
+        }
+        if (pouring->cuts.flush)
+            flush(intake, pouring, poured);
+    }
+}
+
+static struct intake_config with_defaults(struct intake_config config) {
+    config.max_item = config.max_item ? config.max_item : UINT64_C(1) << 20;
+    config.max_batch = config.max_batch ? config.max_batch : UINT64_C(1) << 30;
+    config.max_depth = config.max_depth ? config.max_depth : JSON_DEFAULT_MAX_DEPTH;
+    return config;
+}
+
+struct poured pour(struct pouring pouring, struct span payload) {
+    struct counting_allocator counter;
+    counting_allocator_init(&counter);
+    counter.fail_at = pouring.fail_at;
+    struct intake_config config = with_defaults(pouring.config);
+    config.allocator = &counter.allocator;
+
+    struct poured poured = {.items = {.allocator = &HEAP}};
+    struct intake *intake = intake_open(&config, &poured.fault);
+    if (intake) {
+        write_all(intake, &pouring, payload, &poured);
+        if (!pouring.reset && intake_end(intake))
+            poured.warning = intake_warning(intake);
+        take(intake, &pouring, &poured);
+        flush(intake, &pouring, &poured);
+        poured.too_long = intake_too_long(intake);
+        intake_close(intake);
+    }
+    REQUIRE(counter.bytes == 0);
+    REQUIRE(config.streaming || poured.fault.code == FAULT_NONE || poured.count == 0);
+    poured.allocations = counter.requests;
+    poured.peak_bytes = counter.peak_bytes;
+    return poured;
+}
+
+bool poured_alike(const struct poured *a, const struct poured *b) {
+    return span_equals(buffer_span(&a->items), buffer_span(&b->items)) && a->count == b->count &&
+           a->too_long == b->too_long && a->tag == b->tag && a->warning == b->warning &&
+           a->fault.code == b->fault.code;
+}
