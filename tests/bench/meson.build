@@ -1,0 +1,17 @@
+# Built with the tests, but run only by `./dev bench`: it judges speed, which no test may do.
+bench_sources = files(
+  'main.c', 'plot.c',
+  'baselines/algorithm_l.c', 'baselines/discard.c', 'baselines/priority.c', 'baselines/redis.c',
+  'harness/measure.c', 'harness/process.c', 'harness/report.c', 'harness/text.c',
+  'load/feed.c', 'load/input.c', 'load/pool.c', 'load/records.c', 'load/riffled.c',
+  'load/script.c', 'load/wire.c',
+  'rows/infinite.c', 'rows/insert.c', 'rows/many.c', 'rows/push.c', 'rows/sample.c',
+  'rows/scale.c', 'rows/stream.c', 'rows/table.c')
+
+bench = executable('bench', bench_sources,
+  c_args: [
+    '-DRIFFLED_PATH="@0@"'.format(meson.project_build_root() / 'daemon' / 'riffled'),
+    '-DBUILD_DESCRIPTION="@0@ @1@, -O@2@"'.format(
+      cc.get_id(), cc.version(), get_option('optimization'))],
+  link_with: support_lib,
+  dependencies: [core_dep, threads_dep, dependency('libcjson')])

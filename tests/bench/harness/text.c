@@ -1,0 +1,59 @@
+#include "tests/bench/harness/text.h"
+
+#include "tests/bench/harness/measure.h"
+
+#include <stdlib.h>
+
+void text_open(struct text *text) {
+    text->file = open_memstream(&text->data, &text->length);
+    if (!text->file)
+        fail_errno("open_memstream");
+}
+
+void text_add(struct text *text, struct span span) {
+    fwrite(span.data, 1, span.length, text->file);
+}
+
+struct span text_span(struct text *text) {
+    if (fflush(text->file) != 0 || ferror(text->file))
+        fail("no memory for text");
+    return (struct span){text->data, text->length};
+}
+
+void text_close(struct text *text) {
+    fclose(text->file);
+    free(text->data);
+}
+
+char *text_read_file(const char *path, size_t *length) {
+    FILE *file = fopen(path, "rb");
+    if (!file)
+        fail_errno(path);
+    struct text text;
+    text_open(&text);
+    char block[BUFSIZ];
+    while (!feof(file) && !ferror(file))
+        text_add(&text, (struct span){block, fread(block, 1, sizeof block, file)});
+    if (ferror(file))
+        fail_errno(path);
+    fclose(file);
+    if (length)
+        *length = text_span(&text).length;
+    fclose(text.file);
+    return text.data;
+}
+
+bool text_find_value(const char *path, const char *key, char *value, size_t capacity) {
+    char *content = text_read_file(path, NULL);
+    char *rest = content;
+    const char *line = strsep(&rest, "\n");
+    while (line && !(span_starts_with(span_of(line), key) && strchr(line, ':')))
+        line = strsep(&rest, "\n");
+    bool found = line != NULL;
+    if (found) {
+        line = strchr(line, ':') + 1;
+        snprintf(value, capacity, "%s", line + strspn(line, " \t"));
+    }
+    free(content);
+    return found;
+}

@@ -1,0 +1,44 @@
+/* What each row runs. Those with one form ignore their variant. */
+#ifndef TESTS_BENCH_ROWS_ROWS_H
+#define TESTS_BENCH_ROWS_ROWS_H
+
+#include "tests/bench/harness/measure.h"
+
+#define USUAL_SIZE UINT64_C(1000)
+#define USUAL_WINDOW UINT64_C(1000000000)
+
+enum transport {
+    UNIX_JSON_LINES,
+    TCP_JSON_LINES,
+    TCP_HTTP
+};
+enum dimension {
+    STREAM_LENGTH,
+    WINDOW,
+    SIZE,
+    SAMPLER_COUNT,
+    DIMENSION_COUNT
+};
+
+struct comparison row_stream(uint64_t transport);
+struct comparison row_main_job(uint64_t variant);
+struct comparison row_main_job_memory(uint64_t variant);
+struct comparison row_many_streams(uint64_t count);
+
+struct comparison row_push_lines(uint64_t variant);
+struct comparison row_push_memory(uint64_t variant);
+struct comparison row_push_one(uint64_t depth);
+struct comparison row_push_items(uint64_t variant);
+
+struct comparison row_sample(uint64_t q);
+struct comparison row_sample_size(uint64_t size);
+struct comparison row_sample_busy(uint64_t q);
+
+struct comparison row_insert(uint64_t minibatch);
+struct comparison row_infinite(uint64_t variant);
+struct comparison row_parallel(uint64_t workers);
+
+struct comparison row_scale_time(uint64_t dimension);
+struct comparison row_scale_memory(uint64_t dimension);
+
+#endif
