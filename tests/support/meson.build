@@ -3,3 +3,5 @@ support_lib = static_library('support', 'counting_allocator.c',
 test_dep = declare_dependency(link_with: [support_lib, static_library('suite', 'suite.c',
     dependencies: [core_dep, check_dep])],
   dependencies: [core_dep, check_dep, threads_dep])
+
+subdir('harness')
