@@ -1,0 +1,89 @@
+/*
+ * What a uniform sample says about its window, with confidence intervals. docs/estimates.md has the
+ * methods. Any thread may call.
+ *
+ * Where a call takes values, they are those of the examined items that have one, so there may be
+ * fewer than `examined`. The answer is about the items of the window that have one.
+ */
+#ifndef CORE_QUESTIONS_ESTIMATE_H
+#define CORE_QUESTIONS_ESTIMATE_H
+
+#include "core/base.h"
+
+enum {
+    HISTOGRAM_MAX_BINS = 24,
+    TOP_MAX_VALUES = 10,
+};
+
+/* How the sample was drawn. */
+struct survey {
+    uint64_t population; /* at most RIFFLE_MAX_SEEN */
+    uint64_t examined;   /* at most RIFFLE_MAX_SIZE */
+    bool replace;
+    double confidence; /* above 0 and below 1 */
+};
+
+/* low <= estimate <= high, in both. All three are equal if the whole window was examined. */
+struct count_interval {
+    uint64_t estimate;
+    uint64_t low;
+    uint64_t high;
+};
+
+/* A side that the sample cannot bound is infinite. With no values, the estimate is NaN. */
+struct interval {
+    double estimate;
+    double low;
+    double high;
+};
+
+/* Bin i is from edges[i] up to, but without, edges[i + 1]. Edges are finite. */
+struct histogram {
+    size_t bin_count;
+    double edges[HISTOGRAM_MAX_BINS + 1];
+    struct count_interval counts[HISTOGRAM_MAX_BINS];
+};
+
+struct top_value {
+    struct span text; /* one of those given */
+    uint64_t hits;    /* among the examined */
+    struct count_interval count;
+};
+
+/* Commonest first, then in the order of their bytes. */
+struct top {
+    uint64_t distinct; /* among the examined */
+    size_t count;
+    struct top_value values[TOP_MAX_VALUES];
+};
+
+static inline bool survey_is_whole(const struct survey *survey) {
+    return !survey->replace && survey->examined == survey->population;
+}
+
+/* How many items of the window pass a test that `hits` of the examined ones passed. */
+struct count_interval estimate_count(const struct survey *survey, uint64_t hits);
+
+/* The same for a value that was singled out because the sample has many of it. */
+struct count_interval estimate_count_of_commonest(const struct survey *survey, uint64_t hits);
+
+/* Sorts finite values for the three calls below. Returns false if the allocator refuses. */
+bool estimate_sort(double *values, size_t count, const riffle_allocator *allocator);
+
+struct interval estimate_mean(const struct survey *survey, const double *sorted, size_t count);
+
+/* The least value that `per_mille` (1 to 1000) thousandths of all values do not exceed. */
+struct interval estimate_quantile(const struct survey *survey, const double *sorted, size_t count,
+                                  unsigned per_mille);
+
+void estimate_histogram(const struct survey *survey, const double *sorted, size_t count,
+                        struct histogram *histogram);
+
+/*
+ * A random `salt` keeps chosen values from colliding in the hash table, and has no effect on the
+ * answer. Returns false if the allocator refuses.
+ */
+bool estimate_top(const struct survey *survey, const struct span *values, size_t count,
+                  uint64_t salt, const riffle_allocator *allocator, struct top *top);
+
+#endif

@@ -1,0 +1,151 @@
+/*
+ * Marks are disjoint stretches of time, in order, each no wider than the tolerance at its age. A
+ * window that would start inside a mark starts with it instead; one that starts between marks is
+ * exact as asked. Ages only grow, so a mark stays narrow enough for ever. When the array is full,
+ * neighbours that have become narrow enough together are joined, which leaves at most 200 marks
+ * for each factor of e in age.
+ */
+#include "core/questions/timeline.h"
+
+enum {
+    AGE_PER_WIDTH = 100,
+    FIRST_CAPACITY = 4,
+    ENCODED_MARK_BYTES = 24,
+    MAX_MARKS = 1 << 16, /* several times what 2^64 ms can need */
+};
+
+static uint64_t latest_ms(const struct timeline *timeline) {
+    return timeline->count > 0 ? timeline->marks[timeline->count - 1].last_ms : 0;
+}
+
+static bool is_narrow(uint64_t first_ms, uint64_t last_ms, uint64_t now_ms) {
+    return last_ms - first_ms <= max_u64(TIMELINE_GRAIN_MS, (now_ms - last_ms) / AGE_PER_WIDTH);
+}
+
+/* Keeps the mark of the item just before the window, which tells whether a query is truncated. */
+static void thin(struct timeline *timeline, uint64_t window) {
+    struct timeline_mark *marks = timeline->marks;
+    uint64_t now_ms = latest_ms(timeline);
+    uint64_t seen = marks[timeline->count - 1].before;
+    uint32_t kept = 0;
+    for (uint32_t i = 1; i < timeline->count; i++) {
+        if (seen - marks[i].before > window)
+            marks[0] = marks[i];
+        else if (is_narrow(marks[kept].first_ms, marks[i].last_ms, now_ms))
+            marks[kept].last_ms = marks[i].last_ms;
+        else
+            marks[++kept] = marks[i];
+    }
+    timeline->count = kept + 1;
+}
+
+static bool resize(struct timeline *timeline, uint32_t capacity,
+                   const riffle_allocator *allocator) {
+    struct timeline_mark *marks = allocator_resize(
+        allocator, timeline->marks, timeline_memory(timeline), capacity * sizeof *marks);
+    if (!marks)
+        return false;
+    timeline->marks = marks;
+    timeline->capacity = capacity;
+    return true;
+}
+
+bool timeline_make_room(struct timeline *timeline, uint64_t window,
+                        const riffle_allocator *allocator) {
+    if (timeline->count > 0)
+        thin(timeline, window);
+    /* A fixed share of free room pays for the next pass. */
+    uint32_t wanted = timeline->count + timeline->count / 4 + FIRST_CAPACITY;
+    if (wanted > timeline->capacity || wanted < timeline->capacity / 2)
+        resize(timeline, wanted, allocator);
+    return timeline->count < timeline->capacity;
+}
+
+void timeline_add_mark(struct timeline *timeline, uint64_t time_ms, uint64_t seen_before) {
+    timeline->marks[timeline->count++] = (struct timeline_mark){time_ms, time_ms, seen_before};
+}
+
+void timeline_free(struct timeline *timeline, const riffle_allocator *allocator) {
+    allocator_give(allocator, timeline->marks, timeline_memory(timeline));
+    *timeline = (struct timeline){0};
+}
+
+/* The oldest mark that reaches `time_ms` and has items after the first `skipped`. One must. */
+static const struct timeline_mark *find(const struct timeline *timeline, uint64_t time_ms,
+                                        uint64_t skipped) {
+    const struct timeline_mark *low = timeline->marks;
+    const struct timeline_mark *high = low + timeline->count - 1;
+    while (low < high) {
+        const struct timeline_mark *middle = low + (high - low) / 2;
+        if (middle->last_ms >= time_ms && middle[1].before > skipped)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}
+
+struct timeline_window timeline_last(const struct timeline *timeline, uint64_t now_ms,
+                                     uint64_t duration_ms, uint64_t seen, uint64_t window) {
+    now_ms = max_u64(now_ms, latest_ms(timeline));
+    uint64_t start_ms = now_ms - min_u64(duration_ms, now_ms);
+    if (timeline->count == 0 || start_ms > latest_ms(timeline))
+        return (struct timeline_window){.since_ms = start_ms};
+
+    const struct timeline_mark *mark = find(timeline, start_ms, 0);
+    if (seen - mark->before > window)
+        return (struct timeline_window){window, find(timeline, 0, seen - window)->first_ms, true};
+    return (struct timeline_window){seen - mark->before, min_u64(start_ms, mark->first_ms), false};
+}
+
+void timeline_rewind(struct timeline *timeline, uint64_t now_ms) {
+    uint64_t step_ms = latest_ms(timeline) - min_u64(now_ms, latest_ms(timeline));
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < timeline->count; i++) {
+        struct timeline_mark mark = timeline->marks[i];
+        if (mark.first_ms >= step_ms)
+            timeline->marks[kept++] = (struct timeline_mark){mark.first_ms - step_ms,
+                                                             mark.last_ms - step_ms, mark.before};
+    }
+    timeline->count = kept;
+}
+
+void timeline_save(const struct timeline *timeline, struct encoder *out) {
+    encode_u64(out, timeline->count);
+    for (uint32_t i = 0; i < timeline->count; i++) {
+        encode_u64(out, timeline->marks[i].first_ms);
+        encode_u64(out, timeline->marks[i].last_ms);
+        encode_u64(out, timeline->marks[i].before);
+    }
+}
+
+static bool is_sound(const struct timeline *timeline, uint64_t seen) {
+    for (uint32_t i = 0; i < timeline->count; i++) {
+        const struct timeline_mark *mark = &timeline->marks[i];
+        if (mark->first_ms > mark->last_ms || mark->before > seen ||
+            !is_narrow(mark->first_ms, mark->last_ms, latest_ms(timeline)))
+            return false;
+        if (i > 0 && (mark[-1].last_ms >= mark->first_ms || mark[-1].before > mark->before))
+            return false;
+    }
+    return true;
+}
+
+riffle_status timeline_load(struct timeline *timeline, struct decoder *in, uint64_t seen,
+                            const riffle_allocator *allocator) {
+    uint64_t count = decode_count(in, ENCODED_MARK_BYTES);
+    if (!decoder_require(in, count <= MAX_MARKS))
+        return RIFFLE_DAMAGED;
+    if (count > 0 && !resize(timeline, (uint32_t)count, allocator))
+        return RIFFLE_NO_MEMORY;
+    while (timeline->count < count) {
+        struct timeline_mark *mark = &timeline->marks[timeline->count++];
+        mark->first_ms = decode_u64(in);
+        mark->last_ms = decode_u64(in);
+        mark->before = decode_u64(in);
+    }
+    if (decoder_require(in, is_sound(timeline, seen)))
+        return RIFFLE_OK;
+    timeline_free(timeline, allocator);
+    return RIFFLE_DAMAGED;
+}

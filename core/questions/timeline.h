@@ -1,0 +1,89 @@
+/*
+ * When a stream's items arrived, to within 1% of their age or 100 ms, in memory that is logarithmic
+ * in that age. It turns "the last five minutes" into an exact number of newest items.
+ *
+ * Time never runs backwards here: a time before the latest one noted counts as that one. So a time
+ * from an untrusted source should first be capped at the present.
+ *
+ * Calls that take a const timeline may run together; the others need it to themselves.
+ */
+#ifndef CORE_QUESTIONS_TIMELINE_H
+#define CORE_QUESTIONS_TIMELINE_H
+
+#include "core/codec.h"
+
+enum {
+    TIMELINE_GRAIN_MS = 100
+};
+
+/* The items after the first `before`, up to the next mark's, arrived from first_ms to last_ms. */
+struct timeline_mark {
+    uint64_t first_ms;
+    uint64_t last_ms;
+    uint64_t before;
+};
+
+/* Zero it to begin. Items from before the first mark count as older than any duration. */
+struct timeline {
+    struct timeline_mark *marks; /* oldest first */
+    uint32_t count;
+    uint32_t capacity;
+};
+
+struct timeline_window {
+    uint64_t w;        /* may be 0, which a riffle_query would take for the whole window */
+    uint64_t since_ms; /* exactly the newest w items arrived at or after this, unless truncated */
+    bool truncated;    /* w is `window`, whose first item arrived at since_ms or shortly after */
+};
+
+void timeline_free(struct timeline *timeline, const riffle_allocator *allocator);
+
+static inline size_t timeline_memory(const struct timeline *timeline) {
+    return timeline->capacity * sizeof *timeline->marks;
+}
+
+/* The slow paths of the two calls below. */
+bool timeline_make_room(struct timeline *timeline, uint64_t window,
+                        const riffle_allocator *allocator);
+void timeline_add_mark(struct timeline *timeline, uint64_t time_ms, uint64_t seen_before);
+
+/* Makes room for one note, and may forget items that have left the sampler's `window`. */
+static inline bool timeline_reserve(struct timeline *timeline, uint64_t window,
+                                    const riffle_allocator *allocator) {
+    return timeline->count < timeline->capacity || timeline_make_room(timeline, window, allocator);
+}
+
+/* Notes that the items after the first `seen_before` arrived at `time_ms`. Reserve first. */
+static inline void timeline_note(struct timeline *timeline, uint64_t time_ms,
+                                 uint64_t seen_before) {
+    if (timeline->count > 0) {
+        struct timeline_mark *newest = &timeline->marks[timeline->count - 1];
+        time_ms = max_u64(time_ms, newest->last_ms);
+        if (time_ms - newest->first_ms <= TIMELINE_GRAIN_MS) {
+            newest->last_ms = time_ms;
+            return;
+        }
+    }
+    timeline_add_mark(timeline, time_ms, seen_before);
+}
+
+/*
+ * The items of the last `duration_ms`. Unless `window` cuts it short, since_ms is never later than
+ * now_ms - duration_ms (or 0), and earlier by at most 1% of the duration or the grain.
+ */
+struct timeline_window timeline_last(const struct timeline *timeline, uint64_t now_ms,
+                                     uint64_t duration_ms, uint64_t seen, uint64_t window);
+
+/*
+ * For a clock that has been set back, as may be found after a load: moves all marks back together
+ * until none is after `now_ms`, so that items go on ageing. Otherwise it does nothing.
+ */
+void timeline_rewind(struct timeline *timeline, uint64_t now_ms);
+
+void timeline_save(const struct timeline *timeline, struct encoder *out);
+
+/* Fills a zeroed timeline for a stream of `seen` items. Fails as DAMAGED or NO_MEMORY. */
+riffle_status timeline_load(struct timeline *timeline, struct decoder *in, uint64_t seen,
+                            const riffle_allocator *allocator);
+
+#endif

@@ -1,0 +1,39 @@
+/*
+ * The regular expression (PCRE2) of one query, with a budget for all the work that it may do.
+ *
+ * A pattern sees text as replies show it: as UTF-8, with U+FFFD for bytes that are not. NUL is an
+ * ordinary character.
+ */
+#ifndef PROTO_FIELD_PATTERN_H
+#define PROTO_FIELD_PATTERN_H
+
+#include "proto/fault.h"
+
+enum {
+    PATTERN_MAX_LENGTH = 4096
+};
+
+struct pattern; /* threads may share it, and then share its budget */
+struct matcher; /* one thread's working memory */
+
+enum match {
+    MATCH_NO,
+    MATCH_YES,
+    MATCH_FAILED, /* the budget is spent, or memory refused; give up the query */
+};
+
+/* Borrows the allocator. Returns NULL, with a fault that gives the place and the cause. */
+struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
+                                struct fault *fault);
+
+/* After its matchers. Both free calls take NULL. */
+void pattern_free(struct pattern *pattern);
+
+/* Returns NULL if the allocator refuses. */
+struct matcher *matcher_create(struct pattern *pattern);
+void matcher_free(struct matcher *matcher);
+
+/* Whether the pattern matches anywhere in `text`. Sets the fault with MATCH_FAILED. */
+enum match matcher_test(struct matcher *matcher, struct span text, struct fault *fault);
+
+#endif

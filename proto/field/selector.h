@@ -1,0 +1,68 @@
+/*
+ * One part of an item, named by a JSON Pointer (RFC 6901) or by the number of a column.
+ *
+ * An item's text is its bytes, except that the text of a JSON string is its content. Columns are
+ * runs of that text between spaces, tabs and line ends. A pointer applies if the text is JSON.
+ *
+ * For speed, a pointer does not validate the whole text. The text must end with the bracket that
+ * matches its first, and the value must be valid and followed by a comma or a closing bracket;
+ * before the value, only quotes, brackets and commas count. Of members with the same name, the
+ * first is taken.
+ */
+#ifndef PROTO_FIELD_SELECTOR_H
+#define PROTO_FIELD_SELECTOR_H
+
+#include "proto/fault.h"
+#include "proto/item.h"
+
+enum {
+    SELECTOR_MAX_LENGTH = 255,
+    SELECTOR_MAX_STEPS = 32,
+};
+
+struct selector_step {
+    uint8_t name_offset;
+    uint8_t name_length;
+    bool is_index; /* the name can also stand for an element of an array */
+    uint32_t index;
+};
+
+/* Plain data: it may be copied, and shared between threads. */
+struct selector {
+    uint32_t column; /* from 1, or 0 for a pointer */
+    uint32_t step_count;
+    struct selector_step steps[SELECTOR_MAX_STEPS];
+    char names[SELECTOR_MAX_LENGTH];
+};
+
+/* Room for unescaped text, for one thread. It allocates only when it meets an escape. */
+struct selector_scratch {
+    struct buffer item;
+    struct buffer value;
+};
+
+enum selection {
+    SELECTION_FOUND,
+    SELECTION_MISSING,
+    SELECTION_NO_MEMORY,
+};
+
+/* `setting` is what the user calls it, such as "field" or "by", for the fault's message. */
+bool selector_parse(struct selector *selector, struct span text, const char *setting,
+                    struct fault *fault);
+
+static inline struct selector_scratch selector_scratch_open(const riffle_allocator *allocator) {
+    return (struct selector_scratch){{.allocator = allocator}, {.allocator = allocator}};
+}
+
+void selector_scratch_free(struct selector_scratch *scratch);
+
+/*
+ * Sets *text to a column, the content of a string, or the JSON of any other value, null too. Given
+ * no selector, it is the item's whole text. It borrows from the item, or from `scratch` until that
+ * is used again.
+ */
+enum selection selector_extract(const struct selector *selector, riffle_item item,
+                                struct selector_scratch *scratch, struct span *text);
+
+#endif
