@@ -16,6 +16,12 @@ enum {
 struct pattern; /* threads may share it, and then share its budget */
 struct matcher; /* one thread's working memory */
 
+/* In units of about one byte scanned, or a nanosecond. */
+struct pattern_budget {
+    uint64_t total;
+    uint64_t excess; /* work beyond what ordinary patterns need for items of those lengths */
+};
+
 enum match {
     MATCH_NO,
     MATCH_YES,
@@ -25,6 +31,9 @@ enum match {
 /* Borrows the allocator. Returns NULL, with a fault that gives the place and the cause. */
 struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
                                 struct fault *fault);
+
+/* Replaces the default, before any matcher is created. */
+void pattern_set_budget(struct pattern *pattern, struct pattern_budget budget);
 
 /* After its matchers. Both free calls take NULL. */
 void pattern_free(struct pattern *pattern);

@@ -59,8 +59,8 @@ void selector_scratch_free(struct selector_scratch *scratch);
 
 /*
  * Sets *text to a column, the content of a string, or the JSON of any other value, null too. Given
- * no selector, it is the item's whole text. It borrows from the item, or from `scratch` until that
- * is used again.
+ * no selector or the empty pointer, it is the item's whole text. It borrows from the item, or from
+ * `scratch` until that is used again.
  */
 enum selection selector_extract(const struct selector *selector, riffle_item item,
                                 struct selector_scratch *scratch, struct span *text);

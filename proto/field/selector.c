@@ -1,0 +1,184 @@
+#include "proto/field/selector.h"
+
+#include "proto/field/locate.h"
+#include "proto/json/plain.h"
+#include "proto/json/scan.h"
+
+static bool is_digits(struct span text) {
+    for (size_t i = 0; i < text.length; i++)
+        if (text.data[i] < '0' || text.data[i] > '9')
+            return false;
+    return text.length > 0;
+}
+
+/* No item is long enough for an element or a column past 2^32, so those are all alike. */
+static uint32_t read_saturated(struct span digits) {
+    uint64_t number = 0;
+    for (size_t i = 0; i < digits.length; i++)
+        number = min_u64(number * 10 + (uint64_t)(digits.data[i] - '0'), UINT32_MAX);
+    return (uint32_t)number;
+}
+
+static struct span name_of(const struct selector *selector, const struct selector_step *step) {
+    return (struct span){selector->names + step->name_offset, step->name_length};
+}
+
+static void mark_indexes(struct selector *selector) {
+    for (uint32_t i = 0; i < selector->step_count; i++) {
+        struct selector_step *step = &selector->steps[i];
+        struct span name = name_of(selector, step);
+        step->is_index = is_digits(name) && (name.length == 1 || name.data[0] != '0');
+        step->index = step->is_index ? read_saturated(name) : 0;
+    }
+}
+
+static bool parse_pointer(struct selector *selector, struct span text, const char *setting,
+                          struct fault *fault) {
+    uint8_t used = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        char byte = text.data[i];
+        if (byte == '/') {
+            if (selector->step_count == SELECTOR_MAX_STEPS)
+                return fault_set(fault, FAULT_BAD_REQUEST, "%s may go at most %d levels deep",
+                                 setting, SELECTOR_MAX_STEPS);
+            selector->steps[selector->step_count++].name_offset = used;
+            continue;
+        }
+        if (byte == '~') {
+            if (++i == text.length || (text.data[i] != '0' && text.data[i] != '1'))
+                return fault_set(fault, FAULT_BAD_REQUEST,
+                                 "%s has a bare ~ at byte %zu; in a name, write ~0 for ~ and ~1 "
+                                 "for /",
+                                 setting, i);
+            byte = text.data[i] == '0' ? '~' : '/';
+        }
+        selector->names[used++] = byte;
+        selector->steps[selector->step_count - 1].name_length++;
+    }
+    mark_indexes(selector);
+    return true;
+}
+
+static bool parse(struct selector *selector, struct span text, const char *setting,
+                  struct fault *fault) {
+    if (text.length > SELECTOR_MAX_LENGTH)
+        return fault_set(fault, FAULT_BAD_REQUEST, "%s may be at most %d bytes long", setting,
+                         SELECTOR_MAX_LENGTH);
+    if (text.length == 0 || text.data[0] == '/')
+        return parse_pointer(selector, text, setting, fault);
+    if (!is_digits(text))
+        return fault_set(fault, FAULT_BAD_REQUEST,
+                         "%s must be a JSON Pointer, which starts with a slash as /status and "
+                         "/user/id do, or a column's number such as 9; it is \"%.*s\"",
+                         setting, SPAN_ARGS(text));
+    selector->column = read_saturated(text);
+    return selector->column > 0 ||
+           fault_set(fault, FAULT_BAD_REQUEST, "%s is 0, but columns count from 1", setting);
+}
+
+bool selector_parse(struct selector *selector, struct span text, const char *setting,
+                    struct fault *fault) {
+    struct selector parsed = {0};
+    if (!parse(&parsed, text, setting, fault))
+        return false;
+    *selector = parsed;
+    return true;
+}
+
+void selector_scratch_free(struct selector_scratch *scratch) {
+    buffer_free(&scratch->item);
+    buffer_free(&scratch->value);
+}
+
+static inline const char *skip_space(const char *at, const char *end) {
+    while (at < end && json_is_space(*at))
+        at++;
+    return at;
+}
+
+static inline struct span trimmed(struct span text) {
+    const char *end = text.data + text.length;
+    const char *start = skip_space(text.data, end);
+    while (end > start && json_is_space(end[-1]))
+        end--;
+    return (struct span){start, (size_t)(end - start)};
+}
+
+static inline struct span text_of_item(riffle_item item, struct buffer *scratch) {
+    struct span bytes = {item.length > 0 ? item.data : "", item.length};
+    if (item.tag != ITEM_JSON && item.tag != ITEM_JSONL)
+        return bytes;
+    struct span value = trimmed(bytes);
+    bool is_string =
+        span_starts_with(value, "\"") && (item.tag == ITEM_JSON || json_is_valid(value));
+    return is_string ? json_unquote(value, scratch) : bytes;
+}
+
+static inline bool is_bracketed(struct span text) {
+    if (text.length < 2)
+        return false;
+    char last = text.data[text.length - 1];
+    return (text.data[0] == '{' && last == '}') || (text.data[0] == '[' && last == ']');
+}
+
+/* Where the pointer's value starts, or NULL. */
+static inline const char *follow(const struct selector *selector, struct span text,
+                                 struct buffer *scratch) {
+    const char *end = text.data + text.length;
+    const char *at = text.data;
+    for (uint32_t i = 0; i < selector->step_count; i++) {
+        const struct selector_step *step = &selector->steps[i];
+        if (*at == '{')
+            at = locate_member(text, at, name_of(selector, step), scratch);
+        else
+            at = *at == '[' && step->is_index ? locate_element(text, at, step->index) : NULL;
+        if (!at || (at = skip_space(at, end)) == end)
+            return NULL;
+    }
+    return at;
+}
+
+static inline bool ends_value(const char *at, const char *end) {
+    at = skip_space(at, end);
+    return at < end && (*at == ',' || *at == '}' || *at == ']');
+}
+
+/* The text of the value at `at`, inside an array or an object. */
+static inline struct span read_value(const char *at, const char *end, struct buffer *scratch) {
+    /* Most keys are strings that need neither checking nor unescaping. */
+    const char *quote = *at == '"' ? json_skip_plain(at + 1, end) : end;
+    if (quote < end && *quote == '"' && ends_value(quote + 1, end))
+        return (struct span){at + 1, (size_t)(quote - at) - 1};
+
+    struct json_cursor cursor =
+        json_open((struct span){at, (size_t)(end - at)}, JSON_DEPTH_CEILING);
+    struct span value;
+    if (!json_value(&cursor, &value) || !ends_value(cursor.at, end))
+        return (struct span){0};
+    return *at == '"' ? json_unquote(value, scratch) : value;
+}
+
+static inline struct span point_into(const struct selector *selector, struct span text,
+                                     struct buffer *scratch) {
+    text = trimmed(text);
+    const char *at = is_bracketed(text) ? follow(selector, text, scratch) : NULL;
+    return at ? read_value(at, text.data + text.length, scratch) : (struct span){0};
+}
+
+enum selection selector_extract(const struct selector *selector, riffle_item item,
+                                struct selector_scratch *scratch, struct span *text) {
+    struct span found = text_of_item(item, &scratch->item);
+    if (selector && selector->column > 0)
+        found = locate_column(found, selector->column);
+    else if (selector && selector->step_count > 0)
+        found = point_into(selector, found, &scratch->value);
+
+    if (scratch->item.failed || scratch->value.failed) {
+        selector_scratch_free(scratch);
+        return SELECTION_NO_MEMORY;
+    }
+    if (!found.data)
+        return SELECTION_MISSING;
+    *text = found;
+    return SELECTION_FOUND;
+}
