@@ -5,6 +5,7 @@
 #include "tests/bench/plot.h"
 
 #include <getopt.h>
+#include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -13,10 +14,10 @@ static const char usage[] =
     "Usage: bench [OPTION]... [ROW-PREFIX]...\n"
     "Runs the rows whose names start so, or all of them, and prints a Markdown table.\n"
     "\n"
-    "  --input FILE     send this file's lines, not generated ones; may be repeated\n"
+    "  --input FILE     send these lines, not generated ones; may be a glob, or repeated\n"
     "  --quick          three turns of 0.1 s, and one of the long ones: rough figures, same "
     "checks\n"
-    "  --rounds N       turns for each side (5)\n"
+    "  --rounds N       turns for each side (5, or 3 long ones)\n"
     "  --seconds S      the length of a turn (0.45)\n"
     "  --riffled PATH   measure this daemon, not the one built with the benchmark\n"
     "  --workers N      pass this to the daemon\n"
@@ -26,8 +27,7 @@ static const char usage[] =
     "The exit status is 1 if a row failed or gave a wrong result. A missed target is no failure.\n";
 
 struct command {
-    char **inputs;
-    size_t input_count;
+    glob_t inputs;
     char **prefixes; /* ends with NULL */
     const char *plot_path;
     bool list;
@@ -41,10 +41,15 @@ static double parse_number(const char *option, double low, double high) {
     return number;
 }
 
+static void add_inputs(glob_t *inputs) {
+    if (glob(optarg, GLOB_NOCHECK | (inputs->gl_pathc > 0 ? GLOB_APPEND : 0), NULL, inputs) != 0)
+        fail("cannot list the files that match %s", optarg);
+}
+
 static void take_option(struct command *command, int letter) {
     switch (letter) {
     case 'i':
-        command->inputs[command->input_count++] = optarg;
+        add_inputs(&command->inputs);
         break;
     case 'q':
         settings.rounds = 3;
@@ -72,7 +77,7 @@ static void take_option(struct command *command, int letter) {
         command->list = true;
         break;
     default:
-        fputs(usage, letter == 'h' ? stdout : stderr);
+        (void)fputs(usage, letter == 'h' ? stdout : stderr);
         exit(letter == 'h' ? EXIT_SUCCESS : EXIT_FAILURE);
     }
 }
@@ -84,7 +89,7 @@ static struct command parse_command(int argc, char **argv) {
         {"riffled", required_argument, NULL, 'd'}, {"workers", required_argument, NULL, 'w'},
         {"plot", required_argument, NULL, 'p'},    {"list", no_argument, NULL, 'l'},
         {"help", no_argument, NULL, 'h'},          {0}};
-    struct command command = {.inputs = resize_array(NULL, (size_t)argc, sizeof(char *))};
+    struct command command = {0};
     for (int letter; (letter = getopt_long(argc, argv, "h", options, NULL)) != -1;)
         take_option(&command, letter);
     command.prefixes = argv + optind;
@@ -122,6 +127,7 @@ struct outcome {
 
 static void run_row(void *context) {
     struct outcome *outcome = context;
+    fail_into(&outcome->result);
     outcome->result = outcome->row->run(outcome->row->variant);
 }
 
@@ -152,11 +158,11 @@ static bool run_rows(char *const *prefixes) {
 }
 
 int main(int argc, char **argv) {
-    setvbuf(stdout, NULL, _IOLBF, 0);
+    (void)setvbuf(stdout, NULL, _IOLBF, 0);
     struct command command = parse_command(argc, argv);
     check_prefixes(command.prefixes);
-    input_load(command.inputs, command.input_count);
-    free(command.inputs);
+    input_load(command.inputs.gl_pathv, command.inputs.gl_pathc);
+    globfree(&command.inputs);
     if (command.list) {
         list_rows(command.prefixes);
         return EXIT_SUCCESS;

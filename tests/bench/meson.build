@@ -3,14 +3,15 @@ bench_sources = files(
   'main.c', 'plot.c',
   'baselines/algorithm_l.c', 'baselines/discard.c', 'baselines/priority.c', 'baselines/redis.c',
   'harness/measure.c', 'harness/process.c', 'harness/report.c', 'harness/text.c',
-  'load/feed.c', 'load/input.c', 'load/pool.c', 'load/records.c', 'load/riffled.c',
-  'load/script.c', 'load/wire.c',
-  'rows/infinite.c', 'rows/insert.c', 'rows/many.c', 'rows/push.c', 'rows/sample.c',
-  'rows/scale.c', 'rows/stream.c', 'rows/table.c')
+  'load/events.c', 'load/feed.c', 'load/input.c', 'load/pool.c', 'load/records.c',
+  'load/riffled.c', 'load/script.c', 'load/wire.c',
+  'rows/client.c', 'rows/field.c', 'rows/infinite.c', 'rows/insert.c', 'rows/many.c',
+  'rows/push.c', 'rows/sample.c', 'rows/scale.c', 'rows/stream.c', 'rows/table.c')
 
 bench = executable('bench', bench_sources,
   c_args: [
     '-DRIFFLED_PATH="@0@"'.format(meson.project_build_root() / 'daemon' / 'riffled'),
+    '-DRIFFLE_PATH="@0@"'.format(meson.project_build_root() / 'cli' / 'riffle'),
     '-DBUILD_DESCRIPTION="@0@ @1@, -O@2@"'.format(
       cc.get_id(), cc.version(), get_option('optimization'))],
   link_with: support_lib,

@@ -1,5 +1,6 @@
 #include "tests/bench/plot.h"
 
+#include "tests/bench/harness/text.h"
 #include "tests/bench/rows/rows.h"
 
 #include <math.h>
@@ -7,7 +8,7 @@
 
 /* The frame's edges, in pixels. The axis of minibatches has two points a decade. */
 enum {
-    WIDTH = 720,
+    WIDTH = 750,
     HEIGHT = 420,
     LEFT = 72,
     RIGHT = 590,
@@ -79,11 +80,11 @@ static void measure(struct plot *plot) {
 
 static void draw_text(const struct plot *plot, double x, double y, const char *attributes,
                       const char *text) {
-    fprintf(plot->file, "<text x='%.1f' y='%.1f' %s>%s</text>\n", x, y, attributes, text);
+    text_print(plot->file, "<text x='%.1f' y='%.1f' %s>%s</text>\n", x, y, attributes, text);
 }
 
 static void draw_line(const struct plot *plot, double x1, double y1, double x2, double y2) {
-    fprintf(plot->file, "<line x1='%.1f' y1='%.1f' x2='%.1f' y2='%.1f'/>\n", x1, y1, x2, y2);
+    text_print(plot->file, "<line x1='%.1f' y1='%.1f' x2='%.1f' y2='%.1f'/>\n", x1, y1, x2, y2);
 }
 
 static void draw_grid(const struct plot *plot) {
@@ -97,7 +98,7 @@ static void draw_grid(const struct plot *plot) {
     for (int power = plot->low; power <= plot->high; power++) {
         char label[32];
         double y = y_of(plot, pow(10, power));
-        snprintf(label, sizeof label, "%g ns", pow(10, power));
+        text_format(label, sizeof label, "%g ns", pow(10, power));
         draw_line(plot, LEFT, y, RIGHT, y);
         draw_text(plot, LEFT - 10, y + 4, "text-anchor='end'", label);
     }
@@ -105,25 +106,25 @@ static void draw_grid(const struct plot *plot) {
 
 static void draw_curve(const struct plot *plot, const struct curve *curve) {
     const double *costs = curve->nanoseconds;
-    fprintf(plot->file, "<g class='%s'>\n<polyline points='", curve->style);
+    text_print(plot->file, "<g class='%s'>\n<polyline points='", curve->style);
     for (int i = 0; i < POINTS; i++)
-        fprintf(plot->file, "%.1f,%.1f ", x_of(minibatch_at(i)), y_of(plot, costs[i]));
-    fputs("'/>\n", plot->file);
+        text_print(plot->file, "%.1f,%.1f ", x_of(minibatch_at(i)), y_of(plot, costs[i]));
+    text_print(plot->file, "'/>\n");
     for (int i = 0; i < POINTS; i++)
-        fprintf(plot->file,
-                "<circle cx='%.1f' cy='%.1f' r='3.5'><title>%.0f: %.3g ns</title></circle>\n",
-                x_of(minibatch_at(i)), y_of(plot, costs[i]), minibatch_at(i), costs[i]);
+        text_print(plot->file,
+                   "<circle cx='%.1f' cy='%.1f' r='3.5'><title>%.0f: %.3g ns</title></circle>\n",
+                   x_of(minibatch_at(i)), y_of(plot, costs[i]), minibatch_at(i), costs[i]);
     draw_text(plot, RIGHT + 10, y_of(plot, costs[POINTS - 1]) + 4, "", curve->label);
-    fputs("</g>\n", plot->file);
+    text_print(plot->file, "</g>\n");
 }
 
 static void draw(const struct plot *plot) {
     static const char title[] = "Insert cost per item";
-    fprintf(plot->file,
-            "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 0 %d %d' "
-            "role='img'>\n<title>%s</title>\n<style>\n%s</style>\n"
-            "<rect width='100%%' height='100%%' rx='8'/>\n",
-            WIDTH, HEIGHT, WIDTH, HEIGHT, title, style);
+    text_print(plot->file,
+               "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 0 %d %d' "
+               "role='img'>\n<title>%s</title>\n<style>\n%s</style>\n"
+               "<rect width='100%%' height='100%%' rx='8'/>\n",
+               WIDTH, HEIGHT, WIDTH, HEIGHT, title, style);
     draw_text(plot, LEFT, 30, "class='title'", title);
     draw_text(plot, LEFT, 51, "",
               "8-byte records, size 1000, window 10⁹, one thread; lower is better");
@@ -132,7 +133,7 @@ static void draw(const struct plot *plot) {
     draw_grid(plot);
     for (size_t i = 0; i < COUNT_OF(plot->curves); i++)
         draw_curve(plot, &plot->curves[i]);
-    fputs("</svg>\n", plot->file);
+    text_print(plot->file, "</svg>\n");
 }
 
 void plot_insert_cost(const char *path) {

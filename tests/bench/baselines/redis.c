@@ -17,7 +17,7 @@ struct redis redis_start(void) {
     char *version = NULL;
     struct redis redis = {
         .pid = process_start_server(arguments, "version=", "to accept connections", &version)};
-    snprintf(redis.version, sizeof redis.version, "%.*s", (int)strcspn(version, ","), version);
+    text_format(redis.version, sizeof redis.version, "%.*s", (int)strcspn(version, ","), version);
     free(version);
     struct address address = address_unix(SOCKET_PATH);
     redis.wire = wire_connect(&address);
@@ -31,14 +31,14 @@ void redis_stop(struct redis *redis) {
 }
 
 static void write_string(FILE *file, struct span string) {
-    fprintf(file, "$%zu\r\n%.*s\r\n", string.length, SPAN_ARGS(string));
+    text_print(file, "$%zu\r\n%.*s\r\n", string.length, SPAN_ARGS(string));
 }
 
 void redis_write_command(FILE *file, const char *words, uint64_t first, size_t count) {
     size_t word_count = 1;
     for (const char *letter = words; *letter; letter++)
         word_count += *letter == ' ';
-    fprintf(file, "*%zu\r\n", word_count + count);
+    text_print(file, "*%zu\r\n", word_count + count);
     for (size_t i = 0; i < word_count; i++) {
         size_t length = strcspn(words, " ");
         write_string(file, (struct span){words, length});

@@ -70,7 +70,7 @@ double rate_turn(void *brief) {
 void comparison_note(struct comparison *comparison, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(comparison->note, sizeof comparison->note, format, arguments);
+    (void)vsnprintf(comparison->note, sizeof comparison->note, format, arguments);
     va_end(arguments);
 }
 
@@ -85,13 +85,21 @@ void sleep_seconds(double seconds) {
         nanosleep(&(struct timespec){(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)}, NULL);
 }
 
+static struct comparison *failure_report;
+
+void fail_into(struct comparison *comparison) {
+    failure_report = comparison;
+}
+
 void fail(const char *format, ...) {
+    char message[2048];
     va_list arguments;
     va_start(arguments, format);
-    fputs("bench: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+    (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
+    (void)fprintf(stderr, "bench: %s\n", message);
+    if (failure_report)
+        comparison_note(failure_report, "**failed**: %.*s", (int)strcspn(message, "\r\n"), message);
     _exit(EXIT_FAILURE);
 }
 

@@ -55,6 +55,9 @@ double quantile(double *values, size_t count, double share);
 double clock_seconds(void);
 void sleep_seconds(double seconds);
 
+/* From now on, a failure in this process is also written to that note. */
+void fail_into(struct comparison *comparison);
+
 /* Ends this process, which fails the row that it runs. */
 _Noreturn void fail(const char *format, ...) PRINTF_LIKE(1);
 _Noreturn void fail_errno(const char *action);

@@ -18,7 +18,7 @@ enum {
 
 pid_t process_fork(void) {
     pid_t parent = getpid();
-    fflush(NULL);
+    (void)fflush(NULL);
     pid_t pid = fork();
     if (pid < 0)
         fail_errno("fork");
@@ -39,7 +39,7 @@ static int remove_entry(const char *path, const struct stat *status, int type, s
 
 static void make_folder(char path[PATH_MAX]) {
     const char *parent = getenv("TMPDIR");
-    snprintf(path, PATH_MAX, "%s/riffle-bench-XXXXXX", parent && *parent ? parent : P_tmpdir);
+    text_format(path, PATH_MAX, "%s/riffle-bench-XXXXXX", parent && *parent ? parent : P_tmpdir);
     if (!mkdtemp(path))
         fail_errno(path);
 }
@@ -51,12 +51,12 @@ static bool await_success(pid_t child, const sigset_t *signals) {
         int number = sigwaitinfo(signals, NULL);
         if (number > 0 && number != SIGCHLD) {
             process_stop(child);
-            raise(number);
+            (void)raise(number);
             return false;
         }
     }
     if (WIFSIGNALED(status))
-        fprintf(stderr, "bench: %s\n", strsignal(WTERMSIG(status)));
+        (void)fprintf(stderr, "bench: %s\n", strsignal(WTERMSIG(status)));
     return WIFEXITED(status) && WEXITSTATUS(status) == EXIT_SUCCESS;
 }
 
@@ -89,30 +89,43 @@ bool process_isolate(void (*job)(void *context), void *context) {
     return succeeded;
 }
 
-static pid_t start_logged(const char *const *arguments, int log) {
+/* Sends its output to a new file, and writes the name over the XXXXXX in `log_path`. */
+static pid_t start_logged(const char *const *arguments, char *log_path) {
+    int log = mkostemp(log_path, O_CLOEXEC);
+    if (log < 0)
+        fail_errno("create a log");
     pid_t pid = process_fork();
     if (pid == 0) {
         dup2(log, STDOUT_FILENO);
         dup2(log, STDERR_FILENO);
         execvp(arguments[0], (char *const *)arguments);
-        fail_errno(arguments[0]);
+        perror("cannot run it");
+        _exit(EXIT_FAILURE);
     }
     close(log);
     return pid;
 }
 
+char *process_run(const char *const *arguments) {
+    char log_path[] = "log-XXXXXX";
+    int status = 0;
+    if (waitpid(start_logged(arguments, log_path), &status, 0) < 0)
+        fail_errno("waitpid");
+    char *output = text_read_file(log_path, NULL);
+    if (status != 0)
+        fail("%s: %s", basename(arguments[0]), output);
+    return output;
+}
+
 pid_t process_start_server(const char *const *arguments, const char *marker, const char *ready,
                            char **rest) {
     char log_path[] = "log-XXXXXX";
-    int log = mkostemp(log_path, O_CLOEXEC);
-    if (log < 0)
-        fail_errno("create a log");
-    pid_t pid = start_logged(arguments, log);
+    pid_t pid = start_logged(arguments, log_path);
     for (double deadline = clock_seconds() + START_TIMEOUT_SECONDS;; sleep_seconds(0.002)) {
         bool ended = waitpid(pid, NULL, WNOHANG) != 0;
         char *output = text_read_file(log_path, NULL);
         if (ended || clock_seconds() > deadline)
-            fail("%s did not start:\n%s", arguments[0], output);
+            fail("%s did not start: %s", basename(arguments[0]), output);
         const char *found = strstr(output, marker);
         bool started = found && strstr(found, ready);
         if (started && rest)
@@ -126,7 +139,7 @@ pid_t process_start_server(const char *const *arguments, const char *marker, con
 static double status_bytes(pid_t pid, const char *key) {
     char path[64];
     char value[64];
-    snprintf(path, sizeof path, "/proc/%d/status", (int)pid);
+    text_format(path, sizeof path, "/proc/%d/status", (int)pid);
     if (!text_find_value(path, key, value, sizeof value))
         fail("%s has no %s", path, key);
     return strtod(value, NULL) * 1024;

@@ -15,6 +15,9 @@ bool process_isolate(void (*job)(void *context), void *context);
 /* As fork. Call it from the main thread. */
 pid_t process_fork(void);
 
+/* Runs a program, which must succeed. Returns its output and errors, which the caller frees. */
+char *process_run(const char *const *arguments);
+
 /*
  * Starts a server, and waits until its output holds `marker` and, after that, `ready`. Sets
  * *rest, if given, to the output after `marker`, which the caller frees.

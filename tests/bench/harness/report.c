@@ -27,7 +27,7 @@ static void print_hardware(void) {
         fail_errno("describe the machine");
     char model[128];
     if (!text_find_value("/proc/cpuinfo", "model name", model, sizeof model))
-        snprintf(model, sizeof model, "%s", system.machine);
+        text_format(model, sizeof model, "%s", system.machine);
     double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     printf("Hardware: %s, %d cores, %.0f GiB; %s %.*s; %s.\n", model, CPU_COUNT(&cores),
            memory / 0x1p30, system.sysname, (int)strspn(system.release, "0123456789."),
@@ -36,8 +36,7 @@ static void print_hardware(void) {
 
 void report_begin(void) {
     print_hardware();
-    printf("Input: %s, repeated; %.0f bytes a line.\n", input.description,
-           (double)input.text.length / (double)input.line_count);
+    printf("Input: %s, repeated; %.0f bytes a line.\n", input.description, input_bytes_per_line());
     printf("Each figure is a median of alternating turns, ± half their range: %zu turns of %g s, "
            "or %zu where a row fixes the amount of work.\n\n",
            settings.rounds, settings.seconds, settings.long_rounds);

@@ -21,6 +21,13 @@ struct span text_span(struct text *text);
 
 void text_close(struct text *text);
 
+/* As fprintf and snprintf, but they fail the row unless all is written. */
+void text_print(FILE *file, const char *format, ...) PRINTF_LIKE(2);
+void text_format(char *buffer, size_t capacity, const char *format, ...) PRINTF_LIKE(3);
+
+/* `string` must be UTF-8. */
+void text_write_json_string(FILE *file, struct span string);
+
 /* Returns the content and a NUL, which the caller frees. `length` may be NULL. */
 char *text_read_file(const char *path, size_t *length);
 

@@ -31,7 +31,7 @@ double feed_json_lines(void *context) {
 static void write_chunks(struct text *chunks) {
     for (struct span rest = input.text; rest.length > 0;) {
         struct span chunk = {rest.data, min_u64(rest.length, CHUNK_BYTES)};
-        fprintf(chunks->file, "%zx\r\n%.*s\r\n", chunk.length, SPAN_ARGS(chunk));
+        text_print(chunks->file, "%zx\r\n%.*s\r\n", chunk.length, SPAN_ARGS(chunk));
         rest = span_after(rest, chunk.length);
     }
 }

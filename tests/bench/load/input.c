@@ -1,11 +1,12 @@
 #include "tests/bench/load/input.h"
 
 #include "core/random/rng.h"
+#include "proto/json/utf8.h"
 #include "tests/bench/harness/measure.h"
 #include "tests/bench/harness/text.h"
 
-#include <locale.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 /* Shorter input is repeated up to MIN_BYTES, so that writes are as large as for any other. */
 enum {
@@ -24,15 +25,15 @@ static void generate_line(FILE *file, struct rng *rng, unsigned number) {
     static const char *const services[] = {"auth", "checkout", "search", "recommendations"};
     static const char *const messages[] = {"done", "served from the cache", "request completed",
                                            "the upstream was slow, and a retry succeeded"};
-    fprintf(file, "2024-03-01T12:%02u:%02u.%03uZ", number / 600, number / 10 % 60,
-            below(rng, 1000));
-    fprintf(file, " %s", levels[below(rng, COUNT_OF(levels))]);
-    fprintf(file, " %s", services[below(rng, COUNT_OF(services))]);
-    fprintf(file, " trace=%016llx", (unsigned long long)rng_next(rng));
-    fprintf(file, " GET /api/v2/orders/%u", below(rng, 10000000));
-    fprintf(file, " status=%u", below(rng, 20) > 0 ? 200 : 503);
-    fprintf(file, " ms=%u", below(rng, 2000));
-    fprintf(file, " msg=\"%s\"\n", messages[below(rng, COUNT_OF(messages))]);
+    text_print(file, "2024-03-01T12:%02u:%02u.%03uZ", number / 600, number / 10 % 60,
+               below(rng, 1000));
+    text_print(file, " %s", levels[below(rng, COUNT_OF(levels))]);
+    text_print(file, " %s", services[below(rng, COUNT_OF(services))]);
+    text_print(file, " trace=%016llx", (unsigned long long)rng_next(rng));
+    text_print(file, " GET /api/v2/orders/%u", below(rng, 10000000));
+    text_print(file, " status=%u", below(rng, 20) > 0 ? 200 : 503);
+    text_print(file, " ms=%u", below(rng, 2000));
+    text_print(file, " msg=\"%s\"\n", messages[below(rng, COUNT_OF(messages))]);
 }
 
 static void generate(struct text *text) {
@@ -42,18 +43,27 @@ static void generate(struct text *text) {
         generate_line(text->file, &rng, i);
 }
 
-static bool is_utf8_text(const char *content, size_t length) {
-    if (!setlocale(LC_CTYPE, "C.UTF-8"))
-        fail("the C.UTF-8 locale is missing");
-    return strlen(content) == length && mbstowcs(NULL, content, 0) != (size_t)-1;
+/* Some rows send the lines as JSON strings, and all read them back through cJSON. */
+static bool mask_binary(char *at, const char *end) {
+    bool masked = false;
+    while (at < end) {
+        struct utf8_sequence next =
+            (unsigned char)*at < 0x80 ? (struct utf8_sequence){1, *at != '\0'} : utf8_read(at, end);
+        if (!next.valid)
+            memset(at, '?', next.length);
+        masked |= !next.valid;
+        at += next.length;
+    }
+    return masked;
 }
 
-static void add_file(struct text *text, const char *path) {
+static void add_file(struct text *text, FILE *names, const char *path) {
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
     size_t length = 0;
     char *content = text_read_file(path, &length);
-    if (!is_utf8_text(content, length))
-        fail("%s is not UTF-8 text, so its lines cannot be sent as JSON strings", path);
+    text_print(names, "%s", basename(path));
+    if (mask_binary(content, content + length))
+        text_print(names, " (with `?` for bytes that are not UTF-8 text)");
     struct span span = {content, length};
     if (span_starts_with(span, byte_order_mark))
         span = span_after(span, strlen(byte_order_mark));
@@ -61,7 +71,7 @@ static void add_file(struct text *text, const char *path) {
         fail("%s has no lines", path);
     text_add(text, span);
     if (span.data[span.length - 1] != '\n')
-        fputc('\n', text->file);
+        text_print(text->file, "\n");
     free(content);
 }
 
@@ -82,12 +92,17 @@ static void index_lines(void) {
     }
 }
 
-static struct span repeat_to_minimum(struct span once) {
-    size_t copies = (MIN_BYTES + once.length - 1) / once.length;
+static void set_text(struct span once, size_t copies) {
     char *data = resize_array(NULL, copies, once.length);
     for (size_t i = 0; i < copies; i++)
         memcpy(data + i * once.length, once.data, once.length);
-    return (struct span){data, copies * once.length};
+    input.text = (struct span){data, copies * once.length};
+    input.line_count = 0;
+    index_lines();
+}
+
+static uint64_t copies_to_reach(uint64_t bytes, struct span copy) {
+    return (bytes + copy.length - 1) / copy.length;
 }
 
 void input_load(char *const *paths, size_t count) {
@@ -98,13 +113,37 @@ void input_load(char *const *paths, size_t count) {
     if (count == 0)
         generate(&text);
     for (size_t i = 0; i < count; i++) {
-        add_file(&text, paths[i]);
-        fprintf(names.file, "%s%s", i > 0 ? ", " : "", basename(paths[i]));
+        text_print(names.file, "%s", i > 0 ? ", " : "");
+        add_file(&text, names.file, paths[i]);
     }
     input.description = count > 0 ? text_span(&names).data : "generated log lines";
-    input.text = repeat_to_minimum(text_span(&text));
+    set_text(text_span(&text), copies_to_reach(MIN_BYTES, text_span(&text)));
     text_close(&text);
-    index_lines();
+}
+
+void input_replace_with_json(struct span text) {
+    set_text(text, 1);
+    input.is_json = true;
+}
+
+uint64_t input_write_file(const char *path, uint64_t bytes) {
+    struct text copy;
+    text_open(&copy);
+    for (size_t i = 0; i < input.line_count; i++)
+        text_print(copy.file, "%.*s\n", SPAN_ARGS(input.lines[i]));
+    struct span span = text_span(&copy);
+    uint64_t copies = copies_to_reach(bytes, span);
+    FILE *file = fopen(path, "wb");
+    if (!file)
+        fail_errno(path);
+    for (uint64_t i = 0; i < copies; i++)
+        if (fwrite(span.data, span.length, 1, file) != 1)
+            fail_errno(path);
+    /* Otherwise the kernel would write it out during someone's turn. */
+    if (fflush(file) != 0 || fdatasync(fileno(file)) != 0 || fclose(file) != 0)
+        fail_errno(path);
+    text_close(&copy);
+    return copies;
 }
 
 uint64_t input_lines_begun(uint64_t bytes) {

@@ -4,21 +4,18 @@
 #include "tests/bench/harness/process.h"
 #include "tests/bench/load/input.h"
 
-#include <cJSON.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#define SOCKET_PATH "riffled.sock"
-
 struct riffled riffled_start(void) {
-    static const char local[] = "unix:" SOCKET_PATH;
-    const char *arguments[] = {
-        settings.riffled, "--listen",    local,
-        "--listen",       "127.0.0.1:0", settings.workers ? "--workers" : NULL,
-        settings.workers, NULL};
+    const char *arguments[] = {settings.riffled, "--listen",
+                               RIFFLED_LOCAL,    "--listen",
+                               "127.0.0.1:0",    settings.workers ? "--workers" : NULL,
+                               settings.workers, NULL};
     char *port = NULL;
-    struct riffled daemon = {.local = address_unix(SOCKET_PATH), .period = input.line_count};
+    struct riffled daemon = {.local = address_unix(RIFFLED_SOCKET_PATH),
+                             .period = input.line_count};
     daemon.pid = process_start_server(arguments, "listening on 127.0.0.1:", "ready", &port);
     daemon.tcp = address_loopback((uint16_t)strtoul(port, NULL, 10));
     daemon.control = wire_connect(&daemon.local);
@@ -29,7 +26,7 @@ struct riffled riffled_start(void) {
 void riffled_stop(struct riffled *daemon) {
     wire_close(&daemon->control);
     process_stop(daemon->pid);
-    unlink(SOCKET_PATH);
+    unlink(RIFFLED_SOCKET_PATH);
 }
 
 void riffled_create(struct riffled *daemon, const char *name, uint64_t size, uint64_t window) {
@@ -37,6 +34,11 @@ void riffled_create(struct riffled *daemon, const char *name, uint64_t size, uin
                      "{\"op\":\"create\",\"name\":\"%s\",\"size\":%" PRIu64 ",\"window\":%" PRIu64
                      "}\n",
                      name, size, window);
+    reply_read(&daemon->control);
+}
+
+void riffled_drop(struct riffled *daemon, const char *name) {
+    wire_send_format(&daemon->control, "{\"op\":\"drop\",\"name\":\"%s\"}\n", name);
     reply_read(&daemon->control);
 }
 
@@ -70,7 +72,7 @@ static uint64_t field_of(const cJSON *object, const char *field) {
     return number_of(cJSON_GetObjectItemCaseSensitive(object, field), field);
 }
 
-static cJSON *parse(struct span reply) {
+cJSON *reply_parse(struct span reply) {
     cJSON *object = cJSON_ParseWithLength(reply.data, reply.length);
     if (!object)
         fail("riffled's reply is not JSON: %.*s", SPAN_ARGS(reply));
@@ -78,7 +80,7 @@ static cJSON *parse(struct span reply) {
 }
 
 uint64_t reply_number(struct span reply, const char *field) {
-    cJSON *object = parse(reply);
+    cJSON *object = reply_parse(reply);
     uint64_t number = field_of(object, field);
     cJSON_Delete(object);
     return number;
@@ -94,13 +96,22 @@ static uint64_t checked_position(const cJSON *position, uint64_t seen, uint64_t 
     return number;
 }
 
+static bool is_line(const cJSON *item, struct span line) {
+    if (!input.is_json)
+        return cJSON_IsString(item) && span_is(line, item->valuestring);
+    cJSON *value = cJSON_ParseWithLength(line.data, line.length);
+    bool same = cJSON_Compare(item, value, true);
+    cJSON_Delete(value);
+    return same;
+}
+
 static void check_item(const cJSON *item, uint64_t position, uint64_t period) {
-    if (!cJSON_IsString(item) || !span_is(input_line((position - 1) % period), item->valuestring))
+    if (!is_line(item, input_line((position - 1) % period)))
         fail("the item at position %" PRIu64 " is not the line that was sent there", position);
 }
 
 void riffled_check_reply(const struct riffled *daemon, struct span reply, uint64_t q, uint64_t w) {
-    cJSON *object = parse(reply);
+    cJSON *object = reply_parse(reply);
     const cJSON *items = cJSON_GetObjectItemCaseSensitive(object, "items");
     const cJSON *positions = cJSON_GetObjectItemCaseSensitive(object, "positions");
     uint64_t seen = field_of(object, "seen");
@@ -116,7 +127,8 @@ void riffled_check_reply(const struct riffled *daemon, struct span reply, uint64
 
 struct wire stream_begin(const struct address *address, const char *name) {
     struct wire wire = wire_connect(address);
-    wire_send_format(&wire, "{\"op\":\"stream\",\"name\":\"%s\"}\n", name);
+    wire_send_format(&wire, "{\"op\":\"stream\",\"name\":\"%s\",\"format\":\"%s\"}\n", name,
+                     input.is_json ? "jsonl" : "lines");
     return wire;
 }
 

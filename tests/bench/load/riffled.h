@@ -4,7 +4,11 @@
 
 #include "tests/bench/load/wire.h"
 
+#include <cJSON.h>
 #include <sys/types.h>
+
+#define RIFFLED_SOCKET_PATH "riffled.sock"
+#define RIFFLED_LOCAL ("unix:" RIFFLED_SOCKET_PATH)
 
 struct riffled {
     pid_t pid;
@@ -18,6 +22,7 @@ struct riffled riffled_start(void);
 void riffled_stop(struct riffled *daemon);
 
 void riffled_create(struct riffled *daemon, const char *name, uint64_t size, uint64_t window);
+void riffled_drop(struct riffled *daemon, const char *name);
 uint64_t riffled_seen(struct riffled *daemon, const char *name);
 
 /*
@@ -32,9 +37,12 @@ void riffled_check_sample(struct riffled *daemon, const char *name, uint64_t q, 
 /* Reads one reply, which must be ok. It is borrowed until the next read. */
 struct span reply_read(struct wire *wire);
 
+/* The caller deletes it. */
+cJSON *reply_parse(struct span reply);
+
 uint64_t reply_number(struct span reply, const char *field);
 
-/* Starts a `stream` of lines. The caller sends them. */
+/* Starts a `stream` in the input's format. The caller sends the lines. */
 struct wire stream_begin(const struct address *address, const char *name);
 
 /* Ends a stream that was sent the input's first `bytes`, and checks its count. Closes the wire. */

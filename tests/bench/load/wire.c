@@ -1,6 +1,7 @@
 #include "tests/bench/load/wire.h"
 
 #include "tests/bench/harness/measure.h"
+#include "tests/bench/harness/text.h"
 
 #include <netinet/tcp.h>
 #include <stdarg.h>
@@ -16,7 +17,7 @@ enum {
 
 struct address address_unix(const char *path) {
     struct address address = {.local.sun_family = AF_UNIX, .length = sizeof address.local};
-    snprintf(address.local.sun_path, sizeof address.local.sun_path, "%s", path);
+    text_format(address.local.sun_path, sizeof address.local.sun_path, "%s", path);
     return address;
 }
 

@@ -1,12 +1,12 @@
 /* Many connections at once, each streaming into a sampler of its own. */
 #include "tests/bench/harness/process.h"
+#include "tests/bench/harness/text.h"
 #include "tests/bench/load/feed.h"
 #include "tests/bench/load/input.h"
 #include "tests/bench/load/riffled.h"
 #include "tests/bench/rows/rows.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -94,7 +94,7 @@ static struct crowd crowd_start(size_t count) {
     for (size_t i = 0; i < count; i++) {
         struct producer *producer = &crowd.producers[i];
         *producer = (struct producer){0};
-        snprintf(producer->name, sizeof producer->name, "s%zu", i);
+        text_format(producer->name, sizeof producer->name, "s%zu", i);
         riffled_create(&crowd.daemon, producer->name, USUAL_SIZE, USUAL_WINDOW);
     }
     return crowd;
@@ -111,8 +111,9 @@ struct comparison row_many_streams(uint64_t count) {
         riffled_check_sample(&crowd.daemon, crowd.producers[i].name, 10, USUAL_WINDOW);
         lines += input_lines_begun(crowd.producers[i].offset);
     }
-    comparison_note(&result, "a sampler saw %" PRIu64 " lines on average; %.0f MiB resident",
-                    lines / count, process_peak_resident_bytes(crowd.daemon.pid) / 0x1p20);
+    comparison_note(&result, "a sampler saw %.0f lines on average; %.0f MiB resident",
+                    (double)lines / (double)count,
+                    process_peak_resident_bytes(crowd.daemon.pid) / 0x1p20);
     riffled_stop(&crowd.daemon);
     free(crowd.producers);
     free(crowd.sockets);

@@ -20,28 +20,16 @@ static void write_lines_push(FILE *file, uint64_t first, size_t count) {
     size_t bytes = 0;
     for (size_t i = 0; i < count; i++)
         bytes += input_line(first + i).length + 1;
-    fprintf(file, "{\"op\":\"push\",\"name\":\"logs\",\"bytes\":%zu}\n", bytes);
+    text_print(file, "{\"op\":\"push\",\"name\":\"logs\",\"bytes\":%zu}\n", bytes);
     for (size_t i = 0; i < count; i++)
-        fprintf(file, "%.*s\n", SPAN_ARGS(input_line(first + i)));
-}
-
-static void write_json_string(FILE *file, struct span line) {
-    fputc('"', file);
-    for (size_t i = 0; i < line.length; i++) {
-        unsigned char byte = (unsigned char)line.data[i];
-        if (byte < ' ')
-            fprintf(file, "\\u%04x", byte);
-        else
-            fprintf(file, byte == '"' || byte == '\\' ? "\\%c" : "%c", byte);
-    }
-    fputc('"', file);
+        text_print(file, "%.*s\n", SPAN_ARGS(input_line(first + i)));
 }
 
 static void write_items_push(FILE *file, uint64_t first, size_t count) {
-    fputs("{\"op\":\"push\",\"name\":\"logs\",\"items\":[", file);
+    text_print(file, "{\"op\":\"push\",\"name\":\"logs\",\"items\":[");
     for (size_t i = 0; i < count; i++) {
-        write_json_string(file, input_line(first + i));
-        fputs(i + 1 < count ? "," : "]}\n", file);
+        text_write_json_string(file, input_line(first + i));
+        text_print(file, "%s", i + 1 < count ? "," : "]}\n");
     }
 }
 
@@ -51,7 +39,7 @@ static void write_rpush(FILE *file, uint64_t first, size_t count) {
 
 static void write_rpush_and_trim(FILE *file, uint64_t first, size_t count) {
     char trim[64];
-    snprintf(trim, sizeof trim, "LTRIM logs -%d -1", BULK_WINDOW);
+    text_format(trim, sizeof trim, "LTRIM logs -%d -1", BULK_WINDOW);
     write_rpush(file, first, count);
     redis_write_command(file, trim, 0, 0);
 }

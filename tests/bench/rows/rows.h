@@ -12,6 +12,10 @@ enum transport {
     TCP_JSON_LINES,
     TCP_HTTP
 };
+enum field_use {
+    READ_BY,
+    READ_WEIGHT
+};
 enum dimension {
     STREAM_LENGTH,
     WINDOW,
@@ -33,6 +37,11 @@ struct comparison row_push_items(uint64_t variant);
 struct comparison row_sample(uint64_t q);
 struct comparison row_sample_size(uint64_t size);
 struct comparison row_sample_busy(uint64_t q);
+
+struct comparison row_client(uint64_t file_bytes);
+
+struct comparison row_field_cjson(uint64_t use);
+struct comparison row_field_miller(uint64_t use);
 
 struct comparison row_insert(uint64_t minibatch);
 struct comparison row_infinite(uint64_t variant);

@@ -37,8 +37,8 @@ static struct asker asker_prepare(struct riffled *daemon, const char *name, uint
     uint64_t bytes = FED_LINES * input.text.length / input.line_count;
     feed_json_lines(&(struct feed){daemon->local, name, {.bytes = bytes}});
     struct asker asker = {.daemon = daemon, .q = q};
-    snprintf(asker.request, sizeof asker.request,
-             "{\"op\":\"sample\",\"name\":\"%s\",\"q\":%" PRIu64 "}\n", name, q);
+    text_format(asker.request, sizeof asker.request,
+                "{\"op\":\"sample\",\"name\":\"%s\",\"q\":%" PRIu64 "}\n", name, q);
     return asker;
 }
 
@@ -73,7 +73,7 @@ struct comparison row_sample(uint64_t q) {
     struct asker asker = asker_prepare(&daemon, "logs", USUAL_SIZE, q);
     char words[64];
     struct text request;
-    snprintf(words, sizeof words, "SRANDMEMBER logs %" PRIu64, q);
+    text_format(words, sizeof words, "SRANDMEMBER logs %" PRIu64, q);
     text_open(&request);
     redis_write_command(request.file, words, 0, 0);
     struct set_asker set = {.redis = redis_start(), .request = text_span(&request)};

@@ -1,8 +1,15 @@
-/* Every row. Unless one says otherwise, its sampler is `sliding`, of size 1000 and window 10^9. */
+/*
+ * Every row. Unless one says otherwise, its sampler is `sliding`, of size 1000 and window 10^9.
+ *
+ * To add one, write a function that sets up two sides and returns their compare(), declare it in
+ * rows.h, and give it a line here. rows/client.c is a short example.
+ */
 #include "tests/bench/harness/row.h"
 #include "tests/bench/rows/rows.h"
 
 #define DISCARD "a server that reads and discards"
+#define CJSON "cJSON parsing the same lines"
+#define MILLER "Miller's `sample -k 1000 -g`"
 #define PRIORITY "priority sampling"
 
 /* The theory counts items, and knows nothing of caches or of arrays that grow in steps. */
@@ -39,6 +46,18 @@ const struct row rows[] = {
      row_sample_size, 1000000},
     {"sample-busy", "p99 of `sample`, q = 10, while ingesting at half the peak rate",
      "p99 when idle", SECONDS, AT_MOST, 5, row_sample_busy, 10},
+
+    {"client-file", "`riffle push` of a 1 GB file, then `riffle sample -q 1000`", "`shuf -n 1000`",
+     ITEMS_PER_SECOND, AT_LEAST, 4, row_client, 1000000000},
+
+    {"field-by-cjson", "`stream` of JSON lines, with `by`", CJSON, ITEMS_PER_SECOND, AT_LEAST, 3,
+     row_field_cjson, READ_BY},
+    {"field-by-miller", "`stream` of JSON lines, with `by`", MILLER, ITEMS_PER_SECOND, AT_LEAST, 5,
+     row_field_miller, READ_BY},
+    {"field-weight-cjson", "`stream` of JSON lines, with `weight`", CJSON, ITEMS_PER_SECOND,
+     AT_LEAST, 3, row_field_cjson, READ_WEIGHT},
+    {"field-weight-miller", "`stream` of JSON lines, with `weight`", MILLER, ITEMS_PER_SECOND,
+     AT_LEAST, 5, row_field_miller, READ_WEIGHT},
 
     {"insert-one", "library insert of 8-byte records, minibatches of 1", PRIORITY, ITEMS_PER_SECOND,
      AT_LEAST, 0.5, row_insert, 1},
