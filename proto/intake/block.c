@@ -44,7 +44,7 @@ static struct block *create_like(const struct block *model, struct span text, si
 struct block *block_create(const struct intake_config *config, struct span text, size_t capacity) {
     struct block model = {.allocator = config->allocator,
                           .format = config->format,
-                          .record_size = config->record_size,
+                          .record_size = (uint32_t)config->record_size,
                           .max_item = (uint32_t)config->max_item,
                           .max_depth = config->max_depth};
     return create_like(&model, text, capacity);

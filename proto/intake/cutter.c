@@ -1,11 +1,5 @@
-/*
- * One read into the offered space may be written piece by piece, as the chunks of an HTTP body are.
- * So a write from that space never moves or frees the block, nor touches what lies behind the
- * piece, unless the block is then full.
- */
 #include "proto/intake/cutter.h"
 
-#include "proto/intake/json_items.h"
 #include "proto/intake/runs.h"
 
 #include <inttypes.h>
@@ -124,21 +118,21 @@ char *cutter_space(struct cutter *cutter, size_t *room) {
     return cutter->block->text + cutter->block->length;
 }
 
-bool cutter_owns(const struct cutter *cutter, struct span bytes) {
-    const struct block *block = cutter->block;
-    return block && (uintptr_t)bytes.data - (uintptr_t)block->text < block->capacity;
-}
-
-bool cutter_refuse_batch(const struct intake_config *config, struct fault *fault) {
+static bool refuse_batch(const struct intake_config *config, struct fault *fault) {
     return fault_set(fault, FAULT_TOO_LARGE,
                      "this push is over max_batch (%" PRIu64 " bytes, after decompression); send "
                      "it as a stream or as several pushes, or raise max_batch",
                      config->max_batch);
 }
 
+bool cutter_check_claim(const struct intake_config *config, struct fault *fault) {
+    return config->streaming || config->gzip || config->expected_bytes <= config->max_batch ||
+           refuse_batch(config, fault);
+}
+
 static bool refuse_line(const struct cutter *cutter, struct span line, uint64_t offset) {
     char excerpt[HINTS_EXCERPT_SIZE];
-    hints_excerpt(line, excerpt);
+    hints_excerpt((struct span){line.data, cutter->config.max_item}, excerpt);
     const char *hint = hints_warning(&cutter->hints);
     return fault_set(cutter->fault, FAULT_TOO_LARGE,
                      "the line that starts after %" PRIu64 " bytes of text (\"%s\") is over "
@@ -184,7 +178,7 @@ static bool scan_lines(struct cutter *cutter, size_t added) {
 static bool append(struct cutter *cutter, struct span bytes) {
     struct block *block = cutter->block;
     char *end = block->text + block->length;
-    if (bytes.data != end)
+    if (bytes.data != end) /* they may overlap, once a skipped line's end is left out */
         memmove(end, bytes.data, bytes.length);
     block->length += bytes.length;
     cutter->received += bytes.length;
@@ -206,7 +200,7 @@ static struct span skip_to_next_line(struct cutter *cutter, struct span bytes) {
 bool cutter_write(struct cutter *cutter, struct span bytes) {
     const struct intake_config *config = &cutter->config;
     if (!config->streaming && bytes.length > config->max_batch - cutter->received)
-        return cutter_refuse_batch(config, cutter->fault);
+        return refuse_batch(config, cutter->fault);
     if (config->format == PAYLOAD_LINES || config->format == PAYLOAD_JSONL)
         hints_observe(&cutter->hints, bytes);
 
@@ -257,15 +251,13 @@ static bool end_records(const struct cutter *cutter) {
     return extra == 0 ||
            fault_set(cutter->fault, FAULT_BAD_REQUEST,
                      "the data's length, %" PRIu64
-                     " bytes, is not a multiple of record_size (%" PRIu32
+                     " bytes, is not a multiple of record_size (%" PRIu64
                      "): the last record has only %zu; check record_size, and that all was sent",
                      cutter->received, cutter->config.record_size, extra);
 }
 
 static bool end_json(struct cutter *cutter) {
-    if (held_length(cutter) == 0)
-        return json_items_refuse_empty(cutter->fault);
-    cutter->whole = cutter->block->length;
+    cutter->whole = held_length(cutter);
     return cut(cutter) && (cutter->received > EAGER_JSON_BYTES ||
                            parcel_seal(&cutter->ready, NULL, cutter->fault));
 }

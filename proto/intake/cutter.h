@@ -18,6 +18,9 @@ struct cutter {
     struct hints hints;
 };
 
+/* Refuses a push whose claimed length is over max_batch. */
+bool cutter_check_claim(const struct intake_config *config, struct fault *fault);
+
 /* Those that return false or NULL have set the fault. Only flushing and freeing may follow. */
 void cutter_init(struct cutter *cutter, const struct intake_config *config, struct fault *fault);
 char *cutter_space(struct cutter *cutter, size_t *room);
@@ -25,15 +28,10 @@ bool cutter_write(struct cutter *cutter, struct span bytes);
 bool cutter_flush(struct cutter *cutter);
 bool cutter_end(struct cutter *cutter);
 
-/* Whether the bytes lie in the space that cutter_space() offered. */
-bool cutter_owns(const struct cutter *cutter, struct span bytes);
-
 /* Forgets the item that has not ended, so that flushing cannot fail. */
 void cutter_drop_partial(struct cutter *cutter);
 
 /* Frees all blocks. It may be called again. */
 void cutter_free(struct cutter *cutter);
-
-bool cutter_refuse_batch(const struct intake_config *config, struct fault *fault);
 
 #endif

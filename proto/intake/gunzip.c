@@ -10,13 +10,14 @@ enum {
     PIECE_SIZE = 32 * 1024,
     /* Both are bounded, since input can be slow to decode and yet yield nothing. */
     INPUT_PER_CALL = 32 * 1024,
-    OUTPUT_PER_CALL = 256 * 1024,
+    OUTPUT_PER_GO = 256 * 1024,
 };
 
 struct gunzip {
     z_stream stream;
     struct outlet outlet;
     uint64_t consumed;
+    size_t produced; /* since the last pause, which tiny writes must not put off */
     bool in_member;
     bool had_member;
 };
@@ -114,17 +115,19 @@ bool gunzip_write(struct gunzip *gunzip, struct span *input) {
     stream->next_in = (const Bytef *)input->data;
     stream->avail_in = (unsigned)offered;
 
-    for (size_t produced = 0, length = 0;; produced += length) {
+    for (size_t length = 0;; gunzip->produced += length) {
         if (gunzip->had_member && !gunzip->in_member)
             skip_padding(gunzip);
         /* After a full piece zlib may hold a few more matches, with no input left to prompt it. */
         bool may_hold_output = gunzip->in_member && length == PIECE_SIZE;
-        if (stream->avail_in > 0 ? produced >= OUTPUT_PER_CALL : !may_hold_output)
+        if (stream->avail_in > 0 ? gunzip->produced >= OUTPUT_PER_GO : !may_hold_output)
             break;
         if (!inflate_piece(gunzip, &length))
             return false;
     }
     *input = span_after(*input, offered - stream->avail_in);
+    if (input->length > 0)
+        gunzip->produced = 0;
     return true;
 }
 

@@ -9,8 +9,7 @@ struct gunzip;
 struct gunzip *gunzip_open(struct outlet outlet);
 void gunzip_close(struct gunzip *gunzip);
 
-/* Does a bounded amount of work, and advances *input. Once that is empty, no output is held back.
- */
+/* Does bounded work, and advances *input. Once that is empty, no output is held back. */
 bool gunzip_write(struct gunzip *gunzip, struct span *input);
 
 /* Checks that the input did not stop inside a member. */

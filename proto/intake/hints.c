@@ -14,7 +14,7 @@ void hints_observe(struct hints *hints, struct span text) {
     if (text.length == 0)
         return;
     size_t length = min_u64(text.length, sizeof hints->opening - hints->opening_length);
-    memmove(hints->opening + hints->opening_length, text.data, length);
+    memcpy(hints->opening + hints->opening_length, text.data, length);
     hints->opening_length += length;
 
     hints->saw_newline = hints->saw_newline || memchr(text.data, '\n', text.length);

@@ -126,15 +126,13 @@ static void close_decoders(struct intake *intake) {
     intake->transcoder = NULL;
 }
 
-/* Frees what can no longer be taken, but for a block whose space the caller is still reading. */
-static void fail(struct intake *intake, bool space_in_use) {
+/* Frees what can no longer be taken. */
+static void fail(struct intake *intake) {
     struct cutter *cutter = &intake->cutter;
     intake->failed = true;
     close_decoders(intake);
     if (cutter->config.streaming)
         cutter_drop_partial(cutter);
-    else if (space_in_use)
-        parcel_free(&cutter->ready);
     else
         cutter_free(cutter);
 }
@@ -159,9 +157,8 @@ static bool check_config(const struct intake_config *config, struct fault *fault
         return fault_set(fault, FAULT_BAD_REQUEST,
                          "one JSON value cannot be streamed; push it, or stream JSON Lines as "
                          "application/x-ndjson");
-    if (!config->streaming && !config->gzip && config->expected_bytes > config->max_batch)
-        return cutter_refuse_batch(config, fault);
-    return config->format != PAYLOAD_RECORDS || check_records(config, fault);
+    return cutter_check_claim(config, fault) &&
+           (config->format != PAYLOAD_RECORDS || check_records(config, fault));
 }
 
 struct intake *intake_open(const struct intake_config *config, struct fault *fault) {
@@ -196,18 +193,17 @@ char *intake_space(struct intake *intake, size_t *room) {
         return NULL;
     char *space = intake->failed ? NULL : cutter_space(&intake->cutter, room);
     if (!space)
-        fail(intake, false);
+        fail(intake);
     return space;
 }
 
 size_t intake_write(struct intake *intake, struct span bytes) {
     if (intake->failed || bytes.length == 0)
         return bytes.length;
-    bool in_space = cutter_owns(&intake->cutter, bytes);
     struct span rest = bytes;
     if (write_some(intake, &rest))
         return bytes.length - rest.length;
-    fail(intake, in_space);
+    fail(intake);
     return bytes.length;
 }
 
@@ -221,7 +217,7 @@ static bool end_stages(struct intake *intake) {
 
 bool intake_end(struct intake *intake) {
     if (intake->failed || (!intake->ended && !end_stages(intake))) {
-        fail(intake, false);
+        fail(intake);
         intake_flush(intake);
     }
     intake->ended = true;
@@ -237,7 +233,7 @@ bool intake_holds_items(const struct intake *intake) {
 void intake_flush(struct intake *intake) {
     if (!intake->cutter.config.streaming || cutter_flush(&intake->cutter))
         return;
-    fail(intake, false);
+    fail(intake);
     cutter_flush(&intake->cutter);
 }
 

@@ -13,7 +13,7 @@ enum payload_format {
 
 struct intake_config {
     enum payload_format format;
-    uint32_t record_size;
+    uint64_t record_size;
     const char *charset; /* NULL or empty: UTF-8, or what a byte-order mark says */
     bool gzip;
     bool streaming;          /* no max_batch; long lines are skipped and counted */
@@ -32,7 +32,7 @@ void intake_close(struct intake *intake);
 
 /*
  * Where the next bytes can be read to, so that intake_write() need not copy them. Returns NULL if
- * there is no such place. Any other call ends the offer.
+ * there is no such place. One write takes all that was read there; any call ends the offer.
  */
 char *intake_space(struct intake *intake, size_t *room);
 

@@ -119,12 +119,6 @@ bool parcel_read_items(struct parcel *parcel, struct json_cursor *cursor, uint64
     return finish(&collector, !cursor->error, fault);
 }
 
-bool json_items_refuse_empty(struct fault *fault) {
-    return fault_set(fault, FAULT_BAD_REQUEST,
-                     "the body is empty, which is not JSON; send an array of items ([] for none), "
-                     "or send JSON Lines as application/x-ndjson");
-}
-
 /* Whether the value that was just read is followed by another on a later line. */
 static bool continues_as_json_lines(struct json_cursor cursor) {
     const char *value_end = cursor.at;
@@ -153,7 +147,7 @@ static bool is_blank(struct span text) {
 
 bool json_items_split(struct parcel *parcel, const struct block *body, struct fault *fault) {
     if (is_blank(block_span(body)))
-        return json_items_refuse_empty(fault);
+        return true;
     struct span values[BATCH_VALUES];
     struct collector collector = {.parcel = parcel,
                                   .allocator = body->allocator,

@@ -4,9 +4,7 @@
 
 #include "proto/intake/block.h"
 
-/* Copies a body's items into an empty parcel: an array's elements, or any other one value. */
+/* Copies a body's items into an empty parcel: an array's elements, any other one value, or none. */
 bool json_items_split(struct parcel *parcel, const struct block *body, struct fault *fault);
-
-bool json_items_refuse_empty(struct fault *fault);
 
 #endif

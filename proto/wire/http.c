@@ -133,15 +133,18 @@ static bool execute(struct http *framer, struct span bytes) {
 
 static bool read_line(struct http *framer, struct span *input) {
     struct request *request = framer->request;
-    const char *newline = memchr(input->data, '\n', input->length);
-    struct span line = {input->data, newline ? (size_t)(newline - input->data) + 1 : input->length};
-    framer->framing_bytes += line.length;
-    if (framer->framing_bytes > framer->limits->max_headers) {
+    uint64_t allowed = framer->limits->max_headers;
+    if (framer->framing_bytes >= allowed) {
         request->http.status = request_refused(request) ? request->http.status : 431;
         return fault_set(&request->fault, FAULT_TOO_LARGE,
                          "the URL and headers are longer than max_headers (%" PRIu64 " bytes)",
-                         framer->limits->max_headers);
+                         allowed);
     }
+    struct span line = {input->data, min_u64(input->length, allowed - framer->framing_bytes)};
+    const char *newline = memchr(line.data, '\n', line.length);
+    if (newline)
+        line.length = (size_t)(newline - line.data) + 1;
+    framer->framing_bytes += line.length;
     if (framer->line_start && (line.data[0] == ' ' || line.data[0] == '\t'))
         return fault_set(&request->fault, FAULT_BAD_REQUEST,
                          "a header is folded over several lines; put it on one");

@@ -1,5 +1,6 @@
 #include "proto/wire/json_lines.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 
 enum {
@@ -23,21 +24,29 @@ static struct span trim_start(struct span line) {
     return line;
 }
 
+static bool is_in_word(const char *at, struct span line) {
+    return at < line.data + line.length && (isalnum((unsigned char)*at) || *at == '_');
+}
+
 static bool mentions(struct span line, const char *word) {
-    return memmem(line.data, line.length, word, strlen(word)) != NULL;
+    size_t length = strlen(word);
+    const char *end = line.data + line.length;
+    for (const char *at = line.data; (at = memmem(at, (size_t)(end - at), word, length)); at++)
+        if ((at == line.data || !is_in_word(at - 1, line)) && !is_in_word(at + length, line))
+            return true;
+    return false;
 }
 
 static void parse(const struct json_lines *framer, struct span line, struct request *request) {
     if (line.data[0] != '{')
         fault_set(&request->fault, FAULT_BAD_REQUEST,
                   "send one JSON object a line; try {\"op\":\"help\"}");
-    if (request_read_json(request, line, framer->limits)) {
-        request->has_payload = request->op == OP_STREAM || request_has(request, FIELD_BYTES);
-        request_check(request);
-    } else {
-        /* Data may follow a line like this, and must never be read as requests. */
-        request->closes |= mentions(line, "bytes") || mentions(line, "stream");
-    }
+    bool is_object = request_read_json(request, line, framer->limits);
+    request->has_payload = request->op == OP_STREAM || request_has(request, FIELD_BYTES);
+    request_check(request);
+    /* Data may follow a broken line, and must never be read as requests. */
+    if (!is_object && (request->has_payload || mentions(line, "bytes") || mentions(line, "stream")))
+        request->closes = true;
 }
 
 static enum frame after_parse(struct json_lines *framer, struct request *request) {

@@ -2,28 +2,15 @@
 
 #include <inttypes.h>
 
-bool payload_check(const struct wire *wire, struct request *request) {
-    const struct request_limits *limits = wire->limits;
-    if (request->record_size > limits->max_item)
-        fault_set(&request->fault, FAULT_TOO_LARGE,
-                  "record_size is over max_item (%" PRIu64 " bytes)", limits->max_item);
-    if (request->op == OP_PUSH && request->bytes > limits->max_batch)
-        fault_set(&request->fault, FAULT_TOO_LARGE,
-                  "a push of %" PRIu64 " bytes is over max_batch (%" PRIu64
-                  "); split it, or use stream, which has no limit",
-                  request->bytes, limits->max_batch);
-    if (memchr(buffer_span(&request->charset).data, '\0', request->charset.length))
-        fault_set(&request->fault, FAULT_BAD_REQUEST, "\"charset\" has a NUL in it");
-    return !request_refused(request);
-}
-
 bool payload_open(struct wire *wire, struct request *request) {
     wire->streaming = request->op == OP_STREAM;
     if (request->op != OP_PUSH && !wire->streaming)
         return true;
+    if (memchr(buffer_span(&request->charset).data, '\0', request->charset.length))
+        return fault_set(&request->fault, FAULT_BAD_REQUEST, "\"charset\" has a NUL in it");
     struct intake_config config = {
         .format = request->format,
-        .record_size = (uint32_t)request->record_size,
+        .record_size = request->record_size,
         .charset = request->charset.data,
         .gzip = request->http.gzip,
         .streaming = wire->streaming,

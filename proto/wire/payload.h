@@ -4,9 +4,7 @@
 
 #include "proto/wire/wire.h"
 
-/* Refuses what the head alone shows to be over a limit. */
-bool payload_check(const struct wire *wire, struct request *request);
-
+/* Refuses what the head alone shows to be wrong, or over a limit. */
 bool payload_open(struct wire *wire, struct request *request);
 
 /* Returns how many bytes it took. */

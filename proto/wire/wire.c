@@ -112,7 +112,7 @@ static enum wire_event take_head(struct wire *wire, struct request *request) {
         request_check(request);
     if (!request->has_payload)
         return deliver(wire, request);
-    if (!payload_check(wire, request))
+    if (request_refused(request) || !payload_open(wire, request))
         return refuse_payload(wire, request);
     wire->state = WIRE_ADMITTING;
     return WIRE_HEAD;
@@ -136,7 +136,7 @@ static enum wire_event step_between(struct wire *wire, struct span *input,
 }
 
 static enum wire_event step_admitting(struct wire *wire, struct request *request) {
-    if (request_refused(request) || !payload_open(wire, request))
+    if (request_refused(request))
         return refuse_payload(wire, request);
     wire->state = WIRE_PAYLOAD;
     return STEP_AGAIN;
@@ -161,7 +161,11 @@ static enum wire_event step_payload(struct wire *wire, struct span *input,
     bool stream = request->op == OP_STREAM;
     if (request_refused(request))
         return stream ? abandon_payload(wire, request) : refuse_payload(wire, request);
-    if (stream && intake_take(wire->intake, &request->parcel))
+    /* Bytes in the offered space come first: the caller may flush after an event, which frees it.
+     */
+    bool in_space = input->length > 0 && input->data == wire->space;
+    wire->space = NULL;
+    if (stream && !in_space && intake_take(wire->intake, &request->parcel))
         return WIRE_BATCH;
 
     switch (next_frame(wire, input, request)) {
@@ -239,10 +243,9 @@ char *wire_space(struct wire *wire, size_t *room) {
     uint64_t left = wire->http ? http_payload_left(wire->http) : wire->lines.payload_left;
     if (wire->state != WIRE_PAYLOAD || !wire->intake || left < DIRECT_READ_BYTES)
         return NULL;
-    char *space = intake_space(wire->intake, room);
-    if (space)
-        *room = min_u64(*room, left);
-    return space;
+    wire->space = intake_space(wire->intake, room);
+    *room = min_u64(*room, left);
+    return wire->space;
 }
 
 void wire_end(struct wire *wire) {

@@ -43,6 +43,7 @@ struct wire {
 
     struct intake *intake; /* where the payload of a push or stream goes */
     struct buffer fields;  /* and that of any other op */
+    char *space;           /* what wire_space() last offered */
     bool streaming;
 
     bool ended;
@@ -64,7 +65,10 @@ enum wire_event wire_read(struct wire *wire, struct span *input, struct request 
 /* May run on any thread. */
 void wire_parse_slow(struct wire *wire, struct request *request);
 
-/* After WIRE_MORE: where the next bytes, all payload, can be read to without a copy, or NULL. */
+/*
+ * After WIRE_MORE: where the next bytes, all payload, can be read to without a copy, or NULL. The
+ * next call must be wire_read(), which consumes them all.
+ */
 char *wire_space(struct wire *wire, size_t *room);
 
 /* No input follows what is already read: it ended cleanly, or was cut for a static reason. */
