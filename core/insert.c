@@ -14,6 +14,8 @@ static bool records_are_valid(const void *records, uint32_t record_size, uint64_
 static bool is_valid(const riffle_sampler *sampler, const struct minibatch *batch) {
     if (!has_room_for(sampler, batch->count))
         return false;
+    if (batch->count > 0 && sampler->kind->takes_weights != (batch->weights != NULL))
+        return false;
     if (batch->records)
         return records_are_valid(batch->records, batch->record_size, batch->count);
     return batch->count == 0 || batch->runs || batch->fetch;
@@ -87,4 +89,13 @@ riffle_status riffle_insert(riffle_sampler *sampler, uint64_t count, riffle_fetc
                             void *context) {
     struct minibatch batch = {.count = count, .fetch = fetch, .context = context};
     return sampler ? insert_whole(sampler, &batch) : RIFFLE_INVALID;
+}
+
+riffle_status riffle_insert_weighted(riffle_sampler *sampler, uint64_t count, const double *weights,
+                                     riffle_fetch *fetch, void *context) {
+    if (!sampler || !sampler->kind->takes_weights)
+        return RIFFLE_INVALID;
+    struct minibatch batch = {
+        .count = count, .fetch = fetch, .context = context, .weights = weights};
+    return insert_whole(sampler, &batch);
 }

@@ -30,6 +30,8 @@ struct minibatch {
 
     riffle_fetch *fetch;
     void *context;
+
+    const double *weights; /* one for each item if the sampler is weighted, and otherwise NULL */
 };
 
 /* A cheap estimate of the items that inserting `batch` now would draw, move or copy. */

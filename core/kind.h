@@ -28,6 +28,7 @@ enum {
     DOMAIN_REPEATS = 1,
     DOMAIN_SLIDING_FIRST = 10,
     DOMAIN_RESERVOIR_FIRST = 100,
+    DOMAIN_WEIGHTED_KEYS = 200,
 };
 
 enum window_use {
@@ -41,6 +42,7 @@ struct kind {
     enum window_use window_use;
     bool always_replaces; /* `sample` gives independent draws, and q may exceed the population */
     bool keeps_runs;      /* `publish` takes the runs; otherwise the front releases them */
+    bool takes_weights;   /* `prepare` checks their values; queries cannot replace */
 
     /* Optional. Cannot fail: an unused sampler owns nothing. */
     void (*create)(riffle_sampler *sampler);
@@ -62,6 +64,9 @@ struct kind {
     bool (*insert_quickly)(riffle_sampler *sampler, const void *records, uint32_t record_size,
                            uint64_t count);
 
+    /* Optional. The longest answer that the newest w items can give, if that may be below w. */
+    uint64_t (*drawable)(const riffle_sampler *sampler, uint64_t w);
+
     /*
      * Writes query->q picks. query->w is the population, 1 <= q <= w, and query->seed is already
      * mixed with the sampler's seed. A smaller q must give a prefix.
@@ -72,7 +77,7 @@ struct kind {
 
     /*
      * The kind's part of the state. `load` gets a new sampler with `seen` set. The front destroys
-     * it if `load` fails, if the decoder has failed, or if bytes are left over.
+     * it if `load` fails, or if the decoder has failed. Other states may follow in the input.
      */
     void (*save)(const riffle_sampler *sampler, struct encoder *out);
     riffle_status (*load)(riffle_sampler *sampler, struct decoder *in);

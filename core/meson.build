@@ -3,6 +3,7 @@ subdir('random')
 subdir('lines')
 subdir('sliding')
 subdir('reservoir')
+subdir('weighted')
 subdir('questions')
 
 core_lib = static_library('core', core_sources, c_args: strict_args,

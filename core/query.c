@@ -12,6 +12,8 @@ uint64_t riffle_population(const riffle_sampler *sampler, uint64_t w) {
 static bool is_valid(const riffle_sampler *sampler, const riffle_query *query) {
     if (query->q < 1 || query->q > sampler->config.size || query->w > sampler->config.window)
         return false;
+    if (query->replace && sampler->kind->takes_weights)
+        return false;
     return query->w == 0 || query->w == sampler->config.window ||
            sampler->kind->window_use == WINDOW_ANY;
 }
@@ -54,8 +56,9 @@ riffle_status riffle_sample(const riffle_sampler *sampler, const riffle_query *q
     riffle_query resolved = *query;
     resolved.w = riffle_population(sampler, query->w);
     resolved.seed = seed_combine(&sampler->config.seed, &query->seed);
-    if (resolved.w == 0 || !(query->replace || kind->always_replaces))
-        resolved.q = min_u64(query->q, resolved.w);
+    uint64_t drawable = kind->drawable ? kind->drawable(sampler, resolved.w) : resolved.w;
+    if (drawable == 0 || !(query->replace || kind->always_replaces))
+        resolved.q = min_u64(query->q, drawable);
 
     riffle_status status = RIFFLE_OK;
     if (resolved.q > 0 && query->replace && !kind->always_replaces)

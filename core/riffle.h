@@ -37,6 +37,7 @@ typedef enum riffle_kind {
     RIFFLE_FIXED,       /* the newest `window` items */
     RIFFLE_INFINITE,    /* all items */
     RIFFLE_REPLACEMENT, /* all items, drawn independently */
+    RIFFLE_WEIGHTED,    /* as sliding, but in proportion to each item's weight */
 } riffle_kind;
 
 /*
@@ -108,12 +109,23 @@ RIFFLE_API riffle_status riffle_insert_records(riffle_sampler *sampler, const vo
 RIFFLE_API riffle_status riffle_insert(riffle_sampler *sampler, uint64_t count, riffle_fetch *fetch,
                                        void *context);
 
+/*
+ * The only insert for RIFFLE_WEIGHTED, and for no other kind. Each item has a weight, which must be
+ * finite and not negative. An item of weight 0 takes a position, but is never fetched or drawn.
+ */
+RIFFLE_API riffle_status riffle_insert_weighted(riffle_sampler *sampler, uint64_t count,
+                                                const double *weights, riffle_fetch *fetch,
+                                                void *context);
+
 /* How many items a query with this `w` draws from. */
 RIFFLE_API uint64_t riffle_population(const riffle_sampler *sampler, uint64_t w);
 
 /*
  * Writes *count picks in random order: q, or the whole population if that is smaller and items are
  * not replaced. With the same seed, a smaller q gives a prefix.
+ *
+ * RIFFLE_WEIGHTED draws each next pick from the items that are left, in proportion to their weight,
+ * until only weights of 0 remain. It refuses `replace`, and the query's seed has no effect on it.
  */
 RIFFLE_API riffle_status riffle_sample(const riffle_sampler *sampler, const riffle_query *query,
                                        riffle_pick *picks, uint64_t *count);

@@ -12,15 +12,6 @@ struct spread {
     void *argument;
 };
 
-const struct kind *reservoir_kind(riffle_kind kind) {
-    static const struct kind *const kinds[] = {
-        [RIFFLE_FIXED] = &fixed_kind,
-        [RIFFLE_INFINITE] = &infinite_kind,
-        [RIFFLE_REPLACEMENT] = &replacement_kind,
-    };
-    return (size_t)kind < COUNT_OF(kinds) ? kinds[kind] : NULL;
-}
-
 static void run_block(void *argument, size_t index) {
     const struct spread *spread = argument;
     uint64_t count = spread->count;

@@ -66,9 +66,6 @@ extern const struct kind infinite_kind;
 extern const struct kind fixed_kind;
 extern const struct kind replacement_kind;
 
-/* One of those three, or NULL. */
-const struct kind *reservoir_kind(riffle_kind kind);
-
 static inline struct reservoir *reservoir_at(riffle_sampler *sampler, uint64_t index) {
     return &((struct reservoir_sampler *)sampler)->reservoirs[index];
 }

@@ -109,8 +109,17 @@ static void make_records(struct feed_batch *batch) {
     batch->minibatch.record_size = size;
 }
 
+static void make_weights(struct feed_batch *batch) {
+    batch->weights = must_allocate(batch->minibatch.count * sizeof *batch->weights);
+    for (uint64_t i = 0; i < batch->minibatch.count; i++)
+        batch->weights[i] = batch->feed->weight(batch->seen + i + 1);
+    batch->minibatch.weights = batch->weights;
+}
+
 void feed_open(struct feed_batch *batch, struct feed *feed, uint64_t seen, uint64_t count) {
     *batch = (struct feed_batch){.minibatch.count = count, .feed = feed, .seen = seen};
+    if (feed->weight)
+        make_weights(batch);
     if (feed->form == FORM_RECORDS) {
         make_records(batch);
     } else if (feed->form == FORM_RUNS) {
@@ -123,6 +132,7 @@ void feed_open(struct feed_batch *batch, struct feed *feed, uint64_t seen, uint6
 
 void feed_close(struct feed_batch *batch, bool published) {
     free(batch->records);
+    free(batch->weights);
     for (struct run *run = published ? NULL : batch->minibatch.runs; run;) {
         struct run *next = run->next;
         run_release(run);
@@ -131,7 +141,10 @@ void feed_close(struct feed_batch *batch, bool published) {
 }
 
 static riffle_status insert(riffle_sampler *sampler, const struct minibatch *batch) {
-    if (batch->records)
+    if (batch->fetch && batch->weights)
+        return riffle_insert_weighted(sampler, batch->count, batch->weights, batch->fetch,
+                                      batch->context);
+    if (batch->records && !batch->weights)
         return riffle_insert_records(sampler, batch->records, batch->record_size, batch->count);
     if (batch->fetch)
         return riffle_insert(sampler, batch->count, batch->fetch, batch->context);

@@ -24,6 +24,7 @@ struct feed {
     uint64_t run_length; /* items in a run; 0 for one run a minibatch */
     size_t run_slack;    /* memory that each run claims beyond its items */
     uint64_t cancel_at;  /* the fetch of this number cancels, counting from 1; 0 for none */
+    double (*weight)(uint64_t position); /* for a weighted sampler */
 
     atomic_uint_least64_t fetches; /* items read from callbacks and runs */
     atomic_size_t live_runs;
@@ -34,6 +35,7 @@ struct feed_batch {
     struct feed *feed;
     uint64_t seen;
     char *records;
+    double *weights;
 };
 
 /* The `count` items that follow position `seen`. The batch must stay where it is. */

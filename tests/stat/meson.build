@@ -8,4 +8,5 @@ endforeach
 
 subdir('sliding')
 subdir('reservoir')
+subdir('weighted')
 subdir('questions')

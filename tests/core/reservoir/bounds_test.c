@@ -1,5 +1,6 @@
 /* The paper's bounds on work and memory, checked by counting as each parameter grows tenfold. */
-#include "tests/core/reservoir/fixture.h"
+#include "core/reservoir/reservoir.h"
+#include "tests/core/fixture.h"
 #include "tests/support/suite.h"
 
 #include <math.h>
@@ -206,6 +207,6 @@ void suite_add_tests(TCase *tests) {
         only_large_jobs_use_the_workers,
     };
     for (size_t i = 0; i < COUNT_OF(for_each_kind); i++)
-        tcase_add_loop_test(tests, for_each_kind[i], FIRST_KIND, END_KIND);
+        tcase_add_loop_test(tests, for_each_kind[i], FIRST_RESERVOIR_KIND, END_RESERVOIR_KIND);
     tcase_add_test(tests, a_fixed_window_pays_for_two_buckets);
 }

@@ -1,5 +1,6 @@
 /* Format 1, written out here field by field, so that a change to it fails. */
-#include "tests/core/reservoir/fixture.h"
+#include "core/reservoir/reservoir.h"
+#include "tests/core/fixture.h"
 #include "tests/support/suite.h"
 
 #include <stdlib.h>

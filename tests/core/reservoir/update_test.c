@@ -1,5 +1,6 @@
 /* Each shape of update: in place, grown, copied, restarted, and with entries that share bytes. */
-#include "tests/core/reservoir/fixture.h"
+#include "core/reservoir/reservoir.h"
+#include "tests/core/fixture.h"
 #include "tests/support/suite.h"
 
 #include <pthread.h>
@@ -20,13 +21,6 @@ static void open_small(struct fixture *fixture, riffle_kind kind, size_t threads
     fixture->feed.padding = ENTRY_INLINE_BYTES - sizeof(uint64_t);
 }
 
-static void expect_state(const struct fixture *fixture, struct saved expected) {
-    struct saved now = fixture_save(fixture);
-    ck_assert_uint_eq(now.length, expected.length);
-    ck_assert(memcmp(now.data, expected.data, now.length) == 0);
-    free(now.data);
-}
-
 /* Returns how far it got: the insert is abandoned even if it could be prepared. */
 static riffle_status attempt(struct fixture *fixture, uint64_t count) {
     struct saved before = fixture_save(fixture);
@@ -34,13 +28,13 @@ static riffle_status attempt(struct fixture *fixture, uint64_t count) {
     struct feed_batch batch;
     feed_open(&batch, &fixture->feed, riffle_get_stats(fixture->sampler).seen, count);
     riffle_status status = insert_prepare(fixture->sampler, &batch.minibatch);
-    expect_state(fixture, before);
+    fixture_expect_state(fixture, before);
     if (status == RIFFLE_OK)
         insert_finish(fixture->sampler);
     feed_close(&batch, false);
     fixture->counter.fail_at = 0;
     fixture->feed.cancel_at = 0;
-    expect_state(fixture, before);
+    fixture_expect_state(fixture, before);
     ck_assert_uint_eq(fixture->counter.bytes, bytes);
     free(before.data);
     return status;
@@ -84,7 +78,7 @@ START_TEST(threads_and_forms_choose_the_same_items) {
         ck_assert_uint_eq(fixture_insert(&serial, batches[i], 1),
                           fixture_insert(&parallel, batches[i], 1));
         struct saved expected = fixture_save(&serial);
-        expect_state(&parallel, expected);
+        fixture_expect_state(&parallel, expected);
         free(expected.data);
     }
     fixture_close(&serial);
@@ -138,7 +132,10 @@ START_TEST(queries_run_beside_prepare_and_finish) {
 END_TEST
 
 void suite_add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_failed_or_abandoned_update_leaves_no_trace, FIRST_KIND, END_KIND);
-    tcase_add_loop_test(tests, threads_and_forms_choose_the_same_items, FIRST_KIND, END_KIND);
-    tcase_add_loop_test(tests, queries_run_beside_prepare_and_finish, FIRST_KIND, END_KIND);
+    tcase_add_loop_test(tests, a_failed_or_abandoned_update_leaves_no_trace, FIRST_RESERVOIR_KIND,
+                        END_RESERVOIR_KIND);
+    tcase_add_loop_test(tests, threads_and_forms_choose_the_same_items, FIRST_RESERVOIR_KIND,
+                        END_RESERVOIR_KIND);
+    tcase_add_loop_test(tests, queries_run_beside_prepare_and_finish, FIRST_RESERVOIR_KIND,
+                        END_RESERVOIR_KIND);
 }

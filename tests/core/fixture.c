@@ -1,15 +1,21 @@
-#include "tests/core/reservoir/fixture.h"
+#include "tests/core/fixture.h"
 
 #include <check.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+static double small_weight(uint64_t position) {
+    return (double)(1 + position % 5);
+}
 
 void fixture_open(struct fixture *fixture, riffle_kind kind, uint64_t size, uint64_t window) {
     *fixture = (struct fixture){.feed.form = FORM_CALLBACK};
+    fixture->feed.weight = kind == RIFFLE_WEIGHTED ? small_weight : NULL;
     counting_allocator_init(&fixture->counter);
     fixture->config = (riffle_config){
         .kind = kind,
         .size = size,
-        .window = kind == RIFFLE_FIXED ? window : 0,
+        .window = kind == RIFFLE_INFINITE || kind == RIFFLE_REPLACEMENT ? 0 : window,
         .seed = riffle_seed_from(1),
         .allocator = fixture->counter.allocator,
         .workers = test_workers_of(&fixture->pool),
@@ -32,6 +38,15 @@ uint64_t fixture_insert(struct fixture *fixture, uint64_t count, uint64_t times)
     return fixture->feed.fetches - fetches;
 }
 
+uint64_t fixture_sample(const struct fixture *fixture, riffle_query query, riffle_pick *picks) {
+    uint64_t count = 0;
+    bool sound = riffle_sample(fixture->sampler, &query, picks, &count) == RIFFLE_OK;
+    for (uint64_t i = 0; sound && i < count; i++)
+        sound = feed_made(&picks[i]);
+    ck_assert(sound);
+    return count;
+}
+
 static bool write_to(void *file, const void *data, size_t length) {
     return fwrite(data, 1, length, file) == length;
 }
@@ -43,6 +58,12 @@ struct saved fixture_save(const struct fixture *fixture) {
     ck_assert_int_eq(riffle_save(fixture->sampler, write_to, file), RIFFLE_OK);
     ck_assert_int_eq(fclose(file), 0);
     return saved;
+}
+
+void fixture_expect_state(const struct fixture *fixture, struct saved expected) {
+    struct saved now = fixture_save(fixture);
+    ck_assert(now.length == expected.length && memcmp(now.data, expected.data, now.length) == 0);
+    free(now.data);
 }
 
 riffle_status fixture_load(struct fixture *fixture, struct saved saved) {

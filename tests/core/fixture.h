@@ -1,16 +1,17 @@
 /* A sampler whose allocations, tasks and fetches are counted. */
-#ifndef TESTS_CORE_RESERVOIR_FIXTURE_H
-#define TESTS_CORE_RESERVOIR_FIXTURE_H
+#ifndef TESTS_CORE_FIXTURE_H
+#define TESTS_CORE_FIXTURE_H
 
-#include "core/reservoir/reservoir.h"
+#include "core/base.h"
 #include "tests/core/feed.h"
 #include "tests/core/workers.h"
 #include "tests/support/counting_allocator.h"
 
-/* The kinds are consecutive, so a loop test can run over them. */
+/* For loop tests: the kinds are consecutive, and so are those with reservoirs. */
 enum {
-    FIRST_KIND = RIFFLE_FIXED,
-    END_KIND = RIFFLE_REPLACEMENT + 1,
+    FIRST_RESERVOIR_KIND = RIFFLE_FIXED,
+    END_RESERVOIR_KIND = RIFFLE_REPLACEMENT + 1,
+    KIND_COUNT = RIFFLE_WEIGHTED + 1,
 };
 
 /* It must stay where it is. */
@@ -28,7 +29,7 @@ struct saved {
     size_t length;
 };
 
-/* Only `fixed` uses the window. */
+/* Kinds without a window ignore it. A weighted sampler is fed weights from 1 to 5. */
 void fixture_open(struct fixture *fixture, riffle_kind kind, uint64_t size, uint64_t window);
 
 /* Checks that nothing leaked. */
@@ -37,7 +38,13 @@ void fixture_close(struct fixture *fixture);
 /* Returns how many items the inserts fetched. */
 uint64_t fixture_insert(struct fixture *fixture, uint64_t count, uint64_t times);
 
+/* Returns the count of picks, after checking that each is an item of the feed. */
+uint64_t fixture_sample(const struct fixture *fixture, riffle_query query, riffle_pick *picks);
+
 struct saved fixture_save(const struct fixture *fixture);
+
+/* Checks that the sampler would save exactly this. */
+void fixture_expect_state(const struct fixture *fixture, struct saved expected);
 
 /* Replaces the sampler, if the state loads. */
 riffle_status fixture_load(struct fixture *fixture, struct saved saved);

@@ -1,0 +1,1 @@
+core_sources += files('fold.c', 'key.c', 'query.c', 'shelf.c', 'sieve.c', 'state.c', 'weighted.c')

@@ -1,0 +1,157 @@
+/*
+ * Descends both shelves' trees a level at a time. The q smallest keys lie under the q smallest
+ * nodes of a level, so a query reads O(q log(retained / q)) nodes. Of equal keys the older wins.
+ */
+#include "core/weighted/store.h"
+#include "core/weighted/weighted.h"
+
+#define YOUNG_BIT (UINT64_C(1) << 63)
+
+struct node {
+    uint64_t key;
+    uint64_t place; /* its index in its level, with YOUNG_BIT on the young shelf */
+};
+
+/* The smallest nodes offered so far. Once it is full, it is a heap with the largest on top. */
+struct best {
+    struct node *nodes;
+    size_t count;
+    size_t capacity;
+    uint64_t bound; /* no larger key can be among them in the end */
+};
+
+static bool precedes(struct node a, struct node b) {
+    return ((uint128)a.key << 64 | a.place) < ((uint128)b.key << 64 | b.place);
+}
+
+static void sift_down(struct node *heap, size_t count, size_t hole, struct node node) {
+    for (size_t child; (child = 2 * hole + 1) < count; hole = child) {
+        if (child + 1 < count)
+            child += precedes(heap[child], heap[child + 1]);
+        if (!precedes(node, heap[child]))
+            break;
+        heap[hole] = heap[child];
+    }
+    heap[hole] = node;
+}
+
+static void offer(struct best *best, struct node node) {
+    if (best->count < best->capacity) {
+        best->nodes[best->count++] = node;
+        if (best->count < best->capacity)
+            return;
+        for (size_t i = best->count / 2; i-- > 0;)
+            sift_down(best->nodes, best->count, i, best->nodes[i]);
+    } else if (precedes(node, best->nodes[0])) {
+        sift_down(best->nodes, best->count, 0, node);
+    }
+    best->bound = best->nodes[0].key;
+}
+
+/* One level of one shelf. */
+struct row {
+    const uint64_t *keys;
+    uint64_t shelf_bit;
+};
+
+static void offer_range(struct best *best, struct row row, size_t first, size_t end) {
+    for (size_t i = first; i < end; i++)
+        if (row.keys[i] <= best->bound)
+            offer(best, (struct node){row.keys[i], row.shelf_bit | i});
+}
+
+static size_t shift_up(size_t number, unsigned bits) {
+    return (number + ((size_t)1 << bits) - 1) >> bits;
+}
+
+/* Offers the nodes that lie within the items first..end-1, but whose parents do not. */
+static void offer_edges(struct best *best, struct row row, unsigned level, size_t first,
+                        size_t end) {
+    first = shift_up(first, level * SHELF_FANOUT_BITS);
+    end >>= level * SHELF_FANOUT_BITS;
+    size_t inner_first = (size_t)min_u64(shift_up(first, SHELF_FANOUT_BITS) * SHELF_FANOUT, end);
+    size_t inner_end = (size_t)max_u64(end - end % SHELF_FANOUT, inner_first);
+    offer_range(best, row, first, inner_first);
+    offer_range(best, row, inner_end, end);
+}
+
+static enum generation generation_of(struct node node) {
+    return node.place & YOUNG_BIT ? YOUNG : OLD;
+}
+
+static size_t index_of(struct node node) {
+    return (size_t)(node.place & ~YOUNG_BIT);
+}
+
+/* Fills `best` from one level, given the best of the level above and where the window starts. */
+static void descend(const struct shelf *shelves, const size_t *firsts, unsigned level,
+                    const struct best *parents, struct best *best) {
+    const struct row rows[GENERATIONS] = {
+        [OLD] = {shelf_level(&shelves[OLD], level), 0},
+        [YOUNG] = {shelf_level(&shelves[YOUNG], level), YOUNG_BIT},
+    };
+    best->count = 0;
+    best->bound = parents->bound;
+    for (size_t i = 0; i < parents->count; i++) {
+        size_t first = index_of(parents->nodes[i]) * SHELF_FANOUT;
+        offer_range(best, rows[generation_of(parents->nodes[i])], first, first + SHELF_FANOUT);
+    }
+    for (size_t i = 0; i < GENERATIONS; i++)
+        offer_edges(best, rows[i], level, firsts[i], shelves[i].count);
+}
+
+static unsigned level_count(const struct shelf *shelves) {
+    unsigned levels = 0;
+    for (size_t width = shelves[OLD].count | shelves[YOUNG].count; width > 0; width /= SHELF_FANOUT)
+        levels++;
+    return levels;
+}
+
+/* Empties a full heap into the picks, smallest first. */
+static void write_picks(const struct shelf *shelves, struct best best, riffle_pick *picks) {
+    while (best.count-- > 0) {
+        picks[best.count] = shelves[generation_of(best.nodes[0])].picks[index_of(best.nodes[0])];
+        sift_down(best.nodes, best.count, 0, best.nodes[best.count]);
+    }
+}
+
+uint64_t weighted_drawable(const riffle_sampler *sampler, uint64_t w) {
+    const struct shelf *shelves = weighted_store(sampler)->shelves;
+    uint64_t count = 0;
+    for (size_t i = 0; i < GENERATIONS; i++)
+        count += shelves[i].count - shelf_rank(&shelves[i], sampler->seen - w);
+    return count;
+}
+
+riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *query,
+                            riffle_pick *picks) {
+    const struct shelf *shelves = weighted_store(sampler)->shelves;
+    size_t q = (size_t)query->q;
+    struct node *nodes = allocator_take(&sampler->config.allocator, 2 * q * sizeof *nodes);
+    if (!nodes)
+        return RIFFLE_NO_MEMORY;
+    size_t firsts[GENERATIONS];
+    for (size_t i = 0; i < GENERATIONS; i++)
+        firsts[i] = shelf_rank(&shelves[i], sampler->seen - query->w);
+
+    struct best best[2] = {{nodes, 0, q, KEY_NONE}, {nodes + q, 0, q, KEY_NONE}};
+    for (unsigned level = level_count(shelves); level-- > 0;)
+        descend(shelves, firsts, level, &best[(level + 1) % 2], &best[level % 2]);
+    write_picks(shelves, best[0], picks);
+    allocator_give(&sampler->config.allocator, nodes, 2 * q * sizeof *nodes);
+    return RIFFLE_OK;
+}
+
+riffle_status weighted_sample(const riffle_sampler *sampler, const riffle_query *query,
+                              riffle_pick *picks, double *keys, uint64_t *count) {
+    if (!sampler || sampler->kind != &weighted_kind || !keys)
+        return RIFFLE_INVALID;
+    riffle_status status = riffle_sample(sampler, query, picks, count);
+    const struct store *store = weighted_store(sampler);
+    for (uint64_t i = 0; status == RIFFLE_OK && i < *count; i++) {
+        uint64_t position = picks[i].position;
+        const struct shelf *shelf = &store->shelves[position > store->folded ? YOUNG : OLD];
+        keys[i] = key_log(shelf->keys[shelf_rank(shelf, position) - 1]);
+    }
+    return status;
+}

@@ -1,0 +1,40 @@
+/*
+ * Takes keys from newest to oldest, and drops those that `size` newer ones are below. It counts
+ * keys in buckets, eight to an octave, where a heap would cost log(size) a key. The price is that
+ * it keeps the whole bucket of the size-th smallest: about 5% more keys, whatever the weights.
+ */
+#ifndef CORE_WEIGHTED_SIEVE_H
+#define CORE_WEIGHTED_SIEVE_H
+
+#include "core/weighted/key.h"
+
+struct survivor {
+    uint64_t key;
+    uint64_t index;
+};
+
+struct sieve {
+    const riffle_allocator *allocator;
+    uint64_t size;
+    uint64_t ceiling; /* only keys below this survive */
+
+    struct survivor *survivors; /* newest first */
+    size_t count;
+    size_t capacity;
+
+    uint32_t *buckets; /* from when `size` have survived */
+    size_t bucket_count;
+    uint64_t below_ceiling;
+};
+
+/* Borrows the allocator. */
+struct sieve sieve_open(uint64_t size, const riffle_allocator *allocator);
+void sieve_close(const struct sieve *sieve);
+
+/*
+ * Takes keys[end - 1] down to keys[first], all older than any before. A survivor's index is `base`
+ * plus its index in `keys`. Returns false when out of memory.
+ */
+bool sieve_pass(struct sieve *sieve, const uint64_t *keys, size_t first, size_t end, uint64_t base);
+
+#endif

@@ -1,0 +1,58 @@
+/* What the files of the kind `weighted` share. Calls follow the threading rules of kind.h. */
+#ifndef CORE_WEIGHTED_STORE_H
+#define CORE_WEIGHTED_STORE_H
+
+#include "core/batch.h"
+#include "core/kind.h"
+#include "core/weighted/key.h"
+#include "core/weighted/shelf.h"
+
+enum generation {
+    OLD,   /* the items that survived a fold */
+    YOUNG, /* every item of positive weight since the last fold */
+    GENERATIONS,
+};
+
+enum {
+    OLD_CAPACITY_PER_ITEM = 2, /* when the old shelf is made */
+    YOUNG_CAPACITY_PER_OLD_ITEM = 8,
+};
+
+struct store {
+    struct shelf shelves[GENERATIONS];
+    uint64_t folded; /* items seen at the last fold */
+};
+
+struct weighted_sampler {
+    riffle_sampler base;
+    uint64_t young_limit; /* tests lower it to fold often */
+    struct store live;
+    struct store staged; /* what an insert builds; once it is published, what it replaced */
+};
+
+static inline struct weighted_sampler *weighted_of(riffle_sampler *sampler) {
+    return (struct weighted_sampler *)sampler;
+}
+
+static inline const struct store *weighted_store(const riffle_sampler *sampler) {
+    return &((const struct weighted_sampler *)sampler)->live;
+}
+
+/* Makes an empty young shelf to go with the store's old one. False when out of memory. */
+static inline bool store_open_young(struct store *store, struct weighted_sampler *weighted) {
+    uint64_t capacity = (uint64_t)store->shelves[OLD].count * YOUNG_CAPACITY_PER_OLD_ITEM;
+    return shelf_open(&store->shelves[YOUNG], (size_t)min_u64(capacity, weighted->young_limit),
+                      &weighted->base.allocator);
+}
+
+/* Stages a store whose old shelf has the survivors of the minibatch and the young shelf. */
+riffle_status weighted_fold(struct weighted_sampler *weighted, const struct minibatch *batch);
+
+/* Operations of struct kind. */
+uint64_t weighted_drawable(const riffle_sampler *sampler, uint64_t w);
+riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *query,
+                            riffle_pick *picks);
+void weighted_save(const riffle_sampler *sampler, struct encoder *out);
+riffle_status weighted_load(riffle_sampler *sampler, struct decoder *in);
+
+#endif

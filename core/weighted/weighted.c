@@ -1,0 +1,158 @@
+/*
+ * Successive weighted sampling over any window (Efraimidis and Spirakis). Each item draws a key,
+ * and a query gives the q smallest keys of the newest w items. An item can be in an answer only
+ * while it is in the window and fewer than `size` newer items have a smaller key.
+ *
+ * Every such item is held, and the others are dropped in bulk. Small minibatches are copied to a
+ * young shelf. One that does not fit causes a fold: it is sieved together with the young shelf, and
+ * the survivors join the old shelf, which is sieved too when it has doubled. An insert thus costs
+ * amortised O(1) an item. Keys depend on positions alone, so answers do not depend on the workers,
+ * on when folds happen, or on how the stream was cut into minibatches.
+ */
+#include "core/weighted/weighted.h"
+
+#include "core/weighted/store.h"
+
+#include <float.h>
+
+enum {
+    /* (1 + ln 16) / 16 of such a young shelf survives its fold, about a quarter. */
+    YOUNG_ITEMS_PER_SLOT = 16,
+    YOUNG_MIN_ITEMS = 256,
+    YOUNG_BYTES_PER_SLOT = 512,
+    YOUNG_MIN_BYTES = 4 << 20,
+    LIST_ITEMS = 128,
+};
+
+static void create(riffle_sampler *sampler) {
+    uint64_t limit = min_u64(YOUNG_ITEMS_PER_SLOT * sampler->config.size, sampler->config.window);
+    weighted_of(sampler)->young_limit = max_u64(limit, YOUNG_MIN_ITEMS);
+}
+
+static void destroy(riffle_sampler *sampler) {
+    for (size_t i = 0; i < GENERATIONS; i++)
+        shelf_free(&weighted_store(sampler)->shelves[i], NULL, &sampler->allocator);
+}
+
+/* Items of weight 0 count against the capacity too, so that they make others expire. */
+static bool must_fold(const riffle_sampler *sampler, uint64_t count) {
+    const struct store *store = weighted_store(sampler);
+    const struct shelf *young = &store->shelves[YOUNG];
+    uint64_t slots = min_u64(sampler->config.size, sampler->config.window);
+    if (sampler->seen - store->folded + count > young->capacity)
+        return true;
+    return young->count >= 2 * slots &&
+           young->bytes > max_u64(YOUNG_BYTES_PER_SLOT * slots, YOUNG_MIN_BYTES);
+}
+
+static uint64_t retained(const riffle_sampler *sampler) {
+    const struct shelf *shelves = weighted_store(sampler)->shelves;
+    return shelves[OLD].count + shelves[YOUNG].count;
+}
+
+static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batch) {
+    return batch->count + (must_fold(sampler, batch->count) ? retained(sampler) : 0);
+}
+
+static bool weights_are_valid(const struct minibatch *batch) {
+    for (uint64_t i = 0; i < batch->count; i++)
+        if (!(batch->weights[i] >= 0 && batch->weights[i] <= DBL_MAX))
+            return false;
+    return true;
+}
+
+/* Copies a minibatch to the young shelf, whose spare keys already hold those of its items. */
+struct copier {
+    struct shelf *shelf;
+    const riffle_allocator *allocator;
+    const uint64_t *next_key;
+    uint64_t position; /* of the last item taken or passed over */
+};
+
+static inline bool take(struct copier *copier, const riffle_item *item) {
+    uint64_t key = *copier->next_key++;
+    uint64_t position = ++copier->position;
+    return key == KEY_NONE || shelf_add(copier->shelf, item, position, key, copier->allocator);
+}
+
+static bool take_run(struct copier *copier, const struct run *run) {
+    riffle_item items[LIST_ITEMS];
+    for (uint64_t first = 0; first < run->count; first += LIST_ITEMS) {
+        uint64_t count = min_u64(LIST_ITEMS, run->count - first);
+        if (run->items)
+            run->items(run, first, count, items);
+        for (uint64_t i = 0; i < count; i++) {
+            if (!run->items)
+                items[i] = run->item(run, first + i);
+            if (!take(copier, &items[i]))
+                return false;
+        }
+    }
+    return true;
+}
+
+static riffle_status take_all(struct copier *copier, const struct minibatch *batch) {
+    for (const struct run *run = batch->runs; run; run = run->next)
+        if (!take_run(copier, run))
+            return RIFFLE_NO_MEMORY;
+    struct batch_reader reader = {.batch = batch};
+    for (uint64_t i = 0; !batch->runs && i < batch->count; i++) {
+        riffle_item item = {0};
+        if (*copier->next_key != KEY_NONE && !batch_item(&reader, i, &item))
+            return RIFFLE_CANCELLED;
+        if (!take(copier, &item))
+            return RIFFLE_NO_MEMORY;
+    }
+    return RIFFLE_OK;
+}
+
+static riffle_status append(riffle_sampler *sampler, const struct minibatch *batch) {
+    struct shelf *young = &weighted_of(sampler)->staged.shelves[YOUNG];
+    size_t first = young->count;
+    struct key_request request = {sampler->seen, (size_t)batch->count, batch->weights, KEY_NONE};
+    keys_draw(&sampler->config, request, young->keys + first);
+    struct copier copier = {young, &sampler->allocator, young->keys + first, sampler->seen};
+    riffle_status status = take_all(&copier, batch);
+    shelf_seal(young, first);
+    return status;
+}
+
+static riffle_status prepare(riffle_sampler *sampler, const struct minibatch *batch) {
+    struct weighted_sampler *weighted = weighted_of(sampler);
+    weighted->staged = weighted->live;
+    if (!weights_are_valid(batch))
+        return RIFFLE_INVALID;
+    if (must_fold(sampler, batch->count))
+        return weighted_fold(weighted, batch);
+    return append(sampler, batch);
+}
+
+static void publish(riffle_sampler *sampler) {
+    struct weighted_sampler *weighted = weighted_of(sampler);
+    struct store replaced = weighted->live;
+    weighted->live = weighted->staged;
+    weighted->staged = replaced;
+}
+
+static void finish(riffle_sampler *sampler) {
+    const struct weighted_sampler *weighted = weighted_of(sampler);
+    for (size_t i = 0; i < GENERATIONS; i++)
+        shelf_free(&weighted->staged.shelves[i], &weighted->live.shelves[i], &sampler->allocator);
+}
+
+const struct kind weighted_kind = {
+    .struct_size = sizeof(struct weighted_sampler),
+    .window_use = WINDOW_ANY,
+    .takes_weights = true,
+    .create = create,
+    .destroy = destroy,
+    .cost = cost,
+    .prepare = prepare,
+    .publish = publish,
+    .finish = finish,
+    .drawable = weighted_drawable,
+    .sample = weighted_pick,
+    .retained = retained,
+    .save = weighted_save,
+    .load = weighted_load,
+};

@@ -1,0 +1,4 @@
+foreach name : ['answers', 'bounds', 'state']
+  test('weighted_' + name, executable(name + '_test', name + '_test.c', dependencies: feed_dep),
+    suite: 'core', timeout: 900)
+endforeach
