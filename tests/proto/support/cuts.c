@@ -1,6 +1,6 @@
 #include "tests/proto/support/cuts.h"
 
-#include "tests/proto/support/harness.h"
+#include "tests/proto/support/basics.h"
 
 #include <stdlib.h>
 

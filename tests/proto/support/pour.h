@@ -4,7 +4,7 @@
 
 #include "proto/intake/intake.h"
 #include "tests/proto/support/cuts.h"
-#include "tests/proto/support/harness.h"
+#include "tests/proto/support/basics.h"
 
 struct pouring {
     struct intake_config config; /* limits left at 0 are the defaults; the allocator is ignored */

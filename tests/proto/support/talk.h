@@ -11,7 +11,7 @@
 
 #include "proto/wire/wire.h"
 #include "tests/proto/support/cuts.h"
-#include "tests/proto/support/harness.h"
+#include "tests/proto/support/basics.h"
 
 enum ending {
     ENDING_CLEAN,

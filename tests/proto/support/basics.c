@@ -1,4 +1,4 @@
-#include "tests/proto/support/harness.h"
+#include "tests/proto/support/basics.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@ enum {
     ZLIB_MEMORY_LEVEL = 8,
 };
 
-void harness_fail(const char *file, int line, const char *condition) {
+void require_failed(const char *file, int line, const char *condition) {
     (void)fprintf(stderr, "%s:%d: %s does not hold\n", file, line, condition);
     abort();
 }

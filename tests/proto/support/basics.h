@@ -1,18 +1,18 @@
 /* Small things for tests and fuzz targets alike. */
-#ifndef TESTS_PROTO_SUPPORT_HARNESS_H
-#define TESTS_PROTO_SUPPORT_HARNESS_H
+#ifndef TESTS_PROTO_SUPPORT_BASICS_H
+#define TESTS_PROTO_SUPPORT_BASICS_H
 
 #include "proto/buffer.h"
 
 /* Aborts on failure. Unlike Check's assertions it costs nothing to pass, and works in libFuzzer. */
-#define REQUIRE(condition) ((condition) ? (void)0 : harness_fail(__FILE__, __LINE__, #condition))
+#define REQUIRE(condition) ((condition) ? (void)0 : require_failed(__FILE__, __LINE__, #condition))
 
 /* A string literal, which may hold NULs, as an initialiser of a span and as a span. */
 #define LITERAL(text) \
     { text, sizeof(text) - 1 }
 #define BYTES(text) ((struct span)LITERAL(text))
 
-_Noreturn void harness_fail(const char *file, int line, const char *condition);
+_Noreturn void require_failed(const char *file, int line, const char *condition);
 
 /* Plain malloc, for a test's own memory. */
 extern const riffle_allocator HEAP;
