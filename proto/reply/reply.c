@@ -7,8 +7,9 @@
 
 void reply_begin(struct reply *reply, const struct request *request) {
     bool refused = request_refused(request);
-    if (reply->body.data || reply->body.failed)
+    if (reply->body.failed)
         buffer_free(&reply->body);
+    reply->body.length = 0;
     reply->type = CONTENT_JSON;
     buffer_add_span(&reply->body, refused ? span_of("{\"ok\":false") : span_of("{\"ok\":true"));
     if (request->id.length > 0) {
@@ -59,6 +60,13 @@ void reply_add_members(struct reply *reply, cJSON *object) {
     if (object && object->child)
         buffer_add_text(&reply->body, ",");
     print_tree(reply, object, 1);
+}
+
+cJSON *tree_if_whole(cJSON *tree, bool whole) {
+    if (whole)
+        return tree;
+    cJSON_Delete(tree);
+    return NULL;
 }
 
 bool tree_add_count(cJSON *object, const char *name, uint64_t count) {

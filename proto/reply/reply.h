@@ -40,6 +40,9 @@ void reply_add_text(struct reply *reply, const char *name, const char *text);
 void reply_add_tree(struct reply *reply, cJSON *tree);
 void reply_add_members(struct reply *reply, cJSON *object);
 
+/* Returns the tree, or deletes it and returns NULL if some part could not be added. */
+cJSON *tree_if_whole(cJSON *tree, bool whole);
+
 /* Adds a count to a tree with all its digits, which cJSON's numbers would round. */
 bool tree_add_count(cJSON *object, const char *name, uint64_t count);
 

@@ -1,0 +1,94 @@
+#include "daemon/base/map.h"
+
+#include "daemon/base/entropy.h"
+
+#include <stdlib.h>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+enum {
+    FIRST_BUCKET_COUNT = 8
+};
+
+static size_t bucket_of(const struct map *map, struct span key) {
+    return XXH3_64bits_withSeed(key.data, key.length, map->seed) & (map->bucket_count - 1);
+}
+
+void map_free(struct map *map) {
+    allocator_give(map->allocator, map->buckets, map->bucket_count * sizeof(void *));
+    *map = (struct map){.allocator = map->allocator};
+}
+
+bool map_reserve(struct map *map, size_t count) {
+    if (count <= map->bucket_count)
+        return true;
+    struct map grown = {.allocator = map->allocator, .bucket_count = FIRST_BUCKET_COUNT};
+    while (grown.bucket_count < count)
+        grown.bucket_count *= 2;
+    grown.buckets = allocator_take(grown.allocator, grown.bucket_count * sizeof(void *));
+    if (!grown.buckets)
+        return false;
+    memset(grown.buckets, 0, grown.bucket_count * sizeof(void *));
+    grown.seed = entropy_seed().words[0];
+
+    for (struct map_entry *entry = map_next(map, NULL), *next; entry; entry = next) {
+        next = map_next(map, entry);
+        map_add(&grown, entry);
+    }
+    map_free(map);
+    *map = grown;
+    return true;
+}
+
+void map_add(struct map *map, struct map_entry *entry) {
+    struct map_entry **bucket = &map->buckets[bucket_of(map, entry->key)];
+    entry->next = *bucket;
+    *bucket = entry;
+    map->count++;
+}
+
+void map_remove(struct map *map, struct map_entry *entry) {
+    struct map_entry **link = &map->buckets[bucket_of(map, entry->key)];
+    while (*link != entry)
+        link = &(*link)->next;
+    *link = entry->next;
+    map->count--;
+}
+
+struct map_entry *map_find(const struct map *map, struct span key) {
+    if (map->count == 0)
+        return NULL;
+    struct map_entry *entry = map->buckets[bucket_of(map, key)];
+    while (entry &&
+           (entry->key.length != key.length || memcmp(entry->key.data, key.data, key.length) != 0))
+        entry = entry->next;
+    return entry;
+}
+
+struct map_entry *map_next(const struct map *map, const struct map_entry *entry) {
+    if (entry && entry->next)
+        return entry->next;
+    for (size_t i = entry ? bucket_of(map, entry->key) + 1 : 0; i < map->bucket_count; i++)
+        if (map->buckets[i])
+            return map->buckets[i];
+    return NULL;
+}
+
+void map_list(const struct map *map, struct map_entry **entries) {
+    for (size_t i = 0; i < map->bucket_count; i++)
+        for (struct map_entry *entry = map->buckets[i]; entry; entry = entry->next)
+            *entries++ = entry;
+}
+
+static int compare_keys(const void *left, const void *right) {
+    struct span a = (*(struct map_entry *const *)left)->key;
+    struct span b = (*(struct map_entry *const *)right)->key;
+    int order = memcmp(a.data, b.data, min_u64(a.length, b.length));
+    return order != 0 ? order : (a.length > b.length) - (a.length < b.length);
+}
+
+void map_sort(struct map_entry **entries, size_t count) {
+    if (count > 1)
+        qsort(entries, count, sizeof(struct map_entry *), compare_keys);
+}

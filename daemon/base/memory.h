@@ -1,0 +1,42 @@
+/*
+ * One count of the memory that samplers and buffers use, and allocators that hold it to max_memory.
+ * They give up in turn, input first, so that a full daemon can still fold, answer and drop.
+ * Any thread may use them.
+ */
+#ifndef DAEMON_BASE_MEMORY_H
+#define DAEMON_BASE_MEMORY_H
+
+#include "core/base.h"
+
+#include <stdatomic.h>
+
+struct memory_class {
+    riffle_allocator allocator;
+    struct memory *memory;
+    atomic_size_t ceiling;
+    size_t always_bytes; /* a block this small is never refused */
+};
+
+struct memory {
+    atomic_size_t used;
+    atomic_size_t peak; /* since the last trim */
+    struct memory_class input;
+    struct memory_class samplers;
+    struct memory_class replies;
+    struct memory_class essential; /* never refused; its users are bounded in other ways */
+};
+
+void memory_init(struct memory *memory, uint64_t limit);
+void memory_set_limit(struct memory *memory, uint64_t limit);
+
+/* Whether input is being refused, so that connections should hold as little as they can. */
+bool memory_is_tight(const struct memory *memory);
+
+/* Whether much has been freed that malloc may be sitting on, and giving that back. */
+bool memory_needs_trim(const struct memory *memory);
+void memory_trim(struct memory *memory);
+
+/* Half of the machine's memory, or of the cgroup's if that is less. */
+uint64_t memory_default_limit(void);
+
+#endif

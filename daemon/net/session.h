@@ -1,0 +1,57 @@
+/*
+ * One client's conversation: bytes in, calls started in order, replies out in the same order. It
+ * knows nothing of sockets.
+ */
+#ifndef DAEMON_NET_SESSION_H
+#define DAEMON_NET_SESSION_H
+
+#include "daemon/net/outbox.h"
+#include "daemon/ops/call.h"
+#include "proto/wire/wire.h"
+
+enum session_state {
+    SESSION_HUNGRY,  /* it has used all input, and takes more */
+    SESSION_PAUSED,  /* it has done enough for one go */
+    SESSION_BLOCKED, /* until its caller is woken, or the outbox drains */
+    SESSION_OVER,    /* it takes no more input, though replies may still come */
+};
+
+struct session {
+    struct service *service;
+    struct caller caller;
+    struct request_limits limits; /* its own, since a worker may be reading them */
+    struct wire wire;
+    struct outbox outbox;
+    enum session_state state;
+
+    struct call *reading;    /* the call whose request is being read, or NULL */
+    enum wire_event waiting; /* what has to be done before reading goes on, or WIRE_MORE */
+    struct job parse;
+    bool parsing;
+    struct list calls; /* started, and not replied to */
+    size_t call_count;
+    struct call *spare;
+
+    const struct fault *turned_away; /* if set, its only reply */
+};
+
+/* `wake` asks for another session_feed(). It may be called during one. */
+void session_init(struct session *session, struct service *service, struct credentials credentials,
+                  void (*wake)(struct caller *caller));
+
+/* It must be finished. */
+void session_free(struct session *session);
+
+/* Consumes what it can of the input, which may be empty, and puts due replies in the outbox. */
+enum session_state session_feed(struct session *session, struct span *input);
+
+/* While it is hungry: where the next input can be read to without a copy, or NULL. */
+char *session_space(struct session *session, size_t *room);
+
+/* Whether it is over, and every reply is in the outbox. */
+bool session_is_finished(const struct session *session);
+
+/* Whether the client owes it bytes: the rest of a request, or a token. A stream owes nothing. */
+bool session_awaits_client(const struct session *session);
+
+#endif

@@ -1,0 +1,118 @@
+#include "daemon/net/sockets.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <grp.h>
+#include <netdb.h>
+#include <stdio.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+enum {
+    SOCKET_TYPE = SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC
+};
+
+static int give_up(int fd, const char *prefix, const char *text, struct fault *fault) {
+    int error = errno;
+    if (fd >= 0)
+        close(fd);
+    fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s%s: %s%s", prefix, text,
+              strerror(error),
+              error == EADDRINUSE ? "; is riffled running already? --listen sets the address" : "");
+    return -1;
+}
+
+static bool switch_on(int fd, int level, int option) {
+    int on = 1;
+    return setsockopt(fd, level, option, &on, sizeof on) == 0;
+}
+
+int socket_listen_tcp(const struct sockaddr *address, socklen_t length, const char *text,
+                      struct fault *fault) {
+    int fd = socket(address->sa_family, SOCKET_TYPE, 0);
+    if (fd < 0 || !switch_on(fd, SOL_SOCKET, SO_REUSEADDR) ||
+        (address->sa_family == AF_INET6 && !switch_on(fd, IPPROTO_IPV6, IPV6_V6ONLY)) ||
+        bind(fd, address, length) != 0 || listen(fd, SOMAXCONN) != 0)
+        return give_up(fd, "", text, fault);
+    return fd;
+}
+
+/* A socket file is stale only if it refuses a connection. */
+static bool clear_path(const struct sockaddr_un *address, struct fault *fault) {
+    struct stat status;
+    if (lstat(address->sun_path, &status) != 0)
+        return true;
+    if (!S_ISSOCK(status.st_mode))
+        return fault_set(fault, FAULT_UNAVAILABLE,
+                         "cannot listen on unix:%s: a file that is not a socket is in the way",
+                         address->sun_path);
+    int probe = socket(AF_UNIX, SOCKET_TYPE, 0);
+    if (probe < 0)
+        return true;
+    if (connect(probe, (const struct sockaddr *)address, sizeof *address) != 0 &&
+        errno == ECONNREFUSED)
+        unlink(address->sun_path);
+    close(probe);
+    return true;
+}
+
+static bool find_group(const char *name, gid_t *id, struct fault *fault) {
+    const struct group *group = name ? getgrnam(name) : NULL;
+    *id = group ? group->gr_gid : (gid_t)-1;
+    return group || !name ||
+           fault_set(fault, FAULT_BAD_REQUEST, "socket_group: there is no group %s", name);
+}
+
+int socket_listen_unix(const char *path, const struct settings *settings, struct socket_file *file,
+                       struct fault *fault) {
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    (void)snprintf(address.sun_path, sizeof address.sun_path, "%s", path);
+    gid_t group;
+    if (!find_group(settings->socket_group, &group, fault) || !clear_path(&address, fault))
+        return -1;
+    int fd = socket(AF_UNIX, SOCKET_TYPE, 0);
+    if (fd < 0 || bind(fd, (const struct sockaddr *)&address, sizeof address) != 0)
+        return give_up(fd, "unix:", path, fault);
+
+    /* No one can connect before listen(), so no one gets in under the first permissions. */
+    struct stat status;
+    if (lstat(path, &status) != 0 || (settings->socket_group && chown(path, (uid_t)-1, group)) ||
+        chmod(path, (mode_t)settings->socket_mode) != 0 || listen(fd, SOMAXCONN) != 0) {
+        give_up(fd, "unix:", path, fault);
+        unlink(path);
+        return -1;
+    }
+    *file = (struct socket_file){.device = status.st_dev, .inode = status.st_ino};
+    memcpy(file->path, address.sun_path, sizeof file->path);
+    return fd;
+}
+
+void socket_file_remove(const struct socket_file *file) {
+    struct stat status;
+    if (file->path[0] != '\0' && lstat(file->path, &status) == 0 && status.st_dev == file->device &&
+        status.st_ino == file->inode)
+        unlink(file->path);
+}
+
+bool socket_is_local(const struct sockaddr *address) {
+    if (address->sa_family == AF_INET)
+        return ntohl(((const struct sockaddr_in *)address)->sin_addr.s_addr) >> 24 ==
+               IN_LOOPBACKNET;
+    if (address->sa_family == AF_INET6)
+        return IN6_IS_ADDR_LOOPBACK(&((const struct sockaddr_in6 *)address)->sin6_addr);
+    return address->sa_family == AF_UNIX;
+}
+
+void socket_name(const struct sockaddr *address, char name[SOCKET_NAME_SIZE]) {
+    if (address->sa_family == AF_UNIX) {
+        (void)snprintf(name, SOCKET_NAME_SIZE, "unix:%.*s", ADDRESS_PATH_SIZE,
+                       ((const struct sockaddr_un *)address)->sun_path);
+        return;
+    }
+    bool six = address->sa_family == AF_INET6;
+    char host[64] = "?";
+    char port[8] = "?";
+    getnameinfo(address, six ? sizeof(struct sockaddr_in6) : sizeof(struct sockaddr_in), host,
+                sizeof host, port, sizeof port, NI_NUMERICHOST | NI_NUMERICSERV);
+    (void)snprintf(name, SOCKET_NAME_SIZE, six ? "[%s]:%s" : "%s:%s", host, port);
+}

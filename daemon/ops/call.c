@@ -1,0 +1,147 @@
+#include "daemon/ops/call.h"
+
+#include "daemon/ops/handlers.h"
+
+static void (*const HANDLERS[OP_COUNT])(struct call *call) = {
+    [OP_PING] = op_ping,       [OP_HELP] = op_help,     [OP_CREATE] = op_create,
+    [OP_PUSH] = op_push,       [OP_STREAM] = op_stream, [OP_SAMPLE] = op_sample,
+    [OP_INFO] = op_info,       [OP_LIST] = op_list,     [OP_DROP] = op_drop,
+    [OP_SAVE] = op_save,       [OP_AUTH] = op_auth,     [OP_HEALTH] = op_health,
+    [OP_METRICS] = op_metrics, [OP_PAGE] = op_page,
+};
+
+static void begin(struct call *call) {
+    call->state = CALL_READING;
+    call->sampler = NULL;
+    call->tally = (struct intake_tally){0};
+    call->stream_fault = NULL;
+    call->reply.type = CONTENT_JSON;
+    call->reply.created = false;
+    request_init(&call->request, &call->service->memory.input.allocator);
+}
+
+static void end(struct call *call) {
+    request_free(&call->request);
+    if (call->stream_fault)
+        call_give(call, call->stream_fault, sizeof *call->stream_fault);
+}
+
+struct call *call_create(struct service *service, struct caller *caller) {
+    struct call *call = allocator_take(&service->memory.essential.allocator, sizeof *call);
+    if (!call)
+        return NULL;
+    call->service = service;
+    call->caller = caller;
+    call->reply.body = (struct buffer){.allocator = &service->memory.replies.allocator};
+    begin(call);
+    return call;
+}
+
+void call_reset(struct call *call) {
+    end(call);
+    begin(call);
+}
+
+void call_destroy(struct call *call) {
+    if (!call)
+        return;
+    end(call);
+    buffer_free(&call->reply.body);
+    allocator_give(&call->service->memory.essential.allocator, call, sizeof *call);
+}
+
+bool call_is_allowed(struct call *call) {
+    const struct service *service = call->service;
+    return guard_check(&service->settings, &service->tokens, &call->caller->credentials,
+                       &call->request);
+}
+
+bool call_admit(struct call *call) {
+    enum op op = call->request.op;
+    return call_is_allowed(call) && !request_refused(&call->request) &&
+           ((op != OP_PUSH && op != OP_STREAM) || op_admit_items(call));
+}
+
+void call_take_batch(struct call *call) {
+    op_stream_batch(call);
+}
+
+void call_start(struct call *call) {
+    call->state = CALL_RUNNING;
+    call->caller->running++;
+    call->started_ns = uv_hrtime();
+    call_is_allowed(call);
+    if (request_refused(&call->request) && call->request.op != OP_STREAM)
+        call_finish(call);
+    else
+        HANDLERS[call->request.op](call);
+}
+
+bool call_find_sampler(struct call *call) {
+    struct request *request = &call->request;
+    struct sampler *sampler = registry_find(&call->service->registry, span_of(request->name));
+    if (!sampler)
+        return fault_set(&request->fault, FAULT_NOT_FOUND,
+                         "there is no sampler \"%s\"; create it, or see what list shows",
+                         request->name);
+    if (!sampler_is_sound(sampler, &request->fault))
+        return false;
+    call->sampler = sampler_hold(sampler);
+    return true;
+}
+
+void call_settle(struct call *call) {
+    call->state = CALL_SETTLING;
+    call->caller->running--;
+    call->caller->wake(call->caller);
+}
+
+static void write_plain_reply(struct call *call) {
+    reply_begin(&call->reply, &call->request);
+    reply_end(&call->reply);
+}
+
+static void check_reply(struct call *call) {
+    struct request *request = &call->request;
+    struct buffer *body = &call->reply.body;
+    if (body->failed)
+        fault_no_memory(&request->fault);
+    if (body->failed || (request_refused(request) && body->length == 0))
+        write_plain_reply(call);
+    if (body->failed) { /* only a huge id can be too much for an error */
+        request->id.length = 0;
+        write_plain_reply(call);
+    }
+}
+
+void call_finish(struct call *call) {
+    struct request *request = &call->request;
+    check_reply(call);
+    if (request_refused(request))
+        log_limited(LOG_LEVEL_DEBUG, "refused a request: %s", request->fault.message);
+    metrics_count_call(&call->service->metrics, request, uv_hrtime() - call->started_ns);
+    if (request->parcel.first)
+        parcel_free(&request->parcel);
+    if (call->sampler)
+        sampler_release(call->sampler);
+    call->sampler = NULL;
+    call->caller->running -= call->state == CALL_RUNNING;
+    call->state = CALL_DONE;
+    call->caller->wake(call->caller);
+}
+
+void call_finish_plainly(struct call *call) {
+    write_plain_reply(call);
+    call_finish(call);
+}
+
+void *call_take(struct call *call, size_t size) {
+    void *block = allocator_take(&call->service->memory.replies.allocator, size);
+    if (!block)
+        fault_no_memory(&call->request.fault);
+    return block;
+}
+
+void call_give(struct call *call, void *block, size_t size) {
+    allocator_give(&call->service->memory.replies.allocator, block, size);
+}

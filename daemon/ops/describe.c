@@ -1,0 +1,85 @@
+/* `info` and `list`. */
+#include "daemon/ops/handlers.h"
+#include "daemon/ops/reading.h"
+#include "daemon/samplers/producers.h"
+
+enum {
+    QUICK_PRODUCERS = 256
+};
+
+static bool describe_producers(cJSON *info, const struct map *producers) {
+    cJSON *map = cJSON_AddObjectToObject(info, "producers");
+    for (struct map_entry *entry = NULL; map && (entry = map_next(producers, entry));)
+        if (!tree_add_count(map, producer_of(entry)->name, producer_of(entry)->seq))
+            return false;
+    return map != NULL;
+}
+
+static bool describe_spec(cJSON *info, const struct spec *spec) {
+    return cJSON_AddStringToObject(info, "kind", kind_name(spec->kind)) &&
+           tree_add_count(info, "size", spec->size) &&
+           (spec->window > 0 ? tree_add_count(info, "window", spec->window)
+                             : cJSON_AddNullToObject(info, "window") != NULL);
+}
+
+static bool describe_contents(cJSON *info, const struct sampler *sampler) {
+    riffle_stats stats = riffle_get_stats(sampler->core);
+    return tree_add_count(info, "seen", stats.seen) &&
+           tree_add_count(info, "retained", stats.retained) &&
+           tree_add_count(info, "memory", stats.memory + sizeof *sampler) &&
+           describe_producers(info, &sampler->producers);
+}
+
+static bool describe_damage(cJSON *info, const struct sampler *sampler) {
+    return cJSON_AddStringToObject(info, "error", fault_name(FAULT_UNAVAILABLE)) &&
+           cJSON_AddStringToObject(info, "message", sampler->damage);
+}
+
+/* Needs the read lock. Returns NULL if memory ran out. */
+static cJSON *describe(const struct sampler *sampler) {
+    cJSON *info = cJSON_CreateObject();
+    bool whole =
+        info && cJSON_AddStringToObject(info, "name", sampler->name) &&
+        (sampler->damage ? describe_damage(info, sampler)
+                         : describe_spec(info, &sampler->spec) && describe_contents(info, sampler));
+    return tree_if_whole(info, whole);
+}
+
+static bool read_info(struct call *call, const void *max_reply, bool on_loop) {
+    if (on_loop && call->sampler->producers.count > QUICK_PRODUCERS)
+        return false;
+    reply_begin(&call->reply, &call->request);
+    reply_add_members(&call->reply, describe(call->sampler));
+    reply_end(&call->reply);
+    reply_fits(call, call->reply.body.length, *(const uint64_t *)max_reply);
+    return true;
+}
+
+void op_info(struct call *call) {
+    if (call_find_sampler(call))
+        read_sampler(call, read_info, &call->service->settings.max_reply, sizeof(uint64_t), true);
+    else
+        call_finish(call);
+}
+
+static void read_list(struct call *call, struct sampler **samplers, size_t count,
+                      uint64_t max_reply) {
+    struct reply *reply = &call->reply;
+    reply_begin(reply, &call->request);
+    reply_add_name(reply, "samplers");
+    buffer_add_text(&reply->body, "[");
+    for (size_t i = 0; i < count && reply->body.length <= max_reply; i++) {
+        pthread_rwlock_rdlock(&samplers[i]->lock);
+        cJSON *info = describe(samplers[i]);
+        pthread_rwlock_unlock(&samplers[i]->lock);
+        buffer_add_text(&reply->body, i > 0 ? "," : "");
+        reply_add_tree(reply, info);
+    }
+    buffer_add_text(&reply->body, "]");
+    reply_end(reply);
+    reply_fits(call, reply->body.length, max_reply);
+}
+
+void op_list(struct call *call) {
+    read_roster(call, read_list);
+}

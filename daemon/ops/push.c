@@ -1,0 +1,215 @@
+/* Pushes and streams. A push is one minibatch, and a stream is many. */
+#include "daemon/ops/handlers.h"
+
+#include <inttypes.h>
+
+/* One of a stream's minibatches, on its way. */
+struct stream_batch {
+    struct call *call;
+    struct parcel parcel;
+    struct ingest ingest;
+};
+
+static bool can_be_durable(struct call *call) {
+    return !call->request.durable || store_is_present(call->service->store, &call->request.fault);
+}
+
+static bool may_create(struct call *call) {
+    const struct settings *settings = &call->service->settings;
+    if (!settings->auto_create)
+        return fault_set(&call->request.fault, FAULT_NOT_FOUND,
+                         "there is no sampler \"%s\", and auto_create is off; create it first",
+                         call->request.name);
+    return registry_has_room(&call->service->registry, settings->max_samplers,
+                             &call->request.fault);
+}
+
+bool op_admit_items(struct call *call) {
+    struct request *request = &call->request;
+    struct sampler *sampler = registry_find(&call->service->registry, span_of(request->name));
+    if (request->op == OP_STREAM) {
+        call->stream_fault = call_take(call, sizeof *call->stream_fault);
+        if (!call->stream_fault)
+            return false;
+        call->stream_fault->code = FAULT_NONE;
+    }
+    return can_be_durable(call) &&
+           (sampler ? sampler_is_sound(sampler, &request->fault) : may_create(call));
+}
+
+/* A sampler that is made here goes again unless the items get in. */
+static bool find_target(struct call *call) {
+    struct service *service = call->service;
+    struct request *request = &call->request;
+    struct span name = span_of(request->name);
+    struct sampler *sampler = registry_find(&service->registry, name);
+    if (!sampler && may_create(call)) {
+        struct spec spec = spec_default(service->settings.max_size);
+        sampler = registry_create(&service->registry, name, &spec, service->settings.max_samplers,
+                                  &request->fault);
+    }
+    if (!sampler || !sampler_is_sound(sampler, &request->fault))
+        return false;
+    call->sampler = sampler_hold(sampler);
+    return true;
+}
+
+static void start_ingest(struct call *call, struct ingest *ingest) {
+    ingest->sampler = call->sampler;
+    ingest->held_bytes = ingest->parcel->bytes + sizeof(struct stream_batch);
+    call->caller->held_bytes += ingest->held_bytes;
+    call->tally.pending++;
+    ingest_start(ingest);
+}
+
+static void count_ingest(struct call *call, const struct ingest *ingest) {
+    struct intake_tally *tally = &call->tally;
+    call->caller->held_bytes -= ingest->held_bytes;
+    call->service->metrics.items += ingest->count;
+    tally->pending--;
+    tally->count += ingest->count;
+    tally->seen = ingest->seen;
+    tally->duplicate = ingest->duplicate;
+    if (ingest->failed)
+        registry_abandon(&call->service->registry, call->sampler);
+    else
+        tally->created |= sampler_establish(call->sampler);
+}
+
+static void write_tally(struct call *call) {
+    const struct intake_tally *tally = &call->tally;
+    const struct request *request = &call->request;
+    struct reply *reply = &call->reply;
+    reply_begin(reply, request);
+    reply_add_count(reply, "count", tally->count);
+    if (call->sampler)
+        reply_add_count(reply, "seen", tally->seen);
+    if (request->op == OP_STREAM)
+        reply_add_count(reply, "too_long", request->too_long);
+    if (tally->created)
+        reply_add_flag(reply, "created", true);
+    if (tally->duplicate)
+        reply_add_flag(reply, "duplicate", true);
+    if (request->warning)
+        reply_add_text(reply, "warning", request->warning);
+    reply_end(reply);
+}
+
+static void finish_durably(struct save_wait *wait) {
+    struct call *call = CONTAINER_OF(wait, struct call, save);
+    struct fault *fault = &call->request.fault;
+    if (fault->code != FAULT_NONE) {
+        struct fault cause = *fault;
+        fault->code = FAULT_NONE;
+        fault_set(fault, cause.code,
+                  "%s. The items are in the sampler, but not safe; with producer and seq a retry "
+                  "does not add them twice",
+                  cause.message);
+    }
+    write_tally(call);
+    call_finish(call);
+}
+
+static void conclude(struct call *call) {
+    if (call->request.durable && !request_refused(&call->request)) {
+        call_settle(call);
+        call->save = (struct save_wait){.fault = &call->request.fault, .done = finish_durably};
+        store_save(call->service->store, call->sampler, &call->save);
+        return;
+    }
+    if (call->request.op == OP_STREAM || !request_refused(&call->request))
+        write_tally(call);
+    call_finish(call);
+}
+
+static void finish_push(struct ingest *ingest) {
+    struct call *call = CONTAINER_OF(ingest, struct call, ingest);
+    count_ingest(call, ingest);
+    conclude(call);
+}
+
+void op_push(struct call *call) {
+    struct request *request = &call->request;
+    if (!can_be_durable(call) || !find_target(call)) {
+        call_finish(call);
+        return;
+    }
+    call->ingest =
+        (struct ingest){.parcel = &request->parcel,
+                        .fault = &request->fault,
+                        .producer = request_has(request, FIELD_PRODUCER) ? request->producer : NULL,
+                        .seq = request->seq,
+                        .max_producers = call->service->settings.max_producers,
+                        .done = finish_push};
+    start_ingest(call, &call->ingest);
+}
+
+static void conclude_stream(struct call *call) {
+    const struct request *request = &call->request;
+    call->service->metrics.skipped_items += request->too_long;
+    if (request->too_long > 0)
+        log_limited(LOG_LEVEL_WARNING, "a stream into %s skipped %" PRIu64 " lines over max_item",
+                    request->name, request->too_long);
+    if (request_refused(request) && call->stream_fault)
+        log_limited(LOG_LEVEL_WARNING, "a stream into %s stopped after %" PRIu64 " items: %s",
+                    request->name, call->tally.count, request->fault.message);
+    conclude(call);
+}
+
+static void finish_batch(struct ingest *ingest) {
+    struct stream_batch *batch = CONTAINER_OF(ingest, struct stream_batch, ingest);
+    struct call *call = batch->call;
+    count_ingest(call, ingest);
+    if (ingest->failed) {
+        call->tally.stopped = true;
+        fault_set(&call->request.fault, ingest->fault->code, "%s", ingest->fault->message);
+    }
+    parcel_free(&batch->parcel);
+    call_give(call, batch, sizeof *batch);
+    if (call->state == CALL_RUNNING && call->tally.pending == 0)
+        conclude_stream(call);
+    else
+        call->caller->wake(call->caller);
+}
+
+static bool may_go_on(struct call *call) {
+    if (call->tally.stopped || !call_is_allowed(call))
+        return false;
+    if (!call->sampler)
+        return find_target(call);
+    return !call->sampler->dropped ||
+           fault_set(&call->request.fault, FAULT_NOT_FOUND, "the sampler \"%s\" was dropped",
+                     call->request.name);
+}
+
+/* Returns whether a minibatch has set out. */
+static bool send_batch(struct call *call) {
+    struct parcel *parcel = &call->request.parcel;
+    struct stream_batch *batch = call_take(call, sizeof *batch);
+    if (!batch || !may_go_on(call)) {
+        call->tally.stopped = true;
+        call_give(call, batch, sizeof *batch);
+        parcel_free(parcel);
+        return false;
+    }
+    *batch = (struct stream_batch){
+        .call = call,
+        .parcel = *parcel,
+        .ingest = {.parcel = &batch->parcel, .fault = call->stream_fault, .done = finish_batch}};
+    *parcel = (struct parcel){0};
+    start_ingest(call, &batch->ingest);
+    return true;
+}
+
+void op_stream_batch(struct call *call) {
+    send_batch(call);
+}
+
+/* A stream that had no items sends an empty minibatch, which makes the sampler and finds `seen`. */
+void op_stream(struct call *call) {
+    bool untouched = !call->sampler && !request_refused(&call->request);
+    if (untouched && (call->stream_fault || op_admit_items(call)) && send_batch(call))
+        return;
+    if (call->tally.pending == 0)
+        conclude_stream(call);
+}

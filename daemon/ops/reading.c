@@ -1,0 +1,100 @@
+#include "daemon/ops/reading.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+struct reading {
+    struct job job;
+    struct call *call;
+    sampler_reader *reader;
+    size_t size;
+    max_align_t argument[];
+};
+
+static void run_reading(struct job *job) {
+    struct reading *reading = CONTAINER_OF(job, struct reading, job);
+    struct sampler *sampler = reading->call->sampler;
+    pthread_rwlock_rdlock(&sampler->lock);
+    reading->reader(reading->call, reading->argument, false);
+    pthread_rwlock_unlock(&sampler->lock);
+}
+
+static void finish_reading(struct job *job) {
+    struct reading *reading = CONTAINER_OF(job, struct reading, job);
+    struct call *call = reading->call;
+    call_give(call, reading, sizeof *reading + reading->size);
+    call_finish(call);
+}
+
+void read_sampler(struct call *call, sampler_reader *reader, const void *argument, size_t size,
+                  bool looks_quick) {
+    bool done = false;
+    if (looks_quick && pthread_rwlock_tryrdlock(&call->sampler->lock) == 0) {
+        done = reader(call, argument, true);
+        pthread_rwlock_unlock(&call->sampler->lock);
+    }
+    struct reading *reading = done ? NULL : call_take(call, sizeof *reading + size);
+    if (!reading) {
+        call_finish(call);
+        return;
+    }
+    *reading = (struct reading){{.run = run_reading, .done = finish_reading}, call, reader, size};
+    memcpy(reading->argument, argument, size);
+    pool_submit(call->service->pool, &reading->job, NULL);
+}
+
+struct roster {
+    struct job job;
+    struct call *call;
+    roster_reader *reader;
+    uint64_t max_reply;
+    size_t count;
+    struct sampler *samplers[];
+};
+
+static size_t roster_size(size_t count) {
+    return sizeof(struct roster) + count * sizeof(struct sampler *);
+}
+
+static int compare_names(const void *left, const void *right) {
+    return strcmp((*(struct sampler *const *)left)->name, (*(struct sampler *const *)right)->name);
+}
+
+static void run_roster(struct job *job) {
+    struct roster *roster = CONTAINER_OF(job, struct roster, job);
+    qsort(roster->samplers, roster->count, sizeof(struct sampler *), compare_names);
+    roster->reader(roster->call, roster->samplers, roster->count, roster->max_reply);
+}
+
+static void finish_roster(struct job *job) {
+    struct roster *roster = CONTAINER_OF(job, struct roster, job);
+    struct call *call = roster->call;
+    for (size_t i = 0; i < roster->count; i++)
+        sampler_release(roster->samplers[i]);
+    call_give(call, roster, roster_size(roster->count));
+    call_finish(call);
+}
+
+void read_roster(struct call *call, roster_reader *reader) {
+    struct service *service = call->service;
+    struct roster *roster = call_take(call, roster_size(service->registry.samplers.count));
+    if (!roster) {
+        call->reply.body.length = 0;
+        call_finish(call);
+        return;
+    }
+    *roster = (struct roster){
+        {.run = run_roster, .done = finish_roster}, call, reader, service->settings.max_reply, 0};
+    for (struct sampler *sampler = NULL; (sampler = registry_next(&service->registry, sampler));)
+        roster->samplers[roster->count++] = sampler_hold(sampler);
+    pool_submit(service->pool, &roster->job, NULL);
+}
+
+bool reply_fits(struct call *call, uint64_t length, uint64_t max_reply) {
+    if (length <= max_reply)
+        return true;
+    buffer_free(&call->reply.body);
+    return fault_set(&call->request.fault, FAULT_TOO_LARGE,
+                     "the answer would be over max_reply (%" PRIu64 " bytes); ask for less",
+                     max_reply);
+}

@@ -1,0 +1,32 @@
+/* Putting one minibatch into a sampler: at once if that is quick, and otherwise in its turn. */
+#ifndef DAEMON_SAMPLERS_INGEST_H
+#define DAEMON_SAMPLERS_INGEST_H
+
+#include "daemon/samplers/sampler.h"
+
+struct ingest {
+    /* The caller sets these, and keeps what they point to until `done`. */
+    struct sampler *sampler;
+    struct parcel *parcel; /* its runs are taken on success */
+    struct fault *fault;
+    const char *producer; /* or NULL */
+    uint64_t seq;
+    uint64_t max_producers;
+    size_t held_bytes;                   /* for the caller's own use */
+    void (*done)(struct ingest *ingest); /* on the loop, perhaps before ingest_start() returns */
+
+    /* The outcome. */
+    uint64_t count;
+    uint64_t seen;
+    bool duplicate;
+    bool changed;
+    bool failed;
+
+    struct job job;
+};
+
+/* Minibatches go into a sampler in the order in which the loop starts them. If `fault` is already
+ * set when its turn comes, the minibatch is left out: so a stream stops at its first failure. */
+void ingest_start(struct ingest *ingest);
+
+#endif

@@ -1,0 +1,52 @@
+#include "daemon/samplers/producers.h"
+
+#include "daemon/samplers/text_codec.h"
+#include "proto/request/request.h"
+
+static size_t producer_size(size_t name_length) {
+    return sizeof(struct producer) + name_length + 1;
+}
+
+bool producers_set(struct map *producers, struct span name, uint64_t seq) {
+    struct producer *producer = producer_of(map_find(producers, name));
+    if (!producer) {
+        if (map_reserve(producers, producers->count + 1))
+            producer = allocator_take(producers->allocator, producer_size(name.length));
+        if (!producer)
+            return false;
+        memcpy(producer->name, name.data, name.length);
+        producer->name[name.length] = '\0';
+        producer->entry.key = (struct span){producer->name, name.length};
+        map_add(producers, &producer->entry);
+    }
+    producer->seq = seq;
+    return true;
+}
+
+void producers_free(struct map *producers) {
+    for (struct map_entry *entry = map_next(producers, NULL), *next; entry; entry = next) {
+        next = map_next(producers, entry);
+        allocator_give(producers->allocator, producer_of(entry), producer_size(entry->key.length));
+    }
+    map_free(producers);
+}
+
+void producers_encode(const struct map *producers, struct encoder *out) {
+    encode_u64(out, producers->count);
+    for (struct map_entry *entry = NULL; (entry = map_next(producers, entry));) {
+        encode_text(out, entry->key);
+        encode_u64(out, producer_of(entry)->seq);
+    }
+}
+
+riffle_status producers_decode(struct map *producers, struct decoder *in) {
+    for (uint64_t left = decode_count(in, sizeof(uint64_t)); left > 0; left--) {
+        struct span name = decode_text(in);
+        uint64_t seq = decode_u64(in);
+        if (!decoder_require(in, name_is_valid(name) && !map_find(producers, name)))
+            break;
+        if (!producers_set(producers, name, seq))
+            return RIFFLE_NO_MEMORY;
+    }
+    return in->failed ? RIFFLE_DAMAGED : RIFFLE_OK;
+}

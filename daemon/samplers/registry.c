@@ -1,0 +1,63 @@
+#include "daemon/samplers/registry.h"
+
+#include <inttypes.h>
+
+void registry_init(struct registry *registry, struct sampler_env env) {
+    *registry = (struct registry){.env = env, .samplers = {.allocator = env.records}};
+}
+
+void registry_clear(struct registry *registry) {
+    for (struct sampler *sampler = registry_next(registry, NULL), *next; sampler; sampler = next) {
+        next = registry_next(registry, sampler);
+        registry_remove(registry, sampler);
+    }
+    map_free(&registry->samplers);
+}
+
+struct sampler *registry_find(const struct registry *registry, struct span name) {
+    return sampler_of(map_find(&registry->samplers, name));
+}
+
+struct sampler *registry_next(const struct registry *registry, const struct sampler *previous) {
+    return sampler_of(map_next(&registry->samplers, previous ? &previous->entry : NULL));
+}
+
+bool registry_has_room(const struct registry *registry, uint64_t max_samplers,
+                       struct fault *fault) {
+    return registry->samplers.count < max_samplers ||
+           fault_set(fault, FAULT_TOO_LARGE,
+                     "there are max_samplers (%" PRIu64 ") already; drop one, or raise it",
+                     max_samplers);
+}
+
+struct sampler *registry_create(struct registry *registry, struct span name,
+                                const struct spec *spec, uint64_t max_samplers,
+                                struct fault *fault) {
+    if (!registry_has_room(registry, max_samplers, fault))
+        return NULL;
+    struct sampler *sampler = sampler_create(&registry->env, name, spec);
+    bool added = sampler && registry_add(registry, sampler);
+    if (sampler)
+        sampler_release(sampler);
+    if (!added)
+        fault_no_memory(fault);
+    return added ? sampler : NULL;
+}
+
+bool registry_add(struct registry *registry, struct sampler *sampler) {
+    if (!map_reserve(&registry->samplers, registry->samplers.count + 1))
+        return false;
+    map_add(&registry->samplers, &sampler_hold(sampler)->entry);
+    return true;
+}
+
+void registry_abandon(struct registry *registry, struct sampler *sampler) {
+    if (!sampler->established && !sampler->dropped && sampler->queued == 0)
+        registry_remove(registry, sampler);
+}
+
+void registry_remove(struct registry *registry, struct sampler *sampler) {
+    map_remove(&registry->samplers, &sampler->entry);
+    sampler->dropped = true;
+    sampler_release(sampler);
+}

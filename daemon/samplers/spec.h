@@ -1,0 +1,23 @@
+/* The settings that a sampler is created with, and keeps for life. */
+#ifndef DAEMON_SAMPLERS_SPEC_H
+#define DAEMON_SAMPLERS_SPEC_H
+
+#include "proto/request/request.h"
+
+struct spec {
+    riffle_kind kind;
+    uint64_t size;
+    uint64_t window; /* 0 for the kinds that have none */
+    bool seeded;
+    uint64_t seed;
+};
+
+struct spec spec_default(uint64_t max_size);
+
+/* Fills in the defaults and checks the ranges. A failure is the request's fault. */
+bool spec_from_request(struct request *request, uint64_t max_size, struct spec *spec);
+
+/* Names the first setting that differs, or returns NULL. */
+const char *spec_difference(const struct spec *a, const struct spec *b);
+
+#endif

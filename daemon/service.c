@@ -1,0 +1,47 @@
+#include "daemon/service.h"
+
+#include "daemon/base/entropy.h"
+
+#include <errno.h>
+
+bool service_open(struct service *service, uv_loop_t *loop, struct settings *settings,
+                  struct fault *fault) {
+    riffle_seed seed = entropy_seed();
+    *service = (struct service){
+        .loop = loop, .settings = *settings, .query_seeds = rng_keyed(&seed, 0, 0, 0, 0)};
+    *settings = (struct settings){0};
+    settings = &service->settings;
+    log_set_level(settings->log_level);
+    memory_init(&service->memory, settings->max_memory);
+    if (!tokens_load(&service->tokens, settings->token_file, fault))
+        return false;
+
+    service->pool = pool_start(loop, (unsigned)settings->workers, "riffled-worker");
+    if (!service->pool)
+        return fault_set(fault, FAULT_UNAVAILABLE, "cannot start the workers: %s", strerror(errno));
+    registry_init(&service->registry,
+                  (struct sampler_env){.allocator = &service->memory.samplers.allocator,
+                                       .records = &service->memory.essential.allocator,
+                                       .pool = service->pool,
+                                       .loop = loop});
+    if (!settings->state_dir) {
+        log_write(LOG_LEVEL_INFO, "keeping no state on disk; --state-dir DIR keeps samplers "
+                                  "across restarts");
+        return true;
+    }
+    service->store = store_open(loop, &service->registry, settings, fault);
+    return service->store != NULL;
+}
+
+bool service_close(struct service *service) {
+    bool saved = !service->store || store_close(service->store);
+    if (service->pool) {
+        registry_clear(&service->registry);
+        while (pool_outstanding(service->pool) > 0)
+            uv_run(service->loop, UV_RUN_ONCE);
+        pool_stop(service->pool);
+    }
+    tokens_free(&service->tokens);
+    settings_free(&service->settings);
+    return saved;
+}

@@ -1,0 +1,118 @@
+#include "daemon/state/snapshot.h"
+
+#include "core/codec.h"
+#include "daemon/samplers/producers.h"
+
+#include <inttypes.h>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#define MAGIC "RIFFLED\n"
+
+enum {
+    WRITE_BYTES = 64 * 1024
+};
+
+/* Sums what passes through, and gathers it into large writes. */
+struct summer {
+    XXH3_state_t sum;
+    riffle_sink *sink;
+    void *context;
+    size_t used;
+    char gathered[WRITE_BYTES];
+};
+
+static bool summer_flush(struct summer *summer) {
+    size_t used = summer->used;
+    summer->used = 0;
+    return used == 0 || summer->sink(summer->context, summer->gathered, used);
+}
+
+static bool summer_write(void *context, const void *data, size_t length) {
+    struct summer *summer = context;
+    XXH3_64bits_update(&summer->sum, data, length);
+    if (length > WRITE_BYTES - summer->used)
+        return summer_flush(summer) && summer->sink(summer->context, data, length);
+    memcpy(summer->gathered + summer->used, data, length);
+    summer->used += length;
+    return true;
+}
+
+uint64_t snapshot_checksum(struct span bytes) {
+    return XXH3_64bits(bytes.data, bytes.length);
+}
+
+static bool encode_piece(void *context, const void *data, size_t length) {
+    encode_bytes(context, data, length);
+    return true;
+}
+
+bool snapshot_write(const struct sampler *sampler, riffle_sink *sink, void *context) {
+    struct summer summer = {.sink = sink, .context = context};
+    XXH3_64bits_reset(&summer.sum);
+    struct encoder out = {.sink = summer_write, .context = &summer};
+    encode_bytes(&out, MAGIC, strlen(MAGIC));
+    encode_u32(&out, SNAPSHOT_FORMAT);
+    encode_u8(&out, sampler->spec.seeded);
+    encode_u64(&out, sampler->spec.seed);
+    producers_encode(&sampler->producers, &out);
+    riffle_save(sampler->core, encode_piece, &out);
+    encoder_flush(&out);
+    encode_u64(&out, XXH3_64bits_digest(&summer.sum));
+    return encoder_flush(&out) && summer_flush(&summer);
+}
+
+static bool refuse(struct fault *fault, const char *cause) {
+    return fault_set(fault, FAULT_UNAVAILABLE, "%s", cause);
+}
+
+/* Leaves the decoder at the body. Every format has this frame. */
+static bool check_frame(struct decoder *in, struct fault *fault) {
+    struct span file = in->rest;
+    struct span magic = decode_bytes(in, strlen(MAGIC));
+    uint32_t format = decode_u32(in);
+    if (in->failed || in->rest.length < SNAPSHOT_CHECKSUM_BYTES)
+        return refuse(fault, "it is cut short");
+    if (!span_is(magic, MAGIC))
+        return refuse(fault, "it is not a snapshot");
+    in->rest.length -= SNAPSHOT_CHECKSUM_BYTES;
+    struct span summed = {file.data, file.length - SNAPSHOT_CHECKSUM_BYTES};
+    struct decoder trailer = {.rest = span_after(file, summed.length)};
+    if (decode_u64(&trailer) != snapshot_checksum(summed))
+        return refuse(fault, "its checksum is wrong, so it is damaged or cut short");
+    if (format > SNAPSHOT_FORMAT)
+        return fault_set(fault, FAULT_UNAVAILABLE,
+                         "it has the newer format %" PRIu32 ", and this riffled reads up to %d",
+                         format, SNAPSHOT_FORMAT);
+    return format > 0 || refuse(fault, "its format is 0");
+}
+
+static riffle_status read_body(struct sampler *sampler, struct decoder *in) {
+    sampler->spec.seeded = decode_u8(in);
+    sampler->spec.seed = decode_u64(in);
+    riffle_status status = producers_decode(&sampler->producers, in);
+    riffle_config config = sampler_core_config(sampler);
+    if (status == RIFFLE_OK)
+        status = riffle_load(in->rest.data, in->rest.length, &config, &sampler->core);
+    sampler->spec.kind = config.kind;
+    sampler->spec.size = config.size;
+    sampler->spec.window = config.window;
+    return status;
+}
+
+bool snapshot_read(struct sampler *sampler, struct span bytes, struct fault *fault) {
+    struct decoder in = {.rest = bytes};
+    if (!check_frame(&in, fault))
+        return false;
+    switch (read_body(sampler, &in)) {
+    case RIFFLE_OK:
+        return true;
+    case RIFFLE_NO_MEMORY:
+        return refuse(fault, "it does not fit in max_memory");
+    case RIFFLE_NEWER_FORMAT:
+        return refuse(fault, "its items have a newer format than this riffled reads");
+    default:
+        return refuse(fault, "its checksum is right, but its content is not valid");
+    }
+}
