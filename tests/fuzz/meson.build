@@ -1,0 +1,16 @@
+# Each target is linked twice: with a seeded mutator as a test, and with libFuzzer for run.sh.
+replay_lib = static_library('replay', 'replay.c', 'mutate.c', dependencies: [proto_dep, check_dep])
+libfuzzer_lib = static_library('libfuzzer', 'libfuzzer.c', dependencies: proto_dep)
+
+foreach name, dep : {'field': proto_dep, 'intake': proto_dep, 'json': proto_dep,
+    'request': proto_dep, 'state': proto_dep, 'wire': proto_dep}
+  fuzz_lib = static_library(name + '_target', name + '_target.c', dependencies: dep)
+  test('fuzz_' + name,
+    executable(name + '_test', link_whole: [fuzz_lib, replay_lib],
+      dependencies: [dep, proto_test_dep, test_dep]),
+    suite: 'fuzz', timeout: 900)
+  if cc.get_id() == 'clang'
+    executable(name + '_fuzzer', link_whole: [fuzz_lib, libfuzzer_lib],
+      link_args: '-fsanitize=fuzzer', dependencies: [dep, proto_test_dep], build_by_default: false)
+  endif
+endforeach

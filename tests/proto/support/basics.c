@@ -7,8 +7,8 @@
 #include <zlib.h>
 
 enum {
-    GZIP_WINDOW_BITS = MAX_WBITS + 16,
-    ZLIB_MEMORY_LEVEL = 8,
+    GZIP_WINDOW_BITS = 12 + 16, /* small, since setting up costs more than compressing */
+    ZLIB_MEMORY_LEVEL = 4,
 };
 
 void require_failed(const char *file, int line, const char *condition) {
