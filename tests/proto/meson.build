@@ -3,3 +3,8 @@ subdir('field')
 subdir('intake')
 subdir('json')
 subdir('wire')
+
+foreach name : ['address', 'number', 'reply', 'request']
+  test(name, executable(name + '_test', name + '_test.c', dependencies: [proto_test_dep, feed_dep]),
+    suite: 'proto', timeout: 900)
+endforeach

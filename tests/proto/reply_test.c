@@ -1,0 +1,219 @@
+#include "proto/item.h"
+#include "proto/reply/http_head.h"
+#include "proto/reply/picks.h"
+#include "tests/core/workers.h"
+#include "tests/proto/support/basics.h"
+#include "tests/support/counting_allocator.h"
+#include "tests/support/suite.h"
+
+#define PICK(text, tag, position) \
+    { {text, sizeof(text) - 1, tag}, position }
+
+static const riffle_pick PICKS[] = {
+    PICK("say \"hi\"\0", ITEM_LINE, 1),
+    PICK("{ \"id\":\n9007199254740993 }", ITEM_JSON, UINT64_C(9007199254740993)),
+    PICK("[3.10]", ITEM_JSONL, 3),
+    PICK("[3.10", ITEM_JSONL, 4),
+    PICK("\xff\n", ITEM_RECORD, 5),
+    PICK("caf\xe9", ITEM_LINE, 6),
+};
+
+static struct counting_allocator counter;
+static struct request request;
+static struct reply reply;
+
+static void set_up(void) {
+    counting_allocator_init(&counter);
+    request_init(&request, &HEAP);
+    reply = (struct reply){.body.allocator = &counter.allocator};
+}
+
+static void tear_down(void) {
+    request_free(&request);
+    buffer_free(&reply.body);
+    ck_assert_uint_eq(counter.bytes, 0);
+}
+
+static const char *finish(void) {
+    reply_end(&reply);
+    ck_assert(json_is_valid(buffer_span(&reply.body)));
+    return buffer_string(&reply.body);
+}
+
+static void expect_body(const char *expected) {
+    const char *body = finish();
+    ck_assert_str_eq(body, expected);
+}
+
+static void expect_in_head(const char *part, bool present) {
+    struct buffer head = {.allocator = &HEAP};
+    http_write_head(&head, &request, &reply);
+    const char *text = buffer_string(&head);
+    ck_assert_msg((strstr(text, part) != NULL) == present, "%s", text);
+    ck_assert_ptr_eq(strstr(text, "\r\n\r\n"), text + head.length - 4);
+    buffer_free(&head);
+}
+
+START_TEST(members_follow_ok_and_id) {
+    request_set_text(&request, span_of("id"), span_of("7"));
+    reply_begin(&reply, &request);
+    reply_add_count(&reply, "seen", UINT64_MAX);
+    reply_add_flag(&reply, "created", false);
+    reply_add_text(&reply, "name", "a\nb");
+    expect_body("{\"ok\":true,\"id\":\"7\",\"seen\":18446744073709551615,\"created\":false,"
+                "\"name\":\"a\\nb\"}\n");
+}
+END_TEST
+
+START_TEST(a_fault_replaces_what_was_written) {
+    reply_set_lines(&reply, PICKS, 1);
+    fault_set(&request.fault, FAULT_EXISTS, "\"%s\"", "\xc3");
+    fault_no_memory(&request.fault);
+    reply_begin(&reply, &request);
+    expect_body("{\"ok\":false,\"error\":\"exists\",\"message\":\"\\\"\xef\xbf\xbd\\\"\"}\n");
+    expect_in_head("Content-Type: application/json\r\n", true);
+}
+END_TEST
+
+static const struct {
+    enum fault_code code;
+    const char *name;
+    const char *status;
+} FAULTS[FAULT_CODE_COUNT - 1] = {
+    {FAULT_BAD_REQUEST, "\"bad_request\"", "HTTP/1.1 400 "},
+    {FAULT_NOT_FOUND, "\"not_found\"", "HTTP/1.1 404 "},
+    {FAULT_EXISTS, "\"exists\"", "HTTP/1.1 409 "},
+    {FAULT_TOO_LARGE, "\"too_large\"", "HTTP/1.1 413 "},
+    {FAULT_NO_MEMORY, "\"no_memory\"", "HTTP/1.1 503 "},
+    {FAULT_UNAUTHORIZED, "\"unauthorized\"", "HTTP/1.1 401 "},
+    {FAULT_FORBIDDEN, "\"forbidden\"", "HTTP/1.1 403 "},
+    {FAULT_UNAVAILABLE, "\"unavailable\"", "HTTP/1.1 503 "},
+    {FAULT_IO_ERROR, "\"io_error\"", "HTTP/1.1 500 "},
+};
+
+START_TEST(each_fault_has_its_name_and_status) {
+    fault_set(&request.fault, FAULTS[_i].code, "why");
+    reply.created = true;
+    reply_begin(&reply, &request);
+    ck_assert_ptr_nonnull(strstr(finish(), FAULTS[_i].name));
+    expect_in_head(FAULTS[_i].status, true);
+    expect_in_head("\r\nWWW-Authenticate: Bearer\r\n", FAULTS[_i].code == FAULT_UNAUTHORIZED);
+}
+END_TEST
+
+START_TEST(the_head_describes_the_reply) {
+    reply_begin(&reply, &request);
+    finish();
+    expect_in_head("HTTP/1.1 200 OK\r\n", true);
+    expect_in_head("\r\nContent-Length: 12\r\n", true);
+    expect_in_head("\r\nX-Content-Type-Options: nosniff\r\n", true);
+    expect_in_head("Connection", false);
+    reply.created = request.closes = true;
+    expect_in_head("HTTP/1.1 201 Created\r\n", true);
+    expect_in_head("\r\nConnection: close\r\n", true);
+    request.http = (struct request_http){.status = 405, .allow = "POST"};
+    expect_in_head("HTTP/1.1 405 ", true);
+    expect_in_head("\r\nAllow: POST\r\n", true);
+    request.http.status = 415;
+    expect_in_head("HTTP/1.1 415 ", true);
+    request.http.status = 431;
+    expect_in_head("HTTP/1.1 431 ", true);
+    reply.type = CONTENT_HTML;
+    expect_in_head("\r\nContent-Security-Policy: default-src 'none';", true);
+}
+END_TEST
+
+START_TEST(trees_keep_their_counts_exact) {
+    cJSON *object = cJSON_CreateObject();
+    ck_assert(tree_add_count(object, "n", UINT64_C(5000000000000001)));
+    reply_begin(&reply, &request);
+    reply_add_members(&reply, cJSON_CreateObject());
+    reply_add_members(&reply, cJSON_Duplicate(object, true));
+    reply_add_name(&reply, "tree");
+    reply_add_tree(&reply, object);
+    expect_body("{\"ok\":true,\"n\":5000000000000001,\"tree\":{\"n\":5000000000000001}}\n");
+    reply_add_tree(&reply, NULL);
+    ck_assert(reply.body.failed);
+}
+END_TEST
+
+static void write_picks(const riffle_pick *picks, size_t count, const riffle_workers *workers) {
+    buffer_free(&reply.body);
+    reply_begin(&reply, &request);
+    reply_add_picks(&reply, picks, count, workers);
+}
+
+START_TEST(items_come_back_in_their_own_form) {
+    write_picks(PICKS, 0, NULL);
+    expect_body("{\"ok\":true,\"items\":[],\"positions\":[]}\n");
+    write_picks(PICKS, 5, NULL);
+    expect_body(
+        "{\"ok\":true,\"items\":[\"say \\\"hi\\\"\\u0000\",{\"id\":9007199254740993},[3.10],"
+        "\"[3.10\",\"/wo=\"],\"positions\":[1,9007199254740993,3,4,5]}\n");
+    write_picks(PICKS + 4, 2, NULL);
+    ck_assert_ptr_nonnull(strstr(finish(),
+                                 "\"caf\xef\xbf\xbd\"],\"positions\":[5,6],"
+                                 "\"raw\":{\"1\":\"Y2Fm6Q==\"},\"warning\":\"some items are not"));
+}
+END_TEST
+
+START_TEST(bare_items_are_one_a_line) {
+    reply_begin(&reply, &request);
+    reply_set_lines(&reply, PICKS, COUNT_OF(PICKS));
+    ck_assert(span_equals(
+        buffer_span(&reply.body),
+        BYTES("say \"hi\"\0\n{\"id\":9007199254740993}\n[3.10]\n[3.10\n/wo=\ncaf\xe9\n")));
+    expect_in_head("Content-Type: text/plain", true);
+}
+END_TEST
+
+START_TEST(many_items_keep_their_order_on_any_workers) {
+    static riffle_pick picks[20000];
+    struct buffer expected = {.allocator = &HEAP};
+    buffer_add_text(&expected, "{\"ok\":true,\"items\":[");
+    for (size_t i = 0; i < COUNT_OF(picks); i++) {
+        bool raw = i == 9000 || i == 19999;
+        picks[i] = (riffle_pick){{raw ? "\xff" : &"0123456"[i % 7], 1, ITEM_JSONL}, i + 1};
+        buffer_add_text(&expected, i > 0 ? "," : "");
+        buffer_add_span(&expected,
+                        raw ? BYTES("\"\xef\xbf\xbd\"") : (struct span){picks[i].item.data, 1});
+    }
+    for (size_t i = 0; i < COUNT_OF(picks); i++)
+        buffer_add_format(&expected, "%s%zu", i > 0 ? "," : "],\"positions\":[", i + 1);
+    buffer_add_text(&expected, "],\"raw\":{\"9000\":\"/w==\",\"19999\":\"/w==\"},\"warning\":");
+
+    struct test_workers threads = {.threads = (size_t)_i * 3};
+    riffle_workers workers = test_workers_of(&threads);
+    write_picks(picks, COUNT_OF(picks), &workers);
+    ck_assert(span_starts_with(span_of(finish()), buffer_string(&expected)));
+    ck_assert_uint_gt(threads.tasks, 1);
+    buffer_free(&expected);
+}
+END_TEST
+
+START_TEST(a_reply_that_lacked_memory_says_so) {
+    write_picks(PICKS, COUNT_OF(PICKS), NULL);
+    size_t allocations = counter.requests;
+    for (size_t i = 1; i <= allocations; i++) {
+        counter.requests = 0;
+        counter.fail_at = i;
+        write_picks(PICKS, COUNT_OF(PICKS), NULL);
+        ck_assert(reply.body.failed);
+    }
+    reply_begin(&reply, &request);
+    expect_body("{\"ok\":true}\n");
+}
+END_TEST
+
+void suite_add_tests(TCase *tests) {
+    tcase_add_checked_fixture(tests, set_up, tear_down);
+    tcase_add_test(tests, members_follow_ok_and_id);
+    tcase_add_test(tests, a_fault_replaces_what_was_written);
+    tcase_add_loop_test(tests, each_fault_has_its_name_and_status, 0, COUNT_OF(FAULTS));
+    tcase_add_test(tests, the_head_describes_the_reply);
+    tcase_add_test(tests, trees_keep_their_counts_exact);
+    tcase_add_test(tests, items_come_back_in_their_own_form);
+    tcase_add_test(tests, bare_items_are_one_a_line);
+    tcase_add_loop_test(tests, many_items_keep_their_order_on_any_workers, 0, 2);
+    tcase_add_test(tests, a_reply_that_lacked_memory_says_so);
+}
