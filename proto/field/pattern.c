@@ -29,8 +29,6 @@ enum {
     EXCERPT_BYTES = 24,
 };
 
-static const struct pattern_budget DEFAULT_BUDGET = {.total = 25000000000, .excess = 400000000};
-
 struct pattern {
     riffle_allocator allocator;
     pcre2_general_context *memory;
@@ -161,7 +159,7 @@ struct pattern *pattern_compile(struct span source, const riffle_allocator *allo
     }
     memset(pattern, 0, pattern_bytes(source.length));
     pattern->allocator = *allocator;
-    pattern->budget = DEFAULT_BUDGET;
+    pattern->budget = (struct pattern_budget){PATTERN_TOTAL_WORK, PATTERN_EXCESS_WORK};
     pattern->length = source.length;
     if (source.length == 0)
         source.data = "";

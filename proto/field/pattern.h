@@ -13,6 +13,10 @@ enum {
     PATTERN_MAX_LENGTH = 4096
 };
 
+/* The default budget. */
+#define PATTERN_TOTAL_WORK UINT64_C(25000000000)
+#define PATTERN_EXCESS_WORK UINT64_C(400000000)
+
 struct pattern; /* threads may share it, and then share its budget */
 struct matcher; /* one thread's working memory */
 

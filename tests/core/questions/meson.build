@@ -1,0 +1,4 @@
+foreach name : ['estimate', 'histogram', 'merge', 'timeline']
+  test(name, executable(name + '_test', name + '_test.c', dependencies: test_dep),
+    suite: 'core', timeout: 900)
+endforeach
