@@ -97,7 +97,8 @@ void fail(const char *format, ...) {
     va_start(arguments, format);
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    (void)fprintf(stderr, "bench: %s\n", message);
+    bool ends_line = *message && message[strlen(message) - 1] == '\n';
+    (void)fprintf(stderr, "bench: %s%s", message, ends_line ? "" : "\n");
     if (failure_report)
         comparison_note(failure_report, "**failed**: %.*s", (int)strcspn(message, "\r\n"), message);
     _exit(EXIT_FAILURE);

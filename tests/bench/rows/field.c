@@ -12,7 +12,8 @@
 #include <stdlib.h>
 
 #define MILLER_PATH "events.jsonl"
-#define MILLER_BYTES UINT64_C(100000000)
+#define MILLER_BYTES \
+    UINT64_C(30000000) /* seconds of work, so that its start-up counts for little */
 
 struct ingest {
     const struct reading *reading;

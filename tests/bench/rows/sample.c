@@ -20,6 +20,7 @@ enum {
     SET_LINES = 10000,  /* about what a sampler of the usual size retains of FED_LINES */
     CHECK_EVERY = 1024, /* parsing every reply would cost the client more than the daemon spends */
     LARGE_Q = 100,
+    PEAK_TURNS = 3,
     PACED_WRITE_BYTES = 128 * 1024,
 };
 
@@ -151,11 +152,18 @@ static double busy_p99_turn(void *context) {
     return p99;
 }
 
+static double peak_rate(const struct riffled *daemon) {
+    double rates[PEAK_TURNS];
+    for (size_t i = 0; i < PEAK_TURNS; i++)
+        rates[i] =
+            feed_json_lines(&(struct feed){daemon->local, "logs", {.seconds = settings.seconds}});
+    return quantile(rates, PEAK_TURNS, 0.5);
+}
+
 struct comparison row_sample_busy(uint64_t q) {
     struct riffled daemon = riffled_start();
     struct asker asker = asker_prepare(&daemon, "logs", USUAL_SIZE, q);
-    double peak =
-        feed_json_lines(&(struct feed){daemon.local, "logs", {.seconds = settings.seconds}});
+    double peak = peak_rate(&daemon);
     struct paced_load load = {.asker = &asker, .bytes_per_second = peak / 2};
     struct comparison result =
         compare((struct side){busy_p99_turn, &load}, (struct side){p99_turn, &asker});

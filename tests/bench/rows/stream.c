@@ -37,7 +37,6 @@ struct comparison row_stream(uint64_t transport) {
 struct main_job {
     struct riffled daemon;
     atomic_bool streaming;
-    size_t runs;
     size_t queries;
     double peak_bytes; /* of all runs */
 };
@@ -74,7 +73,6 @@ static double run_main_job(void *context) {
     double peak_bytes = process_peak_resident_bytes(job->daemon.pid);
     if (peak_bytes > job->peak_bytes)
         job->peak_bytes = peak_bytes;
-    job->runs++;
     riffled_stop(&job->daemon);
     return rate;
 }
@@ -86,9 +84,9 @@ struct comparison row_main_job(uint64_t variant) {
     struct comparison result =
         compare_long((struct side){run_main_job, &job}, (struct side){discard_feed, &discard});
     comparison_note(&result,
-                    "%zu turns of 10 GB, each with the exact count; all lines of %zu concurrent "
+                    "every turn gave the exact count; all lines of %zu concurrent "
                     "samples of %d were right; at most %.1f MiB resident",
-                    job.runs, job.queries, MAIN_JOB_Q, job.peak_bytes / 0x1p20);
+                    job.queries, MAIN_JOB_Q, job.peak_bytes / 0x1p20);
     process_stop(discard.pid);
     return result;
 }
