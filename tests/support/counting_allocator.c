@@ -15,7 +15,8 @@ static void *resize(void *context, void *block, size_t old_size, size_t new_size
     if (!resized)
         return NULL;
 
-    size_t bytes = counter->bytes += new_size - old_size;
+    size_t change = new_size - old_size;
+    size_t bytes = atomic_fetch_add(&counter->bytes, change) + change;
     size_t peak = counter->peak_bytes;
     while (peak < bytes && !atomic_compare_exchange_weak(&counter->peak_bytes, &peak, bytes))
         continue;
