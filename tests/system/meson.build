@@ -1,6 +1,7 @@
 # For test(..., kwargs: system_test), in this folder and those below.
-system_test = {'suite': 'system', 'timeout': 900, 'depends': get_variable('riffled', [])}
+system_test = {'suite': 'system', 'timeout': 900, 'depends': riffled}
 
-foreach folder : ['access', 'cli', 'fleet', 'kafka', 'operations', 'questions', 'state', 'web']
+foreach folder : ['serving', 'limits', 'state', 'access', 'operations', 'cli', 'web', 'questions',
+    'fleet', 'kafka']
   subdir(folder)
 endforeach

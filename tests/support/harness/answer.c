@@ -96,6 +96,31 @@ struct values answer_values(const char *json, const char *path) {
     return values;
 }
 
+struct pick {
+    uint64_t position;
+    const char *item;
+};
+
+static int compare_positions(const void *left, const void *right) {
+    const struct pick *a = left;
+    const struct pick *b = right;
+    return (a->position > b->position) - (a->position < b->position);
+}
+
+const char *answer_in_order(const char *reply) {
+    struct values items = answer_values(reply, "items");
+    struct values positions = answer_values(reply, "positions");
+    REQUIRE(items.count == positions.count, "items and positions do not pair up in %s", reply);
+    struct pick *picks = scratch_take(items.count * sizeof *picks);
+    for (size_t i = 0; i < items.count; i++)
+        picks[i] = (struct pick){answer_count(positions.at[i], ""), items.at[i]};
+    qsort(picks, items.count, sizeof *picks, compare_positions);
+    struct buffer joined = scratch_buffer();
+    for (size_t i = 0; i < items.count; i++)
+        buffer_add_format(&joined, "%s%s", i > 0 ? "," : "", picks[i].item);
+    return buffer_span(&joined).data;
+}
+
 static const char *member_mismatch(const char *reply, const char *path, const char *expected) {
     const char *value = answer_find(reply, path);
     if (strcmp(expected, "null") == 0 ? !value : value && strcmp(value, expected) == 0)

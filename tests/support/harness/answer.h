@@ -40,6 +40,9 @@ uint64_t answer_count(const char *json, const char *path);
 double answer_number(const char *json, const char *path);
 struct values answer_values(const char *json, const char *path);
 
+/* The JSON of a sample's items, by position and with commas between. */
+const char *answer_in_order(const char *reply);
+
 /* Each says what is wrong, or returns NULL. */
 const char *answer_mismatch(const char *reply, const char *pattern);
 const char *answer_error_mismatch(const char *reply, const char *code, const char *piece);

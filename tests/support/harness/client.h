@@ -39,6 +39,8 @@ const char *client_read_exactly(struct client *client, size_t length);
 /* Everything up to the end of the connection, which it waits for. */
 struct span client_read_rest(struct client *client);
 
+#define EXPECT_END(client) ck_assert_str_eq(client_read_rest(client).data, "")
+
 /* Whether a read would return at once, with bytes or the end. */
 bool client_has_input(const struct client *client);
 

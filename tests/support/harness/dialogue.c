@@ -3,7 +3,6 @@
 #include "tests/support/harness/answer.h"
 
 #include <ctype.h>
-#include <inttypes.h>
 #include <stdlib.h>
 
 static const struct {

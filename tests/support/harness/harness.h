@@ -22,6 +22,16 @@
 /* Call it first in suite_add_tests(). */
 void harness_attach(TCase *tests);
 
+/* Runs a test once for each protocol, which it finds in `_i`. */
+#define add_in_both(tests, test) tcase_add_loop_test(tests, test, 0, DIALECTS)
+
+/* The daemon's resident size has always been below `bytes`. It is not judged under a sanitizer. */
+#define EXPECT_PEAK_BELOW(daemon, bytes)                                          \
+    do {                                                                          \
+        if (!harness_is_sanitized())                                              \
+            ck_assert_uint_lt(process_memory((daemon)->process, "VmHWM"), bytes); \
+    } while (0)
+
 /* Whether a sanitizer is built in, which makes resident size meaningless. */
 bool harness_is_sanitized(void);
 

@@ -1,6 +1,5 @@
 #include "tests/support/harness/numbered.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 static void add_line(struct buffer *out, uint64_t position) {

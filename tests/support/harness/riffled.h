@@ -15,6 +15,9 @@ struct riffled {
  */
 struct riffled *riffled_start(const char *format, ...) PRINTF_LIKE(1);
 
+/* For riffled_start(), as compilers warn of an empty format. */
+#define NO_FLAGS " "
+
 /* The same from a whole command, such as "prlimit --nofile=64 riffled --listen 127.0.0.1:0". */
 struct riffled *riffled_launch(const char *format, ...) PRINTF_LIKE(1);
 

@@ -5,6 +5,7 @@
 #include "proto/buffer.h"
 #include "tests/support/suite.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 
 /* Only there to end a hang. */
