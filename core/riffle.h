@@ -17,6 +17,7 @@ extern "C" {
 
 #define RIFFLE_API __attribute__((visibility("default")))
 
+/* The limits of a sampler's size, of its window, and of the items in its whole stream. */
 #define RIFFLE_MAX_SIZE UINT64_C(1000000000)
 #define RIFFLE_MAX_WINDOW (UINT64_C(1) << 53)
 #define RIFFLE_MAX_SEEN (UINT64_C(1) << 62)
@@ -56,7 +57,8 @@ typedef struct riffle_workers {
     void *context;
 } riffle_workers;
 
-/* Fill one from the operating system, or with riffle_seed_from() for runs that repeat. */
+/* Fill one from the operating system (getentropy), or with riffle_seed_from() for runs that repeat.
+ */
 typedef struct riffle_seed {
     uint64_t words[4];
 } riffle_seed;
@@ -71,19 +73,22 @@ typedef struct riffle_config {
 } riffle_config;
 
 typedef struct riffle_item {
-    const void *data;
+    const void *data; /* not aligned, in a pick */
     uint32_t length;
     uint8_t tag; /* the caller's own; it is kept with the item */
 } riffle_item;
 
-/* Sets *item, which must stay valid until this thread's next fetch. Returns false to cancel. */
+/*
+ * Sets *item, which must stay valid until this thread's next fetch. Returns false to cancel. Items
+ * are asked for in any order, and from several threads at once if the sampler has workers.
+ */
 typedef bool riffle_fetch(void *context, uint64_t index, riffle_item *item);
 
 typedef struct riffle_query {
-    uint64_t q;   /* 1 to the sampler's size */
-    uint64_t w;   /* 1 to the sampler's window, or 0 for the whole of it */
-    bool replace; /* draw the items independently */
-    riffle_seed seed;
+    uint64_t q;       /* 1 to the sampler's size */
+    uint64_t w;       /* 1 to the sampler's window, or 0 for the whole of it */
+    bool replace;     /* draw the items independently */
+    riffle_seed seed; /* another seed gives another choice of the same retained items */
 } riffle_query;
 
 typedef struct riffle_pick {
@@ -97,10 +102,16 @@ typedef struct riffle_stats {
     uint64_t memory;   /* bytes held */
 } riffle_stats;
 
+/* The same number always gives the same seed. */
 RIFFLE_API riffle_seed riffle_seed_from(uint64_t number);
+
+/* A static description in English. */
 RIFFLE_API const char *riffle_status_text(riffle_status status);
 
+/* Copies *config. The contexts of its allocator and workers must outlive the sampler. */
 RIFFLE_API riffle_status riffle_create(const riffle_config *config, riffle_sampler **sampler);
+
+/* Takes NULL too. */
 RIFFLE_API void riffle_destroy(riffle_sampler *sampler);
 
 /* Each adds one minibatch, oldest item first, and copies the items that it keeps. */

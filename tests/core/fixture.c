@@ -1,5 +1,9 @@
 #include "tests/core/fixture.h"
 
+#include "core/reservoir/reservoir.h"
+#include "core/weighted/store.h"
+#include "tests/core/sliding/tuning.h"
+
 #include <check.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,6 +25,15 @@ void fixture_open(struct fixture *fixture, riffle_kind kind, uint64_t size, uint
         .workers = test_workers_of(&fixture->pool),
     };
     ck_assert_int_eq(riffle_create(&fixture->config, &fixture->sampler), RIFFLE_OK);
+}
+
+void shrink_thresholds(riffle_sampler *sampler) {
+    if (sampler->config.kind == RIFFLE_SLIDING)
+        tune_parallel(sampler);
+    else if (sampler->config.kind == RIFFLE_WEIGHTED)
+        weighted_of(sampler)->young_limit = sampler->config.size;
+    else
+        ((struct reservoir_sampler *)sampler)->grain = 2;
 }
 
 void fixture_close(struct fixture *fixture) {

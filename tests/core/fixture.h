@@ -32,6 +32,9 @@ struct saved {
 /* Kinds without a window ignore it. A weighted sampler is fed weights from 1 to 5. */
 void fixture_open(struct fixture *fixture, riffle_kind kind, uint64_t size, uint64_t window);
 
+/* Lowers a new sampler's thresholds, so that a few items take every path. */
+void shrink_thresholds(riffle_sampler *sampler);
+
 /* Checks that nothing leaked. */
 void fixture_close(struct fixture *fixture);
 

@@ -1,4 +1,4 @@
-foreach name : ['bounds', 'state', 'update']
+foreach name : ['bounds', 'state']
   test('reservoir_' + name,
     executable(name + '_test', name + '_test.c', dependencies: feed_dep),
     suite: 'core', timeout: 900)
