@@ -15,10 +15,12 @@ strict_args = cc.get_supported_arguments(
 root_include = include_directories('.')
 math_dep = cc.find_library('m')
 threads_dep = dependency('threads')
+systemd_dep = dependency('libsystemd', required: get_option('systemd'))
 
 subdir('core')
 subdir('proto')
 subdir('daemon')
+subdir('cli')
 
 check_dep = dependency('check', required: get_option('tests'))
 if check_dep.found()

@@ -1,56 +1,73 @@
+#include "daemon/access/tokens.h"
 #include "daemon/server.h"
 
+#include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 enum {
     EXIT_USAGE = 2
 };
 
-static void print_help(void) {
-    puts("Usage: riffled [OPTION]...\n"
-         "Keeps exact random samples of streams, and answers over JSON lines and HTTP.\n");
-    settings_print_help(stdout);
-    puts("  --help\n  --version");
+static bool check(const struct flags *flags) {
+    struct config config;
+    struct tokens tokens = {0};
+    struct fault fault = {0};
+    bool valid = config_load(&config, flags, &fault) &&
+                 tokens_load(&tokens, config.settings.token_file, &fault);
+    if (valid)
+        printf("%s is valid\n", flags->config_path ? flags->config_path : "the command line");
+    else
+        (void)fprintf(stderr, "%s\n", fault.message);
+    tokens_free(&tokens);
+    config_free(&config);
+    return valid;
 }
 
-/* Takes --key=value or --key value, and moves *next past what it used. */
-static bool read_flag(struct settings *settings, char ***next, struct fault *fault) {
-    const char *flag = *(*next)++;
-    if (!span_starts_with(span_of(flag), "--"))
-        return fault_set(fault, FAULT_BAD_REQUEST, "unexpected argument \"%s\"", flag);
-    size_t length = strcspn(flag, "=");
-    char key[64];
-    (void)snprintf(key, sizeof key, "%.*s", (int)length - 2, flag + 2);
-    for (char *dash = key; (dash = strchr(dash, '-'));)
-        *dash = '_';
-    if (flag[length] == '=')
-        return settings_set(settings, key, flag + length + 1, fault);
-    bool has_value = **next && !span_starts_with(span_of(**next), "--");
-    const char *absent = settings_is_switch(key) ? "true" : "";
-    return settings_set(settings, key, has_value ? *(*next)++ : absent, fault);
+static bool serve(const struct flags *flags) {
+    struct config config;
+    struct fault fault = {0};
+    bool loaded = config_load(&config, flags, &fault);
+    if (!loaded)
+        log_write(LOG_LEVEL_ERROR, "%s", fault.message);
+    bool served = loaded && server_run(flags, &config);
+    config_free(&config);
+    return served;
+}
+
+static bool act(const struct flags *flags) {
+    switch (flags->action) {
+    case ACTION_HELP:
+        flags_print_help();
+        return true;
+    case ACTION_VERSION:
+        puts("riffled " RIFFLE_VERSION);
+        return true;
+    case ACTION_CHECK:
+        return check(flags);
+    default:
+        return serve(flags);
+    }
+}
+
+/* A reload that is asked for too early waits for the server, rather than end the process. */
+static void hold_reloads(void) {
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &set, NULL);
 }
 
 int main(int argc, char **argv) {
-    for (int i = 1; i < argc; i++) {
-        bool version = strcmp(argv[i], "--version") == 0;
-        if (version)
-            puts("riffled " RIFFLE_VERSION);
-        else if (strcmp(argv[i], "--help") == 0 || strcmp(argv[i], "-h") == 0)
-            print_help();
-        else
-            continue;
-        return EXIT_SUCCESS;
-    }
-    struct settings settings;
-    struct fault fault = {0};
-    settings_init(&settings);
-    for (char **next = argv + 1; *next;) {
-        if (!read_flag(&settings, &next, &fault)) {
-            (void)fprintf(stderr, "riffled: %s; see riffled --help\n", fault.message);
-            settings_free(&settings);
-            return EXIT_USAGE;
-        }
-    }
+    hold_reloads();
     log_start();
-    return server_run(&settings) ? EXIT_SUCCESS : EXIT_FAILURE;
+    struct flags flags;
+    struct fault fault = {0};
+    int status = EXIT_USAGE;
+    if (flags_read(&flags, argv + (argc > 0), &fault))
+        status = act(&flags) ? EXIT_SUCCESS : EXIT_FAILURE;
+    else
+        (void)fprintf(stderr, "riffled: %s; see riffled --help\n", fault.message);
+    flags_free(&flags);
+    return status;
 }

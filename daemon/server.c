@@ -1,8 +1,7 @@
 #include "daemon/server.h"
 
-#include "daemon/access/tls.h"
-#include "daemon/net/listeners.h"
-#include "proto/address.h"
+#include "daemon/reload.h"
+#include "daemon/supervisor.h"
 
 #include <stdlib.h>
 
@@ -10,23 +9,38 @@ enum {
     TRIM_INTERVAL_MS = 1000
 };
 
-static const int STOP_SIGNALS[] = {SIGTERM, SIGINT};
+static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
 
 struct server {
     uv_loop_t loop;
     struct service service;
     struct listeners listeners;
-    uv_signal_t stop_signals[COUNT_OF(STOP_SIGNALS)];
+    struct reloader reloader;
+    struct supervisor supervisor;
+    uv_signal_t signals[COUNT_OF(SIGNALS)];
     uv_timer_t trim_timer;
     struct job trim;
 };
 
-static void on_stop_signal(uv_signal_t *handle, int number) {
+static void on_signal(uv_signal_t *handle, int number) {
     struct server *server = handle->loop->data;
     if (server->listeners.stopping)
         return;
+    if (number == SIGHUP) {
+        reloader_request(&server->reloader);
+        return;
+    }
     log_write(LOG_LEVEL_INFO, "stopping at %s", number == SIGTERM ? "SIGTERM" : "SIGINT");
+    supervisor_stopping(&server->supervisor);
     listeners_stop(&server->listeners);
+}
+
+static void mask_signals(int how) {
+    sigset_t set;
+    sigemptyset(&set);
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
+        sigaddset(&set, SIGNALS[i]);
+    pthread_sigmask(how, &set, NULL);
 }
 
 static void run_trim(struct job *job) {
@@ -45,72 +59,89 @@ static void on_trim_timer(uv_timer_t *timer) {
     pool_submit(server->service.pool, &server->trim, NULL);
 }
 
-/* None of these keeps the loop running: it ends with the last listener, connection and job. */
+/*
+ * None of these keeps the loop running: it ends with the last listener, connection and job. A
+ * signal that comes during the restore waits for the loop.
+ */
 static void open_handles(struct server *server) {
-    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++) {
-        uv_signal_init(&server->loop, &server->stop_signals[i]);
-        uv_signal_start(&server->stop_signals[i], on_stop_signal, STOP_SIGNALS[i]);
-        uv_unref((uv_handle_t *)&server->stop_signals[i]);
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
+        uv_signal_init(&server->loop, &server->signals[i]);
+        uv_signal_start(&server->signals[i], on_signal, SIGNALS[i]);
+        uv_unref((uv_handle_t *)&server->signals[i]);
     }
+    mask_signals(SIG_UNBLOCK);
     uv_timer_init(&server->loop, &server->trim_timer);
     uv_unref((uv_handle_t *)&server->trim_timer);
 }
 
+/* Closing gives the signals their default action, which would spoil the exit status. */
 static void close_handles(struct server *server) {
-    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++)
-        uv_close((uv_handle_t *)&server->stop_signals[i], NULL);
+    mask_signals(SIG_BLOCK);
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
+        uv_close((uv_handle_t *)&server->signals[i], NULL);
     uv_close((uv_handle_t *)&server->trim_timer, NULL);
 }
 
-static bool start_listening(struct server *server, struct fault *fault) {
-    const struct settings *settings = &server->service.settings;
-    if (!tls_load(settings, &server->listeners.tls, fault))
-        return false;
-    for (size_t i = 0; i < settings->listen.count; i++)
-        if (!listeners_add(&server->listeners, settings->listen.items[i], NULL, fault))
-            return false;
-    return settings->listen.count > 0 ||
-           listeners_add(&server->listeners, ADDRESS_DEFAULT, NULL, fault);
+static bool inherit(void *listeners, int fd, bool tls, struct fault *fault) {
+    return listeners_inherit(listeners, fd, tls, fault);
 }
 
-static bool serve(struct server *server, struct fault *fault) {
-    listeners_init(&server->listeners, &server->service);
-    bool started = start_listening(server, fault);
-    if (started) {
-        log_write(LOG_LEVEL_INFO, "riffled " RIFFLE_VERSION " is ready");
-        uv_timer_start(&server->trim_timer, on_trim_timer, TRIM_INTERVAL_MS, TRIM_INTERVAL_MS);
-        uv_run(&server->loop, UV_RUN_DEFAULT);
-        uv_timer_stop(&server->trim_timer);
-    }
-    listeners_close(&server->listeners);
+/* The sockets come first: a busy port fails at once, and clients queue during a long restore. */
+static bool start(struct server *server, struct config *config, struct fault *fault) {
+    struct service *service = &server->service;
+    bool started = supervisor_pass_sockets(inherit, &server->listeners, fault) &&
+                   listeners_prepare(&server->listeners, config, fault) &&
+                   service_open(service, &server->loop, &config->settings, fault) &&
+                   declarations_realize(&service->settings.declarations, &service->registry,
+                                        service->settings.max_samplers, fault);
+    if (started)
+        listeners_commit(&server->listeners, config);
     return started;
 }
 
-bool server_run(struct settings *settings) {
+static void serve(struct server *server) {
+    log_write(LOG_LEVEL_INFO, "riffled " RIFFLE_VERSION " is ready");
+    supervisor_ready(&server->supervisor);
+    uv_timer_start(&server->trim_timer, on_trim_timer, TRIM_INTERVAL_MS, TRIM_INTERVAL_MS);
+    uv_run(&server->loop, UV_RUN_DEFAULT);
+    uv_timer_stop(&server->trim_timer);
+}
+
+static bool live(struct server *server, const struct flags *flags, struct config *config) {
+    server->loop.data = server;
+    server->service.loop = &server->loop;
+    server->reloader = (struct reloader){
+        .flags = flags, .service = &server->service, .listeners = &server->listeners};
+    open_handles(server);
+    supervisor_open(&server->supervisor, &server->loop);
+    listeners_init(&server->listeners, &server->service);
+
+    struct fault fault = {0};
+    bool started = start(server, config, &fault);
+    if (started)
+        serve(server);
+    else
+        log_write(LOG_LEVEL_ERROR, "%s", fault.message);
+
+    server->listeners.stopping = true;
+    listeners_close(&server->listeners);
+    bool saved = service_close(&server->service);
+    supervisor_close(&server->supervisor);
+    close_handles(server);
+    uv_run(&server->loop, UV_RUN_DEFAULT);
+    return started && saved;
+}
+
+bool server_run(const struct flags *flags, struct config *config) {
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
     struct server *server = calloc(1, sizeof *server);
     int error = server ? uv_loop_init(&server->loop) : UV_ENOMEM;
-    if (error != 0) {
+    bool served = error == 0 && live(server, flags, config);
+    if (error == 0)
+        uv_loop_close(&server->loop);
+    else
         log_write(LOG_LEVEL_ERROR, "cannot start the event loop: %s", uv_strerror(error));
-        settings_free(settings);
-        free(server);
-        return false;
-    }
-    server->loop.data = server;
-    open_handles(server);
-
-    struct fault fault = {0};
-    bool served =
-        service_open(&server->service, &server->loop, settings, &fault) && serve(server, &fault);
-    if (!served)
-        log_write(LOG_LEVEL_ERROR, "%s", fault.message);
-    server->listeners.stopping = true;
-    bool saved = service_close(&server->service);
-
-    close_handles(server);
-    uv_run(&server->loop, UV_RUN_DEFAULT);
-    uv_loop_close(&server->loop);
     free(server);
-    return served && saved;
+    return served;
 }

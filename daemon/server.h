@@ -1,10 +1,13 @@
-/* The daemon's life: start, serve, and stop at SIGTERM or SIGINT. */
+/* The daemon's life: start, serve, reload at SIGHUP, and stop at SIGTERM or SIGINT. */
 #ifndef DAEMON_SERVER_H
 #define DAEMON_SERVER_H
 
-#include "daemon/config/settings.h"
+#include "daemon/config/config.h"
 
-/* Takes the settings. Returns false, having logged why, if it could not start or save its state. */
-bool server_run(struct settings *settings);
+/*
+ * Takes what it needs out of the config, which the caller still frees. Returns false, having logged
+ * why, if it could not start or save its state.
+ */
+bool server_run(const struct flags *flags, struct config *config);
 
 #endif

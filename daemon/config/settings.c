@@ -1,42 +1,22 @@
 #include "daemon/config/settings.h"
 
 #include "daemon/base/memory.h"
+#include "proto/address.h"
 #include "proto/number.h"
 
+#include <grp.h>
 #include <inttypes.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <strings.h>
-
-enum value_type {
-    VALUE_COUNT,
-    VALUE_SIZE,
-    VALUE_DURATION,
-    VALUE_MODE,
-    VALUE_SWITCH,
-    VALUE_LEVEL,
-    VALUE_TEXT,
-    VALUE_LIST,
-};
-
-struct setting {
-    const char *key;
-    enum value_type type;
-    size_t offset;
-    const char *placeholder;
-    const char *initial; /* NULL if there is none, or it depends on the machine */
-    uint64_t least;
-    uint64_t most;
-    const char *help;
-};
 
 #define AT(member) offsetof(struct settings, member)
 #define GIB (UINT64_C(1) << 30)
 #define HUGE (UINT64_C(1) << 60)
 #define YEAR_MS (UINT64_C(366) * 86400000)
 
-static const struct setting SETTINGS[] = {
-    {"listen", VALUE_LIST, AT(listen), "ADDR", NULL, 0, 0,
+const struct setting SETTINGS[] = {
+    {"listen", VALUE_ADDRESSES, AT(listen), "ADDR", NULL, 0, 0,
      "HOST:PORT, [V6]:PORT, tls:HOST:PORT or unix:PATH; may be repeated (127.0.0.1:7433)"},
     {"workers", VALUE_COUNT, AT(workers), "N", NULL, 1, 1024, "Worker threads (one a processor)"},
     {"auto_create", VALUE_SWITCH, AT(auto_create), NULL, "true", 0, 0,
@@ -56,14 +36,14 @@ static const struct setting SETTINGS[] = {
      "A host name that HTTP clients may call this daemon by; may be repeated"},
     {"socket_mode", VALUE_MODE, AT(socket_mode), "OCTAL", "0660", 0, 0777,
      "Permissions of Unix sockets"},
-    {"socket_group", VALUE_TEXT, AT(socket_group), "GROUP", NULL, 0, 0, "Group of Unix sockets"},
+    {"socket_group", VALUE_GROUP, AT(socket_group), "GROUP", NULL, 0, 0, "Group of Unix sockets"},
     {"tls_cert", VALUE_TEXT, AT(tls_cert), "FILE", NULL, 0, 0,
      "PEM certificate chain for tls: listeners"},
     {"tls_key", VALUE_TEXT, AT(tls_key), "FILE", NULL, 0, 0, "Its PEM private key"},
     {"tls_client_ca", VALUE_TEXT, AT(tls_client_ca), "FILE", NULL, 0, 0,
      "Require client certificates signed by these authorities"},
 
-    {"peer", VALUE_LIST, AT(peers), "ADDR", NULL, 0, 0,
+    {"peer", VALUE_ADDRESSES, AT(peers), "ADDR", NULL, 0, 0,
      "A daemon that fleet queries ask; may be repeated, and may be this one"},
     {"peer_token_file", VALUE_TEXT, AT(peer_token_file), "FILE", NULL, 0, 0,
      "Holds the token to present to peers, which needs the role read"},
@@ -93,17 +73,42 @@ static const struct setting SETTINGS[] = {
      "Memory for samplers and buffers (half of the machine's or the cgroup's)"},
     {"timeout", VALUE_DURATION, AT(timeout_ms), "TIME", "30s", 1, YEAR_MS,
      "How long a half-sent request or an unread reply may stand still"},
+    {0},
 };
+
+/* Sockets, threads and the state directory are set up once. */
+static const char *const FIXED_KEYS[] = {"listen", "workers", "state_dir", "socket_mode",
+                                         "socket_group"};
 
 static void *member(struct settings *settings, const struct setting *setting) {
     return (char *)settings + setting->offset;
 }
 
-static const struct setting *find(const char *key) {
-    for (size_t i = 0; i < COUNT_OF(SETTINGS); i++)
-        if (strcmp(SETTINGS[i].key, key) == 0)
-            return &SETTINGS[i];
+const struct setting *setting_find(const char *key) {
+    for (const struct setting *setting = SETTINGS; setting->key; setting++)
+        if (strcmp(setting->key, key) == 0)
+            return setting;
     return NULL;
+}
+
+bool setting_repeats(const struct setting *setting) {
+    return setting->type == VALUE_LIST || setting->type == VALUE_ADDRESSES;
+}
+
+static bool is_text(const struct setting *setting) {
+    return setting->type == VALUE_TEXT || setting->type == VALUE_GROUP;
+}
+
+bool setting_needs_restart(const struct setting *setting) {
+    for (size_t i = 0; i < COUNT_OF(FIXED_KEYS); i++)
+        if (strcmp(FIXED_KEYS[i], setting->key) == 0)
+            return true;
+    return false;
+}
+
+void settings_offer_keys(struct suggestion *suggestion) {
+    for (const struct setting *setting = SETTINGS; setting->key; setting++)
+        suggestion_offer(suggestion, setting->key);
 }
 
 static bool read_mode(struct span text, uint64_t *mode) {
@@ -164,9 +169,7 @@ static bool set_level(const char *value, enum log_level *target, struct fault *f
     return true;
 }
 
-static bool set_text(const char *key, const char *value, char **target, struct fault *fault) {
-    if (value[0] == '\0')
-        return fault_set(fault, FAULT_BAD_REQUEST, "%s needs a value", key);
+static bool set_text(const char *value, char **target, struct fault *fault) {
     char *copy = strdup(value);
     if (!copy)
         return fault_no_memory(fault);
@@ -175,41 +178,48 @@ static bool set_text(const char *key, const char *value, char **target, struct f
     return true;
 }
 
-static bool add_text(const char *key, const char *value, struct strings *list,
-                     struct fault *fault) {
+static bool add_text(const char *value, struct strings *list, struct fault *fault) {
     char **items = realloc(list->items, (list->count + 1) * sizeof(char *));
     if (!items)
         return fault_no_memory(fault);
     list->items = items;
     items[list->count] = NULL;
-    if (!set_text(key, value, &items[list->count], fault))
+    if (!set_text(value, &items[list->count], fault))
         return false;
     list->count++;
     return true;
 }
 
-bool settings_set(struct settings *settings, const char *key, const char *value,
+bool settings_set(struct settings *settings, const struct setting *setting, const char *value,
                   struct fault *fault) {
-    const struct setting *setting = find(key);
-    if (!setting)
-        return fault_set(fault, FAULT_BAD_REQUEST, "there is no setting %s", key);
+    void *target = member(settings, setting);
+    if (value[0] == '\0')
+        return fault_set(fault, FAULT_BAD_REQUEST, "%s needs a value", setting->key);
     switch (setting->type) {
     case VALUE_SWITCH:
-        return set_switch(key, value, member(settings, setting), fault);
+        return set_switch(setting->key, value, target, fault);
     case VALUE_LEVEL:
-        return set_level(value, member(settings, setting), fault);
+        return set_level(value, target, fault);
     case VALUE_TEXT:
-        return set_text(key, value, member(settings, setting), fault);
+        return set_text(value, target, fault);
+    case VALUE_GROUP:
+        return getgrnam(value) ? set_text(value, target, fault)
+                               : fault_set(fault, FAULT_BAD_REQUEST, "%s: there is no group %s",
+                                           setting->key, value);
     case VALUE_LIST:
-        return add_text(key, value, member(settings, setting), fault);
+        return add_text(value, target, fault);
+    case VALUE_ADDRESSES:
+        return address_parse(value, &(struct address){0}, fault) && add_text(value, target, fault);
     default:
-        return set_number(setting, value, member(settings, setting), fault);
+        return set_number(setting, value, target, fault);
     }
 }
 
-bool settings_is_switch(const char *key) {
-    const struct setting *setting = find(key);
-    return setting && setting->type == VALUE_SWITCH;
+bool setting_accepts(const struct setting *setting, const char *value, struct fault *fault) {
+    struct settings scratch = {0};
+    bool valid = settings_set(&scratch, setting, value, fault);
+    settings_free(&scratch);
+    return valid;
 }
 
 void settings_init(struct settings *settings) {
@@ -218,9 +228,9 @@ void settings_init(struct settings *settings) {
     if (sched_getaffinity(0, sizeof processors, &processors) == 0)
         settings->workers = (uint64_t)CPU_COUNT(&processors);
     struct fault never = {0};
-    for (size_t i = 0; i < COUNT_OF(SETTINGS); i++)
-        if (SETTINGS[i].initial)
-            settings_set(settings, SETTINGS[i].key, SETTINGS[i].initial, &never);
+    for (const struct setting *setting = SETTINGS; setting->key; setting++)
+        if (setting->initial)
+            settings_set(settings, setting, setting->initial, &never);
 }
 
 static void free_strings(struct strings *list) {
@@ -230,25 +240,53 @@ static void free_strings(struct strings *list) {
 }
 
 void settings_free(struct settings *settings) {
-    for (size_t i = 0; i < COUNT_OF(SETTINGS); i++) {
-        if (SETTINGS[i].type == VALUE_TEXT)
-            free(*(char **)member(settings, &SETTINGS[i]));
-        else if (SETTINGS[i].type == VALUE_LIST)
-            free_strings(member(settings, &SETTINGS[i]));
+    for (const struct setting *setting = SETTINGS; setting->key; setting++) {
+        if (is_text(setting))
+            free(*(char **)member(settings, setting));
+        else if (setting_repeats(setting))
+            free_strings(member(settings, setting));
     }
+    declarations_free(&settings->declarations);
     *settings = (struct settings){0};
 }
 
-void settings_print_help(FILE *out) {
-    for (const struct setting *setting = SETTINGS; setting < SETTINGS + COUNT_OF(SETTINGS);
-         setting++) {
-        (void)fputs("  --", out);
-        for (const char *c = setting->key; *c; c++)
-            (void)fputc(*c == '_' ? '-' : *c, out);
-        (void)fprintf(out, "%s%s\n      %s", setting->placeholder ? " " : "",
-                      setting->placeholder ? setting->placeholder : "[=BOOL]", setting->help);
-        if (setting->initial)
-            (void)fprintf(out, " (%s)", setting->initial);
-        (void)fputc('\n', out);
-    }
+/* The value of a setting that needs a restart. */
+union fixed_value {
+    uint64_t number;
+    char *text;
+    struct strings list;
+};
+
+static bool is_same(const struct setting *setting, union fixed_value a, union fixed_value b) {
+    if (is_text(setting))
+        return a.text && b.text ? strcmp(a.text, b.text) == 0 : a.text == b.text;
+    if (!setting_repeats(setting))
+        return a.number == b.number;
+    for (size_t i = 0; i < a.list.count && a.list.count == b.list.count; i++)
+        if (strcmp(a.list.items[i], b.list.items[i]) != 0)
+            return false;
+    return a.list.count == b.list.count;
+}
+
+static void keep_value(const struct setting *setting, void *fresh, void *running) {
+    size_t size = setting_repeats(setting) ? sizeof(struct strings)
+                  : is_text(setting)       ? sizeof(char *)
+                                           : sizeof(uint64_t);
+    union fixed_value wanted = {0};
+    union fixed_value kept = {0};
+    memcpy(&wanted, fresh, size);
+    memcpy(&kept, running, size);
+    if (!is_same(setting, wanted, kept))
+        log_write(LOG_LEVEL_WARNING, "the change to %s needs a restart", setting->key);
+    memcpy(fresh, &kept, size);
+    memcpy(running, &wanted, size);
+}
+
+void settings_replace(struct settings *running, struct settings *fresh) {
+    for (const struct setting *setting = SETTINGS; setting->key; setting++)
+        if (setting_needs_restart(setting))
+            keep_value(setting, member(fresh, setting), member(running, setting));
+    settings_free(running);
+    *running = *fresh;
+    *fresh = (struct settings){0};
 }

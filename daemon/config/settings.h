@@ -3,9 +3,8 @@
 #define DAEMON_CONFIG_SETTINGS_H
 
 #include "daemon/base/log.h"
-#include "proto/request/request.h"
-
-#include <stdio.h>
+#include "daemon/config/declarations.h"
+#include "daemon/config/suggest.h"
 
 struct strings {
     char **items;
@@ -44,17 +43,53 @@ struct settings {
     uint64_t max_connections;
     uint64_t max_memory;
     uint64_t timeout_ms;
+
+    struct declarations declarations;
 };
+
+enum value_type {
+    VALUE_COUNT,
+    VALUE_SIZE,
+    VALUE_DURATION,
+    VALUE_MODE,
+    VALUE_SWITCH,
+    VALUE_LEVEL,
+    VALUE_TEXT,
+    VALUE_GROUP,
+    VALUE_LIST,
+    VALUE_ADDRESSES,
+};
+
+struct setting {
+    const char *key;
+    enum value_type type;
+    size_t offset;
+    const char *placeholder;
+    const char *initial; /* NULL if there is none, or it depends on the machine */
+    uint64_t least;
+    uint64_t most;
+    const char *help;
+};
+
+/* It ends with a row that has no key. */
+extern const struct setting SETTINGS[];
+
+/* Returns NULL for an unknown key. */
+const struct setting *setting_find(const char *key);
+bool setting_repeats(const struct setting *setting);
+bool setting_needs_restart(const struct setting *setting);
+bool setting_accepts(const struct setting *setting, const char *value, struct fault *fault);
 
 void settings_init(struct settings *settings);
 void settings_free(struct settings *settings);
 
-bool settings_set(struct settings *settings, const char *key, const char *value,
+/* Replaces the value, or adds to it if the setting repeats. */
+bool settings_set(struct settings *settings, const struct setting *setting, const char *value,
                   struct fault *fault);
 
-/* Whether the key is true or false, so that its flag needs no value. */
-bool settings_is_switch(const char *key);
+/* Takes `fresh`. A setting that needs a restart keeps its running value, with a warning. */
+void settings_replace(struct settings *running, struct settings *fresh);
 
-void settings_print_help(FILE *out);
+void settings_offer_keys(struct suggestion *suggestion);
 
 #endif

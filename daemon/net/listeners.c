@@ -1,17 +1,15 @@
 #include "daemon/net/listeners.h"
 
-#include "daemon/net/sockets.h"
-
 #include <errno.h>
 #include <inttypes.h>
-#include <netdb.h>
+#include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 enum {
-    OWN_DESCRIPTORS = 32, /* for the loop, the listeners and snapshots */
+    OWN_DESCRIPTORS = 32, /* for the loop, snapshots and the first few listeners */
     MAX_TURNED_AWAY = 8,  /* at a time; more wait in the kernel's queue */
     ACCEPTS_PER_TURN = 64,
     RETRY_MS = 100,
@@ -22,10 +20,11 @@ struct listener {
     struct list link;
     uv_poll_t poll;
     int fd;
-    bool tls;
-    bool on_unix_socket;
     struct socket_file file;
-    char request[]; /* empty if clients make their own */
+    struct endpoint endpoint;
+    bool inherited;
+    bool serving;                     /* false until its first commit */
+    const struct endpoint *successor; /* between prepare and commit: what it is to be, or NULL */
 };
 
 static struct listener *listener_of(struct list *link) {
@@ -97,14 +96,17 @@ static bool accept_one(struct listener *listener) {
     }
     if (fd < 0)
         return false;
-    if (!listener->on_unix_socket)
+    const struct endpoint *endpoint = &listener->endpoint;
+    bool on_unix_socket = endpoint->address.ss_family == AF_UNIX;
+    if (!on_unix_socket)
         tune_tcp(fd);
-    connection_open(connections,
-                    &(struct arrival){.fd = fd,
-                                      .tls = listener->tls ? owner->tls : NULL,
-                                      .on_unix_socket = listener->on_unix_socket,
-                                      .request = listener->request[0] ? listener->request : NULL,
-                                      .turned_away = full ? turn_away(owner) : NULL});
+    connection_open(
+        connections,
+        &(struct arrival){.fd = fd,
+                          .tls = endpoint->tls ? owner->tls : NULL,
+                          .on_unix_socket = on_unix_socket,
+                          .request = endpoint_is_bare(endpoint) ? endpoint->request : NULL,
+                          .turned_away = full ? turn_away(owner) : NULL});
     return true;
 }
 
@@ -121,7 +123,7 @@ static void on_client(uv_poll_t *poll, int status, int events) {
 
 void listeners_init(struct listeners *listeners, struct service *service) {
     listeners->tls = NULL;
-    listeners->paused = listeners->stopping = false;
+    listeners->started = listeners->paused = listeners->stopping = false;
     list_init(&listeners->all);
     connections_init(&listeners->connections, service, on_connection_closed);
     uv_timer_init(service->loop, &listeners->retry);
@@ -133,125 +135,182 @@ void listeners_init(struct listeners *listeners, struct service *service) {
     listeners->descriptor_limit = limit.rlim_cur;
 }
 
-static bool is_allowed(const struct listeners *listeners, const struct sockaddr *address, bool tls,
-                       bool bare, struct fault *fault) {
-    const struct settings *settings = &listeners->connections.service->settings;
-    char name[SOCKET_NAME_SIZE];
-    socket_name(address, name);
-    if (tls && !listeners->tls)
-        return fault_set(fault, FAULT_BAD_REQUEST, "tls:%s needs tls_cert and tls_key", name);
-    if (socket_is_local(address) || settings->allow_unauthenticated ||
-        (settings->token_file && !bare))
-        return true;
-    return fault_set(fault, FAULT_FORBIDDEN,
-                     "%s is beyond loopback, and would let in anyone who can reach it; %sset "
-                     "allow_unauthenticated if that is what you want",
-                     name, bare ? "bare lines carry no token, so " : "set token_file, or ");
+static void read_address(int fd, struct endpoint *endpoint) {
+    struct sockaddr *address = (struct sockaddr *)&endpoint->address;
+    endpoint->length = sizeof endpoint->address;
+    getsockname(fd, address, &endpoint->length);
+    socket_name(address, endpoint->name);
 }
 
-static bool start(struct listeners *listeners, int fd, bool tls, const char *request,
-                  const struct socket_file *file, struct fault *fault) {
-    struct span text = span_of(request ? request : "");
-    struct listener *listener = malloc(sizeof *listener + text.length + 1);
-    struct sockaddr_storage address = {0};
-    if (listener)
-        *listener = (struct listener){.owner = listeners, .fd = fd, .tls = tls, .file = *file};
-    if (!listener || getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof address}) ||
-        uv_poll_init(listeners->connections.service->loop, &listener->poll, fd) != 0) {
-        fault_set(fault, FAULT_UNAVAILABLE, "cannot listen: %s", strerror(errno));
-        free(listener);
-        close(fd);
-        socket_file_remove(file);
-        return false;
+/* Takes the socket and its file, also if it fails. */
+static struct listener *add(struct listeners *listeners, int fd, const struct socket_file *file,
+                            const struct endpoint *endpoint, struct fault *fault) {
+    struct listener *listener = malloc(sizeof *listener);
+    int error = UV_ENOMEM;
+    if (listener) {
+        *listener =
+            (struct listener){.owner = listeners, .fd = fd, .file = *file, .endpoint = *endpoint};
+        error = uv_poll_init(listeners->retry.loop, &listener->poll, fd);
     }
-    listener->on_unix_socket = address.ss_family == AF_UNIX;
-    memcpy(listener->request, text.data, text.length + 1);
-    list_append(&listeners->all, &listener->link);
-    uv_poll_start(&listener->poll, listeners->paused ? 0 : UV_READABLE, on_client);
-
-    char name[SOCKET_NAME_SIZE];
-    socket_name((struct sockaddr *)&address, name);
-    log_write(LOG_LEVEL_INFO, "listening on %s%s%s", tls ? "tls:" : "", name,
-              request ? " for bare lines" : "");
-    return true;
-}
-
-static bool is_repeat(const struct addrinfo *first, const struct addrinfo *entry) {
-    while (first->ai_addrlen != entry->ai_addrlen ||
-           memcmp(first->ai_addr, entry->ai_addr, entry->ai_addrlen) != 0)
-        first = first->ai_next;
-    return first != entry;
-}
-
-static bool add_tcp(struct listeners *listeners, const char *text, const struct address *address,
-                    const char *request, struct fault *fault) {
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
-    struct addrinfo *found = NULL;
-    int error = getaddrinfo(address->host, address->port, &hints, &found);
-    if (error != 0)
-        return fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s: %s", text,
-                         gai_strerror(error));
-    bool added = true;
-    for (struct addrinfo *entry = found; entry && added; entry = entry->ai_next) {
-        if (is_repeat(found, entry))
-            continue;
-        int fd = is_allowed(listeners, entry->ai_addr, address->tls, request != NULL, fault)
-                     ? socket_listen_tcp(entry->ai_addr, entry->ai_addrlen, text, fault)
-                     : -1;
-        added =
-            fd >= 0 && start(listeners, fd, address->tls, request, &(struct socket_file){0}, fault);
+    if (error == 0) {
+        list_append(&listeners->all, &listener->link);
+        return listener;
     }
-    freeaddrinfo(found);
-    return added;
-}
-
-bool listeners_add(struct listeners *listeners, const char *address, const char *request,
-                   struct fault *fault) {
-    struct address parts;
-    if (!address_parse(address, &parts, fault))
-        return false;
-    if (parts.path[0] == '\0')
-        return add_tcp(listeners, address, &parts, request, fault);
-    struct socket_file file;
-    int fd =
-        socket_listen_unix(parts.path, &listeners->connections.service->settings, &file, fault);
-    return fd >= 0 && start(listeners, fd, false, request, &file, fault);
-}
-
-bool listeners_adopt(struct listeners *listeners, int fd, bool tls, const char *request,
-                     struct fault *fault) {
-    struct sockaddr_storage address = {0};
-    if (getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof address}) != 0)
-        fault_set(fault, FAULT_BAD_REQUEST, "inherited descriptor %d: %s", fd, strerror(errno));
-    else if (is_allowed(listeners, (struct sockaddr *)&address, tls, request != NULL, fault))
-        return start(listeners, fd, tls, request, &(struct socket_file){0}, fault);
+    fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s: %s", endpoint->name,
+              uv_strerror(error));
+    free(listener);
     close(fd);
-    return false;
+    socket_file_remove(file);
+    return NULL;
+}
+
+bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct fault *fault) {
+    if (!socket_is_listening(fd))
+        return fault_set(fault, FAULT_BAD_REQUEST,
+                         "inherited descriptor %d is not a listening stream socket; the socket "
+                         "unit needs ListenStream= and Accept=no",
+                         fd);
+    struct endpoint endpoint = {.tls = tls};
+    read_address(fd, &endpoint);
+    struct listener *listener = add(listeners, fd, &(struct socket_file){0}, &endpoint, fault);
+    if (listener)
+        listener->inherited = true;
+    return listener != NULL;
 }
 
 static void on_closed(uv_handle_t *handle) {
     free(CONTAINER_OF(handle, struct listener, poll));
 }
 
-static void close_all(struct listeners *listeners) {
-    while (!list_is_empty(&listeners->all)) {
-        struct listener *listener = listener_of(list_pop(&listeners->all));
-        uv_close((uv_handle_t *)&listener->poll, on_closed);
-        socket_file_remove(&listener->file);
-        close(listener->fd);
+static void discard(struct listener *listener) {
+    list_remove(&listener->link);
+    uv_close((uv_handle_t *)&listener->poll, on_closed);
+    socket_file_remove(&listener->file);
+    close(listener->fd);
+}
+
+/* Those who wait at an inherited socket can go on waiting, for the next process. */
+static void retire(struct listener *listener) {
+    if (!listener->inherited)
+        accept_some(listener, SOMAXCONN);
+    discard(listener);
+}
+
+/* What it will be after the commit, or NULL if it will be closed. */
+static const struct endpoint *future_of(const struct listener *listener) {
+    if (listener->successor)
+        return listener->successor;
+    return endpoint_is_bare(&listener->endpoint) ? NULL : &listener->endpoint;
+}
+
+static bool can_become(const struct listener *listener, const struct endpoint *endpoint) {
+    const struct endpoint *present = &listener->endpoint;
+    if (listener->successor || strcmp(present->name, endpoint->name) != 0)
+        return false;
+    if (endpoint_takes_any_port(endpoint))
+        return strcmp(present->sampler, endpoint->sampler) == 0;
+    return !listener->serving || endpoint_is_bare(present);
+}
+
+static bool provide(struct listeners *listeners, const struct endpoint *endpoint,
+                    const struct settings *settings, struct fault *fault) {
+    struct listener *chosen = NULL;
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
+        struct listener *listener = listener_of(link);
+        const struct endpoint *future = future_of(listener);
+        if (endpoint->is_default && future && !endpoint_is_bare(future))
+            return true;
+        if (!chosen && can_become(listener, endpoint))
+            chosen = listener;
     }
+    if (chosen && !chosen->serving && chosen->endpoint.tls && !endpoint->tls)
+        return fault_set(fault, FAULT_BAD_REQUEST,
+                         "the inherited socket %s is named tls, so its listen must start with tls:",
+                         endpoint->name);
+    if (!chosen) {
+        struct socket_file file;
+        int fd = socket_listen((const struct sockaddr *)&endpoint->address, endpoint->length,
+                               settings, &file, fault);
+        chosen = fd >= 0 ? add(listeners, fd, &file, endpoint, fault) : NULL;
+    }
+    if (chosen)
+        chosen->successor = endpoint;
+    return chosen != NULL;
+}
+
+bool listeners_prepare(struct listeners *listeners, const struct config *config,
+                       struct fault *fault) {
+    const struct settings *for_sockets =
+        listeners->started ? &listeners->connections.service->settings : &config->settings;
+    for (size_t i = 0; i < config->endpoints.count; i++) {
+        const struct endpoint *endpoint = &config->endpoints.at[i];
+        if ((!listeners->started || endpoint_is_bare(endpoint)) &&
+            !provide(listeners, endpoint, for_sockets, fault))
+            return false;
+    }
+    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
+        const struct endpoint *future = future_of(listener_of(link));
+        if (future && !endpoint_is_allowed(future, &config->settings, fault))
+            return false;
+    }
+    return true;
+}
+
+void listeners_abort(struct listeners *listeners) {
+    for (struct list *link = listeners->all.next, *next; link != &listeners->all; link = next) {
+        next = link->next;
+        listener_of(link)->successor = NULL;
+        if (!listener_of(link)->serving)
+            discard(listener_of(link));
+    }
+}
+
+static void announce(const struct listener *listener, const char *news) {
+    struct endpoint bound = listener->endpoint;
+    read_address(listener->fd, &bound);
+    log_write(LOG_LEVEL_INFO, "%s %s%s%s%s", news, bound.tls ? "tls:" : "", bound.name,
+              endpoint_is_bare(&bound) ? " for bare lines into " : "", bound.sampler);
+}
+
+static void commit(struct listener *listener) {
+    if (!future_of(listener)) {
+        announce(listener, "closing");
+        retire(listener);
+        return;
+    }
+    bool is_news = !listener->serving;
+    if (listener->successor) {
+        is_news |= strcmp(listener->endpoint.sampler, listener->successor->sampler) != 0;
+        listener->endpoint = *listener->successor;
+    }
+    listener->successor = NULL;
+    listener->serving = true;
+    uv_poll_start(&listener->poll, listener->owner->paused ? 0 : UV_READABLE, on_client);
+    if (is_news)
+        announce(listener, "listening on");
+}
+
+void listeners_commit(struct listeners *listeners, struct config *config) {
+    for (struct list *link = listeners->all.next, *next; link != &listeners->all; link = next) {
+        next = link->next;
+        commit(listener_of(link));
+    }
+    SSL_CTX_free(listeners->tls);
+    listeners->tls = config->tls;
+    config->tls = NULL;
+    listeners->started = true;
 }
 
 void listeners_stop(struct listeners *listeners) {
     listeners->stopping = true;
-    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
-        accept_some(listener_of(link), SOMAXCONN);
-    close_all(listeners);
+    while (!list_is_empty(&listeners->all))
+        retire(listener_of(listeners->all.next));
     connections_drain(&listeners->connections);
 }
 
 void listeners_close(struct listeners *listeners) {
-    close_all(listeners);
+    while (!list_is_empty(&listeners->all))
+        discard(listener_of(listeners->all.next));
     uv_close((uv_handle_t *)&listeners->retry, NULL);
     connections_close(&listeners->connections);
     SSL_CTX_free(listeners->tls);

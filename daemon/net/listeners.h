@@ -2,6 +2,7 @@
 #ifndef DAEMON_NET_LISTENERS_H
 #define DAEMON_NET_LISTENERS_H
 
+#include "daemon/config/config.h"
 #include "daemon/net/connection.h"
 
 struct listeners {
@@ -11,23 +12,31 @@ struct listeners {
     uint64_t descriptor_limit;
     struct fault turned_away;
     uv_timer_t retry;
+    bool started;
     bool paused;
     bool stopping;
 };
 
-/* Raises the descriptor limit as far as it goes. */
+/* Raises the descriptor limit as far as it goes. Of the service, it needs only the loop as yet. */
 void listeners_init(struct listeners *listeners, struct service *service);
 
 /*
- * Listens on all that the address resolves to. A `request`, which is copied, is made on behalf of
- * each client, so that the client need only send bare lines.
+ * Takes a socket that is listening already, before the first prepare. It serves as the endpoint
+ * that has its address, or else as one more of the server's.
  */
-bool listeners_add(struct listeners *listeners, const char *address, const char *request,
-                   struct fault *fault);
+bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct fault *fault);
 
-/* Takes a socket that is listening already, also if it fails. */
-bool listeners_adopt(struct listeners *listeners, int fd, bool tls, const char *request,
-                     struct fault *fault);
+/*
+ * Opens the sockets that the config adds, and checks that it allows all that would be open. Once
+ * started, only the samplers' sockets change. Commit or abort before the loop runs again; after a
+ * failure, abort.
+ */
+bool listeners_prepare(struct listeners *listeners, const struct config *config,
+                       struct fault *fault);
+void listeners_abort(struct listeners *listeners);
+
+/* Lets clients in, closes the sockets that are no longer wanted, and takes config->tls. */
+void listeners_commit(struct listeners *listeners, struct config *config);
 
 /* Lets in those who are waiting, stops listening and drains every connection. */
 void listeners_stop(struct listeners *listeners);

@@ -12,12 +12,13 @@ enum {
     SOCKET_TYPE = SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC
 };
 
-static int give_up(int fd, const char *prefix, const char *text, struct fault *fault) {
+static int give_up(int fd, const struct sockaddr *address, struct fault *fault) {
     int error = errno;
+    char name[SOCKET_NAME_SIZE];
+    socket_name(address, name);
     if (fd >= 0)
         close(fd);
-    fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s%s: %s%s", prefix, text,
-              strerror(error),
+    fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s: %s%s", name, strerror(error),
               error == EADDRINUSE ? "; is riffled running already? --listen sets the address" : "");
     return -1;
 }
@@ -27,13 +28,12 @@ static bool switch_on(int fd, int level, int option) {
     return setsockopt(fd, level, option, &on, sizeof on) == 0;
 }
 
-int socket_listen_tcp(const struct sockaddr *address, socklen_t length, const char *text,
-                      struct fault *fault) {
+static int listen_tcp(const struct sockaddr *address, socklen_t length, struct fault *fault) {
     int fd = socket(address->sa_family, SOCKET_TYPE, 0);
     if (fd < 0 || !switch_on(fd, SOL_SOCKET, SO_REUSEADDR) ||
         (address->sa_family == AF_INET6 && !switch_on(fd, IPPROTO_IPV6, IPV6_V6ONLY)) ||
         bind(fd, address, length) != 0 || listen(fd, SOMAXCONN) != 0)
-        return give_up(fd, "", text, fault);
+        return give_up(fd, address, fault);
     return fd;
 }
 
@@ -63,28 +63,45 @@ static bool find_group(const char *name, gid_t *id, struct fault *fault) {
            fault_set(fault, FAULT_BAD_REQUEST, "socket_group: there is no group %s", name);
 }
 
-int socket_listen_unix(const char *path, const struct settings *settings, struct socket_file *file,
-                       struct fault *fault) {
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    (void)snprintf(address.sun_path, sizeof address.sun_path, "%s", path);
+static int listen_unix(const struct sockaddr *address, const struct settings *settings,
+                       struct socket_file *file, struct fault *fault) {
+    const struct sockaddr_un *local = (const struct sockaddr_un *)address;
+    const char *path = local->sun_path;
     gid_t group;
-    if (!find_group(settings->socket_group, &group, fault) || !clear_path(&address, fault))
+    if (!find_group(settings->socket_group, &group, fault) || !clear_path(local, fault))
         return -1;
     int fd = socket(AF_UNIX, SOCKET_TYPE, 0);
-    if (fd < 0 || bind(fd, (const struct sockaddr *)&address, sizeof address) != 0)
-        return give_up(fd, "unix:", path, fault);
+    if (fd < 0 || bind(fd, address, sizeof *local) != 0)
+        return give_up(fd, address, fault);
 
     /* No one can connect before listen(), so no one gets in under the first permissions. */
     struct stat status;
     if (lstat(path, &status) != 0 || (settings->socket_group && chown(path, (uid_t)-1, group)) ||
         chmod(path, (mode_t)settings->socket_mode) != 0 || listen(fd, SOMAXCONN) != 0) {
-        give_up(fd, "unix:", path, fault);
+        give_up(fd, address, fault);
         unlink(path);
         return -1;
     }
     *file = (struct socket_file){.device = status.st_dev, .inode = status.st_ino};
-    memcpy(file->path, address.sun_path, sizeof file->path);
+    memcpy(file->path, path, sizeof file->path);
     return fd;
+}
+
+int socket_listen(const struct sockaddr *address, socklen_t length, const struct settings *settings,
+                  struct socket_file *file, struct fault *fault) {
+    *file = (struct socket_file){0};
+    return address->sa_family == AF_UNIX ? listen_unix(address, settings, file, fault)
+                                         : listen_tcp(address, length, fault);
+}
+
+static int option_of(int fd, int option) {
+    int value = -1;
+    getsockopt(fd, SOL_SOCKET, option, &value, &(socklen_t){sizeof value});
+    return value;
+}
+
+bool socket_is_listening(int fd) {
+    return option_of(fd, SO_TYPE) == SOCK_STREAM && option_of(fd, SO_ACCEPTCONN) == 1;
 }
 
 void socket_file_remove(const struct socket_file *file) {

@@ -19,11 +19,12 @@ struct socket_file {
     ino_t inode;
 };
 
-/* These return a non-blocking socket, or -1 with the fault set. `text` is for its message. */
-int socket_listen_tcp(const struct sockaddr *address, socklen_t length, const char *text,
-                      struct fault *fault);
-int socket_listen_unix(const char *path, const struct settings *settings, struct socket_file *file,
-                       struct fault *fault);
+/* Returns a non-blocking socket, or -1 with the fault set. */
+int socket_listen(const struct sockaddr *address, socklen_t length, const struct settings *settings,
+                  struct socket_file *file, struct fault *fault);
+
+/* Whether the descriptor is a stream socket that takes connections. */
+bool socket_is_listening(int fd);
 
 void socket_file_remove(const struct socket_file *file);
 

@@ -1,0 +1,24 @@
+/* Reads the config again on a worker, and then applies all of it or none. For the loop only. */
+#ifndef DAEMON_RELOAD_H
+#define DAEMON_RELOAD_H
+
+#include "daemon/net/listeners.h"
+
+/* Set the first three, which it borrows, and zero the rest. */
+struct reloader {
+    const struct flags *flags;
+    struct service *service;
+    struct listeners *listeners;
+
+    struct job job;
+    bool under_way;
+    bool wanted_again;
+    struct config config;
+    struct tokens tokens;
+    struct fault fault;
+};
+
+/* If one is under way, another follows it, since the files may have changed meanwhile. */
+void reloader_request(struct reloader *reloader);
+
+#endif
