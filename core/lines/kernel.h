@@ -12,6 +12,8 @@
 enum {
     CHUNK = 64,
     CHUNKS_PER_STRIDE = LINES_STRIDE / CHUNK,
+    PAGE = 4096,
+    CHUNKS_PER_PAGE = PAGE / CHUNK,
 };
 
 /* Sets bit i of the result if chunk[i] is `byte`, for each i below CHUNK. */
@@ -53,10 +55,52 @@ KERNEL uint32_t count_bits(uint64_t bits) {
     return (uint32_t)__builtin_popcountll(bits);
 }
 
-KERNEL uint32_t kernel_count(chunk_matcher *match, struct span text, uint32_t *index) {
-    struct carry carry = carry_at(text.data, 0);
-    uint32_t count = 0;
+/* Whether a page has an LF within two bytes after another. newlines[0] is of the chunk before. */
+KERNEL bool has_tiny_line(const uint64_t newlines[1 + CHUNKS_PER_PAGE]) {
+    typedef uint64_t lanes __attribute__((vector_size(32)));
+    lanes found = {0};
+    for (size_t i = 0; i < CHUNKS_PER_PAGE; i += sizeof found / sizeof found[0]) {
+        lanes before;
+        lanes here;
+        memcpy(&before, &newlines[i], sizeof before);
+        memcpy(&here, &newlines[i + 1], sizeof here);
+        found |= here & (here << 1 | here << 2 | before >> (CHUNK - 1) | before >> (CHUNK - 2));
+    }
+    return (found[0] | found[1] | found[2] | found[3]) != 0;
+}
+
+/*
+ * Most text has no empty line, so that every LF ends an item, which is about twice as fast to
+ * count. This counts whole pages until one may have such a line, and returns where it stopped.
+ */
+KERNEL size_t count_plain_pages(chunk_matcher *match, struct span text, uint32_t *index,
+                                uint32_t *total) {
+    uint64_t newlines[1 + CHUNKS_PER_PAGE];
+    newlines[0] = UINT64_C(1) << (CHUNK - 1);
     size_t offset = 0;
+    for (uint32_t count = 0; text.length - offset >= PAGE; offset += PAGE) {
+        for (size_t first = 0; first < CHUNKS_PER_PAGE; first += CHUNKS_PER_STRIDE) {
+            *index++ = count;
+#pragma GCC unroll 4
+            for (size_t i = 0; i < CHUNKS_PER_STRIDE; i++) {
+                uint64_t found = match(text.data + offset + (first + i) * CHUNK, '\n');
+                newlines[1 + first + i] = found;
+                count += count_bits(found);
+            }
+        }
+        if (has_tiny_line(newlines))
+            break;
+        newlines[0] = newlines[CHUNKS_PER_PAGE];
+        *total = count;
+    }
+    return offset;
+}
+
+KERNEL uint32_t kernel_count(chunk_matcher *match, struct span text, uint32_t *index) {
+    uint32_t count = 0;
+    size_t offset = count_plain_pages(match, text, index, &count);
+    struct carry carry = carry_at(text.data, offset);
+    index += offset / LINES_STRIDE;
     for (; text.length - offset >= LINES_STRIDE; offset += LINES_STRIDE) {
         *index++ = count;
 #pragma GCC unroll 4

@@ -8,6 +8,7 @@
 
 enum {
     MAX_TEXT = 64 * 1024, /* a whole number of pages, whatever their size */
+    PAGE = 4096,
     PATTERN_LENGTH = 6,
     PATTERN_COUNT = 729,
     TAG = 7,
@@ -115,6 +116,23 @@ static bool every_pattern_over_every_edge(const struct line_scanner *scanner) {
     return true;
 }
 
+/* Pages without an empty line are counted by a shortcut, which must notice the first one. */
+static bool one_tiny_line_anywhere_among_pages(const struct line_scanner *scanner) {
+    static const struct span TINY[] = {{"\n\n", 2}, {"\n\r\n", 3}, {"\nx\n", 3}, {"\r\n", 2}};
+    static char text[2 * PAGE + 100];
+    for (size_t at = 0; at <= 2 * PAGE + 1; at += at % 64 == 1 ? 60 : 1) {
+        for (size_t i = 0; i < COUNT_OF(TINY); i++) {
+            memset(text, 'x', sizeof text);
+            for (size_t end = 300; end < sizeof text; end += 512)
+                text[end] = '\n';
+            memcpy(text + at, TINY[i].data, TINY[i].length);
+            if (!agrees(scanner, text, sizeof text))
+                return false;
+        }
+    }
+    return true;
+}
+
 /* Tricks that compare many bytes in one word can mistake a neighbour of a match for a match. */
 static bool every_byte_beside_a_newline(const struct line_scanner *scanner) {
     for (unsigned byte = 0; byte <= UINT8_MAX; byte++) {
@@ -156,8 +174,7 @@ static bool long_texts_dense_and_sparse(const struct line_scanner *scanner) {
 }
 
 bool (*const TRIALS[TRIAL_COUNT])(const struct line_scanner *scanner) = {
-    every_pattern_over_every_edge,
-    every_byte_beside_a_newline,
-    every_short_length,
+    every_pattern_over_every_edge, one_tiny_line_anywhere_among_pages,
+    every_byte_beside_a_newline,   every_short_length,
     long_texts_dense_and_sparse,
 };

@@ -5,7 +5,7 @@
 #include "core/lines/lines.h"
 
 enum {
-    TRIAL_COUNT = 4
+    TRIAL_COUNT = 5
 };
 
 /* Each returns false, having printed the text, if the scanner is wrong about some text. */
