@@ -1,6 +1,6 @@
 #include "core/random/rng.h"
 #include "proto/field/decimal.h"
-#include "tests/proto/support/harness.h"
+#include "tests/proto/support/basics.h"
 #include "tests/support/suite.h"
 
 #include <math.h>

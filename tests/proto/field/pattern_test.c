@@ -1,6 +1,6 @@
 #include "proto/field/pattern.h"
 #include "tests/core/workers.h"
-#include "tests/proto/support/harness.h"
+#include "tests/proto/support/basics.h"
 #include "tests/support/counting_allocator.h"
 #include "tests/support/suite.h"
 
@@ -114,7 +114,7 @@ END_TEST
 /* Each takes few steps at each start, but reads far in one of them. */
 START_TEST(bytes_read_within_one_step_count) {
     static const char *const sources[] = {
-        "a*+[bc]",   "a{15000}|b",    "(?i)^(a+?)\\1\\d",        "^(*sr:a+)a\\d",
+        "a*+[bc]",   "a{15000}|b",    "(?i)^(a+?)\\1\\d",        "^(*sr:a+?)\\d",
         "\\X{2}\\d", "(?<=b.{9000})", "[\\p{Greek}\\p{L}]*+\\d",
     };
     struct buffer text = {.allocator = &HEAP};

@@ -1,7 +1,7 @@
 /* Seeded documents and lines, long enough that every kind of byte falls on a block's edge. */
 #include "core/random/rng.h"
 #include "proto/field/selector.h"
-#include "tests/proto/support/harness.h"
+#include "tests/proto/support/basics.h"
 #include "tests/support/suite.h"
 
 #include <cJSON.h>

@@ -1,5 +1,5 @@
 #include "proto/field/selector.h"
-#include "tests/proto/support/harness.h"
+#include "tests/proto/support/basics.h"
 #include "tests/support/counting_allocator.h"
 #include "tests/support/suite.h"
 
