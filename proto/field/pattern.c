@@ -213,7 +213,7 @@ static int count_step(pcre2_callout_block *step, void *argument) {
     uint64_t scanned = position - min_u64(position, matcher->position);
     uint64_t reach = toll.reach * (toll.rereads ? longest_capture(step) : 1);
     uint64_t work = matcher->pattern->step_work + scanned * matcher->per_byte +
-                    min_u64(reach, step->subject_length - position) * toll.per_byte;
+                    min_u64(reach, step->subject_length) * toll.per_byte;
     matcher->position = position;
     matcher->per_byte = toll.per_byte;
     return spend(matcher, work) ? 0 : PCRE2_ERROR_CALLOUT;
