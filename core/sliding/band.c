@@ -38,41 +38,39 @@ uint64_t band_entries(const struct band *band, const struct shape *shape) {
 
 bool stripe_open(struct stripe_builder *builder, struct band *band, size_t stripe,
                  const struct shape *shape, const riffle_allocator *allocator) {
-    *builder = (struct stripe_builder){&band->stripes[stripe], allocator,
-                                       stripe_first(shape, stripe), stripe_width(shape, stripe), 0};
-    builder->stripe->starts = allocator_take(allocator, starts_bytes(builder->width));
-    if (!builder->stripe->starts)
+    uint32_t width = stripe_width(shape, stripe);
+    uint32_t *starts = allocator_take(allocator, starts_bytes(width));
+    if (!starts)
         return false;
-    memset(builder->stripe->starts, 0, starts_bytes(builder->width));
+    memset(starts, 0, starts_bytes(width));
+    band->stripes[stripe].starts = starts;
+    /* A slot's cursor stops at its end, which is the next slot's start. */
+    *builder = (struct stripe_builder){
+        &band->stripes[stripe], allocator, stripe_first(shape, stripe), width, starts + 1, 0};
     return true;
 }
 
-/* Leaves each slot's start one place late, where adding its entries turns it into its end. */
 bool stripe_reserve(const struct stripe_builder *builder, size_t expected_bytes) {
-    struct stripe *stripe = builder->stripe;
     uint32_t total = 0;
-    for (size_t i = 1, width = builder->width; i <= width; i++) {
-        uint32_t count = stripe->starts[i];
-        stripe->starts[i] = total;
+    for (uint32_t *at = builder->cursors, *end = at + builder->width; at < end; at++) {
+        uint32_t count = *at;
+        *at = total;
         total += count;
     }
     if (total == 0)
         return true;
+    struct stripe *stripe = builder->stripe;
     stripe->entry_count = total;
     stripe->entries = allocator_take(builder->allocator, total * sizeof(struct band_entry));
-    return stripe->entries && stripe_resize_bytes(builder, expected_bytes);
+    return stripe->entries && stripe_resize_bytes(stripe, expected_bytes, builder->allocator);
 }
 
-bool stripe_resize_bytes(const struct stripe_builder *builder, size_t capacity) {
-    struct stripe *stripe = builder->stripe;
-    /* Empty items need something to point at. */
-    if (capacity == 0 && stripe->entry_count > 0)
-        capacity = 1;
+bool stripe_resize_bytes(struct stripe *stripe, size_t capacity,
+                         const riffle_allocator *allocator) {
     if (capacity == stripe->byte_capacity)
         return true;
-    char *bytes =
-        allocator_resize(builder->allocator, stripe->bytes, stripe->byte_capacity, capacity);
-    if (!bytes)
+    char *bytes = allocator_resize(allocator, stripe->bytes, stripe->byte_capacity, capacity);
+    if (!bytes && capacity > 0)
         return false;
     stripe->bytes = bytes;
     stripe->byte_capacity = capacity;

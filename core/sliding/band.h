@@ -5,15 +5,22 @@
 #include "core/sliding/copy.h"
 #include "core/sliding/shape.h"
 
-#include <limits.h>
-
 struct band_entry {
     uint64_t position;
     uint64_t last_seen; /* it is live while the sampler has seen at most this many items */
-    uint64_t place;     /* its offset in the stripe's bytes, above 8 bits of tag */
+    union {
+        char data[sizeof(uint64_t)]; /* the item, if it fits */
+        uint64_t offset;             /* or else its place in the stripe's bytes */
+    };
     uint32_t length;
-    uint32_t slot;
+    uint32_t tag : 8;
+    uint32_t slot : MAX_STRIPE_BITS; /* counted from the stripe's first */
 };
+
+/* What an item takes of a stripe's bytes. */
+static inline size_t spilled_bytes(size_t length) {
+    return length > sizeof(uint64_t) ? length : 0;
+}
 
 /* The entries of consecutive slots. Those of its i-th slot are starts[i] up to starts[i + 1]. */
 struct stripe {
@@ -37,8 +44,8 @@ void band_destroy(struct band *band, const struct shape *shape, const riffle_all
 uint64_t band_entries(const struct band *band, const struct shape *shape);
 
 static inline riffle_item stripe_item(const struct stripe *stripe, const struct band_entry *entry) {
-    return (riffle_item){stripe->bytes + (entry->place >> CHAR_BIT), entry->length,
-                         (uint8_t)entry->place};
+    const char *data = spilled_bytes(entry->length) ? stripe->bytes + entry->offset : entry->data;
+    return (riffle_item){data, entry->length, entry->tag};
 }
 
 /*
@@ -50,36 +57,42 @@ struct stripe_builder {
     const riffle_allocator *allocator;
     uint32_t first_slot;
     uint32_t width;
+    uint32_t *cursors; /* a count for each slot, and then where its next entry goes */
     size_t bytes_used;
 };
 
 bool stripe_open(struct stripe_builder *builder, struct band *band, size_t stripe,
                  const struct shape *shape, const riffle_allocator *allocator);
 
-static inline void stripe_count(const struct stripe_builder *builder, uint32_t slot, bool counts) {
-    builder->stripe->starts[slot - builder->first_slot + 1] += counts;
+static inline void stripe_count(const struct stripe_builder *builder, uint32_t slot) {
+    builder->cursors[slot - builder->first_slot]++;
 }
 
 bool stripe_reserve(const struct stripe_builder *builder, size_t expected_bytes);
-bool stripe_resize_bytes(const struct stripe_builder *builder, size_t capacity);
+bool stripe_resize_bytes(struct stripe *stripe, size_t capacity, const riffle_allocator *allocator);
 
 /* Copies the item. */
 static inline bool stripe_add(struct stripe_builder *builder, uint32_t slot, uint64_t position,
                               uint64_t last_seen, riffle_item item) {
     struct stripe *stripe = builder->stripe;
-    size_t offset = builder->bytes_used;
-    size_t end = offset + item.length;
-    if (end > stripe->byte_capacity && !stripe_resize_bytes(builder, end + end / 2))
+    slot -= builder->first_slot;
+    struct band_entry *entry = &stripe->entries[builder->cursors[slot]++];
+    *entry = (struct band_entry){position,    last_seen, .offset = builder->bytes_used,
+                                 item.length, item.tag,  slot & ((1U << MAX_STRIPE_BITS) - 1)};
+    if (!spilled_bytes(item.length)) {
+        copy_bytes(entry->data, item.data, item.length);
+        return true;
+    }
+    size_t end = builder->bytes_used += item.length;
+    if (end > stripe->byte_capacity &&
+        !stripe_resize_bytes(stripe, end + end / 2, builder->allocator))
         return false;
-    builder->bytes_used = end;
-    stripe->entries[stripe->starts[slot - builder->first_slot + 1]++] = (struct band_entry){
-        position, last_seen, (uint64_t)offset << CHAR_BIT | item.tag, item.length, slot};
-    copy_bytes(stripe->bytes + offset, item.data, item.length);
+    copy_bytes(stripe->bytes + entry->offset, item.data, item.length);
     return true;
 }
 
 static inline bool stripe_close(const struct stripe_builder *builder) {
-    return stripe_resize_bytes(builder, builder->bytes_used);
+    return stripe_resize_bytes(builder->stripe, builder->bytes_used, builder->allocator);
 }
 
 #endif

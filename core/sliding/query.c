@@ -45,7 +45,7 @@ static void find_in_head(void *argument, size_t index) {
 
 static void run_lookup(struct lookup *lookup, void (*task)(void *argument, size_t index)) {
     uint64_t q = lookup->query->q;
-    bool large = q >= lookup->sliding->shape.parallel_items;
+    bool large = q >= lookup->sliding->shape.parallel_picks;
     lookup->picks_per_task = large ? (q - 1) / LOOKUP_TASKS + 1 : q;
     workers_run(&lookup->sliding->sampler.config.workers, (q - 1) / lookup->picks_per_task + 1,
                 task, lookup);

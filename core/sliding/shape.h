@@ -9,7 +9,10 @@ enum {
     DOMAIN_HEAD_ORDER,
 
     MAX_STRIPES = 64,
+    MAX_STRIPE_BITS = 24,
 };
+
+_Static_assert(RIFFLE_MAX_SIZE <= MAX_STRIPES << MAX_STRIPE_BITS, "a slot must fit in an entry");
 
 /* What follows from a sampler's size and window. Tests shrink these to reach every path. */
 struct shape {
@@ -17,8 +20,9 @@ struct shape {
     uint64_t window;
     uint64_t head_floor;     /* the head never shrinks below this many items */
     uint64_t head_limit;     /* it folds at this many */
+    uint64_t fetched_limit;  /* or at this many, on a minibatch that comes from a callback */
     uint64_t head_bytes;     /* or at this many bytes */
-    uint64_t parallel_items; /* a job that handles fewer stays on one thread */
+    uint64_t parallel_picks; /* a query for fewer stays on one thread */
     unsigned stripe_bits;    /* slots, and tracks too, are shared out 2^stripe_bits at a time */
 };
 

@@ -10,11 +10,18 @@ enum {
     /* Halving such a head copies ln(2)/16 of the stream, about 4%. */
     HEAD_ITEMS_PER_SLOT = 32,
     HEAD_MIN_ITEMS = 256,
+    /* A callback's items are copied as they come, so a long head would save less than it takes. */
+    FETCHED_ITEMS_PER_SLOT = 8,
+    FETCHED_MIN_ITEMS = 128,
     HEAD_BYTES_PER_SLOT = 512,
     HEAD_MIN_BYTES = 4 << 20,
 
+    /* Choosing an item costs about as much as copying this many bytes, while they fit the cache. */
+    CHOICE_COST_BYTES = 256,
+    CACHED_COPY_BYTES = 256 << 10,
+
     MIN_STRIPE_BITS = 12,
-    PARALLEL_ITEMS = 16384,
+    PARALLEL_PICKS = 16384,
 };
 
 static void create(riffle_sampler *sampler) {
@@ -26,8 +33,9 @@ static void create(riffle_sampler *sampler) {
         .window = window,
         .head_floor = min_u64(size, window),
         .head_limit = max_u64(min_u64(HEAD_ITEMS_PER_SLOT * size, 2 * window), HEAD_MIN_ITEMS),
+        .fetched_limit = max_u64(FETCHED_ITEMS_PER_SLOT * size, FETCHED_MIN_ITEMS),
         .head_bytes = max_u64(HEAD_BYTES_PER_SLOT * size, HEAD_MIN_BYTES),
-        .parallel_items = PARALLEL_ITEMS,
+        .parallel_picks = PARALLEL_PICKS,
         .stripe_bits = MIN_STRIPE_BITS,
     };
     while (shape_stripes(&sliding->shape) > MAX_STRIPES)
@@ -52,28 +60,41 @@ static struct extent extent_with(const struct head *head, const struct minibatch
     return (struct extent){head_length(head) + batch->count, head->bytes + bytes};
 }
 
-/* Whether sampling the minibatch where it lies is cheaper than holding on to it for a while. */
-static bool folds_at_once(const struct shape *shape, const struct minibatch *batch) {
-    if (batch->count <= shape->head_floor)
-        return false;
-    if (batch->records)
-        return batch->count >= shape->head_limit / 2;
-    return batch->count >= (batch->runs ? 2 * shape->head_limit : shape->head_limit / 8);
+static uint64_t length_limit(const struct shape *shape, const struct minibatch *batch) {
+    bool fetched = !batch->records && !batch->runs;
+    return fetched ? min_u64(shape->fetched_limit, shape->head_limit) : shape->head_limit;
 }
 
-static bool overflows(const struct shape *shape, struct extent extent) {
-    return extent.length >= shape->head_limit ||
+/* Whether sampling the minibatch where it lies is cheaper than holding on to it for a while. */
+static bool folds_at_once(const struct shape *shape, const struct minibatch *batch) {
+    uint64_t limit = length_limit(shape, batch);
+    return batch->count > shape->head_floor &&
+           batch->count >= (batch->runs ? 2 * limit : limit / 2);
+}
+
+static bool overflows(const struct shape *shape, const struct minibatch *batch,
+                      struct extent extent) {
+    return extent.length >= length_limit(shape, batch) ||
            (extent.bytes >= shape->head_bytes && extent.length >= 2 * shape->head_floor);
+}
+
+/* Of a minibatch that folds at once. Most small records of a young age are cheaper to copy. */
+static uint64_t kept_of_batch(const struct shape *shape, const struct minibatch *batch) {
+    if (!batch->records)
+        return shape->head_floor;
+    uint64_t bytes = min_u64(CHOICE_COST_BYTES * shape->size, CACHED_COPY_BYTES);
+    uint64_t most = min_u64(min_u64(batch->count, shape->window), shape->head_limit - 1);
+    return max_u64(min_u64(bytes / batch->record_size, most), shape->head_floor);
 }
 
 /* How many items the head keeps: all of them unless it folds. */
 static uint64_t kept_length(const struct shape *shape, const struct minibatch *batch,
                             struct extent extent) {
     if (folds_at_once(shape, batch))
-        return shape->head_floor;
-    if (!overflows(shape, extent))
+        return kept_of_batch(shape, batch);
+    if (!overflows(shape, batch, extent))
         return extent.length;
-    uint64_t kept = min_u64(min_u64(extent.length, shape->head_limit) / 2, shape->window);
+    uint64_t kept = min_u64(min_u64(extent.length, length_limit(shape, batch)) / 2, shape->window);
     if (extent.bytes > shape->head_bytes / 2)
         kept = min_u64(kept, share_of(extent.length, shape->head_bytes / 2, extent.bytes));
     return max_u64(kept, shape->head_floor);
@@ -131,7 +152,7 @@ static bool insert_quickly(riffle_sampler *sampler, const void *records, uint32_
     struct sliding *sliding = sliding_of(sampler);
     struct minibatch batch = {.count = count, .records = records, .record_size = record_size};
     struct extent extent = extent_with(&sliding->head, &batch);
-    if (overflows(&sliding->shape, extent) || folds_at_once(&sliding->shape, &batch) ||
+    if (overflows(&sliding->shape, &batch, extent) || folds_at_once(&sliding->shape, &batch) ||
         !head_add_to_open(&sliding->head, records, record_size, count))
         return false;
     sliding->head.bytes = extent.bytes;

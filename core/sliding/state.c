@@ -15,7 +15,7 @@ static void save_band(const struct band *band, const struct shape *shape, struct
         const struct stripe *stripe = &band->stripes[i];
         for (size_t j = 0; j < stripe->entry_count; j++) {
             const struct band_entry *entry = &stripe->entries[j];
-            encode_u32(out, entry->slot);
+            encode_u32(out, stripe_first(shape, i) + entry->slot);
             encode_u64(out, entry->position);
             encode_u64(out, entry->last_seen);
             encode_item(out, stripe_item(stripe, entry));
@@ -89,8 +89,8 @@ static uint64_t count_entries(const struct band_input *input, uint64_t window,
             entry.last_seen - entry.position >= window)
             break;
         slot = entry.slot;
-        stripe_count(builder, slot, true);
-        *bytes += entry.item.length;
+        stripe_count(builder, slot);
+        *bytes += spilled_bytes(entry.item.length);
     }
     return count;
 }
@@ -110,14 +110,44 @@ static bool load_stripe(const struct sliding *sliding, struct band_input *input,
     return added && stripe_close(&builder);
 }
 
+/* Adds a position to a hash set that has room. Returns false if it was there already. */
+static bool add_position(uint64_t *set, size_t buckets, uint64_t position) {
+    uint64_t hash = position * UINT64_C(0x9e3779b97f4a7c15);
+    size_t index = (size_t)((uint128)hash * buckets >> 64);
+    while (set[index] != 0 && set[index] != position)
+        index = index + 1 < buckets ? index + 1 : 0;
+    bool is_new = set[index] == 0;
+    set[index] = position;
+    return is_new;
+}
+
+/* An item in two slots could appear twice in one sample. */
+static riffle_status check_distinct(const struct sliding *sliding, const struct band *band) {
+    size_t buckets = 2 * band_entries(band, &sliding->shape) + 1;
+    uint64_t *set = allocator_take(&sliding->sampler.allocator, buckets * sizeof *set);
+    if (!set)
+        return RIFFLE_NO_MEMORY;
+    memset(set, 0, buckets * sizeof *set);
+    bool distinct = true;
+    for (size_t i = 0; i < shape_stripes(&sliding->shape); i++)
+        for (size_t j = 0; distinct && j < band->stripes[i].entry_count; j++)
+            distinct = add_position(set, buckets, band->stripes[i].entries[j].position);
+    allocator_give(&sliding->sampler.allocator, set, buckets * sizeof *set);
+    return distinct ? RIFFLE_OK : RIFFLE_DAMAGED;
+}
+
+static uint64_t oldest_position(const struct sliding *sliding) {
+    const struct tail *tail = &sliding->tail;
+    return tail->count > 0 ? tail->bands[tail->count - 1]->first : sliding->head.first;
+}
+
 /* An entry that is not valid belongs to no stripe, so it is left over at the end. */
 static riffle_status load_band(struct sliding *sliding, struct decoder *in) {
     struct tail *tail = &sliding->tail;
-    uint64_t end = tail->count > 0 ? tail->bands[tail->count - 1]->first : sliding->head.first;
     uint64_t first = decode_u64(in);
     uint64_t last = decode_u64(in);
     struct band_input input = {in, NULL, decode_count(in, ENTRY_MIN_BYTES)};
-    if (!decoder_require(in, first >= 1 && first <= last && last == end - 1 &&
+    if (!decoder_require(in, first >= 1 && first <= last && last == oldest_position(sliding) - 1 &&
                                  input.left <= min_u64(last - first + 1, UINT32_MAX)))
         return RIFFLE_DAMAGED;
 
@@ -128,7 +158,7 @@ static riffle_status load_band(struct sliding *sliding, struct decoder *in) {
     for (size_t i = 0; i < shape_stripes(&sliding->shape); i++)
         if (!load_stripe(sliding, &input, i))
             return RIFFLE_NO_MEMORY;
-    return decoder_require(in, input.left == 0) ? RIFFLE_OK : RIFFLE_DAMAGED;
+    return input.left == 0 ? check_distinct(sliding, input.band) : RIFFLE_DAMAGED;
 }
 
 riffle_status sliding_load(riffle_sampler *sampler, struct decoder *in) {
@@ -147,5 +177,7 @@ riffle_status sliding_load(riffle_sampler *sampler, struct decoder *in) {
     for (uint64_t i = 0; status == RIFFLE_OK && i < count; i++)
         status = load_band(sliding, in);
     tail_count_entries(&sliding->tail, &sliding->shape);
+    uint64_t covered = sampler->seen + 1 - oldest_position(sliding);
+    decoder_require(in, covered >= min_u64(sampler->seen, sliding->shape.window));
     return status;
 }

@@ -6,7 +6,8 @@
 #include "core/sliding/tracks.h"
 
 enum {
-    TRACKS_AT_ONCE = 256
+    TRACKS_AT_ONCE = 256,
+    CHOICES_PER_TRACK = 3, /* a little over the mean in the widest band */
 };
 
 struct track {
@@ -22,7 +23,7 @@ static bool falls_short(uint64_t from, uint64_t bits, uint64_t limit) {
 
 static uint64_t draw_last_age(struct rng *rng, uint64_t age, uint64_t window) {
     uint64_t bits = rng_next(rng);
-    return falls_short(age, bits, window) ? (uint64_t)(((uint128)age << 64) / bits) : window;
+    return falls_short(age, bits, window) ? divide_wide(age, bits) : window;
 }
 
 /* Keeps the tracks whose next skip lands in the range. Rounds like this have no branch to miss. */
@@ -60,6 +61,8 @@ static size_t propose(const struct tracks_job *job, struct track *tracks, size_t
 }
 
 static bool reserve(struct choices *choices, size_t capacity, const riffle_allocator *allocator) {
+    if (capacity <= choices->capacity)
+        return true;
     struct choice *items = allocator_resize(
         allocator, choices->items, choices->capacity * sizeof *items, capacity * sizeof *items);
     if (!items)
@@ -88,38 +91,46 @@ static bool run_tracks(const struct tracks_job *job, uint32_t first, size_t coun
     return true;
 }
 
-static bool sort_by_stripe(const struct tracks_job *job, struct choices *choices) {
-    size_t count = choices->starts[1];
+/* A counting sort of all the choices, which `unsorted` has under its first stripe. */
+static bool sort_by_stripe(const struct tracks_job *job, const struct choices *unsorted,
+                           struct choices *sorted) {
+    const struct choice *items = unsorted->items;
+    size_t count = unsorted->starts[1];
     unsigned bits = job->shape->stripe_bits;
-    struct choices sorted = {0};
-    if (!reserve(&sorted, count, job->allocator))
+    if (!reserve(sorted, unsorted->capacity, job->allocator))
         return false;
     uint32_t places[MAX_STRIPES] = {0};
     for (size_t i = 0; i < count; i++)
-        sorted.starts[(choices->items[i].slot >> bits) + 1]++;
+        places[items[i].slot >> bits]++;
     for (size_t i = 0; i < shape_stripes(job->shape); i++) {
-        places[i] = sorted.starts[i];
-        sorted.starts[i + 1] += sorted.starts[i];
+        sorted->starts[i + 1] = sorted->starts[i] + places[i];
+        places[i] = sorted->starts[i];
     }
     for (size_t i = 0; i < count; i++)
-        sorted.items[places[choices->items[i].slot >> bits]++] = choices->items[i];
-    choices_free(choices, job->allocator);
-    *choices = sorted;
+        sorted->items[places[items[i].slot >> bits]++] = items[i];
+    return true;
+}
+
+static bool run_stripe(const struct tracks_job *job, size_t stripe, struct choices *choices) {
+    struct rng rng = rng_keyed(job->seed, DOMAIN_TRACKS, job->seen, job->ages.youngest, stripe);
+    uint32_t first = stripe_first(job->shape, stripe);
+    uint32_t width = stripe_width(job->shape, stripe);
+    if (!reserve(choices, (size_t)width * CHOICES_PER_TRACK, job->allocator))
+        return false;
+    choices->starts[1] = 0;
+    for (uint32_t done = 0; done < width; done += TRACKS_AT_ONCE)
+        if (!run_tracks(job, first + done, min_u64(width - done, TRACKS_AT_ONCE), &rng, choices))
+            return false;
     return true;
 }
 
 bool tracks_choose(const struct tracks_job *job, size_t stripe, struct choices *choices) {
-    struct rng rng = rng_keyed(job->seed, DOMAIN_TRACKS, job->seen, job->ages.youngest, stripe);
-    uint32_t first = stripe_first(job->shape, stripe);
-    uint32_t width = stripe_width(job->shape, stripe);
-    /* A track chooses ln 4 ages of the widest band, on average. */
-    if (!reserve(choices, (size_t)width + width / 2 + 4, job->allocator))
-        return false;
-    for (uint32_t done = 0; done < width; done += TRACKS_AT_ONCE)
-        if (!run_tracks(job, first + done, min_u64(width - done, TRACKS_AT_ONCE), &rng, choices))
-            return false;
-    return shape_stripes(job->shape) == 1 || choices->starts[1] == 0 ||
-           sort_by_stripe(job, choices);
+    if (shape_stripes(job->shape) == 1)
+        return run_stripe(job, stripe, choices);
+    struct choices unsorted = {0};
+    bool chosen = run_stripe(job, stripe, &unsorted) && sort_by_stripe(job, &unsorted, choices);
+    choices_free(&unsorted, job->allocator);
+    return chosen;
 }
 
 void choices_free(struct choices *choices, const riffle_allocator *allocator) {

@@ -35,16 +35,28 @@ struct tracks_job {
     struct age_range ages;
 };
 
-/* Fills zeroed `choices`, which must be freed even if this runs out of memory and returns false. */
+/* Overwrites `choices`, which start zeroed and must be freed. Returns false when out of memory. */
 bool tracks_choose(const struct tracks_job *job, size_t stripe, struct choices *choices);
 void choices_free(struct choices *choices, const riffle_allocator *allocator);
+
+/* high * 2^64 / divisor, for a divisor above `high`. A compiler cannot know that the result fits.
+ */
+static inline uint64_t divide_wide(uint64_t high, uint64_t divisor) {
+#ifdef __x86_64__
+    uint64_t low = 0;
+    __asm__ volatile("divq %2" : "+a"(low), "+d"(high) : "r"(divisor) : "cc");
+    return low;
+#else
+    return (uint64_t)(((uint128)high << 64) / divisor);
+#endif
+}
 
 /*
  * floor(from/U), where the first 64 bits of U are `bits`; the result must be below them. Further
  * bits are drawn in the rare case that they matter, or ages near 2^53 would not be equally likely.
  */
 static inline uint64_t tracks_skip(uint64_t from, uint64_t bits, struct rng *rng) {
-    uint64_t quotient = (uint64_t)(((uint128)from << 64) / bits);
+    uint64_t quotient = divide_wide(from, bits);
     uint64_t remainder = 0 - quotient * bits;
     return quotient - (remainder < quotient && rng_below(rng, quotient) >= remainder);
 }

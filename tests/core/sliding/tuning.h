@@ -25,7 +25,7 @@ static inline void tune_few_bytes(riffle_sampler *sampler) {
 static inline void tune_parallel(riffle_sampler *sampler) {
     tune_short_head(sampler);
     sliding_of(sampler)->shape.stripe_bits = 0;
-    sliding_of(sampler)->shape.parallel_items = 1;
+    sliding_of(sampler)->shape.parallel_picks = 1;
 }
 
 #endif

@@ -48,7 +48,7 @@ START_TEST(every_ordered_outcome_is_equally_likely) {
         scenario.seed = 100 * (uint64_t)_i + i;
         scenario_expect_fair(&scenario);
     }
-    ck_assert_uint_gt(workers.tasks, 0);
+    ck_assert(workers.tasks > 0 || scenarios[_i].size == 1);
 }
 END_TEST
 

@@ -1,0 +1,157 @@
+/*
+ * A counting sort by slot. The loops work on copies of the builder and the minibatch, which stay in
+ * registers; the originals would be read again after each item's bytes are written.
+ */
+#include "core/sliding/build.h"
+
+enum {
+    PREFETCH_DISTANCE = 32
+};
+
+/* The live entries of one stripe of the swept bands. */
+struct survivors {
+    struct survivor {
+        const struct stripe *stripe;
+        const struct band_entry *entry;
+    } * items;
+    size_t count;
+    size_t capacity;
+};
+
+/* Whether an entry is live is a coin flip, so this does not branch on it. */
+static bool find_survivors(const struct build_job *job, const struct plan *plan, size_t stripe,
+                           struct survivors *survivors) {
+    size_t capacity = 0;
+    for (size_t i = 0; i < plan->swept_count; i++)
+        capacity += plan->swept[i]->stripes[stripe].entry_count;
+    if (capacity == 0)
+        return true;
+    struct survivor *items =
+        allocator_take(&job->sliding->sampler.allocator, capacity * sizeof *items);
+    if (!items)
+        return false;
+
+    uint64_t seen = job->seen;
+    struct survivor *end = items;
+    for (size_t i = 0; i < plan->swept_count; i++) {
+        const struct stripe *old = &plan->swept[i]->stripes[stripe];
+        const struct band_entry *entry = old->entries;
+        for (size_t left = old->entry_count; left > 0; left--, entry++) {
+            *end = (struct survivor){old, entry};
+            end += entry->last_seen >= seen;
+        }
+    }
+    *survivors = (struct survivors){items, (size_t)(end - items), capacity};
+    return true;
+}
+
+/* Returns their bytes. */
+static size_t count_survivors(struct survivors survivors, struct stripe_builder builder) {
+    size_t bytes = 0;
+    for (size_t i = 0; i < survivors.count; i++) {
+        stripe_count(&builder, builder.first_slot + survivors.items[i].entry->slot);
+        bytes += spilled_bytes(survivors.items[i].entry->length);
+    }
+    return bytes;
+}
+
+static bool add_survivors(struct survivors survivors, struct stripe_builder *shared_builder) {
+    struct stripe_builder builder = *shared_builder;
+    for (size_t i = 0; i < survivors.count; i++) {
+        const struct band_entry *entry = survivors.items[i].entry;
+        if (!stripe_add(&builder, builder.first_slot + entry->slot, entry->position,
+                        entry->last_seen, stripe_item(survivors.items[i].stripe, entry)))
+            return false;
+    }
+    *shared_builder = builder;
+    return true;
+}
+
+/* What one stripe of tracks chose for one stripe of slots. */
+struct chosen {
+    const struct choice *items;
+    size_t count;
+};
+
+static struct chosen chosen_for(const struct choices *choices, size_t stripe) {
+    uint32_t first = choices->starts[stripe];
+    return (struct chosen){choices->items + first, choices->starts[stripe + 1] - first};
+}
+
+/* Returns their number. */
+static size_t count_chosen(struct chosen chosen, struct stripe_builder builder) {
+    for (size_t i = 0; i < chosen.count; i++)
+        stripe_count(&builder, chosen.items[i].slot);
+    return chosen.count;
+}
+
+static riffle_status add_chosen(const struct build_job *job, struct chosen chosen,
+                                struct stripe_builder *builder) {
+    const struct head *head = &job->sliding->head;
+    for (const struct choice *at = chosen.items; at < chosen.items + chosen.count; at++) {
+        riffle_item item;
+        if (at->position < head->end)
+            item = head_item(head, at->position);
+        else if (!batch_item(&job->reader, at->position - head->end, &item))
+            return RIFFLE_CANCELLED;
+        if (!stripe_add(builder, at->slot, at->position, at->last_seen, item))
+            return RIFFLE_NO_MEMORY;
+    }
+    return RIFFLE_OK;
+}
+
+/* For when all are records of the minibatch. These lie far apart, so it asks for them early. */
+static riffle_status add_records(const struct build_job *job, struct chosen chosen,
+                                 struct stripe_builder *shared_builder) {
+    struct stripe_builder builder = *shared_builder;
+    const struct minibatch batch = *job->reader.batch;
+    uint64_t first = job->sliding->head.end;
+    for (size_t i = 0; i < min_u64(PREFETCH_DISTANCE, chosen.count); i++)
+        __builtin_prefetch(batch_record(&batch, chosen.items[i].position - first).data);
+    const struct choice *end = chosen.items + chosen.count;
+    for (const struct choice *at = chosen.items; at < end; at++) {
+        if (end - at > PREFETCH_DISTANCE)
+            __builtin_prefetch(batch_record(&batch, at[PREFETCH_DISTANCE].position - first).data);
+        if (!stripe_add(&builder, at->slot, at->position, at->last_seen,
+                        batch_record(&batch, at->position - first)))
+            return RIFFLE_NO_MEMORY;
+    }
+    *shared_builder = builder;
+    return RIFFLE_OK;
+}
+
+static riffle_status fill_stripe(const struct build_job *job, const struct plan *plan,
+                                 size_t stripe, struct survivors survivors) {
+    const struct sliding *sliding = job->sliding;
+    struct stripe_builder builder;
+    if (!stripe_open(&builder, plan->band, stripe, &sliding->shape, &sliding->sampler.allocator))
+        return RIFFLE_NO_MEMORY;
+    size_t lists = plan->choices ? shape_stripes(&sliding->shape) : 0;
+    size_t bytes = count_survivors(survivors, builder);
+    for (size_t i = 0; i < lists; i++)
+        bytes += count_chosen(chosen_for(&plan->choices[i], stripe), builder) *
+                 spilled_bytes(job->expected_length);
+    if (!stripe_reserve(&builder, bytes) || !add_survivors(survivors, &builder))
+        return RIFFLE_NO_MEMORY;
+
+    const struct minibatch *batch = job->reader.batch;
+    bool all_records = batch->records && plan->ages.oldest <= batch->count;
+    for (size_t i = 0; i < lists; i++) {
+        struct chosen chosen = chosen_for(&plan->choices[i], stripe);
+        riffle_status status =
+            all_records ? add_records(job, chosen, &builder) : add_chosen(job, chosen, &builder);
+        if (status != RIFFLE_OK)
+            return status;
+    }
+    return stripe_close(&builder) ? RIFFLE_OK : RIFFLE_NO_MEMORY;
+}
+
+riffle_status build_stripe(const struct build_job *job, const struct plan *plan, size_t stripe) {
+    struct survivors survivors = {0};
+    if (!find_survivors(job, plan, stripe, &survivors))
+        return RIFFLE_NO_MEMORY;
+    riffle_status status = fill_stripe(job, plan, stripe, survivors);
+    allocator_give(&job->sliding->sampler.allocator, survivors.items,
+                   survivors.capacity * sizeof *survivors.items);
+    return status;
+}
