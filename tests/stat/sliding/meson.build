@@ -1,4 +1,5 @@
-foreach name : ['outcomes']
-  test('sliding_' + name, executable(name + '_test', name + '_test.c', dependencies: stat_dep),
+foreach name, helpers : {'outcomes': [], 'large': [], 'power': ['oracles.c']}
+  test('sliding_' + name,
+    executable(name + '_test', name + '_test.c', helpers, dependencies: stat_dep),
     suite: 'stat', timeout: 900)
 endforeach
