@@ -6,11 +6,14 @@
 
 #include "core/sliding/build.h"
 
+#include <math.h>
+
 enum {
     /* Ratios of a band's oldest age to its youngest. A slot has at most their log in entries. */
     CUT_RATIO = 16,
     SWEEP_RATIO = 2,
 
+    SPARE_ENTRIES = 8, /* keeps a small band from seeming stale by mere chance */
     MAX_EXPECTED_LENGTH = 1024,
 };
 
@@ -85,15 +88,13 @@ static uint64_t age_of(const struct fold *fold, uint64_t position) {
     return fold->job.seen - position + 1;
 }
 
-/* A plan to sweep as many of the next old bands as fit in one that starts at age `youngest`. */
-static struct plan plan_sweep(const struct fold *fold, uint64_t youngest) {
+/* How many of the next old bands fit in one that starts at age `youngest`. */
+static size_t count_sweepable(const struct fold *fold, uint64_t youngest) {
     const struct tail *old = fold->old;
     size_t end = fold->passed;
     while (end < old->count && age_of(fold, old->bands[end]->first) <= SWEEP_RATIO * youngest)
         end++;
-    if (end == fold->passed)
-        return (struct plan){0};
-    return (struct plan){.swept = old->bands + fold->passed, .swept_count = end - fold->passed};
+    return end - fold->passed;
 }
 
 /* Cuts end where all tracks end an index, so that none proposes ages only to have them refused. */
@@ -101,23 +102,30 @@ static void cut_bands(struct fold *fold, struct age_range leaving) {
     uint64_t size = fold->shape->size;
     for (uint64_t age = leaving.youngest; age <= leaving.oldest && fold->status == RIFFLE_OK;) {
         uint64_t oldest = min_u64(leaving.oldest, CUT_RATIO * (age - age % size) - 1);
-        struct plan plan = oldest == leaving.oldest ? plan_sweep(fold, age) : (struct plan){0};
-        plan.ages = (struct age_range){age, oldest};
-        plan.choices = fold->choices;
+        size_t count = oldest == leaving.oldest ? count_sweepable(fold, age) : 0;
+        struct plan plan = {NULL, fold->old->bands, count, {age, oldest}, fold->choices};
         add_band(fold, plan, plan.ages);
         age = oldest + 1;
     }
 }
 
+/* Whether half of its entries have probably expired. No answer depends on this. */
+static bool is_stale(const struct fold *fold, const struct band *band) {
+    double oldest = (double)min_u64(age_of(fold, band->first), fold->shape->window);
+    double live = (double)fold->shape->size * log((oldest + 1) / (double)age_of(fold, band->last));
+    return (double)band_entries(band, fold->shape) > 2 * live + SPARE_ENTRIES;
+}
+
 /* Afterwards any two neighbours span more than SWEEP_RATIO, which bounds memory and queries. */
 static void sweep_bands(struct fold *fold) {
     while (fold->passed < fold->old->count && fold->status == RIFFLE_OK) {
-        struct age_range ages = {.youngest = age_of(fold, fold->old->bands[fold->passed]->last)};
+        struct band *const *next = fold->old->bands + fold->passed;
+        struct age_range ages = {.youngest = age_of(fold, (*next)->last)};
         if (ages.youngest > fold->shape->window)
             return;
-        struct plan plan = plan_sweep(fold, ages.youngest);
-        if (plan.swept_count > 1)
-            add_band(fold, plan, ages);
+        size_t count = max_u64(count_sweepable(fold, ages.youngest), 1);
+        if (count > 1 || is_stale(fold, *next))
+            add_band(fold, (struct plan){.swept = next, .swept_count = count}, ages);
         else
             fold->next->bands[fold->next->count++] = fold->old->bands[fold->passed++];
     }

@@ -2,7 +2,6 @@
 #include "core/sliding/sliding.h"
 
 enum {
-    MAX_BANDS = 128, /* two for each doubling of age, and some to spare */
     BAND_MIN_BYTES = 3 * sizeof(uint64_t),
     ENTRY_MIN_BYTES = sizeof(uint32_t) + 2 * sizeof(uint64_t) + ENCODED_ITEM_MIN_BYTES,
 };

@@ -4,6 +4,10 @@
 
 #include "core/sliding/band.h"
 
+enum {
+    MAX_BANDS = 128 /* two for each doubling of age, and some to spare */
+};
+
 struct tail {
     struct band **bands; /* youngest first */
     size_t count;

@@ -1,4 +1,4 @@
-foreach name, helpers : {'outcomes': [], 'large': [], 'power': ['oracles.c']}
+foreach name, helpers : {'outcomes': [], 'large': [], 'skip': [], 'power': ['oracles.c']}
   test('sliding_' + name,
     executable(name + '_test', name + '_test.c', helpers, dependencies: stat_dep),
     suite: 'stat', timeout: 900)
