@@ -14,11 +14,11 @@ struct lookup {
     const struct sliding *sliding;
     const riffle_query *query;
     riffle_pick *picks;
-    size_t picks_per_task;
+    size_t tasks;
 };
 
-static size_t task_end(const struct lookup *lookup, size_t index) {
-    return min_u64((index + 1) * lookup->picks_per_task, lookup->query->q);
+static size_t task_start(const struct lookup *lookup, size_t index) {
+    return share_of(lookup->query->q, index, lookup->tasks);
 }
 
 static void find_in_tail(void *argument, size_t index) {
@@ -26,29 +26,21 @@ static void find_in_tail(void *argument, size_t index) {
     const struct sliding *sliding = lookup->sliding;
     uint64_t seen = sliding->sampler.seen;
     struct tail_view view = {&sliding->tail, &sliding->shape, seen, seen - lookup->query->w + 1};
-    size_t first = index * lookup->picks_per_task;
-    tail_find(&view, lookup->picks + first, task_end(lookup, index) - first);
+    size_t first = task_start(lookup, index);
+    tail_find(&view, lookup->picks + first, task_start(lookup, index + 1) - first);
 }
 
 static void find_in_head(void *argument, size_t index) {
     const struct lookup *lookup = argument;
     const struct head *head = &lookup->sliding->head;
-    size_t end = task_end(lookup, index);
-    for (size_t i = index * lookup->picks_per_task; i < end; i++) {
+    size_t end = task_start(lookup, index + 1);
+    for (size_t i = task_start(lookup, index); i < end; i++) {
         riffle_pick *pick = &lookup->picks[i];
         if (pick->position < head->first)
             continue;
         pick->item = head_item(head, pick->position);
         __builtin_prefetch(pick->item.data);
     }
-}
-
-static void run_lookup(struct lookup *lookup, void (*task)(void *argument, size_t index)) {
-    uint64_t q = lookup->query->q;
-    bool large = q >= lookup->sliding->shape.parallel_picks;
-    lookup->picks_per_task = large ? (q - 1) / LOOKUP_TASKS + 1 : q;
-    workers_run(&lookup->sliding->sampler.config.workers, (q - 1) / lookup->picks_per_task + 1,
-                task, lookup);
 }
 
 /* Gives each pick whose position is 0 a different one of the `range` numbers from `first` on. */
@@ -74,7 +66,8 @@ static bool deal(const struct lookup *lookup, uint64_t domain, uint64_t first, u
 riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *query,
                              riffle_pick *picks) {
     const struct sliding *sliding = const_sliding_of(sampler);
-    struct lookup lookup = {sliding, query, picks, 0};
+    bool large = query->q >= sliding->shape.parallel_picks;
+    struct lookup lookup = {sliding, query, picks, large ? min_u64(query->q, LOOKUP_TASKS) : 1};
     for (uint64_t i = 0; i < query->q; i++)
         picks[i].position = 0;
 
@@ -82,10 +75,10 @@ riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *
     if (query->w > in_head) {
         if (!deal(&lookup, DOMAIN_SLOT_ORDER, 0, sliding->shape.size))
             return RIFFLE_NO_MEMORY;
-        run_lookup(&lookup, find_in_tail);
+        workers_run(&sampler->config.workers, lookup.tasks, find_in_tail, &lookup);
     }
     if (!deal(&lookup, DOMAIN_HEAD_ORDER, sliding->head.end - in_head, in_head))
         return RIFFLE_NO_MEMORY;
-    run_lookup(&lookup, find_in_head);
+    workers_run(&sampler->config.workers, lookup.tasks, find_in_head, &lookup);
     return RIFFLE_OK;
 }
