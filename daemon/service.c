@@ -7,20 +7,26 @@
 bool service_open(struct service *service, uv_loop_t *loop, struct settings *settings,
                   struct fault *fault) {
     riffle_seed seed = entropy_seed();
-    *service = (struct service){
-        .loop = loop, .settings = *settings, .query_seeds = rng_keyed(&seed, 0, 0, 0, 0)};
+    *service = (struct service){.loop = loop,
+                                .clock = clock_start(clock_read_system_ms),
+                                .settings = *settings,
+                                .query_seeds = rng_keyed(&seed, 0, 0, 0, 0)};
     *settings = (struct settings){0};
     settings = &service->settings;
     log_set_level(settings->log_level);
     memory_init(&service->memory, settings->max_memory);
-    if (!tokens_load(&service->tokens, settings->token_file, fault))
+    service->fleet.daemon_id = entropy_seed().words[0];
+    list_init(&service->fleet.waiting);
+    if (!tokens_load(&service->tokens, settings->token_file, fault) ||
+        !peer_access_load(&service->fleet.access, settings, fault))
         return false;
 
     service->pool = pool_start(loop, (unsigned)settings->workers, "riffled-worker");
     if (!service->pool)
         return fault_set(fault, FAULT_UNAVAILABLE, "cannot start the workers: %s", strerror(errno));
     registry_init(&service->registry,
-                  (struct sampler_env){.allocator = &service->memory.samplers.allocator,
+                  (struct sampler_env){.contents = {&service->memory.samplers.allocator,
+                                                    pool_workers(service->pool), &service->clock},
                                        .records = &service->memory.essential.allocator,
                                        .pool = service->pool,
                                        .loop = loop});
@@ -41,6 +47,7 @@ bool service_close(struct service *service) {
             uv_run(service->loop, UV_RUN_ONCE);
         pool_stop(service->pool);
     }
+    peer_access_free(&service->fleet.access);
     tokens_free(&service->tokens);
     settings_free(&service->settings);
     return saved;

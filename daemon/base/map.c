@@ -32,11 +32,7 @@ bool map_reserve(struct map *map, size_t count) {
     memset(grown.buckets, 0, grown.bucket_count * sizeof(void *));
     grown.seed = entropy_seed().words[0];
 
-    for (struct map_entry *entry = map_next(map, NULL), *next; entry; entry = next) {
-        next = map_next(map, entry);
-        map_add(&grown, entry);
-    }
-    map_free(map);
+    map_move_all(map, &grown);
     *map = grown;
     return true;
 }
@@ -46,6 +42,14 @@ void map_add(struct map *map, struct map_entry *entry) {
     entry->next = *bucket;
     *bucket = entry;
     map->count++;
+}
+
+void map_move_all(struct map *from, struct map *to) {
+    for (struct map_entry *entry = map_next(from, NULL), *next; entry; entry = next) {
+        next = map_next(from, entry);
+        map_add(to, entry);
+    }
+    map_free(from);
 }
 
 void map_remove(struct map *map, struct map_entry *entry) {
@@ -81,11 +85,15 @@ void map_list(const struct map *map, struct map_entry **entries) {
             *entries++ = entry;
 }
 
-static int compare_keys(const void *left, const void *right) {
-    struct span a = (*(struct map_entry *const *)left)->key;
-    struct span b = (*(struct map_entry *const *)right)->key;
-    int order = memcmp(a.data, b.data, min_u64(a.length, b.length));
+int span_compare(struct span a, struct span b) {
+    size_t common = min_u64(a.length, b.length);
+    int order = common > 0 ? memcmp(a.data, b.data, common) : 0;
     return order != 0 ? order : (a.length > b.length) - (a.length < b.length);
+}
+
+static int compare_keys(const void *left, const void *right) {
+    return span_compare((*(struct map_entry *const *)left)->key,
+                        (*(struct map_entry *const *)right)->key);
 }
 
 void map_sort(struct map_entry **entries, size_t count) {

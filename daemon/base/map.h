@@ -25,11 +25,18 @@ void map_free(struct map *map);
 bool map_reserve(struct map *map, size_t count);
 
 void map_add(struct map *map, struct map_entry *entry);
+
+/* `to` must have room for them. */
+void map_move_all(struct map *from, struct map *to);
+
 void map_remove(struct map *map, struct map_entry *entry);
 struct map_entry *map_find(const struct map *map, struct span key);
 
 /* Goes through the entries in no particular order, starting from NULL. */
 struct map_entry *map_next(const struct map *map, const struct map_entry *entry);
+
+/* The order of map_sort(). */
+int span_compare(struct span a, struct span b);
 
 /* Writes the map's `count` entries. */
 void map_list(const struct map *map, struct map_entry **entries);

@@ -62,7 +62,7 @@ riffle_workers pool_workers(struct pool *pool) {
     return (riffle_workers){parallel_for, pool};
 }
 
-/* The next three are called, and return, with the mutex held. */
+/* The next four are called, and return, with the mutex held. */
 
 static struct job *next_job(struct pool *pool) {
     for (unsigned tries = 0; tries < COUNT_OF(pool->ready); tries++) {
@@ -73,16 +73,19 @@ static struct job *next_job(struct pool *pool) {
     return NULL;
 }
 
-static void run_job(struct pool *pool, struct job *job) {
-    pthread_mutex_unlock(&pool->mutex);
-    job->run(job);
-    pthread_mutex_lock(&pool->mutex);
+static void pass_on(struct pool *pool, struct strand *strand) {
+    strand->busy = !list_is_empty(&strand->waiting);
+    if (strand->busy)
+        list_append(&pool->ready[1], list_pop(&strand->waiting));
+}
 
-    struct strand *strand = job->strand;
-    if (strand) {
-        strand->busy = !list_is_empty(&strand->waiting);
-        if (strand->busy)
-            list_append(&pool->ready[1], list_pop(&strand->waiting));
+static void run_job(struct pool *pool, struct job *job) {
+    if (job->run) {
+        pthread_mutex_unlock(&pool->mutex);
+        job->run(job);
+        pthread_mutex_lock(&pool->mutex);
+        if (job->strand)
+            pass_on(pool, job->strand);
     }
     bool loop_knows = !list_is_empty(&pool->finished);
     list_append(&pool->finished, &job->link);
@@ -153,6 +156,13 @@ void pool_submit(struct pool *pool, struct job *job, struct strand *strand) {
     pthread_mutex_unlock(&pool->mutex);
     if (!waits)
         pthread_cond_signal(&pool->work_came);
+}
+
+void pool_resume(struct pool *pool, struct strand *strand) {
+    pthread_mutex_lock(&pool->mutex);
+    pass_on(pool, strand);
+    pthread_mutex_unlock(&pool->mutex);
+    pthread_cond_signal(&pool->work_came);
 }
 
 size_t pool_outstanding(const struct pool *pool) {

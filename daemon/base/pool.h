@@ -34,6 +34,10 @@ void strand_init(struct strand *strand);
 /* Jobs with and without a strand take turns, so a query never waits for a queue of inserts. */
 void pool_submit(struct pool *pool, struct job *job, struct strand *strand);
 
+/* A job with no `run` pauses its strand when its turn comes, and takes up no worker. This ends the
+ * pause, at any time from that job's `done` on. */
+void pool_resume(struct pool *pool, struct strand *strand);
+
 /* Jobs that are submitted and not yet done. While there are any, they keep the loop running. */
 size_t pool_outstanding(const struct pool *pool);
 

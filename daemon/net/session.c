@@ -38,6 +38,7 @@ void session_init(struct session *session, struct service *service, struct crede
 void session_free(struct session *session) {
     wire_free(&session->wire);
     outbox_close(&session->outbox);
+    caller_drop_offer(&session->caller);
     call_destroy(session->reading);
     call_destroy(session->spare);
 }
@@ -79,8 +80,8 @@ static bool is_its_turn(const struct session *session, const struct request *req
     if (request->op != OP_PUSH || request->http.expects_continue)
         return false;
     const struct request *last = &call_of(session->calls.previous)->request;
-    return session->caller.running == 0 || (last->op == OP_PUSH && !request_refused(last) &&
-                                            strcmp(last->name, request->name) == 0);
+    return session->caller.running == 0 ||
+           (last->op == OP_PUSH && strcmp(last->name, request->name) == 0);
 }
 
 static void turn_away(const struct session *session, struct request *request) {
@@ -211,5 +212,5 @@ bool session_awaits_client(const struct session *session) {
     if (wire_is_in_payload(&session->wire))
         return session->reading->request.op != OP_STREAM;
     return wire_is_mid_request(&session->wire) || session->turned_away ||
-           (session->call_count == 0 && is_stranger(session));
+           (session->call_count == 0 && (session->caller.offer || is_stranger(session)));
 }

@@ -51,7 +51,8 @@ char *session_space(struct session *session, size_t *room);
 /* Whether it is over, and every reply is in the outbox. */
 bool session_is_finished(const struct session *session);
 
-/* Whether the client owes it bytes: the rest of a request, or a token. A stream owes nothing. */
+/* Whether the client owes it bytes: the rest of a request, a token or a `take`.
+ * A stream owes nothing. */
 bool session_awaits_client(const struct session *session);
 
 #endif

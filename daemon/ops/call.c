@@ -4,9 +4,10 @@
 
 static void (*const HANDLERS[OP_COUNT])(struct call *call) = {
     [OP_PING] = op_ping,       [OP_HELP] = op_help,     [OP_CREATE] = op_create,
-    [OP_PUSH] = op_push,       [OP_STREAM] = op_stream, [OP_SAMPLE] = op_sample,
-    [OP_INFO] = op_info,       [OP_LIST] = op_list,     [OP_DROP] = op_drop,
-    [OP_SAVE] = op_save,       [OP_AUTH] = op_auth,     [OP_HEALTH] = op_health,
+    [OP_PUSH] = op_push,       [OP_STREAM] = op_stream, [OP_SAMPLE] = op_ask,
+    [OP_ESTIMATE] = op_ask,    [OP_INFO] = op_info,     [OP_LIST] = op_list,
+    [OP_DROP] = op_drop,       [OP_SAVE] = op_save,     [OP_AUTH] = op_auth,
+    [OP_OFFER] = op_offer,     [OP_TAKE] = op_take,     [OP_HEALTH] = op_health,
     [OP_METRICS] = op_metrics, [OP_PAGE] = op_page,
 };
 
@@ -117,8 +118,8 @@ static void check_reply(struct call *call) {
 void call_finish(struct call *call) {
     struct request *request = &call->request;
     check_reply(call);
-    if (request_refused(request))
-        log_limited(LOG_LEVEL_DEBUG, "refused a request: %s", request->fault.message);
+    if (request_refused(request)) /* the message may quote a token */
+        log_limited(LOG_LEVEL_DEBUG, "refused a request as %s", fault_name(request->fault.code));
     metrics_count_call(&call->service->metrics, request, uv_hrtime() - call->started_ns);
     if (request->parcel.first)
         parcel_free(&request->parcel);
@@ -144,4 +145,17 @@ void *call_take(struct call *call, size_t size) {
 
 void call_give(struct call *call, void *block, size_t size) {
     allocator_give(&call->service->memory.replies.allocator, block, size);
+}
+
+struct arena call_arena(struct call *call) {
+    return (struct arena){&call->service->memory.replies.allocator, &call->request.fault, NULL};
+}
+
+struct question call_question(struct call *call) {
+    const struct request *request = &call->request;
+    bool seeded = request_has(request, FIELD_SEED);
+    return (struct question){.request = request,
+                             .seed = seeded ? riffle_seed_from(request->seed)
+                                            : rng_seed(&call->service->query_seeds),
+                             .max_reply = call->service->settings.max_reply};
 }

@@ -3,6 +3,8 @@
 #define DAEMON_OPS_CALL_H
 
 #include "daemon/access/guard.h"
+#include "daemon/answers/question.h"
+#include "daemon/base/arena.h"
 #include "daemon/samplers/ingest.h"
 #include "daemon/service.h"
 #include "proto/reply/reply.h"
@@ -13,7 +15,10 @@ struct caller {
     size_t running;                      /* calls that have started, and not yet taken effect */
     size_t held_bytes;                   /* of its input, on the way into samplers */
     void (*wake)(struct caller *caller); /* after those two fall, or a call is done or refused */
+    struct held_offer *offer;            /* the last that it asked for as a peer, or NULL */
 };
+
+void caller_drop_offer(struct caller *caller);
 
 enum call_state {
     CALL_READING,
@@ -25,6 +30,7 @@ enum call_state {
 /* What a push or stream has done so far. */
 struct intake_tally {
     uint64_t count;
+    uint64_t skipped;
     uint64_t seen;
     size_t pending; /* minibatches on their way */
     bool created;
@@ -82,5 +88,9 @@ void call_finish_plainly(struct call *call);
 /* Scratch memory for the length of a call. A refusal sets the request's fault. */
 void *call_take(struct call *call, size_t size);
 void call_give(struct call *call, void *block, size_t size);
+struct arena call_arena(struct call *call);
+
+/* It has yet to be resolved. */
+struct question call_question(struct call *call);
 
 #endif

@@ -1,7 +1,7 @@
 /* `info` and `list`. */
+#include "daemon/contents/producers.h"
 #include "daemon/ops/handlers.h"
 #include "daemon/ops/reading.h"
-#include "daemon/samplers/producers.h"
 
 enum {
     QUICK_PRODUCERS = 256
@@ -19,15 +19,21 @@ static bool describe_spec(cJSON *info, const struct spec *spec) {
     return cJSON_AddStringToObject(info, "kind", kind_name(spec->kind)) &&
            tree_add_count(info, "size", spec->size) &&
            (spec->window > 0 ? tree_add_count(info, "window", spec->window)
-                             : cJSON_AddNullToObject(info, "window") != NULL);
+                             : cJSON_AddNullToObject(info, "window") != NULL) &&
+           (!spec->weight || cJSON_AddStringToObject(info, "weight", spec->weight)) &&
+           (!spec->by || (cJSON_AddStringToObject(info, "by", spec->by) &&
+                          tree_add_count(info, "max_keys", spec->max_keys)));
 }
 
-static bool describe_contents(cJSON *info, const struct sampler *sampler) {
-    riffle_stats stats = riffle_get_stats(sampler->core);
-    return tree_add_count(info, "seen", stats.seen) &&
+static bool describe_contents(cJSON *info, const struct contents *contents) {
+    riffle_stats stats = contents_stats(contents);
+    return describe_spec(info, &contents->spec) && tree_add_count(info, "seen", stats.seen) &&
            tree_add_count(info, "retained", stats.retained) &&
-           tree_add_count(info, "memory", stats.memory + sizeof *sampler) &&
-           describe_producers(info, &sampler->producers);
+           tree_add_count(info, "memory", stats.memory + sizeof(struct sampler)) &&
+           (!contents->weight || tree_add_count(info, "skipped", contents->skipped)) &&
+           (!contents->by || (tree_add_count(info, "keys", contents->keys.count) &&
+                              tree_add_count(info, "unkeyed", contents->unkeyed))) &&
+           describe_producers(info, &contents->producers);
 }
 
 static bool describe_damage(cJSON *info, const struct sampler *sampler) {
@@ -38,20 +44,23 @@ static bool describe_damage(cJSON *info, const struct sampler *sampler) {
 /* Needs the read lock. Returns NULL if memory ran out. */
 static cJSON *describe(const struct sampler *sampler) {
     cJSON *info = cJSON_CreateObject();
-    bool whole =
-        info && cJSON_AddStringToObject(info, "name", sampler->name) &&
-        (sampler->damage ? describe_damage(info, sampler)
-                         : describe_spec(info, &sampler->spec) && describe_contents(info, sampler));
+    bool whole = info && cJSON_AddStringToObject(info, "name", sampler->name) &&
+                 (sampler->damage ? describe_damage(info, sampler)
+                                  : describe_contents(info, &sampler->contents));
     return tree_if_whole(info, whole);
 }
 
 static bool read_info(struct call *call, const void *max_reply, bool on_loop) {
-    if (on_loop && call->sampler->producers.count > QUICK_PRODUCERS)
+    struct sampler *sampler = call->sampler;
+    bool too_slow = on_loop && sampler->contents.producers.count > QUICK_PRODUCERS;
+    cJSON *info = too_slow ? NULL : describe(sampler);
+    pthread_rwlock_unlock(&sampler->lock);
+    if (too_slow)
         return false;
     reply_begin(&call->reply, &call->request);
-    reply_add_members(&call->reply, describe(call->sampler));
+    reply_add_members(&call->reply, info);
     reply_end(&call->reply);
-    reply_fits(call, call->reply.body.length, *(const uint64_t *)max_reply);
+    call_limit_reply(call, *(const uint64_t *)max_reply);
     return true;
 }
 
@@ -66,18 +75,17 @@ static void read_list(struct call *call, struct sampler **samplers, size_t count
                       uint64_t max_reply) {
     struct reply *reply = &call->reply;
     reply_begin(reply, &call->request);
-    reply_add_name(reply, "samplers");
-    buffer_add_text(&reply->body, "[");
+    size_t start = reply_open(reply, "samplers");
     for (size_t i = 0; i < count && reply->body.length <= max_reply; i++) {
         pthread_rwlock_rdlock(&samplers[i]->lock);
         cJSON *info = describe(samplers[i]);
         pthread_rwlock_unlock(&samplers[i]->lock);
-        buffer_add_text(&reply->body, i > 0 ? "," : "");
+        reply_add_name(reply, NULL);
         reply_add_tree(reply, info);
     }
-    buffer_add_text(&reply->body, "]");
+    reply_enclose(reply, start, "[]");
     reply_end(reply);
-    reply_fits(call, reply->body.length, max_reply);
+    call_limit_reply(call, max_reply);
 }
 
 void op_list(struct call *call) {

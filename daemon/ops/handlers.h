@@ -17,7 +17,9 @@ void op_save(struct call *call);
 void op_info(struct call *call);
 void op_list(struct call *call);
 
-void op_sample(struct call *call);
+void op_ask(struct call *call); /* `sample` and `estimate` */
+void op_offer(struct call *call);
+void op_take(struct call *call);
 
 /* Refuses a push or stream that could not go in, before its payload is read. */
 bool op_admit_items(struct call *call);

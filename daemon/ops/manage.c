@@ -40,7 +40,7 @@ static bool find_or_create(struct call *call) {
         return false;
     if (!call_find_sampler(call))
         return false;
-    const char *difference = spec_difference(&call->sampler->spec, &spec);
+    const char *difference = spec_difference(&call->sampler->contents.spec, &spec);
     if (difference)
         return fault_set(&request->fault, FAULT_EXISTS,
                          "\"%s\" exists with another %s; see info, or drop it first", request->name,

@@ -14,14 +14,18 @@ static bool can_be_durable(struct call *call) {
     return !call->request.durable || store_is_present(call->service->store, &call->request.fault);
 }
 
-static bool may_create(struct call *call) {
-    const struct settings *settings = &call->service->settings;
-    if (!settings->auto_create)
-        return fault_set(&call->request.fault, FAULT_NOT_FOUND,
+/* The spec that a sampler which is not there would be made with. */
+static bool may_create(struct call *call, struct spec *spec) {
+    const struct service *service = call->service;
+    const struct settings *settings = &service->settings;
+    struct request *request = &call->request;
+    const struct declaration *declared = declarations_find(&settings->declarations, request->name);
+    if (!declared && !settings->auto_create)
+        return fault_set(&request->fault, FAULT_NOT_FOUND,
                          "there is no sampler \"%s\", and auto_create is off; create it first",
-                         call->request.name);
-    return registry_has_room(&call->service->registry, settings->max_samplers,
-                             &call->request.fault);
+                         request->name);
+    *spec = declared ? declared->spec : spec_default(settings->max_size);
+    return registry_has_room(&service->registry, service->settings.max_samplers, &request->fault);
 }
 
 bool op_admit_items(struct call *call) {
@@ -33,8 +37,8 @@ bool op_admit_items(struct call *call) {
             return false;
         call->stream_fault->code = FAULT_NONE;
     }
-    return can_be_durable(call) &&
-           (sampler ? sampler_is_sound(sampler, &request->fault) : may_create(call));
+    return can_be_durable(call) && (sampler ? sampler_is_sound(sampler, &request->fault)
+                                            : may_create(call, &(struct spec){0}));
 }
 
 /* A sampler that is made here goes again unless the items get in. */
@@ -43,11 +47,10 @@ static bool find_target(struct call *call) {
     struct request *request = &call->request;
     struct span name = span_of(request->name);
     struct sampler *sampler = registry_find(&service->registry, name);
-    if (!sampler && may_create(call)) {
-        struct spec spec = spec_default(service->settings.max_size);
+    struct spec spec;
+    if (!sampler && may_create(call, &spec))
         sampler = registry_create(&service->registry, name, &spec, service->settings.max_samplers,
                                   &request->fault);
-    }
     if (!sampler || !sampler_is_sound(sampler, &request->fault))
         return false;
     call->sampler = sampler_hold(sampler);
@@ -56,7 +59,7 @@ static bool find_target(struct call *call) {
 
 static void start_ingest(struct call *call, struct ingest *ingest) {
     ingest->sampler = call->sampler;
-    ingest->held_bytes = ingest->parcel->bytes + sizeof(struct stream_batch);
+    ingest->held_bytes = ingest->delivery.parcel->bytes + sizeof(struct stream_batch);
     call->caller->held_bytes += ingest->held_bytes;
     call->tally.pending++;
     ingest_start(ingest);
@@ -68,6 +71,7 @@ static void count_ingest(struct call *call, const struct ingest *ingest) {
     call->service->metrics.items += ingest->count;
     tally->pending--;
     tally->count += ingest->count;
+    tally->skipped += ingest->skipped;
     tally->seen = ingest->seen;
     tally->duplicate = ingest->duplicate;
     if (ingest->failed)
@@ -86,6 +90,8 @@ static void write_tally(struct call *call) {
         reply_add_count(reply, "seen", tally->seen);
     if (request->op == OP_STREAM)
         reply_add_count(reply, "too_long", request->too_long);
+    if (request->op == OP_STREAM && call->sampler && call->sampler->contents.weight)
+        reply_add_count(reply, "skipped", tally->skipped);
     if (tally->created)
         reply_add_flag(reply, "created", true);
     if (tally->duplicate)
@@ -134,22 +140,24 @@ void op_push(struct call *call) {
         call_finish(call);
         return;
     }
-    call->ingest =
-        (struct ingest){.parcel = &request->parcel,
-                        .fault = &request->fault,
-                        .producer = request_has(request, FIELD_PRODUCER) ? request->producer : NULL,
-                        .seq = request->seq,
-                        .max_producers = call->service->settings.max_producers,
-                        .done = finish_push};
+    const char *producer = request_has(request, FIELD_PRODUCER) ? request->producer : NULL;
+    call->ingest = (struct ingest){
+        .delivery = {.parcel = &request->parcel, .producer = producer, .seq = request->seq},
+        .fault = &request->fault,
+        .max_producers = call->service->settings.max_producers,
+        .done = finish_push};
     start_ingest(call, &call->ingest);
 }
 
 static void conclude_stream(struct call *call) {
     const struct request *request = &call->request;
-    call->service->metrics.skipped_items += request->too_long;
+    call->service->metrics.skipped_items += request->too_long + call->tally.skipped;
     if (request->too_long > 0)
         log_limited(LOG_LEVEL_WARNING, "a stream into %s skipped %" PRIu64 " lines over max_item",
                     request->name, request->too_long);
+    if (call->tally.skipped > 0)
+        log_limited(LOG_LEVEL_WARNING, "a stream into %s skipped %" PRIu64 " items with no weight",
+                    request->name, call->tally.skipped);
     if (request_refused(request) && call->stream_fault)
         log_limited(LOG_LEVEL_WARNING, "a stream into %s stopped after %" PRIu64 " items: %s",
                     request->name, call->tally.count, request->fault.message);
@@ -192,10 +200,12 @@ static bool send_batch(struct call *call) {
         parcel_free(parcel);
         return false;
     }
-    *batch = (struct stream_batch){
-        .call = call,
-        .parcel = *parcel,
-        .ingest = {.parcel = &batch->parcel, .fault = call->stream_fault, .done = finish_batch}};
+    *batch =
+        (struct stream_batch){.call = call,
+                              .parcel = *parcel,
+                              .ingest = {.delivery = {.parcel = &batch->parcel, .may_skip = true},
+                                         .fault = call->stream_fault,
+                                         .done = finish_batch}};
     *parcel = (struct parcel){0};
     start_ingest(call, &batch->ingest);
     return true;

@@ -1,6 +1,5 @@
 #include "daemon/ops/reading.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 struct reading {
@@ -16,7 +15,6 @@ static void run_reading(struct job *job) {
     struct sampler *sampler = reading->call->sampler;
     pthread_rwlock_rdlock(&sampler->lock);
     reading->reader(reading->call, reading->argument, false);
-    pthread_rwlock_unlock(&sampler->lock);
 }
 
 static void finish_reading(struct job *job) {
@@ -28,11 +26,8 @@ static void finish_reading(struct job *job) {
 
 void read_sampler(struct call *call, sampler_reader *reader, const void *argument, size_t size,
                   bool looks_quick) {
-    bool done = false;
-    if (looks_quick && pthread_rwlock_tryrdlock(&call->sampler->lock) == 0) {
-        done = reader(call, argument, true);
-        pthread_rwlock_unlock(&call->sampler->lock);
-    }
+    bool done = looks_quick && pthread_rwlock_tryrdlock(&call->sampler->lock) == 0 &&
+                reader(call, argument, true);
     struct reading *reading = done ? NULL : call_take(call, sizeof *reading + size);
     if (!reading) {
         call_finish(call);
@@ -90,11 +85,7 @@ void read_roster(struct call *call, roster_reader *reader) {
     pool_submit(service->pool, &roster->job, NULL);
 }
 
-bool reply_fits(struct call *call, uint64_t length, uint64_t max_reply) {
-    if (length <= max_reply)
-        return true;
-    buffer_free(&call->reply.body);
-    return fault_set(&call->request.fault, FAULT_TOO_LARGE,
-                     "the answer would be over max_reply (%" PRIu64 " bytes); ask for less",
-                     max_reply);
+void call_limit_reply(struct call *call, uint64_t max_reply) {
+    if (!reply_check_length(call->reply.body.length, max_reply, &call->request.fault))
+        buffer_free(&call->reply.body);
 }

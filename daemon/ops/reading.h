@@ -5,8 +5,8 @@
 #include "daemon/ops/call.h"
 
 /*
- * Writes the reply or the fault, under the read lock of the call's sampler. On the loop it may
- * instead return false, if the work turns out to be long; then it is called again on a worker.
+ * Writes the reply or the fault. It gets the call's sampler locked for reading, and unlocks it. On
+ * the loop it may instead return false if the work is long; then it is called again on a worker.
  */
 typedef bool sampler_reader(struct call *call, const void *argument, bool on_loop);
 
@@ -21,7 +21,7 @@ typedef void roster_reader(struct call *call, struct sampler **samplers, size_t 
 /* Runs the reader over all samplers and finishes the call. */
 void read_roster(struct call *call, roster_reader *reader);
 
-/* Replaces the reply with an error if `length` is over max_reply. */
-bool reply_fits(struct call *call, uint64_t length, uint64_t max_reply);
+/* Replaces the reply with an error if it is over max_reply. */
+void call_limit_reply(struct call *call, uint64_t max_reply);
 
 #endif

@@ -1,70 +1,50 @@
 #include "daemon/samplers/ingest.h"
 
-#include "daemon/samplers/producers.h"
+#include "daemon/contents/producers.h"
 
 #include <inttypes.h>
 
-/* The most items that the loop will draw, move or copy itself, to save a hand-off. */
-enum {
-    LOOP_COST_LIMIT = 8192
-};
-
-static struct minibatch minibatch_of(const struct parcel *parcel) {
-    return (struct minibatch){
-        .count = parcel->count, .runs = parcel->first, .bytes = parcel->bytes};
-}
-
 static bool is_new(struct ingest *ingest) {
-    if (!ingest->producer)
+    const struct delivery *delivery = &ingest->delivery;
+    if (!delivery->producer)
         return true;
-    const struct map *producers = &ingest->sampler->producers;
-    struct producer *producer = producer_of(map_find(producers, span_of(ingest->producer)));
+    const struct map *producers = &ingest->sampler->contents.producers;
+    struct producer *producer = producer_of(map_find(producers, span_of(delivery->producer)));
     /* Forgetting another producer to make room would let its retries count twice. */
     if (!producer && producers->count >= ingest->max_producers)
         return fault_set(ingest->fault, FAULT_TOO_LARGE,
                          "this sampler has max_producers (%" PRIu64
                          ") already; reuse producer names, or raise it",
                          ingest->max_producers);
-    ingest->duplicate = producer && ingest->seq <= producer->seq;
+    ingest->duplicate = producer && delivery->seq <= producer->seq;
     return !ingest->duplicate;
-}
-
-static void publish(struct ingest *ingest) {
-    struct sampler *sampler = ingest->sampler;
-    if (ingest->producer &&
-        !producers_set(&sampler->producers, span_of(ingest->producer), ingest->seq)) {
-        fault_no_memory(ingest->fault);
-        return;
-    }
-    insert_publish(sampler->core);
-    ingest->count = ingest->parcel->count;
-    ingest->changed = ingest->count > 0 || ingest->producer;
-    *ingest->parcel = (struct parcel){0};
 }
 
 static void insert(struct ingest *ingest, bool locked) {
     struct sampler *sampler = ingest->sampler;
-    struct minibatch batch = minibatch_of(ingest->parcel);
-    riffle_status status = insert_prepare(sampler->core, &batch);
-    if (status == RIFFLE_NO_MEMORY)
-        fault_no_memory(ingest->fault);
-    else if (status != RIFFLE_OK)
-        fault_set(ingest->fault, FAULT_TOO_LARGE, "this sampler has seen all that it can count");
-    if (status != RIFFLE_OK)
-        return;
-    if (!locked)
-        pthread_rwlock_wrlock(&sampler->lock);
-    publish(ingest);
-    if (!locked)
-        pthread_rwlock_unlock(&sampler->lock);
-    insert_finish(sampler->core);
+    const struct delivery *delivery = &ingest->delivery;
+    uint64_t offered = delivery->parcel->count;
+    struct update update;
+    if (update_prepare(&update, &sampler->contents, delivery, ingest->fault)) {
+        if (!locked)
+            pthread_rwlock_wrlock(&sampler->lock);
+        update_publish(&update, ingest->fault);
+        if (!locked)
+            pthread_rwlock_unlock(&sampler->lock);
+    }
+    if (update.published) {
+        ingest->count = update.whole.batch.count;
+        ingest->skipped = offered - ingest->count;
+        ingest->changed = offered > 0 || delivery->producer || delivery->position;
+    }
+    update_finish(&update);
 }
 
 static void apply(struct ingest *ingest, bool locked) {
     if (ingest->fault->code == FAULT_NONE && is_new(ingest))
         insert(ingest, locked);
     ingest->failed = ingest->fault->code != FAULT_NONE;
-    ingest->seen = riffle_get_stats(ingest->sampler->core).seen;
+    ingest->seen = riffle_get_stats(ingest->sampler->contents.whole.core).seen;
 }
 
 static void finish(struct ingest *ingest) {
@@ -75,10 +55,9 @@ static void finish(struct ingest *ingest) {
 
 static void run_queued(struct job *job) {
     struct ingest *ingest = CONTAINER_OF(job, struct ingest, job);
-    riffle_workers workers = pool_workers(ingest->sampler->env->pool);
-    parcel_seal(ingest->parcel, &workers, ingest->fault);
+    parcel_seal(ingest->delivery.parcel, &ingest->sampler->env->contents.workers, ingest->fault);
     apply(ingest, false);
-    parcel_free(ingest->parcel);
+    parcel_free(ingest->delivery.parcel);
 }
 
 static void finish_queued(struct job *job) {
@@ -89,9 +68,11 @@ static void finish_queued(struct job *job) {
 
 void ingest_start(struct ingest *ingest) {
     struct sampler *sampler = ingest->sampler;
-    struct minibatch batch = minibatch_of(ingest->parcel);
-    if (sampler->queued == 0 && ingest->parcel->unsealed_bytes == 0 &&
-        insert_cost(sampler->core, &batch) <= LOOP_COST_LIMIT &&
+    struct delivery *delivery = &ingest->delivery;
+    if (delivery->time_ms == 0)
+        delivery->time_ms = clock_now_ms(sampler->env->contents.clock);
+    if (sampler->queued == 0 && delivery->parcel->unsealed_bytes == 0 &&
+        update_is_quick(&sampler->contents, delivery->parcel) &&
         pthread_rwlock_trywrlock(&sampler->lock) == 0) {
         apply(ingest, true);
         pthread_rwlock_unlock(&sampler->lock);

@@ -2,21 +2,21 @@
 #ifndef DAEMON_SAMPLERS_INGEST_H
 #define DAEMON_SAMPLERS_INGEST_H
 
+#include "daemon/contents/update.h"
 #include "daemon/samplers/sampler.h"
 
 struct ingest {
     /* The caller sets these, and keeps what they point to until `done`. */
     struct sampler *sampler;
-    struct parcel *parcel; /* its runs are taken on success */
+    struct delivery delivery; /* a time of 0 is now */
     struct fault *fault;
-    const char *producer; /* or NULL */
-    uint64_t seq;
     uint64_t max_producers;
     size_t held_bytes;                   /* for the caller's own use */
     void (*done)(struct ingest *ingest); /* on the loop, perhaps before ingest_start() returns */
 
     /* The outcome. */
     uint64_t count;
+    uint64_t skipped;
     uint64_t seen;
     bool duplicate;
     bool changed;

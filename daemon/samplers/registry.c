@@ -47,6 +47,7 @@ struct sampler *registry_create(struct registry *registry, struct span name,
 bool registry_add(struct registry *registry, struct sampler *sampler) {
     if (!map_reserve(&registry->samplers, registry->samplers.count + 1))
         return false;
+    sampler->spec = sampler->contents.spec;
     map_add(&registry->samplers, &sampler_hold(sampler)->entry);
     return true;
 }

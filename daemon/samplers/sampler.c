@@ -1,7 +1,6 @@
 #include "daemon/samplers/sampler.h"
 
 #include "daemon/base/entropy.h"
-#include "daemon/samplers/producers.h"
 
 #include <stdlib.h>
 
@@ -25,8 +24,8 @@ struct sampler *sampler_new(const struct sampler_env *env, struct span name) {
     struct sampler *sampler = allocator_take(env->records, sizeof *sampler);
     if (!sampler)
         return NULL;
-    *sampler =
-        (struct sampler){.env = env, .producers = {.allocator = env->allocator}, .references = 1};
+    *sampler = (struct sampler){.env = env, .references = 1};
+    contents_init(&sampler->contents, &env->contents);
     memcpy(sampler->name, name.data, name.length);
     sampler->entry.key = span_of(sampler->name);
     init_lock(&sampler->lock);
@@ -36,33 +35,20 @@ struct sampler *sampler_new(const struct sampler_env *env, struct span name) {
     return sampler;
 }
 
-riffle_config sampler_core_config(const struct sampler *sampler) {
-    return (riffle_config){.kind = sampler->spec.kind,
-                           .size = sampler->spec.size,
-                           .window = sampler->spec.window,
-                           .allocator = *sampler->env->allocator,
-                           .workers = pool_workers(sampler->env->pool)};
-}
-
 struct sampler *sampler_create(const struct sampler_env *env, struct span name,
                                const struct spec *spec) {
     struct sampler *sampler = sampler_new(env, name);
     if (!sampler)
         return NULL;
-    sampler->spec = *spec;
-    riffle_config config = sampler_core_config(sampler);
-    config.seed = spec->seeded ? riffle_seed_from(spec->seed) : entropy_seed();
-    if (riffle_create(&config, &sampler->core) == RIFFLE_OK)
+    riffle_seed seed = spec->seeded ? riffle_seed_from(spec->seed) : entropy_seed();
+    if (contents_create(&sampler->contents, spec, seed))
         return sampler;
     sampler_release(sampler);
     return NULL;
 }
 
 static void free_contents(struct job *job) {
-    struct sampler *sampler = CONTAINER_OF(job, struct sampler, teardown);
-    if (sampler->core)
-        riffle_destroy(sampler->core);
-    producers_free(&sampler->producers);
+    contents_free(&CONTAINER_OF(job, struct sampler, teardown)->contents);
 }
 
 static void free_sampler(struct job *job) {
@@ -82,7 +68,7 @@ void sampler_release(struct sampler *sampler) {
         return;
     struct job *teardown = &sampler->teardown;
     *teardown = (struct job){.run = free_contents, .done = free_sampler};
-    if (sampler->core && riffle_get_stats(sampler->core).retained > QUICK_FREE_ITEMS) {
+    if (contents_stats(&sampler->contents).retained > QUICK_FREE_ITEMS) {
         pool_submit(sampler->env->pool, teardown, NULL);
         return;
     }
@@ -96,7 +82,7 @@ bool sampler_is_sound(const struct sampler *sampler, struct fault *fault) {
 
 riffle_stats sampler_stats(struct sampler *sampler) {
     pthread_rwlock_rdlock(&sampler->lock);
-    riffle_stats stats = sampler->damage ? (riffle_stats){0} : riffle_get_stats(sampler->core);
+    riffle_stats stats = contents_stats(&sampler->contents);
     pthread_rwlock_unlock(&sampler->lock);
     return stats;
 }

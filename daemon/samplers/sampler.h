@@ -7,16 +7,15 @@
 #ifndef DAEMON_SAMPLERS_SAMPLER_H
 #define DAEMON_SAMPLERS_SAMPLER_H
 
-#include "daemon/base/map.h"
 #include "daemon/base/pool.h"
-#include "daemon/samplers/spec.h"
+#include "daemon/contents/contents.h"
 
 #include <pthread.h>
 
 /* What all samplers share. */
 struct sampler_env {
-    const riffle_allocator *allocator; /* for contents */
-    const riffle_allocator *records;   /* for the struct itself, which even a damaged one needs */
+    struct contents_env contents;
+    const riffle_allocator *records; /* for the struct itself, which even a damaged one needs */
     struct pool *pool;
     uv_loop_t *loop;
 };
@@ -37,13 +36,11 @@ struct sampler {
     /* Fixed once it is in the registry. */
     const struct sampler_env *env;
     char name[NAME_MAX_LENGTH + 1];
-    struct spec spec;
+    struct spec spec; /* a copy of the contents' */
     char *damage; /* why its snapshot did not load; then it has no contents */
 
-    /* The contents. */
     pthread_rwlock_t lock;
-    riffle_sampler *core;
-    struct map producers;
+    struct contents contents; /* its spec is fixed too */
 
     /* The loop's own. */
     struct map_entry entry;
@@ -53,6 +50,7 @@ struct sampler {
     uint64_t changes; /* counts its creation and each insert that is done */
     bool dropped;
     bool established; /* false while it exists only for a push that may yet be refused */
+    struct partitions *partitions; /* borrowed, if a Kafka topic feeds it; or NULL */
     struct sampler_saves saves;
     struct job teardown;
 };
@@ -61,9 +59,6 @@ struct sampler {
 struct sampler *sampler_new(const struct sampler_env *env, struct span name);
 struct sampler *sampler_create(const struct sampler_env *env, struct span name,
                                const struct spec *spec);
-
-/* The allocator and workers for its core. */
-riffle_config sampler_core_config(const struct sampler *sampler);
 
 /* Sets the fault if it is damaged. */
 bool sampler_is_sound(const struct sampler *sampler, struct fault *fault);

@@ -3,6 +3,8 @@
 #include <inttypes.h>
 
 #define DEFAULT_SIZE 1000
+#define DEFAULT_MAX_KEYS 1000
+#define MOST_KEYS 1000000
 #define DEFAULT_WINDOW UINT64_C(1000000000000)
 
 struct spec spec_default(uint64_t max_size) {
@@ -39,12 +41,34 @@ static bool read_window(struct request *request, struct spec *spec) {
                      RIFFLE_MAX_WINDOW);
 }
 
+static bool read_fields(struct request *request, struct spec *spec) {
+    spec->by = request->by.data;
+    spec->weight = request->weight.data;
+    if (spec->by)
+        spec->max_keys =
+            request_has(request, FIELD_MAX_KEYS) ? request->max_keys : DEFAULT_MAX_KEYS;
+    if (spec->by && (spec->max_keys == 0 || spec->max_keys > MOST_KEYS))
+        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+                         "\"max_keys\" must be a whole number from 1 to %d", MOST_KEYS);
+    if (spec->kind == RIFFLE_WEIGHTED)
+        return spec->weight || fault_set(&request->fault, FAULT_BAD_REQUEST,
+                                         "kind weighted needs \"weight\": the field that holds "
+                                         "it, as a JSON Pointer or a column's number");
+    return !spec->weight ||
+           fault_set(&request->fault, FAULT_BAD_REQUEST, "\"weight\" goes only with kind weighted");
+}
+
 bool spec_from_request(struct request *request, uint64_t max_size, struct spec *spec) {
     *spec = spec_default(max_size);
     spec->kind = request->kind;
     spec->seeded = request_has(request, FIELD_SEED);
     spec->seed = request->seed;
-    return read_size(request, max_size, spec) && read_window(request, spec);
+    return read_size(request, max_size, spec) && read_window(request, spec) &&
+           read_fields(request, spec);
+}
+
+static bool is_same_text(const char *a, const char *b) {
+    return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
 const char *spec_difference(const struct spec *a, const struct spec *b) {
@@ -54,6 +78,12 @@ const char *spec_difference(const struct spec *a, const struct spec *b) {
         return "size";
     if (a->window != b->window)
         return "window";
+    if (!is_same_text(a->by, b->by))
+        return "by";
+    if (a->max_keys != b->max_keys)
+        return "max_keys";
+    if (!is_same_text(a->weight, b->weight))
+        return "weight";
     if (a->seeded != b->seeded || a->seed != b->seed)
         return "seed";
     return NULL;

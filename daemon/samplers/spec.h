@@ -10,11 +10,18 @@ struct spec {
     uint64_t window; /* 0 for the kinds that have none */
     bool seeded;
     uint64_t seed;
+    const char *by; /* these two are borrowed, and NULL if not set */
+    const char *weight;
+    uint64_t max_keys;
 };
 
 struct spec spec_default(uint64_t max_size);
 
-/* Fills in the defaults and checks the ranges. A failure is the request's fault. */
+static inline bool spec_takes_any_w(const struct spec *spec) {
+    return spec->kind == RIFFLE_SLIDING || spec->kind == RIFFLE_WEIGHTED;
+}
+
+/* Fills in the defaults and checks the ranges. It borrows from the request, and sets its fault. */
 bool spec_from_request(struct request *request, uint64_t max_size, struct spec *spec);
 
 /* Names the first setting that differs, or returns NULL. */

@@ -1,7 +1,7 @@
 #include "daemon/state/snapshot.h"
 
 #include "core/codec.h"
-#include "daemon/samplers/producers.h"
+#include "daemon/contents/encoding.h"
 
 #include <inttypes.h>
 
@@ -43,21 +43,13 @@ uint64_t snapshot_checksum(struct span bytes) {
     return XXH3_64bits(bytes.data, bytes.length);
 }
 
-static bool encode_piece(void *context, const void *data, size_t length) {
-    encode_bytes(context, data, length);
-    return true;
-}
-
 bool snapshot_write(const struct sampler *sampler, riffle_sink *sink, void *context) {
     struct summer summer = {.sink = sink, .context = context};
     XXH3_64bits_reset(&summer.sum);
     struct encoder out = {.sink = summer_write, .context = &summer};
     encode_bytes(&out, MAGIC, strlen(MAGIC));
     encode_u32(&out, SNAPSHOT_FORMAT);
-    encode_u8(&out, sampler->spec.seeded);
-    encode_u64(&out, sampler->spec.seed);
-    producers_encode(&sampler->producers, &out);
-    riffle_save(sampler->core, encode_piece, &out);
+    contents_encode(&sampler->contents, &out);
     encoder_flush(&out);
     encode_u64(&out, XXH3_64bits_digest(&summer.sum));
     return encoder_flush(&out) && summer_flush(&summer);
@@ -88,24 +80,12 @@ static bool check_frame(struct decoder *in, struct fault *fault) {
     return format > 0 || refuse(fault, "its format is 0");
 }
 
-static riffle_status read_body(struct sampler *sampler, struct decoder *in) {
-    sampler->spec.seeded = decode_u8(in);
-    sampler->spec.seed = decode_u64(in);
-    riffle_status status = producers_decode(&sampler->producers, in);
-    riffle_config config = sampler_core_config(sampler);
-    if (status == RIFFLE_OK)
-        status = riffle_load(in->rest.data, in->rest.length, &config, &sampler->core);
-    sampler->spec.kind = config.kind;
-    sampler->spec.size = config.size;
-    sampler->spec.window = config.window;
-    return status;
-}
-
 bool snapshot_read(struct sampler *sampler, struct span bytes, struct fault *fault) {
     struct decoder in = {.rest = bytes};
     if (!check_frame(&in, fault))
         return false;
-    switch (read_body(sampler, &in)) {
+    riffle_status status = contents_decode(&sampler->contents, &in);
+    switch (status == RIFFLE_OK && in.rest.length > 0 ? RIFFLE_DAMAGED : status) {
     case RIFFLE_OK:
         return true;
     case RIFFLE_NO_MEMORY:

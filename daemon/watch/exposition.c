@@ -93,7 +93,7 @@ static void write_samplers(struct call *call, struct sampler **samplers, size_t 
                               samplers[i]->name, values[series]);
         }
     }
-    reply_fits(call, out->length, max_reply);
+    call_limit_reply(call, max_reply);
 }
 
 void op_metrics(struct call *call) {

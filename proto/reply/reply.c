@@ -3,7 +3,12 @@
 #include "proto/json/write.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#define END_OF_9999_MS UINT64_C(253402300799999)
 
 void reply_begin(struct reply *reply, const struct request *request) {
     bool refused = request_refused(request);
@@ -39,6 +44,55 @@ void reply_add_flag(struct reply *reply, const char *name, bool flag) {
 void reply_add_text(struct reply *reply, const char *name, const char *text) {
     reply_add_name(reply, name);
     json_write_string(&reply->body, span_of(text));
+}
+
+void reply_add_base64(struct reply *reply, const char *name, struct span bytes) {
+    reply_add_name(reply, name);
+    buffer_add_text(&reply->body, "\"");
+    base64_write(&reply->body, bytes);
+    buffer_add_text(&reply->body, "\"");
+}
+
+void reply_add_number(struct reply *reply, const char *name, double number) {
+    char text[32] = "null";
+    for (int digits = 15; digits <= 17 && isfinite(number); digits++) {
+        (void)snprintf(text, sizeof text, "%.*g", digits, number);
+        if (strtod(text, NULL) == number)
+            break;
+    }
+    reply_add_name(reply, name);
+    buffer_add_text(&reply->body, text);
+}
+
+void reply_add_time(struct reply *reply, const char *name, uint64_t time_ms) {
+    time_ms = min_u64(time_ms, END_OF_9999_MS);
+    time_t seconds = (time_t)(time_ms / 1000);
+    struct tm utc;
+    char text[32] = "";
+    (void)strftime(text, sizeof text, "%FT%T", gmtime_r(&seconds, &utc));
+    reply_add_name(reply, name);
+    buffer_add_format(&reply->body, "\"%s.%03uZ\"", text, (unsigned)(time_ms % 1000));
+}
+
+size_t reply_open(struct reply *reply, const char *name) {
+    reply_add_name(reply, name);
+    return reply->body.length;
+}
+
+/* The opening bracket takes the place of the first comma. */
+void reply_enclose(struct reply *reply, size_t start, const char *brackets) {
+    if (reply->body.length > start)
+        reply->body.data[start] = brackets[0];
+    else
+        buffer_add(&reply->body, &brackets[0], 1);
+    buffer_add(&reply->body, &brackets[1], 1);
+}
+
+bool reply_check_length(uint64_t length, uint64_t max_reply, struct fault *fault) {
+    return length <= max_reply ||
+           fault_set(fault, FAULT_TOO_LARGE,
+                     "the answer would be over max_reply (%" PRIu64 " bytes); ask for less",
+                     max_reply);
 }
 
 /* Leaves `trim` bytes off each end. */

@@ -25,16 +25,34 @@ struct reply {
 void reply_begin(struct reply *reply, const struct request *request);
 void reply_end(struct reply *reply);
 
-/* Writes `,"name":`, for the caller to follow with a value. */
+/* Writes `,"name":`, for the caller to follow with a value. An array's elements have no name. */
 static inline void reply_add_name(struct reply *reply, const char *name) {
+    if (!name) {
+        buffer_add_text(&reply->body, ",");
+        return;
+    }
     buffer_add_text(&reply->body, ",\"");
     buffer_add_text(&reply->body, name);
     buffer_add_text(&reply->body, "\":");
 }
 
+/* What is added between these two becomes one value, within "{}" or "[]". */
+size_t reply_open(struct reply *reply, const char *name);
+void reply_enclose(struct reply *reply, size_t start, const char *brackets);
+
+/* Sets the fault if `length` is over max_reply. */
+bool reply_check_length(uint64_t length, uint64_t max_reply, struct fault *fault);
+
 void reply_add_count(struct reply *reply, const char *name, uint64_t count);
 void reply_add_flag(struct reply *reply, const char *name, bool flag);
 void reply_add_text(struct reply *reply, const char *name, const char *text);
+void reply_add_base64(struct reply *reply, const char *name, struct span bytes);
+
+/* With as many digits as it takes to read it back, or null if it is not finite. */
+void reply_add_number(struct reply *reply, const char *name, double number);
+
+/* In RFC 3339, from the ms since 1970. */
+void reply_add_time(struct reply *reply, const char *name, uint64_t time_ms);
 
 /* These take the tree, which may be NULL for want of memory: as one value, or member by member. */
 void reply_add_tree(struct reply *reply, cJSON *tree);

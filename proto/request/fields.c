@@ -1,5 +1,7 @@
 #include "proto/request/fields.h"
 
+#include "proto/field/decimal.h"
+#include "proto/field/selector.h"
 #include "proto/json/write.h"
 #include "proto/number.h"
 #include "proto/request/ops.h"
@@ -22,9 +24,11 @@ struct field_info {
     const char *const *choices; /* in the order of the member's enum, and ended by NULL */
 };
 
-static const char *const KINDS[] = {"sliding", "fixed", "infinite", "replacement", NULL};
+static const char *const KINDS[] = {"sliding",     "fixed",    "infinite",
+                                    "replacement", "weighted", NULL};
 static const char *const FORMATS[] = {"lines", "jsonl", "records", "json", NULL};
 static const char *const OUTPUTS[] = {"json", "lines", NULL};
+static const char *const SCOPES[] = {"local", "fleet", NULL};
 
 const char *kind_name(riffle_kind kind) {
     return KINDS[kind];
@@ -115,6 +119,45 @@ static bool read_text(struct request *request, const struct field_info *field,
     return field_copy_text(request, member(request, field), value.text);
 }
 
+/* A number or a boolean stands for its text, as it does in an item. */
+static bool read_key(struct request *request, const struct field_info *field,
+                     struct field_value value) {
+    if (value.type != JSON_ARRAY && value.type != JSON_OBJECT)
+        value.type = JSON_NONE;
+    return read_text(request, field, value);
+}
+
+static bool read_selector(struct request *request, const struct field_info *field,
+                          struct field_value value) {
+    struct selector selector;
+    if (!is_of_type(value, JSON_STRING) && value.type != JSON_NUMBER)
+        return refuse(request, field, "a JSON Pointer such as \"/status\", or a column's number",
+                      value);
+    if (memchr(value.text.data, '\0', value.text.length))
+        return refuse(request, field, "free of NULs", value);
+    return selector_parse(&selector, value.text, field->name, &request->fault) &&
+           field_copy_text(request, member(request, field), value.text);
+}
+
+static bool read_duration(struct request *request, const struct field_info *field,
+                          struct field_value value) {
+    uint64_t *duration_ms = member(request, field);
+    if (is_of_type(value, JSON_STRING) && number_read_duration(value.text, duration_ms) &&
+        *duration_ms > 0)
+        return true;
+    return refuse(request, field, "a duration with its unit, such as \"90s\", \"5m\" or \"1h30m\"",
+                  value);
+}
+
+static bool read_probability(struct request *request, const struct field_info *field,
+                             struct field_value value) {
+    double *number = member(request, field);
+    if (is_of_type(value, JSON_NUMBER) && decimal_read(value.text, number) && *number > 0 &&
+        *number < 1)
+        return true;
+    return refuse(request, field, "above 0 and below 1, such as 0.95", value);
+}
+
 static bool read_choice(struct request *request, const struct field_info *field,
                         struct field_value value) {
     for (unsigned i = 0; field->choices[i] && is_of_type(value, JSON_STRING); i++) {
@@ -186,6 +229,18 @@ static const struct field_info FIELDS[FIELD_COUNT] = {
     [FIELD_REPLACE] = {"replace", read_flag, AT(replace), NULL},
     [FIELD_OUTPUT] = {"output", read_choice, AT(output), OUTPUTS},
     [FIELD_TOKEN] = {"token", read_text, AT(token), NULL},
+    [FIELD_BY] = {"by", read_selector, AT(by), NULL},
+    [FIELD_MAX_KEYS] = {"max_keys", read_ranged, AT(max_keys), NULL},
+    [FIELD_WEIGHT] = {"weight", read_selector, AT(weight), NULL},
+    [FIELD_LAST] = {"last", read_duration, AT(last_ms), NULL},
+    [FIELD_MATCH] = {"match", read_text, AT(match), NULL},
+    [FIELD_FIELD] = {"field", read_selector, AT(field), NULL},
+    [FIELD_CONFIDENCE] = {"confidence", read_probability, AT(confidence), NULL},
+    [FIELD_KEY] = {"key", read_key, AT(key), NULL},
+    [FIELD_PER_KEY] = {"per_key", read_flag, AT(per_key), NULL},
+    [FIELD_SCOPE] = {"scope", read_choice, AT(scope), SCOPES},
+    [FIELD_ALLOW_PARTIAL] = {"allow_partial", read_flag, AT(allow_partial), NULL},
+    [FIELD_FULL] = {"full", read_flag, AT(full), NULL},
 };
 
 const char *field_name(enum field field) {

@@ -5,11 +5,15 @@
 
 #define F(name) FIELD_BIT(FIELD_##name)
 #define PAYLOAD_FIELDS (F(FORMAT) | F(RECORD_SIZE) | F(CHARSET))
+#define QUESTION_FIELDS                                                                \
+    (F(W) | F(LAST) | F(MATCH) | F(FIELD) | F(KEY) | F(PER_KEY) | F(SEED) | F(SCOPE) | \
+     F(ALLOW_PARTIAL))
 
 const struct op_info OPS[OP_COUNT] = {
     [OP_PING] = {"ping", ROLE_NONE, 0, 0, "Get the version", "{\"op\":\"ping\"}"},
     [OP_HELP] = {"help", ROLE_NONE, 0, 0, "List the ops", "{\"op\":\"help\"}"},
-    [OP_CREATE] = {"create", ROLE_WRITE, F(NAME), F(KIND) | F(SIZE) | F(WINDOW) | F(SEED),
+    [OP_CREATE] = {"create", ROLE_WRITE, F(NAME),
+                   F(KIND) | F(SIZE) | F(WINDOW) | F(SEED) | F(BY) | F(MAX_KEYS) | F(WEIGHT),
                    "Make a sampler",
                    "{\"op\":\"create\",\"name\":\"logs\",\"size\":1000,\"window\":1e9}"},
     [OP_PUSH] = {"push", ROLE_WRITE, F(NAME),
@@ -19,9 +23,12 @@ const struct op_info OPS[OP_COUNT] = {
     [OP_STREAM] = {"stream", ROLE_WRITE, F(NAME), PAYLOAD_FIELDS | F(DURABLE),
                    "Add the rest of the connection, an item a line",
                    "{\"op\":\"stream\",\"name\":\"logs\"}"},
-    [OP_SAMPLE] = {"sample", ROLE_READ, F(NAME), F(Q) | F(W) | F(REPLACE) | F(SEED) | F(OUTPUT),
+    [OP_SAMPLE] = {"sample", ROLE_READ, F(NAME), F(Q) | F(REPLACE) | F(OUTPUT) | QUESTION_FIELDS,
                    "Get q random items of the newest w",
                    "{\"op\":\"sample\",\"name\":\"logs\",\"q\":5,\"w\":1000}"},
+    [OP_ESTIMATE] = {"estimate", ROLE_READ, F(NAME), F(CONFIDENCE) | QUESTION_FIELDS,
+                     "Estimate a count, or the distribution of a field",
+                     "{\"op\":\"estimate\",\"name\":\"logs\",\"last\":\"5m\",\"match\":\"error\"}"},
     [OP_INFO] = {"info", ROLE_READ, F(NAME), 0, "Describe a sampler",
                  "{\"op\":\"info\",\"name\":\"logs\"}"},
     [OP_LIST] = {"list", ROLE_READ, 0, 0, "Describe every sampler", "{\"op\":\"list\"}"},
@@ -31,6 +38,12 @@ const struct op_info OPS[OP_COUNT] = {
                  "{\"op\":\"save\"}"},
     [OP_AUTH] = {"auth", ROLE_NONE, F(TOKEN), 0, "Present a token for this connection",
                  "{\"op\":\"auth\",\"token\":\"...\"}"},
+    [OP_OFFER] = {"offer", ROLE_READ, F(NAME),
+                  F(Q) | F(W) | F(LAST) | F(REPLACE) | F(SEED) | F(KEY) | F(PER_KEY) | F(FULL),
+                  "Between daemons: draw for a fleet query, and say how much there is",
+                  "{\"op\":\"offer\",\"name\":\"logs\",\"q\":5}"},
+    [OP_TAKE] = {"take", ROLE_READ, F(ITEMS), 0, "Between daemons: get items of the last offer",
+                 "{\"op\":\"take\",\"items\":[1]}"},
     [OP_HEALTH] = {"health", ROLE_NONE, 0, 0, NULL, NULL},
     [OP_METRICS] = {"metrics", ROLE_READ, 0, 0, NULL, NULL},
     [OP_PAGE] = {"page", ROLE_NONE, 0, 0, NULL, NULL},
@@ -39,16 +52,15 @@ const struct op_info OPS[OP_COUNT] = {
 static const struct {
     enum field field;
     enum field needs;
-} COMPANIONS[] = {{FIELD_PRODUCER, FIELD_SEQ}, {FIELD_SEQ, FIELD_PRODUCER}};
+} COMPANIONS[] = {
+    {FIELD_PRODUCER, FIELD_SEQ}, {FIELD_SEQ, FIELD_PRODUCER}, {FIELD_MAX_KEYS, FIELD_BY}};
 
 static const struct {
     enum field one;
     enum field other;
 } CONFLICTS[] = {
-    {FIELD_ITEMS, FIELD_BYTES},
-    {FIELD_ITEMS, FIELD_FORMAT},
-    {FIELD_ITEMS, FIELD_CHARSET},
-    {FIELD_RECORD_SIZE, FIELD_CHARSET},
+    {FIELD_ITEMS, FIELD_BYTES},         {FIELD_ITEMS, FIELD_FORMAT}, {FIELD_ITEMS, FIELD_CHARSET},
+    {FIELD_RECORD_SIZE, FIELD_CHARSET}, {FIELD_W, FIELD_LAST},
 };
 
 static const char *first_field_name(uint64_t bits) {
@@ -97,14 +109,25 @@ static bool check_payload(struct request *request) {
     return !problem || fault_set(&request->fault, FAULT_BAD_REQUEST, "%s", problem);
 }
 
+static bool check_question(struct request *request) {
+    const char *problem = NULL;
+    if (request_has(request, FIELD_OUTPUT) && !request->http.used)
+        problem = "\"output\" works only over HTTP; here every reply is one JSON line";
+    else if (request->per_key && request_has(request, FIELD_KEY))
+        problem = "\"key\" and \"per_key\" do not go together; leave one out";
+    else if (request->per_key && request->output == OUTPUT_LINES && request->op == OP_SAMPLE)
+        problem = "\"per_key\" answers in groups, which bare lines cannot show; use output=json";
+    else if (request->op == OP_SAMPLE && (request->given & (F(FIELD) | F(MATCH))) == F(FIELD))
+        problem = "in a sample, \"field\" says where \"match\" looks, so it needs \"match\" too";
+    return !problem || fault_set(&request->fault, FAULT_BAD_REQUEST, "%s", problem);
+}
+
 bool request_check(struct request *request) {
     if (request_refused(request))
         return false;
     if (!request_has(request, FIELD_OP))
         return fault_set(&request->fault, FAULT_BAD_REQUEST,
                          "a request needs \"op\"; {\"op\":\"help\"} lists the ops");
-    if (request_has(request, FIELD_OUTPUT) && !request->http.used)
-        return fault_set(&request->fault, FAULT_BAD_REQUEST,
-                         "\"output\" works only over HTTP; here every reply is one JSON line");
-    return check_fields(request) && check_pairs(request) && check_payload(request);
+    return check_fields(request) && check_pairs(request) && check_payload(request) &&
+           check_question(request);
 }

@@ -2,14 +2,18 @@
 
 #include "proto/request/fields.h"
 
+#include <inttypes.h>
+
 void request_init(struct request *request, const riffle_allocator *allocator) {
     memset(request, 0, offsetof(struct request, fault.message) + 1);
     request->allocator = allocator;
 }
 
 void request_free(struct request *request) {
-    struct buffer *buffers[] = {&request->id, &request->token, &request->charset,
-                                &request->http.host, &request->http.origin};
+    struct buffer *buffers[] = {&request->id,         &request->token,  &request->charset,
+                                &request->by,         &request->weight, &request->match,
+                                &request->field,      &request->key,    &request->http.host,
+                                &request->http.origin};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         if (buffers[i]->data)
             buffer_free(buffers[i]);
@@ -39,12 +43,23 @@ bool request_set_text(struct request *request, struct span name, struct span val
            field_set(request, field, (struct field_value){JSON_NONE, value});
 }
 
+static bool read_items(struct request *request, struct json_cursor *cursor,
+                       const struct request_limits *limits) {
+    if (!parcel_read_items(&request->parcel, cursor, limits->max_item, request->allocator,
+                           &request->fault))
+        return false;
+    return request->parcel.bytes <= limits->max_batch ||
+           fault_set(&request->fault, FAULT_TOO_LARGE,
+                     "the items have %" PRIu64 " bytes, which is over max_batch (%" PRIu64
+                     "); split the push",
+                     request->parcel.bytes, limits->max_batch);
+}
+
 static bool read_value(struct request *request, enum field field, struct json_cursor *cursor,
                        const struct request_limits *limits, struct buffer *scratch) {
     struct field_value value = {.type = json_peek(cursor)};
     if (field == FIELD_ITEMS && value.type == JSON_ARRAY)
-        return parcel_read_items(&request->parcel, cursor, limits->max_item, request->allocator,
-                                 &request->fault);
+        return read_items(request, cursor, limits);
     if (!json_value(cursor, &value.text))
         return false;
     if (value.type == JSON_STRING && field != FIELD_ID)

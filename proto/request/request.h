@@ -15,11 +15,14 @@ enum op {
     OP_PUSH,
     OP_STREAM,
     OP_SAMPLE,
+    OP_ESTIMATE,
     OP_INFO,
     OP_LIST,
     OP_DROP,
     OP_SAVE,
     OP_AUTH,
+    OP_OFFER,
+    OP_TAKE,
     OP_HEALTH, /* from here on, only HTTP reaches them */
     OP_METRICS,
     OP_PAGE,
@@ -48,6 +51,18 @@ enum field {
     FIELD_REPLACE,
     FIELD_OUTPUT,
     FIELD_TOKEN,
+    FIELD_BY,
+    FIELD_MAX_KEYS,
+    FIELD_WEIGHT,
+    FIELD_LAST,
+    FIELD_MATCH,
+    FIELD_FIELD,
+    FIELD_CONFIDENCE,
+    FIELD_KEY,
+    FIELD_PER_KEY,
+    FIELD_SCOPE,
+    FIELD_ALLOW_PARTIAL,
+    FIELD_FULL,
     FIELD_COUNT,
 };
 
@@ -64,6 +79,11 @@ enum role {
 enum output {
     OUTPUT_JSON,
     OUTPUT_LINES,
+};
+
+enum scope {
+    SCOPE_LOCAL,
+    SCOPE_FLEET,
 };
 
 struct request_limits {
@@ -99,17 +119,30 @@ struct request {
     struct buffer id; /* as JSON */
     struct buffer token;
 
-    /* These four are 0 if the number sent was not whole and positive. Only the daemon knows the
+    /* These five are 0 if the number sent was not whole and positive. Only the daemon knows the
      * range that the error must give. */
     uint64_t size;
     uint64_t window;
+    uint64_t max_keys;
     uint64_t q;
     uint64_t w;
 
     riffle_kind kind;
     uint64_t seed;
+    struct buffer by;
+    struct buffer weight;
+
     bool replace;
+    bool per_key;
+    bool allow_partial;
+    bool full;
     enum output output;
+    enum scope scope;
+    uint64_t last_ms;
+    double confidence;
+    struct buffer match;
+    struct buffer field;
+    struct buffer key;
 
     uint64_t bytes;
     enum payload_format format;

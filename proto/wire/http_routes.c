@@ -25,6 +25,7 @@ static const struct route {
     {true, "/push", "POST", {NO_OP, OP_PUSH, NO_OP, NO_OP}},
     {true, "/stream", "POST, PUT", {NO_OP, OP_STREAM, OP_STREAM, NO_OP}},
     {true, "/sample", "GET, HEAD", {OP_SAMPLE, NO_OP, NO_OP, NO_OP}},
+    {true, "/estimate", "GET, HEAD", {OP_ESTIMATE, NO_OP, NO_OP, NO_OP}},
     {true, "", "GET, HEAD, PUT, DELETE", {OP_INFO, NO_OP, OP_CREATE, OP_DROP}},
     {false, "/v1/samplers", "GET, HEAD", {OP_LIST, NO_OP, NO_OP, NO_OP}},
     {false, "/v1/save", "POST", {NO_OP, OP_SAVE, NO_OP, NO_OP}},

@@ -1,6 +1,6 @@
-#include "daemon/samplers/producers.h"
+#include "daemon/contents/producers.h"
 
-#include "daemon/samplers/text_codec.h"
+#include "daemon/contents/text_codec.h"
 #include "proto/request/request.h"
 
 static size_t producer_size(size_t name_length) {

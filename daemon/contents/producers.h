@@ -1,6 +1,6 @@
 /* The last sequence number from each of a sampler's producers. */
-#ifndef DAEMON_SAMPLERS_PRODUCERS_H
-#define DAEMON_SAMPLERS_PRODUCERS_H
+#ifndef DAEMON_CONTENTS_PRODUCERS_H
+#define DAEMON_CONTENTS_PRODUCERS_H
 
 #include "core/codec.h"
 #include "daemon/base/map.h"

@@ -1,0 +1,148 @@
+#include "daemon/answers/answer.h"
+
+#include "proto/json/write.h"
+#include "proto/reply/picks.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+static bool fits(struct answer *answer, uint64_t more_bytes) {
+    return reply_check_length(answer->reply->body.length + more_bytes, answer->question->max_reply,
+                              answer->arena->fault);
+}
+
+bool answer_is_json(const struct answer *answer) {
+    const struct request *request = answer->question->request;
+    return request->output == OUTPUT_JSON || request->op != OP_SAMPLE;
+}
+
+static void write_window(struct answer *answer, const struct draw *draw) {
+    struct reply *reply = answer->reply;
+    reply_add_count(reply, "seen", draw->seen);
+    reply_add_count(reply, "population", draw->population);
+    if (answer->question->request->last_ms > 0)
+        reply_add_time(reply, "since", draw->since_ms);
+    if (draw->truncated)
+        reply_add_flag(reply, "truncated", true);
+}
+
+static void write_matches(struct answer *answer, const struct draw *draw, size_t examined) {
+    reply_add_count(answer->reply, "examined", examined);
+    reply_add_count(answer->reply, "matched", draw->count);
+    bool saw_all = examined == draw->population && !answer->question->replace;
+    if (draw->count >= answer->question->q || saw_all || examined == 0)
+        return;
+    char hint[320];
+    (void)snprintf(hint, sizeof hint,
+                   "only %zu of the %zu items examined matched, and the window of %" PRIu64
+                   " may hold more. To get them, narrow it with w or last, use a sampler of a "
+                   "larger size, or give such items a sampler or key of their own",
+                   draw->count, examined, draw->population);
+    reply_add_text(answer->reply, "hint", hint);
+}
+
+static void write_sources(struct reply *reply, const struct draw *draw, size_t count) {
+    size_t start = reply_open(reply, "sources");
+    for (size_t i = 0; i < count; i++)
+        reply_add_text(reply, NULL, draw->sources[i]);
+    reply_enclose(reply, start, "[]");
+}
+
+static bool write_sample(struct answer *answer, struct draw *draw) {
+    size_t examined = draw->count;
+    if (answer->pattern && !answer_filter(answer, draw))
+        return false;
+    size_t count = min_u64(draw->count, answer->question->q);
+    if (!fits(answer, picks_bytes(draw->picks, count)))
+        return false;
+    if (!answer_is_json(answer)) {
+        reply_set_lines(answer->reply, draw->picks, count);
+        return true;
+    }
+    if (answer->pattern)
+        write_matches(answer, draw, examined);
+    reply_add_picks(answer->reply, draw->picks, count, &answer->workers);
+    if (answer->names_sources)
+        write_sources(answer->reply, draw, count);
+    return true;
+}
+
+static bool write_draw(struct answer *answer, struct draw *draw) {
+    write_window(answer, draw);
+    return answer->question->request->op == OP_ESTIMATE ? answer_estimate(answer, draw)
+                                                        : write_sample(answer, draw);
+}
+
+static bool write_groups(struct answer *answer, struct draws *draws) {
+    struct reply *reply = answer->reply;
+    reply_add_count(reply, "unkeyed", draws->unkeyed);
+    size_t groups_start = reply_open(reply, "groups");
+    for (struct draw *draw = draws->list; draw < draws->list + draws->count; draw++) {
+        buffer_add_text(&reply->body, ",");
+        json_write_string(&reply->body, draw->key);
+        buffer_add_text(&reply->body, ":");
+        size_t start = reply->body.length;
+        if (!write_draw(answer, draw) || !fits(answer, 0))
+            return false;
+        reply_enclose(reply, start, "{}");
+    }
+    reply_enclose(reply, groups_start, "{}");
+    return true;
+}
+
+/* A key that has no sampler, or a daemon that has no partition. */
+static bool write_nothing(struct answer *answer, const struct draws *draws) {
+    const struct request *request = answer->question->request;
+    if (!key_is_valid(buffer_span(&request->key)))
+        return fault_set(answer->arena->fault, FAULT_BAD_REQUEST,
+                         "a key is UTF-8 of at most %d bytes; items with any other are unkeyed",
+                         KEY_MAX_LENGTH);
+    if (draws->keys_overflowed)
+        return fault_set(answer->arena->fault, FAULT_NOT_FOUND,
+                         "this key has no sampler, and max_keys is reached, so it may have had "
+                         "items all the same; look for them with match and field");
+    uint64_t now_ms = clock_shift_ms(clock_now_ms(answer->clock), clock_skew_ms(answer->clock));
+    struct draw empty = {.since_ms = now_ms - min_u64(now_ms, request->last_ms)};
+    if (request_has(request, FIELD_KEY))
+        reply_add_text(answer->reply, "hint", "no item has had this key; per_key shows the keys");
+    return write_draw(answer, &empty);
+}
+
+static bool write_draws(struct answer *answer, struct draws *draws) {
+    if (answer->question->request->per_key)
+        return write_groups(answer, draws);
+    return draws->count > 0 ? write_draw(answer, draws->list) : write_nothing(answer, draws);
+}
+
+static bool prepare(struct answer *answer) {
+    const struct request *request = answer->question->request;
+    struct arena *arena = answer->arena;
+    if (request_has(request, FIELD_FIELD)) {
+        struct selector *selector = arena_take(arena, 1, sizeof *selector);
+        if (!selector ||
+            !selector_parse(selector, buffer_span(&request->field), "field", arena->fault))
+            return false;
+        answer->selector = selector;
+    }
+    if (!request_has(request, FIELD_MATCH))
+        return true;
+    answer->pattern = pattern_compile(buffer_span(&request->match), arena->allocator, arena->fault);
+    return answer->pattern != NULL;
+}
+
+bool answer_begin(struct answer *answer, struct draws *draws) {
+    reply_begin(answer->reply, answer->question->request);
+    bool written = prepare(answer) && write_draws(answer, draws);
+    if (answer->pattern)
+        pattern_free(answer->pattern);
+    if (!written)
+        buffer_free(&answer->reply->body);
+    return written;
+}
+
+void answer_end(struct answer *answer) {
+    if (answer_is_json(answer))
+        reply_end(answer->reply);
+    if (!fits(answer, 0))
+        buffer_free(&answer->reply->body);
+}

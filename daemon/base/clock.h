@@ -1,0 +1,30 @@
+/*
+ * The daemon's time, in ms. It starts at the wall clock's, and then runs evenly, whatever is done
+ * to that. Any thread may read it.
+ */
+#ifndef DAEMON_BASE_CLOCK_H
+#define DAEMON_BASE_CLOCK_H
+
+#include <stdint.h>
+#include <time.h>
+
+struct clock {
+    uint64_t (*read_ms)(clockid_t id); /* CLOCK_REALTIME or CLOCK_BOOTTIME */
+    uint64_t origin_ms;
+};
+
+uint64_t clock_read_system_ms(clockid_t id);
+
+struct clock clock_start(uint64_t (*read_ms)(clockid_t id));
+
+static inline uint64_t clock_now_ms(const struct clock *clock) {
+    return clock->origin_ms + clock->read_ms(CLOCK_BOOTTIME);
+}
+
+/* What to add to one of its times to get the wall clock's. */
+int64_t clock_skew_ms(const struct clock *clock);
+
+/* Stops at 0. */
+uint64_t clock_shift_ms(uint64_t time_ms, int64_t by_ms);
+
+#endif

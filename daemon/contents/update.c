@@ -1,0 +1,223 @@
+#include "daemon/contents/update.h"
+
+#include "daemon/contents/producers.h"
+
+enum {
+    QUICK_COST = 8192, /* items drawn, moved or copied */
+    QUICK_LABELS = 32,
+    QUICK_KEYED_SIZE = 2048, /* what the keys' inserts will cost is not known beforehand */
+    PARALLEL_ITEMS = 16384,
+};
+
+static struct minibatch minibatch_of(const struct parcel *parcel) {
+    return (struct minibatch){
+        .count = parcel->count, .runs = parcel->first, .bytes = parcel->bytes};
+}
+
+bool update_is_quick(const struct contents *contents, const struct parcel *parcel) {
+    static const double ANY_WEIGHTS[QUICK_LABELS];
+    struct minibatch batch = minibatch_of(parcel);
+    batch.weights = contents->weight ? ANY_WEIGHTS : NULL;
+    if ((contents->by || contents->weight) &&
+        (parcel->count > QUICK_LABELS || parcel->bytes > QUICK_COST))
+        return false;
+    if (contents->by && (contents->weight || contents->spec.size > QUICK_KEYED_SIZE))
+        return false;
+    return insert_cost(contents->whole.core, &batch) <= QUICK_COST;
+}
+
+static bool fetch_listed(void *items, uint64_t index, riffle_item *item) {
+    *item = ((const riffle_item *)items)[index];
+    return true;
+}
+
+static struct minibatch listed_batch(const struct share *share, uint64_t count) {
+    return (struct minibatch){
+        .count = count, .fetch = fetch_listed, .context = share->items, .weights = share->weights};
+}
+
+static struct keyed_part *keyed_of(const struct share *share) {
+    return CONTAINER_OF(share->part, struct keyed_part, part);
+}
+
+/* Numbers the keys that occur, and returns how many do. */
+static uint32_t number_keys(struct update *update) {
+    uint32_t count = 0;
+    for (size_t i = 0; i < update->labels.count; i++) {
+        struct keyed_part *keyed = update->labels.parts[i];
+        if (!keyed)
+            update->unkeyed++;
+        else if (keyed->share == 0)
+            keyed->share = ++count;
+    }
+    return count;
+}
+
+/* A counting sort by key, into the lists that follow the shares. */
+static void deal_items(struct update *update) {
+    const struct labels *labels = &update->labels;
+    memset(update->keyed, 0, update->keyed_count * sizeof *update->keyed);
+    for (size_t i = 0; i < labels->count; i++) {
+        if (labels->parts[i]) {
+            struct share *share = &update->keyed[labels->parts[i]->share - 1];
+            share->part = &labels->parts[i]->part;
+            share->batch.count++;
+        }
+    }
+    riffle_item *items = (void *)(update->keyed + update->keyed_count);
+    double *weights = (void *)(items + labels->count);
+    size_t used = 0;
+    for (struct share *share = update->keyed; share < update->keyed + update->keyed_count;
+         share++) {
+        share->items = items + used;
+        share->weights = labels->weights ? weights + used : NULL;
+        used += share->batch.count;
+        share->batch = listed_batch(share, 0);
+    }
+    for (size_t i = 0; i < labels->count; i++) {
+        if (!labels->parts[i])
+            continue;
+        struct share *share = &update->keyed[labels->parts[i]->share - 1];
+        if (share->weights)
+            share->weights[share->batch.count] = labels->weights[i];
+        share->items[share->batch.count++] = labels->items[i];
+    }
+}
+
+static bool share_among_keys(struct update *update) {
+    const struct labels *labels = &update->labels;
+    uint32_t count = number_keys(update);
+    if (count == 0)
+        return true;
+    size_t item_size = sizeof(riffle_item) + (labels->weights ? sizeof(double) : 0);
+    update->keyed_size = count * sizeof(struct share) + labels->count * item_size;
+    update->keyed = allocator_take(update->contents->env->allocator, update->keyed_size);
+    if (update->keyed) {
+        update->keyed_count = count;
+        deal_items(update);
+    }
+    for (size_t i = 0; i < labels->count; i++)
+        if (labels->parts[i])
+            labels->parts[i]->share = 0;
+    return update->keyed != NULL;
+}
+
+static bool label(struct update *update, struct fault *fault) {
+    const struct delivery *delivery = update->delivery;
+    struct labels *labels = &update->labels;
+    update->keyed = NULL;
+    update->keyed_count = update->keyed_size = update->unkeyed = 0;
+    if (!labels_read(labels, update->contents, delivery->parcel, delivery->may_skip, fault))
+        return false;
+    if (labels->weights) {
+        update->whole.items = labels->items;
+        update->whole.weights = labels->weights;
+        update->whole.batch = listed_batch(&update->whole, labels->count);
+    }
+    return !labels->parts || share_among_keys(update) || fault_no_memory(fault);
+}
+
+static size_t share_count(const struct update *update) {
+    return 1 + (update->labelled ? update->keyed_count : 0);
+}
+
+/* The whole comes last, since it takes over the bytes that the others read. */
+static struct share *share_at(struct update *update, size_t index) {
+    return index + 1 < share_count(update) ? &update->keyed[index] : &update->whole;
+}
+
+static void prepare_share(void *update, size_t index) {
+    struct share *share = share_at(update, index);
+    share->status = insert_prepare(share->part->core, &share->batch);
+    share->prepared = share->status == RIFFLE_OK;
+}
+
+bool update_prepare(struct update *update, struct contents *contents,
+                    const struct delivery *delivery, struct fault *fault) {
+    const struct parcel *parcel = delivery->parcel;
+    update->contents = contents;
+    update->delivery = delivery;
+    update->published = false;
+    update->whole = (struct share){.part = &contents->whole, .batch = minibatch_of(parcel)};
+    update->labelled = (contents->by || contents->weight) && parcel->count > 0;
+    if (update->labelled && !label(update, fault))
+        return false;
+    workers_run(parcel->count >= PARALLEL_ITEMS ? &contents->env->workers : NULL,
+                share_count(update), prepare_share, update);
+    for (size_t i = 0; i < share_count(update); i++) {
+        riffle_status status = share_at(update, i)->status;
+        if (status == RIFFLE_NO_MEMORY)
+            return fault_no_memory(fault);
+        if (status != RIFFLE_OK)
+            return fault_set(fault, FAULT_TOO_LARGE, "this sampler has seen all that it can count");
+    }
+    return true;
+}
+
+static bool needs_mark(const struct update *update, const struct share *share) {
+    return share->batch.count > 0 && spec_takes_any_w(&update->contents->spec);
+}
+
+/* Does all that can fail. Only the last step shows. */
+static bool reserve(struct update *update) {
+    struct contents *contents = update->contents;
+    const struct delivery *delivery = update->delivery;
+    for (size_t i = 0; i < share_count(update); i++) {
+        struct share *share = share_at(update, i);
+        if (needs_mark(update, share) &&
+            !timeline_reserve(&share->part->timeline, contents->spec.window,
+                              contents->env->allocator))
+            return false;
+    }
+    return (!update->labelled ||
+            map_reserve(&contents->keys, contents->keys.count + update->labels.fresh.count)) &&
+           (!delivery->producer ||
+            producers_set(&contents->producers, span_of(delivery->producer), delivery->seq));
+}
+
+static void publish_position(struct contents *contents, const struct delivery *delivery) {
+    struct log_position *position = &contents->position;
+    position->next_offset = delivery->position->next_offset;
+    position->from_start = delivery->position->from_start;
+    if (delivery->follows_gap)
+        position->whole_from = riffle_get_stats(contents->whole.core).seen;
+}
+
+bool update_publish(struct update *update, struct fault *fault) {
+    struct contents *contents = update->contents;
+    const struct delivery *delivery = update->delivery;
+    if (!reserve(update))
+        return fault_no_memory(fault);
+    if (delivery->position)
+        publish_position(contents, delivery);
+    for (size_t i = 0; i < share_count(update); i++) {
+        struct share *share = share_at(update, i);
+        if (needs_mark(update, share))
+            timeline_note(&share->part->timeline, delivery->time_ms,
+                          riffle_get_stats(share->part->core).seen);
+        insert_publish(share->part->core);
+    }
+    if (update->whole.batch.runs)
+        *delivery->parcel = (struct parcel){0};
+    if (update->labelled) {
+        map_move_all(&update->labels.fresh, &contents->keys);
+        contents->unkeyed += update->unkeyed;
+        contents->skipped += update->labels.skipped;
+    }
+    update->published = true;
+    return true;
+}
+
+void update_finish(struct update *update) {
+    for (size_t i = 0; i < share_count(update); i++) {
+        struct share *share = share_at(update, i);
+        if (share->prepared)
+            insert_finish(share->part->core);
+        if (update->published && share != &update->whole)
+            keyed_part_count(update->contents, keyed_of(share));
+    }
+    if (update->labelled) {
+        allocator_give(update->contents->env->allocator, update->keyed, update->keyed_size);
+        labels_free(&update->labels, update->contents);
+    }
+}

@@ -1,0 +1,270 @@
+#include "daemon/fleet/census.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static bool has_shards(const struct member *member) {
+    return !member->problem && !member->repeated && member->offer.known;
+}
+
+/* This daemon goes by its name among the peers, if it is one of them. */
+static void mark_repeats(struct member *members, size_t count) {
+    bool renamed = false;
+    for (size_t i = 1; i < count; i++) {
+        members[i].repeated = false;
+        for (size_t j = 0; j < i && !members[i].problem && !members[i].repeated; j++)
+            members[i].repeated =
+                !members[j].problem && members[i].offer.daemon_id == members[j].offer.daemon_id;
+        if (members[i].repeated && !renamed &&
+            members[i].offer.daemon_id == members[0].offer.daemon_id) {
+            members[0].name = members[i].name;
+            renamed = true;
+        }
+    }
+}
+
+/* Seeds may differ; indeed they should. */
+static const char *difference(const struct offer *a, const struct offer *b) {
+    struct spec spec = b->spec;
+    spec.seeded = a->spec.seeded;
+    spec.seed = a->spec.seed;
+    bool same_topic = a->topic && b->topic ? strcmp(a->topic, b->topic) == 0 : a->topic == b->topic;
+    return same_topic ? spec_difference(&a->spec, &spec) : "topic";
+}
+
+static bool compare_settings(struct census *census, const struct member *members, size_t count,
+                             const struct request *request, struct fault *fault) {
+    const struct member *first = NULL;
+    for (const struct member *member = members; member < members + count; member++) {
+        if (!has_shards(member))
+            continue;
+        first = first ? first : member;
+        const struct offer *offer = &member->offer;
+        const char *setting = difference(&first->offer, offer);
+        if (setting)
+            return fault_set(fault, FAULT_EXISTS,
+                             "\"%s\" has another %s on %s than on %s; shards merge only if their "
+                             "settings agree",
+                             request->name, setting, member->name, first->name);
+        census->partition_total =
+            (uint32_t)max_u64(census->partition_total, offer->partition_total);
+        for (const struct member *other = members; other < member && offer->spec.seeded; other++)
+            census->shares_seed |= has_shards(other) && !offer->topic && other->offer.spec.seeded &&
+                                   other->offer.spec.seed == offer->spec.seed;
+    }
+    census->model = first ? &first->offer : NULL;
+    return true;
+}
+
+static const char *partition_name(const char *topic, uint32_t number, struct arena *arena) {
+    char name[300];
+    (void)snprintf(name, sizeof name, "%.255s/%" PRIu32, topic, number);
+    return arena_copy_text(arena, span_of(name));
+}
+
+/* Of two owners of a partition, as in a rebalance, the one that has read further comes first. */
+static int compare_shards(const void *left, const void *right) {
+    const struct counted_shard *a = left;
+    const struct counted_shard *b = right;
+    if (a->shard->partition != b->shard->partition)
+        return a->shard->partition < b->shard->partition ? -1 : 1;
+    if (a->shard->next_offset != b->shard->next_offset)
+        return a->shard->next_offset > b->shard->next_offset ? -1 : 1;
+    return strcmp(a->member->name, b->member->name);
+}
+
+static bool list_member(struct census *census, struct member *member, struct arena *arena) {
+    const struct offer *offer = &member->offer;
+    size_t *counts = member->counts =
+        arena_take_zeroed(arena, offer_draw_count(offer), sizeof *counts);
+    for (size_t i = 0; counts && i < offer->shard_count; i++) {
+        struct shard *shard = &offer->shards[i];
+        const char *name =
+            offer->topic ? partition_name(offer->topic, shard->partition, arena) : member->name;
+        census->shards[census->shard_count++] = (struct counted_shard){name, member, shard, counts};
+        counts += shard->draws.count;
+    }
+    return arena->fault->code == FAULT_NONE;
+}
+
+static bool list_shards(struct census *census, struct member *members, size_t count,
+                        struct arena *arena) {
+    size_t most = 0;
+    for (size_t i = 0; i < count; i++)
+        most += has_shards(&members[i]) ? members[i].offer.shard_count : 0;
+    census->shards = arena_take(arena, most, sizeof *census->shards);
+    census->missing =
+        arena_take(arena, count + most + census->partition_total + 1, sizeof *census->missing);
+    if (!census->shards || !census->missing)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        if (has_shards(&members[i]) && !list_member(census, &members[i], arena))
+            return false;
+    qsort(census->shards, census->shard_count, sizeof *census->shards, compare_shards);
+    return true;
+}
+
+static void add_absence(struct census *census, const char *name, const char *reason) {
+    census->missing[census->missing_count++] = (struct absence){name, reason};
+}
+
+/* A daemon that does not answer is no loss if others have all the partitions. */
+static void cover_partitions(struct census *census, bool needs_all, struct arena *arena) {
+    const char *topic = census->model->topic;
+    size_t kept = 0;
+    size_t next = 0;
+    for (uint32_t number = 0; number < census->partition_total; number++) {
+        size_t first = next;
+        while (next < census->shard_count && census->shards[next].shard->partition == number)
+            next++;
+        if (next > first)
+            census->shards[kept++] = census->shards[first];
+        else if (needs_all)
+            add_absence(census, partition_name(topic, number, arena),
+                        "no daemon that answered has this partition");
+    }
+    census->shard_count = kept;
+    if (census->partition_total == 0)
+        add_absence(census, topic, "no broker has said yet which partitions this topic has");
+}
+
+static void find_absences(struct census *census, const struct member *members, size_t count,
+                          const struct request *request, struct arena *arena) {
+    bool by_partition = census->model && census->model->topic;
+    if (by_partition)
+        cover_partitions(census, request->scope == SCOPE_FLEET, arena);
+    bool members_matter = !by_partition || census->missing_count > 0;
+    for (size_t i = 0; i < count && members_matter; i++)
+        if (members[i].problem)
+            add_absence(census, members[i].name, members[i].problem);
+    for (size_t i = 0; i < census->shard_count && request_has(request, FIELD_KEY); i++) {
+        const struct draws *draws = &census->shards[i].shard->draws;
+        if (draws->count == 0 && draws->keys_overflowed)
+            add_absence(census, census->shards[i].name,
+                        "it has reached max_keys, and has no sampler for this key");
+    }
+}
+
+/* As many names as fit come first, and then one reason. */
+static bool refuse_partial(const struct census *census, struct fault *fault) {
+    const struct absence *last = &census->missing[census->missing_count - 1];
+    char names[200] = "";
+    size_t shown = 0;
+    for (size_t used = 0; shown < census->missing_count; shown++) {
+        const char *name = census->missing[shown].name;
+        if (shown > 0 && used + strlen(name) + 2 >= sizeof names)
+            break;
+        (void)snprintf(names + used, sizeof names - used, "%s%s", shown > 0 ? ", " : "", name);
+        used = strlen(names);
+    }
+    return fault_set(fault, FAULT_UNAVAILABLE,
+                     "missing: %s%s; with \"allow_partial\":true the rest answer. %s: %s", names,
+                     shown < census->missing_count ? " and more" : "", last->name, last->reason);
+}
+
+bool census_take(struct census *census, struct member *members, size_t member_count,
+                 struct question *question, struct arena *arena) {
+    const struct request *request = question->request;
+    struct fault *fault = arena->fault;
+    *census = (struct census){0};
+    mark_repeats(members, member_count);
+    if (!compare_settings(census, members, member_count, request, fault) ||
+        (census->model && !question_resolve(question, &census->model->spec, fault)) ||
+        !list_shards(census, members, member_count, arena))
+        return false;
+    find_absences(census, members, member_count, request, arena);
+    if (fault->code != FAULT_NONE)
+        return false;
+    if (census->missing_count > 0 && !request->allow_partial)
+        return refuse_partial(census, fault);
+    if (census->model)
+        return true;
+    if (census->missing_count == 0)
+        return fault_set(fault, FAULT_NOT_FOUND, "no daemon of the fleet has a sampler \"%s\"",
+                         request->name);
+    return fault_set(fault, FAULT_UNAVAILABLE,
+                     "no daemon that answered has a sampler \"%s\"; %s: %s", request->name,
+                     census->missing->name, census->missing->reason);
+}
+
+static void write_shard(const struct counted_shard *counted, const struct request *request,
+                        struct reply *reply) {
+    const struct shard *shard = counted->shard;
+    size_t start = reply_open(reply, NULL);
+    reply_add_text(reply, "name", counted->name);
+    if (!request->per_key) {
+        struct draw draw = shard->draws.count > 0 ? shard->draws.list[0] : (struct draw){0};
+        reply_add_count(reply, "seen", draw.seen);
+        reply_add_count(reply, "population", draw.population);
+        if (draw.since_ms > 0)
+            reply_add_time(reply, "since", draw.since_ms);
+    }
+    if (counted->member->offer.topic) {
+        reply_add_text(reply, "daemon", counted->member->name);
+        reply_add_count(reply, "next_offset", shard->next_offset);
+        reply_add_flag(reply, "catching_up", shard->catching_up);
+        reply_add_flag(reply, "gap", shard->has_gap);
+    }
+    reply_enclose(reply, start, "{}");
+}
+
+static void write_missing(const struct census *census, struct reply *reply) {
+    reply_add_flag(reply, "partial", true);
+    size_t list_start = reply_open(reply, "missing_shards");
+    for (size_t i = 0; i < census->missing_count; i++) {
+        size_t start = reply_open(reply, NULL);
+        reply_add_text(reply, "name", census->missing[i].name);
+        reply_add_text(reply, "reason", census->missing[i].reason);
+        reply_enclose(reply, start, "{}");
+    }
+    reply_enclose(reply, list_start, "[]");
+}
+
+static void write_cautions(const struct census *census, const struct request *request,
+                           struct reply *reply) {
+    struct shard any = {0};
+    for (size_t i = 0; i < census->shard_count; i++) {
+        const struct shard *shard = census->shards[i].shard;
+        any.catching_up |= shard->catching_up;
+        any.has_gap |= shard->has_gap;
+        any.draws.keys_overflowed |= shard->draws.keys_overflowed;
+    }
+    const struct {
+        bool holds;
+        const char *flag;
+        const char *text;
+    } cautions[] = {
+        {any.catching_up, "catching_up",
+         "some partitions are still catching up with the log, so their newest messages are "
+         "missing"},
+        {any.has_gap, "gap",
+         "part of the window was gone from the log before it could be read, and is missing"},
+        {any.draws.keys_overflowed && request->per_key, "keys_overflowed",
+         "a shard has reached max_keys, so a group may lack that shard's items"},
+        {census->shares_seed, "shared_seed",
+         "some shards were created with the same seed, so their samples are not independent and "
+         "the merge is not exactly uniform; give each its own seed, or none"},
+        {request->scope == SCOPE_LOCAL && census->shard_count < census->partition_total,
+         "local_only",
+         "this covers only the partitions that this daemon has; \"scope\":\"fleet\" covers all"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cautions); i++)
+        if (cautions[i].holds)
+            reply_add_flag(reply, cautions[i].flag, true);
+    size_t start = reply_open(reply, "cautions");
+    for (size_t i = 0; i < COUNT_OF(cautions); i++)
+        if (cautions[i].holds)
+            reply_add_text(reply, NULL, cautions[i].text);
+    reply_enclose(reply, start, "[]");
+}
+
+void census_write(const struct census *census, const struct request *request, struct reply *reply) {
+    size_t start = reply_open(reply, "shards");
+    for (size_t i = 0; i < census->shard_count; i++)
+        write_shard(&census->shards[i], request, reply);
+    reply_enclose(reply, start, "[]");
+    if (census->missing_count > 0)
+        write_missing(census, reply);
+    write_cautions(census, request, reply);
+}

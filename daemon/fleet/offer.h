@@ -1,0 +1,51 @@
+/*
+ * One daemon's part in a question to several shards. It draws a full answer from each of its shards
+ * at once, and at first tells only their sizes. The asker works out from those how many items of
+ * each the merge uses, and takes just that many. So the items that cross the network add up to one
+ * answer, however many shards there are.
+ */
+#ifndef DAEMON_FLEET_OFFER_H
+#define DAEMON_FLEET_OFFER_H
+
+#include "daemon/answers/draw.h"
+#include "daemon/samplers/sampler.h"
+
+enum {
+    MAX_PARTITIONS = 1000000
+};
+
+struct shard {
+    uint32_t partition; /* these four only if there is a topic */
+    uint64_t next_offset;
+    bool catching_up;
+    bool has_gap; /* the window reaches messages that were never read */
+    struct draws draws;
+
+    struct sampler *sampler; /* held, until offer_release() */
+};
+
+/* All that it points to is in an arena. */
+struct offer {
+    uint64_t daemon_id;
+    bool known; /* whether there is a sampler of that name; the rest is set only then */
+    struct spec spec;
+    const char *topic; /* or NULL */
+    uint32_t partition_total;
+    struct shard *shards; /* none if the question does not suit the spec */
+    size_t shard_count;
+};
+
+/* On the loop: finds the shards of a sampler, which may be NULL. */
+bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *sampler,
+                   struct question *question, struct arena *arena);
+
+/* On a worker: draws from each. */
+bool offer_draw(struct offer *offer, const struct question *question, struct arena *arena);
+
+/* On the loop, after offer_collect() whatever came of it: lets the samplers go. */
+void offer_release(struct offer *offer);
+
+/* Of all its shards. */
+size_t offer_draw_count(const struct offer *offer);
+
+#endif

@@ -1,0 +1,174 @@
+#include "daemon/fleet/plan.h"
+
+#include "core/questions/merge.h"
+
+#include <stdlib.h>
+
+/* One shard's draw for one key. */
+struct input {
+    const struct draw *draw;
+    const struct counted_shard *shard;
+    size_t *count;
+};
+
+struct plan_step {
+    const struct input *from;
+    size_t index;
+};
+
+/* The draws of all shards for one key, and what they merge into. */
+struct group {
+    const struct input *inputs;
+    size_t input_count;
+    struct draw *merged;
+    struct plan_step *steps;
+};
+
+static bool refuse(struct arena *arena) {
+    return fault_set(arena->fault, FAULT_UNAVAILABLE, "the shards' offers do not add up");
+}
+
+static int compare_inputs(const void *left, const void *right) {
+    const struct input *a = left;
+    const struct input *b = right;
+    int order = span_compare(a->draw->key, b->draw->key);
+    return order != 0 ? order : (a->shard > b->shard) - (a->shard < b->shard);
+}
+
+static int compare_ranks(const void *left, const void *right) {
+    const struct plan_step *a = left;
+    const struct plan_step *b = right;
+    double a_rank = a->from->draw->ranks[a->index];
+    double b_rank = b->from->draw->ranks[b->index];
+    if (a_rank != b_rank)
+        return a_rank < b_rank ? -1 : 1;
+    if (a->from != b->from)
+        return a->from < b->from ? -1 : 1;
+    return (a->index > b->index) - (a->index < b->index);
+}
+
+/* The lowest ranks of the union are among the lowest of each shard. */
+static bool order_by_rank(struct group *group, uint64_t depth, struct arena *arena) {
+    size_t total = 0;
+    for (size_t i = 0; i < group->input_count; i++)
+        total += group->inputs[i].draw->count;
+    struct plan_step *next = group->steps = arena_take(arena, total, sizeof *next);
+    if (!next)
+        return false;
+    for (size_t i = 0; i < group->input_count; i++)
+        for (size_t j = 0; j < group->inputs[i].draw->count; j++)
+            *next++ = (struct plan_step){&group->inputs[i], j};
+    qsort(group->steps, total, sizeof *next, compare_ranks);
+    group->merged->count = min_u64(total, depth);
+    return true;
+}
+
+static bool order_by_chance(struct group *group, const struct question *question,
+                            const riffle_seed *seed, struct arena *arena) {
+    struct draw *merged = group->merged;
+    uint64_t most =
+        question->replace ? question->depth : min_u64(question->depth, merged->population);
+    uint64_t *populations = arena_take(arena, group->input_count, sizeof *populations);
+    group->steps = arena_take(arena, merged->population > 0 ? most : 0, sizeof *group->steps);
+    if (!populations || !group->steps)
+        return false;
+    for (size_t i = 0; i < group->input_count; i++)
+        populations[i] = group->inputs[i].draw->population;
+    struct merge merge;
+    if (merge_init(&merge, populations, group->input_count, question->replace, seed,
+                   arena->allocator) != RIFFLE_OK)
+        return fault_no_memory(arena->fault);
+    for (struct merge_pick pick; merged->count < most && merge_next(&merge, &pick);)
+        group->steps[merged->count++] = (struct plan_step){&group->inputs[pick.shard], pick.index};
+    merge_free(&merge);
+    return true;
+}
+
+static bool add_up(struct group *group, struct arena *arena) {
+    struct draw *merged = group->merged;
+    for (size_t i = 0; i < group->input_count; i++) {
+        const struct draw *draw = group->inputs[i].draw;
+        merged->key = draw->key;
+        merged->seen += draw->seen;
+        merged->population += draw->population;
+        merged->since_ms = i == 0 ? draw->since_ms : min_u64(merged->since_ms, draw->since_ms);
+        merged->truncated |= draw->truncated;
+        if (merged->seen > RIFFLE_MAX_SEEN)
+            return refuse(arena);
+    }
+    return true;
+}
+
+static bool count_steps(struct group *group, struct arena *arena) {
+    struct draw *merged = group->merged;
+    merged->picks = arena_take(arena, merged->count, sizeof *merged->picks);
+    merged->sources = arena_take(arena, merged->count, sizeof(const char *));
+    if (!merged->picks || !merged->sources)
+        return false;
+    for (size_t i = 0; i < merged->count; i++) {
+        const struct plan_step *step = &group->steps[i];
+        if (step->index >= step->from->draw->count)
+            return refuse(arena);
+        *step->from->count = max_u64(*step->from->count, step->index + 1);
+        merged->sources[i] = step->from->shard->name;
+    }
+    return true;
+}
+
+static bool plan_group(struct plan *plan, const struct input *inputs, size_t count,
+                       const struct census *census, const struct question *question,
+                       struct arena *arena) {
+    size_t index = plan->merged.count++;
+    struct group group = {inputs, count, &plan->merged.list[index], NULL};
+    riffle_seed number = riffle_seed_from(index);
+    riffle_seed seed = seed_combine(&number, &question->seed);
+    bool planned = add_up(&group, arena) &&
+                   (census->model->spec.weight ? order_by_rank(&group, question->depth, arena)
+                                               : order_by_chance(&group, question, &seed, arena)) &&
+                   count_steps(&group, arena);
+    plan->steps[index] = group.steps;
+    return planned;
+}
+
+static struct input *list_inputs(const struct census *census, size_t *count, struct arena *arena) {
+    *count = 0;
+    for (size_t i = 0; i < census->shard_count; i++)
+        *count += census->shards[i].shard->draws.count;
+    struct input *inputs = arena_take(arena, *count, sizeof *inputs);
+    if (!inputs)
+        return NULL;
+    struct input *next = inputs;
+    for (const struct counted_shard *shard = census->shards;
+         shard < census->shards + census->shard_count; shard++)
+        for (size_t i = 0; i < shard->shard->draws.count; i++)
+            *next++ = (struct input){&shard->shard->draws.list[i], shard, &shard->counts[i]};
+    qsort(inputs, *count, sizeof *inputs, compare_inputs);
+    return inputs;
+}
+
+bool plan_make(struct plan *plan, const struct census *census, const struct question *question,
+               struct arena *arena) {
+    size_t count = 0;
+    struct input *inputs = list_inputs(census, &count, arena);
+    *plan = (struct plan){.merged.list = arena_take_zeroed(arena, count, sizeof(struct draw)),
+                          .steps = arena_take(arena, count, sizeof(struct plan_step *))};
+    if (!inputs || !plan->merged.list || !plan->steps)
+        return false;
+    for (size_t i = 0; i < census->shard_count; i++)
+        plan->merged.unkeyed += census->shards[i].shard->draws.unkeyed;
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && span_compare(inputs[first].draw->key, inputs[end].draw->key) == 0)
+            end++;
+        if (!plan_group(plan, inputs + first, end - first, census, question, arena))
+            return false;
+    }
+    return plan->merged.count <= 1 || question->request->per_key || refuse(arena);
+}
+
+void plan_fill(struct plan *plan) {
+    for (size_t i = 0; i < plan->merged.count; i++) {
+        struct draw *merged = &plan->merged.list[i];
+        for (size_t j = 0; j < merged->count; j++)
+            merged->picks[j] = plan->steps[i][j].from->draw->picks[plan->steps[i][j].index];
+    }
+}
