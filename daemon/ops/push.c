@@ -14,6 +14,13 @@ static bool can_be_durable(struct call *call) {
     return !call->request.durable || store_is_present(call->service->store, &call->request.fault);
 }
 
+static bool takes_pushes(const struct sampler *sampler, struct fault *fault) {
+    if (sampler->partitions)
+        return fault_set(fault, FAULT_BAD_REQUEST,
+                         "a Kafka topic feeds \"%s\", so send the items to that", sampler->name);
+    return sampler_is_sound(sampler, fault);
+}
+
 /* The spec that a sampler which is not there would be made with. */
 static bool may_create(struct call *call, struct spec *spec) {
     const struct service *service = call->service;
@@ -37,8 +44,8 @@ bool op_admit_items(struct call *call) {
             return false;
         call->stream_fault->code = FAULT_NONE;
     }
-    return can_be_durable(call) && (sampler ? sampler_is_sound(sampler, &request->fault)
-                                            : may_create(call, &(struct spec){0}));
+    return can_be_durable(call) &&
+           (sampler ? takes_pushes(sampler, &request->fault) : may_create(call, &(struct spec){0}));
 }
 
 /* A sampler that is made here goes again unless the items get in. */
@@ -51,7 +58,7 @@ static bool find_target(struct call *call) {
     if (!sampler && may_create(call, &spec))
         sampler = registry_create(&service->registry, name, &spec, service->settings.max_samplers,
                                   &request->fault);
-    if (!sampler || !sampler_is_sound(sampler, &request->fault))
+    if (!sampler || !takes_pushes(sampler, &request->fault))
         return false;
     call->sampler = sampler_hold(sampler);
     return true;
