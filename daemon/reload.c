@@ -25,6 +25,8 @@ static void commit(struct reloader *reloader) {
     struct service *service = reloader->service;
     log_set_level(reloader->config.settings.log_level);
     settings_replace(&service->settings, &reloader->config.settings);
+    if (service->tokens.required && !reloader->tokens.required)
+        log_write(LOG_LEVEL_WARNING, "token_file is no longer set, so no token is required");
     tokens_free(&service->tokens);
     service->tokens = reloader->tokens;
     reloader->tokens = (struct tokens){0};

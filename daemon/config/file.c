@@ -5,9 +5,9 @@
  */
 #include "daemon/config/file.h"
 
-#include "proto/buffer.h"
 #include "proto/intake/signature.h"
 #include "proto/intake/transcoder.h"
+#include "proto/json/utf8.h"
 
 #include <errno.h>
 #include <ini.h>
@@ -64,7 +64,17 @@ static bool unwrap(struct parser *parser, struct span *text, char closer) {
     return true;
 }
 
+static bool is_utf8(struct span text) {
+    struct utf8_sequence next = {0, true};
+    for (; text.length > 0 && next.valid; text = span_after(text, next.length))
+        next = (unsigned char)text.data[0] < 0x80 ? (struct utf8_sequence){1, true}
+                                                  : utf8_read(text.data, text.data + text.length);
+    return next.valid;
+}
+
 static bool add(struct parser *parser, const char *key, struct span value) {
+    if (!is_utf8(value))
+        return entry_refuse(&parser->place, parser->fault, "this is not UTF-8; save it as UTF-8");
     return entries_add(parser->entries, key, value, parser->place.path, parser->place.line,
                        parser->fault);
 }
