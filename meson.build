@@ -17,10 +17,27 @@ math_dep = cc.find_library('m')
 threads_dep = dependency('threads')
 systemd_dep = dependency('libsystemd', required: get_option('systemd'))
 
+# What the units, the man pages and the default config must agree on.
+places = configuration_data({
+  'BIN_DIR': get_option('prefix') / get_option('bindir'),
+  'CONFIG_DIR': get_option('prefix') / get_option('sysconfdir') / 'riffle',
+  'FOLDER': 'riffle',
+  'USER': 'riffle',
+})
+completion_dir = get_option('datadir') / 'bash-completion/completions'
+scdoc = find_program('scdoc', required: get_option('man'), native: true)
+
 subdir('core')
 subdir('proto')
 subdir('daemon')
 subdir('cli')
+subdir('conf')
+if systemd_dep.found()
+  subdir('systemd')
+endif
+if scdoc.found()
+  subdir('docs/man')
+endif
 
 check_dep = dependency('check', required: get_option('tests'))
 if check_dep.found()
