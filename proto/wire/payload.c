@@ -25,8 +25,11 @@ bool payload_open(struct wire *wire, struct request *request) {
 }
 
 size_t payload_write(struct wire *wire, struct request *request, struct span bytes) {
-    if (wire->intake)
-        return intake_write(wire->intake, bytes);
+    if (wire->intake) {
+        size_t taken = intake_write(wire->intake, bytes);
+        request->too_long = intake_too_long(wire->intake);
+        return taken;
+    }
     if (wire->fields.length + bytes.length > wire->limits->max_headers)
         fault_set(&request->fault, FAULT_TOO_LARGE,
                   "a body of fields is limited by max_headers (%" PRIu64
@@ -52,11 +55,13 @@ static void read_fields(struct wire *wire, struct request *request) {
 void payload_end(struct wire *wire, struct request *request) {
     if (!wire->intake) {
         read_fields(wire, request);
-    } else if (intake_end(wire->intake)) {
-        request->warning = intake_warning(wire->intake);
-        if (!wire->streaming)
-            intake_take(wire->intake, &request->parcel);
+        return;
     }
+    if (intake_end(wire->intake))
+        request->warning = intake_warning(wire->intake);
+    request->too_long = intake_too_long(wire->intake);
+    if (!wire->streaming)
+        intake_take(wire->intake, &request->parcel);
 }
 
 void payload_close(struct wire *wire) {

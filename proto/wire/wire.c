@@ -186,7 +186,6 @@ static enum wire_event step_payload(struct wire *wire, struct span *input,
 static enum wire_event step_draining(struct wire *wire, struct request *request) {
     if (intake_take(wire->intake, &request->parcel))
         return WIRE_BATCH;
-    request->too_long = intake_too_long(wire->intake);
     request->closes |= !wire->http;
     return deliver(wire, request);
 }

@@ -6,17 +6,26 @@ enum {
     SHOWN_BYTES = 1500
 };
 
+/* On a mismatch, the last star takes one more character. */
 static bool line_matches(struct span line, struct span pattern) {
-    const char *star = memchr(pattern.data, '*', pattern.length);
-    if (!star)
-        return span_equals(line, pattern);
-    size_t fixed = (size_t)(star - pattern.data);
-    if (line.length < fixed || memcmp(line.data, pattern.data, fixed) != 0)
-        return false;
-    for (size_t skipped = fixed; skipped <= line.length; skipped++)
-        if (line_matches(span_after(line, skipped), span_after(pattern, fixed + 1)))
-            return true;
-    return false;
+    size_t after_star = 0;
+    size_t resume = 0;
+    for (size_t at = 0, next = 0; at < line.length || next < pattern.length;) {
+        if (next < pattern.length && pattern.data[next] == '*') {
+            after_star = ++next;
+            resume = at;
+        } else if (next < pattern.length && at < line.length &&
+                   pattern.data[next] == line.data[at]) {
+            next++;
+            at++;
+        } else if (after_star > 0 && resume < line.length) {
+            next = after_star;
+            at = ++resume;
+        } else {
+            return false;
+        }
+    }
+    return true;
 }
 
 static struct span take_line(const char **text) {

@@ -146,7 +146,22 @@ START_TEST(a_half_sent_request_can_be_told_from_silence) {
 }
 END_TEST
 
-/* No payload here is valid as a request, and each request that is heard must be one of these. */
+START_TEST(a_skipped_line_is_counted_while_the_stream_goes_on) {
+    struct request_limits limits = limits_or_defaults((struct request_limits){.max_item = 4});
+    struct span input = span_of("{\"op\":\"stream\",\"name\":\"a\"}\ntoo long");
+    struct request request;
+    struct wire wire;
+    request_init(&request, &HEAP);
+    wire_init(&wire, &limits, &HEAP);
+    ck_assert_int_eq(wire_read(&wire, &input, &request), WIRE_HEAD);
+    ck_assert_int_eq(wire_read(&wire, &input, &request), WIRE_MORE);
+    ck_assert_uint_eq(request.too_long, 1);
+    wire_free(&wire);
+    request_free(&request);
+}
+END_TEST
+
+/* Whichever allocation fails, any request that is not refused must be heard as it is here. */
 static const struct turn FRAGILE[] = {
     {"{\"op\":\"push\",\"name\":\"\\u0061\",\"id\":1,\"items\":[1,2]}\n"
      "{\"op\":\"push\",\"name\":\"a\",\"charset\":\"latin1\",\"\\u0062ytes\":4}\nx\ny\n"
@@ -193,6 +208,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_gzip_bomb_pauses_however_it_is_chunked, 0, 2);
     tcase_add_loop_test(tests, a_claimed_length_reserves_nothing, 0, 3);
     tcase_add_loop_test(tests, a_half_sent_request_can_be_told_from_silence, 0, 2);
+    tcase_add_test(tests, a_skipped_line_is_counted_while_the_stream_goes_on);
     tcase_add_loop_test(tests, lack_of_memory_refuses_one_request_and_garbles_none, 0,
                         COUNT_OF(FRAGILE));
 }
