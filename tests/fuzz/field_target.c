@@ -15,8 +15,7 @@ static const char *const SEEDS[] = {
     "3\n  GET\t/index.html  200.5e-1 \r last",
     "/ms\n{\"path\":\"/a,]}\\\\\",\"skip\":{\"ms\":1,\"x\":[\"\\\"\"]},\"ms\":12.50,\"ms\":2}",
     "/a/1/b~1c~0\n{ \"a\" : [ {} , { \"b/c~\" : \"caf\\u00e9\" } ] }",
-    "/k\n{\"padding to reach past one vector of bytes, or "
-    "two\":\"................\",\"\\u006b\":null}",
+    "/k\n{\"padding to reach past one vector of bytes\":\"................\",\"\\u006b\":null}",
     "/0/\n[{\"\":[true]}]",
     "2\n\"quoted 9007199254740993\\tcolumns\"",
     "\n-1.7976931348623157e308",

@@ -6,6 +6,8 @@
 #include "tests/fuzz/target.h"
 #include "tests/proto/support/pour.h"
 
+#include <iconv.h>
+
 const unsigned FUZZ_QUICK_RUNS = 8000;
 
 enum {
@@ -48,6 +50,15 @@ void fuzz_add_seeds(void) {
         fuzz_seed(buffer_span(&seed));
         buffer_free(&seed);
     }
+}
+
+/* The C library unloads a charset that is not in use, and reloading it would take most of the time.
+ */
+static void keep_charsets_loaded(void) {
+    static iconv_t converters[COUNT_OF(CHARSETS)];
+    for (size_t i = 0; i < COUNT_OF(CHARSETS); i++)
+        if (CHARSETS[i] && !converters[i])
+            converters[i] = iconv_open("UTF-8", CHARSETS[i]);
 }
 
 static struct pouring read_settings(unsigned char flags, unsigned char choice) {
@@ -104,6 +115,7 @@ static void require_alike_when_packed(struct pouring pouring, struct span payloa
 void fuzz_check(struct span input) {
     if (input.length < 2)
         return;
+    keep_charsets_loaded();
     struct pouring pouring = read_settings((uint8_t)input.data[0], (uint8_t)input.data[1]);
     struct span payload = span_after(input, 2);
     struct poured whole = pour(pouring, payload);

@@ -1,9 +1,11 @@
 # Each target is linked twice: with a seeded mutator as a test, and with libFuzzer for run.sh.
 replay_lib = static_library('replay', 'replay.c', 'mutate.c', dependencies: [proto_dep, check_dep])
+loaded_dep = declare_dependency(dependencies: proto_dep,
+  link_with: static_library('loaded', 'loaded.c', dependencies: proto_dep))
 libfuzzer_lib = static_library('libfuzzer', 'libfuzzer.c', dependencies: proto_dep)
 
 foreach name, dep : {'field': proto_dep, 'intake': proto_dep, 'json': proto_dep,
-    'request': proto_dep, 'state': proto_dep, 'wire': proto_dep}
+    'request': proto_dep, 'state': loaded_dep, 'wire': proto_dep}
   fuzz_lib = static_library(name + '_target', name + '_target.c', dependencies: dep)
   test('fuzz_' + name,
     executable(name + '_test', link_whole: [fuzz_lib, replay_lib],
