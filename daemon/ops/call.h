@@ -31,6 +31,7 @@ enum call_state {
 struct intake_tally {
     uint64_t count;
     uint64_t skipped;
+    uint64_t too_long; /* of the request's count, those that are reported */
     uint64_t seen;
     size_t pending; /* minibatches on their way */
     bool created;

@@ -156,15 +156,22 @@ void op_push(struct call *call) {
     start_ingest(call, &call->ingest);
 }
 
+/* A stream may never end, so what it leaves out is told as it goes. */
+static void report_skips(struct call *call, uint64_t count, const char *cause) {
+    call->service->metrics.skipped_items += count;
+    if (count > 0)
+        log_limited(LOG_LEVEL_WARNING, "a stream into %s skipped %" PRIu64 " %s",
+                    call->request.name, count, cause);
+}
+
+static void report_long_lines(struct call *call) {
+    report_skips(call, call->request.too_long - call->tally.too_long, "lines over max_item");
+    call->tally.too_long = call->request.too_long;
+}
+
 static void conclude_stream(struct call *call) {
     const struct request *request = &call->request;
-    call->service->metrics.skipped_items += request->too_long + call->tally.skipped;
-    if (request->too_long > 0)
-        log_limited(LOG_LEVEL_WARNING, "a stream into %s skipped %" PRIu64 " lines over max_item",
-                    request->name, request->too_long);
-    if (call->tally.skipped > 0)
-        log_limited(LOG_LEVEL_WARNING, "a stream into %s skipped %" PRIu64 " items with no weight",
-                    request->name, call->tally.skipped);
+    report_long_lines(call);
     if (request_refused(request) && call->stream_fault)
         log_limited(LOG_LEVEL_WARNING, "a stream into %s stopped after %" PRIu64 " items: %s",
                     request->name, call->tally.count, request->fault.message);
@@ -175,6 +182,7 @@ static void finish_batch(struct ingest *ingest) {
     struct stream_batch *batch = CONTAINER_OF(ingest, struct stream_batch, ingest);
     struct call *call = batch->call;
     count_ingest(call, ingest);
+    report_skips(call, ingest->skipped, "items with no valid weight");
     if (ingest->failed) {
         call->tally.stopped = true;
         fault_set(&call->request.fault, ingest->fault->code, "%s", ingest->fault->message);
@@ -219,6 +227,7 @@ static bool send_batch(struct call *call) {
 }
 
 void op_stream_batch(struct call *call) {
+    report_long_lines(call);
     send_batch(call);
 }
 

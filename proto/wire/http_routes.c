@@ -125,11 +125,22 @@ static bool choose_op(struct request *request, const struct route *route, const 
                      method);
 }
 
+/* A client that takes us for a proxy puts the scheme and host before the path. */
+static struct piece without_host(struct piece target) {
+    struct span text = span_of_piece(target);
+    if (!span_starts_with(text, "http://") && !span_starts_with(text, "https://"))
+        return target;
+    size_t start = (size_t)((char *)memchr(target.data, '/', target.length) - target.data) + 2;
+    while (start < target.length && target.data[start] != '/')
+        start++;
+    return (struct piece){target.data + start, target.length - start};
+}
+
 void http_route(struct request *request, const char *method, char *url, size_t length) {
     request->http.head_only = strcmp(method, "HEAD") == 0;
     struct piece query = {.length = length};
     query.data = url;
-    struct piece path = cut(&query, '?');
+    struct piece path = without_host(cut(&query, '?'));
     struct piece name = {url, 0};
     const struct route *route = find_route(path, &name);
     if (!route) {
