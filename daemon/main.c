@@ -1,4 +1,3 @@
-#include "daemon/access/tokens.h"
 #include "daemon/server.h"
 
 #include <signal.h>
@@ -11,15 +10,12 @@ enum {
 
 static bool check(const struct flags *flags) {
     struct config config;
-    struct tokens tokens = {0};
     struct fault fault = {0};
-    bool valid = config_load(&config, flags, &fault) &&
-                 tokens_load(&tokens, config.settings.token_file, &fault);
+    bool valid = config_load(&config, flags, &fault) && config_load_secrets(&config, &fault);
     if (valid)
         printf("%s is valid\n", flags->config_path ? flags->config_path : "the command line");
     else
         (void)fprintf(stderr, "%s\n", fault.message);
-    tokens_free(&tokens);
     config_free(&config);
     return valid;
 }

@@ -5,7 +5,7 @@
 static void run_load(struct job *job) {
     struct reloader *reloader = CONTAINER_OF(job, struct reloader, job);
     if (config_load(&reloader->config, reloader->flags, &reloader->fault))
-        tokens_load(&reloader->tokens, reloader->config.settings.token_file, &reloader->fault);
+        config_load_secrets(&reloader->config, &reloader->fault);
 }
 
 /* All that can fail. The samplers come last, as they are not undone. */
@@ -21,16 +21,23 @@ static bool prepare(struct reloader *reloader) {
     return false;
 }
 
-static void commit(struct reloader *reloader) {
-    struct service *service = reloader->service;
-    log_set_level(reloader->config.settings.log_level);
-    settings_replace(&service->settings, &reloader->config.settings);
-    if (service->tokens.required && !reloader->tokens.required)
+static void take_secrets(struct service *service, struct config *config) {
+    if (service->tokens.required && !config->tokens.required)
         log_write(LOG_LEVEL_WARNING, "token_file is no longer set, so no token is required");
     tokens_free(&service->tokens);
-    service->tokens = reloader->tokens;
-    reloader->tokens = (struct tokens){0};
-    listeners_commit(reloader->listeners, &reloader->config);
+    peer_access_free(&service->fleet.access);
+    service->tokens = config->tokens;
+    service->fleet.access = config->peer_access;
+    config->tokens = (struct tokens){0};
+    config->peer_access = (struct peer_access){0};
+}
+
+static void commit(struct reloader *reloader) {
+    struct config *config = &reloader->config;
+    log_set_level(config->settings.log_level);
+    settings_replace(&reloader->service->settings, &config->settings);
+    take_secrets(reloader->service, config);
+    listeners_commit(reloader->listeners, config);
 }
 
 static void apply(struct reloader *reloader) {
@@ -52,7 +59,6 @@ static void finish_load(struct job *job) {
     if (!stopping)
         apply(reloader);
     config_free(&reloader->config);
-    tokens_free(&reloader->tokens);
     reloader->under_way = false;
     if (reloader->wanted_again && !stopping)
         reloader_request(reloader);

@@ -14,7 +14,6 @@ struct reloader {
     bool under_way;
     bool wanted_again;
     struct config config;
-    struct tokens tokens;
     struct fault fault;
 };
 

@@ -4,7 +4,6 @@
 #include "daemon/config/file.h"
 #include "daemon/config/section.h"
 
-/* The entries of a file's sections, sorted by where they belong. */
 struct loader {
     struct config *config;
     const struct entries *flags;
@@ -134,9 +133,16 @@ bool config_load(struct config *config, const struct flags *flags, struct fault 
     return loaded;
 }
 
+bool config_load_secrets(struct config *config, struct fault *fault) {
+    return tokens_load(&config->tokens, config->settings.token_file, fault) &&
+           peer_access_load(&config->peer_access, &config->settings, fault);
+}
+
 void config_free(struct config *config) {
     settings_free(&config->settings);
     endpoints_free(&config->endpoints);
+    tokens_free(&config->tokens);
+    peer_access_free(&config->peer_access);
     SSL_CTX_free(config->tls);
     config->tls = NULL;
 }

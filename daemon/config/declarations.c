@@ -60,7 +60,7 @@ static bool create(const struct declaration *declaration, struct registry *regis
 
 static void confirm(const struct declaration *declaration, struct sampler *sampler) {
     const char *difference =
-        sampler->damage ? NULL : spec_difference(&sampler->spec, &declaration->spec);
+        sampler->damage ? NULL : spec_difference(&sampler->contents.spec, &declaration->spec);
     if (difference)
         log_write(LOG_LEVEL_WARNING,
                   "[sampler %s] exists with another %s, and keeps its data and its old settings; "

@@ -34,6 +34,32 @@ START_TEST(saved_data_outlives_any_change_to_its_section) {
 }
 END_TEST
 
+START_TEST(a_dropped_sampler_comes_back_as_declared) {
+    struct riffled *daemon = start_with("[server]\nauto_create = off\n"
+                                        "[sampler a]\nsize = 5\nlisten = unix:a.sock\n");
+    struct client *client = client_open(daemon->tcp, HTTP);
+    reload_with(daemon, replaced(file_read("a.conf").data, "size = 5", "size = 6"));
+    EXPECT_OK(ask(client, "{'op':'drop','name':'a'}"));
+    EXPECT(_i == 0 ? pour("unix:a.sock", "x\n")
+                   : ask(client, "{'op':'push','name':'a','items':[1]}"),
+           "{'created':true}");
+    EXPECT(ask(client, "{'op':'info','name':'a'}"), "{'size':6,'seen':1}");
+}
+END_TEST
+
+/* The sampler outlives the config that it was made from. */
+START_TEST(a_section_can_name_fields_of_items) {
+    struct riffled *daemon =
+        start_with("[sampler a]\nkind = weighted\nweight = 2\nby = 1\nmax_keys = 1\n");
+    struct client *client = client_open(daemon->tcp, HTTP);
+    ck_assert_ptr_null(strstr(reload_with(daemon, file_read("a.conf").data), "warning"));
+    EXPECT_OK(ask_with(client, BYTES("x 0\nx 3\ny 1\n"), "{'op':'push','name':'a'}"));
+    EXPECT(ask(client, "{'op':'sample','name':'a','key':'x'}"), "{'items':['x 3']}");
+    EXPECT(ask(client, "{'op':'info','name':'a'}"), "{'unkeyed':1}");
+    EXPECT_CONTAINS(reload_with(daemon, "[sampler a]\nby = service\n"), NOT_RELOADED "a.conf:2: ");
+}
+END_TEST
+
 START_TEST(a_damaged_snapshot_is_not_replaced_by_its_section) {
     run_ok("mkdir state && echo precious >state/a.snapshot");
     struct riffled *daemon = start_with("[server]\nstate_dir = state\n[sampler a]\n");
@@ -59,6 +85,7 @@ START_TEST(checking_finds_what_starting_would) {
     static const char *const CASES[][2] = {
         {"[server]\nwrokers = 1\n", "a.conf:2: [server] has no key wrokers"},
         {"[server]\ntoken_file = a.conf\n", "a.conf:1: expected ROLE TOKEN"},
+        {"[server]\npeer_token_file = missing\n", "peer_token_file missing"},
         {"[server]\ntls_cert = a.conf\ntls_key = a.conf\n", "cannot use tls_cert a.conf"},
         {"[server]\nlisten = 0.0.0.0:0\n", "a.conf:2: 0.0.0.0:0 is beyond loopback"},
     };
@@ -123,9 +150,11 @@ void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_test(tests, a_section_makes_a_sampler_and_sockets_for_bare_lines);
     tcase_add_test(tests, saved_data_outlives_any_change_to_its_section);
+    tcase_add_loop_test(tests, a_dropped_sampler_comes_back_as_declared, 0, 2);
+    tcase_add_test(tests, a_section_can_name_fields_of_items);
     tcase_add_test(tests, a_damaged_snapshot_is_not_replaced_by_its_section);
     tcase_add_test(tests, checking_takes_no_socket_and_no_lock);
-    tcase_add_loop_test(tests, checking_finds_what_starting_would, 0, 8);
+    tcase_add_loop_test(tests, checking_finds_what_starting_would, 0, 10);
     tcase_add_test(tests, a_file_that_cannot_be_read_is_named);
     tcase_add_loop_test(tests, clients_and_signals_wait_for_the_start_to_end, 0, 3);
     tcase_add_test(tests, a_hail_of_signals_does_not_spoil_the_shutdown);

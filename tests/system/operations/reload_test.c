@@ -48,6 +48,23 @@ START_TEST(a_renewed_certificate_is_served) {
 }
 END_TEST
 
+START_TEST(peers_and_their_token_change) {
+    static const char QUERY[] = "{'op':'sample','name':'a','scope':'fleet'}";
+    run_ok("echo 'read secret' >tokens && echo wrong >peer-token");
+    struct riffled *peer = start_with("[server]\ntoken_file = tokens\n"
+                                      "[sampler a]\nlisten = unix:a.sock\n");
+    EXPECT_OK(pour("unix:a.sock", "x\ny\n"));
+    struct riffled *daemon = start_with("[sampler a]\n");
+    struct client *client = client_open(daemon->tcp, HTTP);
+    const char *config = text("[server]\npeer = %s\npeer_token_file = peer-token\n", peer->tcp);
+    reload_with(daemon, config);
+    EXPECT_ERROR(ask(client, QUERY), "unavailable", peer->tcp);
+    run_ok("echo secret >peer-token");
+    reload_with(daemon, config);
+    EXPECT(ask(client, QUERY), "{'population':2}");
+}
+END_TEST
+
 START_TEST(samplers_and_their_sockets_come_move_and_go) {
     struct riffled *daemon =
         start_with("[sampler a]\nlisten = unix:1.sock\nlisten = 127.0.0.1:0\n");
@@ -78,6 +95,7 @@ END_TEST
 static const char *const SPOILERS[][2] = {
     {"[server]\nwrokers = 1\n", "a.conf:8: [server] has no key wrokers"},
     {"[server]\ntoken_file = missing\n", "cannot read token_file missing"},
+    {"[server]\npeer_token_file = missing\n", "cannot read peer_token_file missing"},
     {"[sampler d]\nlisten = unix:missing/d.sock\n", "cannot listen on unix:missing/d.sock"},
     {"[sampler d]\n[server]\nmax_samplers = 3\n", "cannot create [sampler d]: there are max_"},
 };
@@ -152,6 +170,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, limits_and_the_log_level_change_under_an_open_connection);
     tcase_add_test(tests, a_token_that_is_removed_stops_working_at_once);
     tcase_add_test(tests, a_renewed_certificate_is_served);
+    tcase_add_test(tests, peers_and_their_token_change);
     tcase_add_test(tests, samplers_and_their_sockets_come_move_and_go);
     tcase_add_loop_test(tests, a_reload_that_fails_changes_nothing, 0, COUNT_OF(SPOILERS));
     tcase_add_test(tests, what_needs_a_restart_is_named_each_time);

@@ -54,7 +54,8 @@ static bool is_allowed(const char *groups, const char *call) {
 
 static const char BUSY_CONFIG[] =
     "[server]\nstate_dir = state\ntoken_file = tokens\ntls_cert = cert.pem\ntls_key = key.pem\n"
-    "[sampler a]\nlisten = unix:a.sock\ncharset = EUC-JP\n";
+    "peer = unix:self.sock\npeer_token_file = peer-token\n[sampler a]\nlisten = "
+    "unix:a.sock\ncharset = EUC-JP\n";
 
 static void do_everything(struct riffled *daemon) {
     EXPECT_OK(pour("unix:a.sock", "\xA4\xA2\n"));
@@ -65,6 +66,7 @@ static void do_everything(struct riffled *daemon) {
     EXPECT_OK(
         ask_with(client, numbered_lines(1, 100000), "{'op':'push','name':'b','durable':true}"));
     EXPECT_SAMPLE(ask(client, "{'op':'sample','name':'b','q':1000}"), 1000);
+    EXPECT_OK(ask(client, "{'op':'estimate','name':'b','match':'1+0','scope':'fleet'}"));
     EXPECT_OK(ask(client, "{'op':'drop','name':'b'}"));
     EXPECT_OK(ask(client, "{'op':'drop','name':'damaged'}"));
     run_ok("curl -fsS --cacert cert.pem -H 'Authorization: Bearer secret' https://%s/metrics",
@@ -76,11 +78,12 @@ static void do_everything(struct riffled *daemon) {
 static char *trace_a_busy_life(void) {
     make_certificate("riffle");
     run_ok("echo 'admin secret' >tokens && mkdir state && echo x >state/damaged.snapshot");
+    file_write("peer-token", BYTES("secret"));
     configure(BUSY_CONFIG);
     do_everything(riffled_launch(
         "strace -D -f -o trace -E ASAN_OPTIONS=detect_leaks=0 -E NOTIFY_SOCKET=\"$PWD/none\" "
         "riffled --config a.conf --listen 127.0.0.1:0 --listen tls:127.0.0.1:0 "
-        "--socket-group \"$(id -gn)\""));
+        "--listen unix:self.sock --socket-group \"$(id -gn)\""));
     WAIT_UNTIL(strstr(file_read("trace").data, "exit_group("));
     return text("%s", run_ok("sed -nE 's/^[0-9]+ +([a-z0-9_]+)\\(.*/\\1/p' trace | sort -u"));
 }
