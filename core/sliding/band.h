@@ -84,7 +84,7 @@ static inline bool stripe_add(struct stripe_builder *builder, uint32_t slot, uin
         return true;
     }
     size_t end = builder->bytes_used += item.length;
-    if ((!stripe->bytes || end > stripe->byte_capacity) &&
+    if (end > stripe->byte_capacity &&
         !stripe_resize_bytes(stripe, end + end / 2, builder->allocator))
         return false;
     copy_bytes(stripe->bytes + entry->offset, item.data, item.length);

@@ -8,6 +8,7 @@ enum {
     BLOCKS_PER_HEAD = 8,
     RUN_MIN_BYTES = 4096, /* copying a smaller one is cheaper than looking after it */
     LISTED_AT_ONCE = 64,
+    PIECE_BYTES = 1 << 20, /* of records, for one task to copy */
 };
 
 static size_t mark_offset(const struct block *block, uint64_t index) {
@@ -112,7 +113,7 @@ static uint64_t open_length(const struct head *head) {
 }
 
 /* Blocks double while they get filled, up to a share of the head, so little of them lies idle. */
-static bool open_block(const struct head_edit *edit, uint32_t record_size, size_t needed) {
+static struct block *open_block(const struct head_edit *edit, uint32_t record_size, size_t needed) {
     const struct head *next = edit->next;
     size_t filled = next->open_used;
     if (next->open && next->open->record_size == 0)
@@ -122,12 +123,12 @@ static bool open_block(const struct head_edit *edit, uint32_t record_size, size_
 
     struct block *block = allocator_take(edit->allocator, sizeof *block + capacity);
     if (!block)
-        return false;
+        return NULL;
     *block = (struct block){capacity, record_size};
     if (add_segment(edit, (struct segment){next->end, NULL, block}))
-        return true;
+        return block;
     allocator_give(edit->allocator, block, sizeof *block + capacity);
-    return false;
+    return NULL;
 }
 
 static bool open_can_mark(const struct head *head, size_t length) {
@@ -137,12 +138,15 @@ static bool open_can_mark(const struct head *head, size_t length) {
 
 bool head_add_item(const struct head_edit *edit, riffle_item item) {
     struct head *next = edit->next;
-    if (!open_can_mark(next, item.length) && !open_block(edit, 0, (size_t)item.length + MARK_BYTES))
+    struct block *block = open_can_mark(next, item.length)
+                              ? next->open
+                              : open_block(edit, 0, (size_t)item.length + MARK_BYTES);
+    if (!block)
         return false;
-    copy_bytes(next->open->data + next->open_used, item.data, item.length);
+    copy_bytes(block->data + next->open_used, item.data, item.length);
     next->open_used += item.length;
     uint64_t mark = (uint64_t)next->open_used << CHAR_BIT | item.tag;
-    memcpy(next->open->data + mark_offset(next->open, open_length(next)), &mark, MARK_BYTES);
+    memcpy(block->data + mark_offset(block, open_length(next)), &mark, MARK_BYTES);
     next->end++;
     return true;
 }
@@ -222,13 +226,35 @@ static bool add_runs(const struct head_edit *edit, const struct minibatch *batch
     return true;
 }
 
+struct bulk_copy {
+    char *to;
+    const char *from;
+    size_t length;
+};
+
+static void copy_piece(void *argument, size_t index) {
+    const struct bulk_copy *copy = argument;
+    size_t offset = index * PIECE_BYTES;
+    memcpy(copy->to + offset, copy->from + offset, min_u64(copy->length - offset, PIECE_BYTES));
+}
+
 static bool add_records(const struct head_edit *edit, const struct minibatch *batch) {
-    uint64_t skipped = edit->next->end - edit->current->end;
+    struct head *next = edit->next;
+    uint64_t skipped = next->end - edit->current->end;
     const void *records = batch_record(batch, skipped).data;
     uint64_t count = batch->count - skipped;
-    return head_add_to_open(edit->next, records, batch->record_size, count) ||
-           (open_block(edit, batch->record_size, count * batch->record_size) &&
-            head_add_to_open(edit->next, records, batch->record_size, count));
+    if (head_add_to_open(next, records, batch->record_size, count))
+        return true;
+
+    size_t length = count * batch->record_size;
+    struct block *block = open_block(edit, batch->record_size, length);
+    if (!block)
+        return false;
+    workers_run(edit->workers, (length + PIECE_BYTES - 1) / PIECE_BYTES, copy_piece,
+                &(struct bulk_copy){block->data, records, length});
+    next->open_used = length;
+    next->end += count;
+    return true;
 }
 
 /* Only now do the lengths of these items become known. */

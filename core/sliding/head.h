@@ -74,6 +74,7 @@ struct head_edit {
     const struct head *current;
     struct head *next;
     const riffle_allocator *allocator;
+    const riffle_workers *workers; /* may be NULL */
 };
 
 /* Starts with the current items from position `first` on, which may lie beyond them all. */

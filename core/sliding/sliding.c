@@ -18,7 +18,7 @@ enum {
 
     /* Choosing an item costs about as much as copying this many bytes, while they fit the cache. */
     CHOICE_COST_BYTES = 256,
-    CACHED_COPY_BYTES = 256 << 10,
+    CACHED_COPY_BYTES = 4 << 20,
 
     MIN_STRIPE_BITS = 12,
     PARALLEL_PICKS = 16384,
@@ -114,7 +114,8 @@ static riffle_status prepare(riffle_sampler *sampler, const struct minibatch *ba
     uint64_t kept = kept_length(&sliding->shape, batch, extent);
     sliding->folding = kept < extent.length;
 
-    struct head_edit edit = {&sliding->head, &sliding->other_head, &sampler->allocator};
+    struct head_edit edit = {&sliding->head, &sliding->other_head, &sampler->allocator,
+                             &sampler->config.workers};
     uint64_t first = sliding->head.first + (extent.length - kept);
     if (!head_keep(&edit, first, share_of(extent.bytes, kept, extent.length)))
         return RIFFLE_NO_MEMORY;

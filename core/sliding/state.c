@@ -44,7 +44,7 @@ static riffle_status load_head(struct sliding *sliding, struct decoder *in) {
 
     uint64_t first = seen - length + 1;
     sliding->head = (struct head){.first = first, .end = first, .bytes = bytes};
-    struct head_edit edit = {&(struct head){0}, &sliding->head, &sliding->sampler.allocator};
+    struct head_edit edit = {&(struct head){0}, &sliding->head, &sliding->sampler.allocator, NULL};
     for (uint64_t i = 0; i < length && !in->failed; i++)
         if (!head_add_item(&edit, decode_item(in)))
             return RIFFLE_NO_MEMORY;
