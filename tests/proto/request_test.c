@@ -4,6 +4,7 @@
 
 #define PUSH "\"op\":\"push\",\"name\":\"a\","
 #define CREATE "\"op\":\"create\",\"name\":\"a\","
+#define ESTIMATE "\"op\":\"estimate\",\"name\":\"a\","
 #define SAMPLE "\"op\":\"sample\",\"name\":\"a\","
 
 static struct request request;
@@ -73,6 +74,23 @@ START_TEST(a_push_is_read) {
 }
 END_TEST
 
+START_TEST(a_question_is_read) {
+    expect_accepted(ESTIMATE
+                    "\"last\":\"1h30m\",\"match\":\"a\\\\d\",\"field\":3,\"confidence\":0.99,"
+                    "\"key\":404,\"scope\":\"fleet\",\"allow_partial\":true");
+    ck_assert(request.last_ms == 5400000 && request.confidence == 0.99);
+    ck_assert(request.scope == SCOPE_FLEET && request.allow_partial && !request.per_key);
+    ck_assert_str_eq(request.match.data, "a\\d");
+    ck_assert_str_eq(request.field.data, "3");
+    ck_assert_str_eq(request.key.data, "404");
+    expect_accepted(CREATE
+                    "\"kind\":\"weighted\",\"weight\":\"/ms\",\"by\":\"/a~1b\",\"max_keys\":1e2");
+    ck_assert(request.kind == RIFFLE_WEIGHTED && request.max_keys == 100);
+    ck_assert_str_eq(request.weight.data, "/ms");
+    ck_assert_str_eq(request.by.data, "/a~1b");
+}
+END_TEST
+
 START_TEST(a_number_out_of_range_is_left_for_the_daemon_to_explain) {
     static const char *const MEMBERS[] = {SAMPLE "\"q\":0", SAMPLE "\"q\":-1", SAMPLE "\"q\":1.5",
                                           SAMPLE "\"q\":1e30"};
@@ -107,6 +125,16 @@ static const struct {
     {SAMPLE "\"replace\":1", "true or false"},
     {SAMPLE "\"replace\":\"true\"", "true or false"},
     {SAMPLE "\"output\":\"lines\"", "only over HTTP"},
+    {SAMPLE "\"last\":300", "a duration with its unit"},
+    {SAMPLE "\"last\":\"0s\"", "a duration with its unit"},
+    {SAMPLE "\"last\":\"5m\",\"w\":1", "do not go together"},
+    {SAMPLE "\"key\":\"a\",\"per_key\":true", "do not go together"},
+    {SAMPLE "\"key\":[]", "\"key\" must be a string"},
+    {SAMPLE "\"field\":1", "needs \"match\" too"},
+    {SAMPLE "\"scope\":\"all\"", "one of local, fleet"},
+    {ESTIMATE "\"field\":\"status\"", "JSON Pointer"},
+    {ESTIMATE "\"confidence\":95", "above 0 and below 1"},
+    {CREATE "\"max_keys\":5", "\"max_keys\" needs \"by\""},
     {PUSH "\"items\":\"a\"", "\"items\" must be a JSON array"},
     {PUSH "\"items\":[],\"format\":\"lines\"", "do not go together"},
     {PUSH "\"items\":[],\"charset\":\"latin1\"", "do not go together"},
@@ -167,6 +195,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, each_field_belongs_to_some_op);
     tcase_add_test(tests, settings_are_read_exactly);
     tcase_add_test(tests, a_push_is_read);
+    tcase_add_test(tests, a_question_is_read);
     tcase_add_loop_test(tests, a_number_out_of_range_is_left_for_the_daemon_to_explain, 0, 4);
     tcase_add_loop_test(tests, a_refusal_names_its_cause, 0, COUNT_OF(REFUSALS));
     tcase_add_test(tests, a_token_is_never_quoted);

@@ -44,6 +44,7 @@ static const struct turn ROUTES[] = {
     {ASK("HEAD /v1/samplers/a/sample?output=lines") END, "200 sample a bare head"},
     {ASK("POST /v1/samplers/a/stream") BODY(1) "x", "200 stream a [x|]"},
     {PUSH END, "200 push a"},
+    {ASK("GET /v1/samplers/a/estimate?last=5m&field=%2Fms") END, "200 estimate a"},
     {ASK("POST /v1/save?name=a") END, "200 save a"},
     {ASK("GET /metrics") END, "200 metrics"},
     {ASK("GET /?anything=%") END, "200 page"},

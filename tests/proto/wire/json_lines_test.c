@@ -145,6 +145,8 @@ static const struct dialogue LIMITS[] = {
          {
              {"{\"op\":\"push\",\"name\":\"a\",\"bytes\":25}\n", "too_large: *max_batch (24 *"},
              {TRAP, NULL},
+             {"{\"op\":\"push\",\"name\":\"a\",\"items\":[1234567890123,123456789012]}\n",
+              "too_large: *max_batch (24*"},
              {"{\"op\":\"push\",\"name\":\"a\",\"bytes\":24}\n123456789012345678901234",
               "push a [1*4|]"},
          }},
