@@ -8,7 +8,7 @@
 
 #include <iconv.h>
 
-const unsigned FUZZ_QUICK_RUNS = 8000;
+const unsigned FUZZ_QUICK_RUNS = 30000;
 
 enum {
     FORMAT_MASK = 3,

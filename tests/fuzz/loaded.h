@@ -1,4 +1,4 @@
-/* For the targets that load samplers from bytes. */
+/* For the targets that load samplers, or parts of them, from bytes. */
 #ifndef TESTS_FUZZ_LOADED_H
 #define TESTS_FUZZ_LOADED_H
 

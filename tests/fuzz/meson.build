@@ -4,8 +4,18 @@ loaded_dep = declare_dependency(dependencies: proto_dep,
   link_with: static_library('loaded', 'loaded.c', dependencies: proto_dep))
 libfuzzer_lib = static_library('libfuzzer', 'libfuzzer.c', dependencies: proto_dep)
 
-foreach name, dep : {'field': proto_dep, 'intake': proto_dep, 'json': proto_dep,
-    'request': proto_dep, 'state': loaded_dep, 'wire': proto_dep}
+fuzz_targets = {
+  'field': proto_dep,
+  'fleet': [daemon_dep, loaded_dep],
+  'intake': proto_dep,
+  'json': proto_dep,
+  'request': proto_dep,
+  'snapshot': [daemon_dep, loaded_dep],
+  'state': loaded_dep,
+  'wire': proto_dep,
+}
+
+foreach name, dep : fuzz_targets
   fuzz_lib = static_library(name + '_target', name + '_target.c', dependencies: dep)
   test('fuzz_' + name,
     executable(name + '_test', link_whole: [fuzz_lib, replay_lib],

@@ -24,6 +24,10 @@ static const char *const SEEDS[] = {
     "{\"op\":\"create\",\"n\\u0061me\":\"a\",\"kind\":\"fixed\",\"window\":1e6,\"seed\":"
     "\"18446744073709551615\"}",
     "{\"op\":\"stream\",\"name\":\"a\",\"charset\":\"latin1\"}",
+    "{\"op\":\"estimate\",\"name\":\"a\",\"field\":\"/a/"
+    "0\",\"confidence\":0.9,\"key\":7,\"scope\":\"fleet\"}",
+    "{\"op\":\"create\",\"name\":\"a\",\"kind\":\"weighted\",\"weight\":2,\"by\":\"/"
+    "k\",\"max_keys\":5}",
     "id=caf\xe9",
     "replace=true",
     "18446744073709551615",
@@ -44,7 +48,7 @@ static void require_sound(struct request *request) {
     if (request_check(request)) {
         REQUIRE(request->op < OP_NAMED_COUNT && (OPS[request->op].required & ~request->given) == 0);
         REQUIRE(name_is_valid(span_of(request->name)) == request_has(request, FIELD_NAME));
-        REQUIRE(request->op == OP_PUSH || request->parcel.count == 0);
+        REQUIRE(request_has(request, FIELD_ITEMS) || request->parcel.count == 0);
     }
     struct reply reply = {.body.allocator = &HEAP};
     reply_begin(&reply, request);
