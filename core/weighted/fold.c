@@ -115,7 +115,7 @@ riffle_status weighted_fold(struct weighted_sampler *weighted, const struct mini
     struct shelf *old = &staged->shelves[OLD];
     riffle_status status = sieve_all(&fold, old) ? copy_all(&fold, old) : RIFFLE_NO_MEMORY;
     sieve_close(&fold.sieve);
-    if (status == RIFFLE_OK && !store_open_young(staged, weighted))
+    if (status == RIFFLE_OK && !store_renew_young(staged, weighted))
         return RIFFLE_NO_MEMORY;
     return status;
 }

@@ -46,16 +46,42 @@ void shelf_free(const struct shelf *shelf, const struct shelf *kept,
         allocator_give(allocator, shelf->picks, table_bytes(shelf->capacity));
 }
 
+static struct chunk *add_chunk(struct shelf *shelf, size_t size,
+                               const riffle_allocator *allocator) {
+    struct chunk *chunk = allocator_take(allocator, sizeof *chunk + size);
+    if (chunk) {
+        *chunk = (struct chunk){shelf->chunks, size};
+        shelf->chunks = chunk;
+    }
+    return chunk;
+}
+
+bool shelf_renew(struct shelf *shelf, size_t capacity, size_t bytes,
+                 const riffle_allocator *allocator) {
+    struct chunk *chunk = shelf->chunks;
+    bool suits = capacity == shelf->capacity && chunk && !chunk->next && chunk->size <= 2 * bytes;
+    if (!suits) {
+        if (!shelf_open(shelf, capacity, allocator))
+            return false;
+        if (capacity == 0 || bytes < CHUNK_MAX_BYTES)
+            return true;
+        if (!(chunk = add_chunk(shelf, bytes + bytes / 8, allocator)))
+            return false;
+    }
+    shelf->count = 0;
+    shelf->bytes = 0;
+    shelf->space = chunk->data;
+    shelf->room = chunk->size;
+    return true;
+}
+
 /* Chunks grow with the shelf, so that a small one stays small. */
 char *shelf_claim_chunk(struct shelf *shelf, size_t length, const riffle_allocator *allocator) {
     size_t usual = (size_t)min_u64(max_u64(shelf->bytes / 2, CHUNK_MIN_BYTES), CHUNK_MAX_BYTES);
     size_t size = length >= usual / ALONE_IF_ONE_IN ? length : usual;
-    struct chunk *chunk = allocator_take(allocator, sizeof *chunk + size);
+    struct chunk *chunk = add_chunk(shelf, size, allocator);
     if (!chunk)
         return NULL;
-    chunk->next = shelf->chunks;
-    chunk->size = size;
-    shelf->chunks = chunk;
     if (size > length) {
         shelf->space = chunk->data + length;
         shelf->room = size - length;

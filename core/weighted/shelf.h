@@ -29,6 +29,13 @@ struct shelf {
 /* Forgets what *shelf held. Returns false, and leaves it zeroed, when out of memory. */
 bool shelf_open(struct shelf *shelf, size_t capacity, const riffle_allocator *allocator);
 
+/*
+ * Makes a copy of a shelf empty, and ready for about this many bytes. It takes over the original's
+ * memory if that suits, so nothing may be added to it while the original is still read.
+ */
+bool shelf_renew(struct shelf *shelf, size_t capacity, size_t bytes,
+                 const riffle_allocator *allocator);
+
 /* Frees what `kept` does not use. That is an earlier or later copy, another shelf, or NULL. */
 void shelf_free(const struct shelf *shelf, const struct shelf *kept,
                 const riffle_allocator *allocator);

@@ -59,7 +59,7 @@ riffle_status weighted_load(riffle_sampler *sampler, struct decoder *in) {
     if (status != RIFFLE_OK)
         return status;
 
-    if (!store_open_young(store, weighted_of(sampler)))
+    if (!store_renew_young(store, weighted_of(sampler)))
         return RIFFLE_NO_MEMORY;
     count = decode_count(in, ENTRY_MIN_BYTES);
     return load_items(&store->shelves[YOUNG], in, count, store->folded, sampler->seen, allocator);

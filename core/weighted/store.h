@@ -26,6 +26,7 @@ struct store {
 struct weighted_sampler {
     riffle_sampler base;
     uint64_t young_limit; /* tests lower it to fold often */
+    uint64_t young_bytes; /* more cause a fold, if it could drop many items */
     struct store live;
     struct store staged; /* what an insert builds; once it is published, what it replaced */
 };
@@ -38,11 +39,16 @@ static inline const struct store *weighted_store(const riffle_sampler *sampler) 
     return &((const struct weighted_sampler *)sampler)->live;
 }
 
-/* Makes an empty young shelf to go with the store's old one. False when out of memory. */
-static inline bool store_open_young(struct store *store, struct weighted_sampler *weighted) {
+/*
+ * Empties the young shelf, and sizes it to go with the old one. A steady stream gets the same
+ * memory each time, and so no page faults. Returns false when out of memory.
+ */
+static inline bool store_renew_young(struct store *store, const struct weighted_sampler *weighted) {
+    struct shelf *young = &store->shelves[YOUNG];
     uint64_t capacity = (uint64_t)store->shelves[OLD].count * YOUNG_CAPACITY_PER_OLD_ITEM;
-    return shelf_open(&store->shelves[YOUNG], (size_t)min_u64(capacity, weighted->young_limit),
-                      &weighted->base.allocator);
+    return shelf_renew(young, (size_t)min_u64(capacity, weighted->young_limit),
+                       (size_t)min_u64(young->bytes, weighted->young_bytes),
+                       &weighted->base.allocator);
 }
 
 /* Stages a store whose old shelf has the survivors of the minibatch and the young shelf. */

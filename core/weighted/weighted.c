@@ -24,9 +24,15 @@ enum {
     LIST_ITEMS = 128,
 };
 
+static uint64_t slots(const riffle_sampler *sampler) {
+    return min_u64(sampler->config.size, sampler->config.window);
+}
+
 static void create(riffle_sampler *sampler) {
     uint64_t limit = min_u64(YOUNG_ITEMS_PER_SLOT * sampler->config.size, sampler->config.window);
     weighted_of(sampler)->young_limit = max_u64(limit, YOUNG_MIN_ITEMS);
+    weighted_of(sampler)->young_bytes =
+        max_u64(YOUNG_BYTES_PER_SLOT * slots(sampler), YOUNG_MIN_BYTES);
 }
 
 static void destroy(riffle_sampler *sampler) {
@@ -36,13 +42,12 @@ static void destroy(riffle_sampler *sampler) {
 
 /* Items of weight 0 count against the capacity too, so that they make others expire. */
 static bool must_fold(const riffle_sampler *sampler, uint64_t count) {
-    const struct store *store = weighted_store(sampler);
+    const struct weighted_sampler *weighted = (const struct weighted_sampler *)sampler;
+    const struct store *store = &weighted->live;
     const struct shelf *young = &store->shelves[YOUNG];
-    uint64_t slots = min_u64(sampler->config.size, sampler->config.window);
     if (sampler->seen - store->folded + count > young->capacity)
         return true;
-    return young->count >= 2 * slots &&
-           young->bytes > max_u64(YOUNG_BYTES_PER_SLOT * slots, YOUNG_MIN_BYTES);
+    return young->count >= 2 * slots(sampler) && young->bytes > weighted->young_bytes;
 }
 
 static uint64_t retained(const riffle_sampler *sampler) {

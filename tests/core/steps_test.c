@@ -67,6 +67,20 @@ START_TEST(a_failed_or_abandoned_insert_leaves_no_trace) {
 }
 END_TEST
 
+/* These are large enough for the sampler to reserve memory ahead. */
+START_TEST(a_failed_insert_of_large_items_leaves_no_trace) {
+    struct fixture fixture;
+    fixture_open(&fixture, _i, 4, WINDOW);
+    shrink_thresholds(fixture.sampler);
+    fixture.feed.padding = FEED_MAX_PADDING;
+    for (size_t i = 0; i < 12; i++) {
+        fail_at_every_step(&fixture, 2);
+        fixture_insert(&fixture, 2, 1);
+    }
+    fixture_close(&fixture);
+}
+END_TEST
+
 START_TEST(a_failed_create_takes_nothing) {
     struct fixture fixture;
     riffle_sampler *sampler = NULL;
@@ -178,6 +192,7 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_failed_or_abandoned_insert_leaves_no_trace, 0,
                         KIND_COUNT * FORM_COUNT);
+    tcase_add_loop_test(tests, a_failed_insert_of_large_items_leaves_no_trace, 0, KIND_COUNT);
     tcase_add_loop_test(tests, a_failed_create_takes_nothing, 0, KIND_COUNT);
     tcase_add_loop_test(tests, a_failed_query_takes_nothing, 0, KIND_COUNT);
     tcase_add_loop_test(tests, a_failed_load_takes_nothing, 0, KIND_COUNT);

@@ -58,6 +58,27 @@ START_TEST(large_items_fold_early) {
 }
 END_TEST
 
+START_TEST(a_steady_stream_reuses_the_young_shelf) {
+    struct fixture fixture;
+    fixture_open(&fixture, RIFFLE_WEIGHTED, 100, RIFFLE_MAX_WINDOW);
+    fixture.feed.padding = 130;
+    fixture_insert(&fixture, 150, 100);
+    const struct store *store = weighted_store(fixture.sampler);
+    for (size_t i = 0; i < 100; i++) {
+        riffle_pick picks[100];
+        size_t requests = fixture.counter.requests;
+        fixture_insert(&fixture, 150, 1);
+        ck_assert(store->shelves[YOUNG].count == 0 || fixture.counter.requests == requests);
+        fixture_sample(&fixture, (riffle_query){.q = 100, .w = 2000}, picks);
+    }
+    size_t bytes = fixture.counter.bytes;
+    fixture.feed.padding = 0;
+    fixture_insert(&fixture, 150, 40);
+    ck_assert_uint_lt(store->shelves[YOUNG].room, bytes / 20);
+    fixture_close(&fixture);
+}
+END_TEST
+
 static double zero(uint64_t position) {
     (void)position;
     return 0;
@@ -148,6 +169,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, a_large_minibatch_fetches_only_what_must_be_retained);
     tcase_add_loop_test(tests, small_minibatches_retain_twice_that_and_a_young_shelf, 0, 4);
     tcase_add_test(tests, large_items_fold_early);
+    tcase_add_test(tests, a_steady_stream_reuses_the_young_shelf);
     tcase_add_test(tests, weights_of_zero_are_not_fetched_and_make_others_expire);
     tcase_add_test(tests, ever_falling_weights_end_in_a_clean_refusal);
     tcase_add_test(tests, a_query_reads_only_the_keys_around_its_picks);
