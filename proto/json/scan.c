@@ -10,8 +10,10 @@
 
 #include <ctype.h>
 
-/* Known by its address. */
+/* Known by their addresses. */
 static const char TOO_DEEP[] = "too much nesting";
+static const char BAD_ESCAPE[] = "expected one of \" \\ / b f n r t u after a backslash";
+static const char BAD_UNIT[] = "expected four hex digits after \\u";
 
 /* The brackets that are open inside one value. */
 struct nesting {
@@ -55,10 +57,10 @@ static const char *skip_escape(struct json_cursor *cursor, const char *at) {
     case 'u':
         for (int i = 0; i < 4; i++)
             if (!isxdigit((unsigned char)byte_at(cursor, ++at)))
-                return fail(cursor, at, "expected four hex digits after \\u");
+                return fail(cursor, at, BAD_UNIT);
         return at + 1;
     default:
-        return fail(cursor, at, "expected one of \" \\ / b f n r t u after a backslash");
+        return fail(cursor, at, BAD_ESCAPE);
     }
 }
 
@@ -298,6 +300,31 @@ bool json_close(struct json_cursor *cursor) {
                    at == cursor->end ? at : fail(cursor, at, "expected nothing after the value"));
 }
 
+static bool follows_comma(const struct json_cursor *cursor) {
+    const char *at = cursor->at;
+    while (at > cursor->start && json_is_space(at[-1]))
+        at--;
+    return at > cursor->start && at[-1] == ',';
+}
+
+/* Names what looser dialects allow, if that is where the cursor stopped. */
+static const char *likely_cause(const struct json_cursor *cursor) {
+    struct span rest = {cursor->at, (size_t)(cursor->end - cursor->at)};
+    if (cursor->error == BAD_ESCAPE || cursor->error == BAD_UNIT)
+        return "";
+    if (span_starts_with(rest, "NaN") || span_starts_with(rest, "Infinity"))
+        return "; JSON has no NaN or Infinity, so use null or a string";
+    if (span_starts_with(rest, "//") || span_starts_with(rest, "/*") || *rest.data == '#')
+        return "; JSON has no comments";
+    if (*rest.data == '\'')
+        return "; JSON has no single quotes";
+    if (span_starts_with(rest, "```"))
+        return "; remove the Markdown fence";
+    if ((*rest.data == ']' || *rest.data == '}') && follows_comma(cursor))
+        return "; remove the comma before the closing bracket";
+    return "";
+}
+
 bool json_explain(const struct json_cursor *cursor, struct fault *fault) {
     size_t byte = (size_t)(cursor->at - cursor->start) + 1;
     if (cursor->error == TOO_DEEP)
@@ -308,7 +335,8 @@ bool json_explain(const struct json_cursor *cursor, struct fault *fault) {
     const char *error = cursor->error ? cursor->error : "unexpected value";
     if (cursor->at == cursor->end)
         return fault_set(fault, FAULT_BAD_REQUEST, "the JSON ends too soon: %s", error);
-    return fault_set(fault, FAULT_BAD_REQUEST, "invalid JSON at byte %zu: %s", byte, error);
+    return fault_set(fault, FAULT_BAD_REQUEST, "invalid JSON at byte %zu: %s%s", byte, error,
+                     likely_cause(cursor));
 }
 
 enum json_type json_type_of(struct span value) {

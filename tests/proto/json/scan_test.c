@@ -32,8 +32,11 @@ static const struct {
     {TEXT_INIT("01"), "byte 1: a number must not have a leading zero"},
     {TEXT_INIT("[1.]"), "byte 4: expected a digit"},
     {TEXT_INIT("+1"), "byte 1: expected a value"},
-    {TEXT_INIT("NaN"), "byte 1: expected a value"},
-    {TEXT_INIT("-Infinity"), "byte 2: expected a digit"},
+    {TEXT_INIT("NaN"), "byte 1: expected a value; JSON has no NaN"},
+    {TEXT_INIT("-Infinity"), "byte 2: expected a digit; JSON has no NaN or Infinity"},
+    {TEXT_INIT("// a\n1"), "byte 1: expected a value; JSON has no comments"},
+    {TEXT_INIT("[1 /* a */]"), "byte 4: expected ',' or ']'; JSON has no comments"},
+    {TEXT_INIT("```json\n1\n```"), "byte 1: expected a value; remove the Markdown fence"},
     {TEXT_INIT("nul"), "byte 1: expected a value"},
     {TEXT_INIT("True"), "byte 1: expected a value"},
     {TEXT_INIT("truex"), "byte 5: expected nothing after"},
@@ -49,14 +52,14 @@ static const struct {
     {TEXT_INIT("\"a\0b\""), "byte 3: a control character"},
     {TEXT_INIT("\"caf\xE9\""), "byte 5: a string must be UTF-8"},
     {TEXT_INIT("\"a\\\""), "ends too soon: expected a closing quote"},
-    {TEXT_INIT("[1,]"), "byte 4: expected a value"},
+    {TEXT_INIT("[1,\n]"), "byte 5: expected a value; remove the comma"},
     {TEXT_INIT("[,1]"), "byte 2: expected a value"},
     {TEXT_INIT("[1 2]"), "byte 4: expected ',' or ']'"},
     {TEXT_INIT("[[]1]"), "byte 4: expected ',' or ']'"},
     {TEXT_INIT("[1}"), "byte 3: expected ',' or ']'"},
     {TEXT_INIT("{\"a\":1]"), "byte 7: expected ',' or '}'"},
-    {TEXT_INIT("{\"a\":1,}"), "byte 8: expected a name"},
-    {TEXT_INIT("{'a':1}"), "byte 2: expected a name"},
+    {TEXT_INIT("{\"a\":1,}"), "byte 8: expected a name in double quotes; remove the comma"},
+    {TEXT_INIT("{'a':1}"), "byte 2: expected a name in double quotes; JSON has no single"},
     {TEXT_INIT("{\"a\" 1}"), "byte 6: expected ':'"},
     {TEXT_INIT("{\"a\":}"), "byte 6: expected a value"},
 };
@@ -113,6 +116,15 @@ START_TEST(an_error_says_what_and_where) {
     struct fault fault = judge(INVALID[_i].text, JSON_DEFAULT_MAX_DEPTH);
     ck_assert_int_eq(fault.code, FAULT_BAD_REQUEST);
     ck_assert_msg(strstr(fault.message, INVALID[_i].message), "%s", fault.message);
+}
+END_TEST
+
+START_TEST(no_cause_is_suggested_where_none_fits) {
+    static const char *const TEXTS[] = {"{\"a\":}", "]", "\"\\#\"", "\"\\u00NaN\""};
+    for (size_t i = 0; i < COUNT_OF(TEXTS); i++) {
+        struct fault fault = judge(span_of(TEXTS[i]), JSON_DEFAULT_MAX_DEPTH);
+        ck_assert_msg(fault.code != FAULT_NONE && !strchr(fault.message, ';'), "%s", fault.message);
+    }
 }
 END_TEST
 
@@ -284,6 +296,7 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_value_keeps_its_exact_text, 0, COUNT_OF(VALID));
     tcase_add_loop_test(tests, an_error_says_what_and_where, 0, COUNT_OF(INVALID));
+    tcase_add_test(tests, no_cause_is_suggested_where_none_fits);
     tcase_add_test(tests, steps_give_names_and_elements);
     tcase_add_test(tests, nothing_is_read_after_an_error);
     tcase_add_test(tests, closing_inside_a_bracket_is_an_error);
