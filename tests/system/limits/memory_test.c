@@ -4,7 +4,7 @@
 enum {
     MIB = 1 << 20,
     LIMIT_MIB = 16,
-    SLACK_MIB = 4,
+    SLACK_MIB = 6, /* malloc keeps the smaller blocks that a growing buffer leaves behind */
 };
 
 static struct riffled *server;
@@ -75,7 +75,7 @@ START_TEST(one_request_larger_than_memory_is_refused) {
     struct client *client = start(_i, "");
     EXPECT_OK(ask_with(client, numbered_lines(1, 1000), "{'op':'push','name':'a'}"));
     struct span items =
-        text_repeat("\"a line of an ordinary length\",\n", (LIMIT_MIB + 2 * SLACK_MIB) * MIB / 32);
+        text_repeat("\"a line of an ordinary length\",\n", (LIMIT_MIB + SLACK_MIB + 2) * MIB / 32);
     EXPECT_ERROR(ask_with(client, items, "{'op':'push','name':'a'}"), "no_memory", "max_memory");
 
     struct client *other = client_open(server->local, JSON_LINES);
@@ -92,6 +92,9 @@ START_TEST(an_answer_larger_than_memory_is_refused) {
     EXPECT_OK(ask_with(client, text_repeat("x", 200000), "{'op':'push','name':'a'}"));
     EXPECT_ERROR(ask(client, "{'op':'sample','name':'a','q':1000,'replace':true}"), "no_memory",
                  "max_memory");
+    EXPECT_OK(ask(client, "{'op':'create','name':'b','size':1e7}"));
+    EXPECT_OK(ask_with(client, numbered_lines(1, 3), "{'op':'push','name':'b'}"));
+    EXPECT_SAMPLE(ask(client, "{'op':'sample','name':'b','q':1e7}"), 3);
     expect_peak_near_the_limit();
 }
 END_TEST
@@ -109,6 +112,22 @@ START_TEST(a_claimed_length_reserves_nothing) {
            "{'seen':250000}");
     for (size_t i = 0; i < COUNT_OF(claimants); i++)
         ck_assert(!client_has_input(claimants[i]));
+}
+END_TEST
+
+START_TEST(many_small_samplers_stay_within_it) {
+    struct client *client = start(JSON_LINES, "");
+    struct span lines = numbered_lines(1, 100);
+    EXPECT_OK(ask_with(client, lines, "{'op':'push','name':'a'}"));
+    const char *reply = "{}";
+    for (size_t i = 0; !answer_find(reply, "error"); i++) {
+        ck_assert_uint_lt(i, LIMIT_MIB * MIB / lines.length);
+        reply = ask_with(client, lines, "{'op':'push','name':'s%zu'}", i);
+    }
+    EXPECT_ERROR(reply, "no_memory", "max_memory");
+    EXPECT_SAMPLE(ask(client, "{'op':'sample','name':'a','q':100}"), 100);
+    EXPECT(ask(client, "{'op':'list'}"), "{'samplers/0/name':'a'}");
+    expect_peak_near_the_limit();
 }
 END_TEST
 
@@ -179,6 +198,7 @@ void suite_add_tests(TCase *tests) {
     add_in_both(tests, one_request_larger_than_memory_is_refused);
     add_in_both(tests, an_answer_larger_than_memory_is_refused);
     add_in_both(tests, a_claimed_length_reserves_nothing);
+    tcase_add_test(tests, many_small_samplers_stay_within_it);
     tcase_add_test(tests, an_unused_sampler_costs_about_a_kilobyte);
     tcase_add_loop_test(tests, a_gzip_bomb_is_stopped_by_the_first_limit_it_meets, 0, 4);
     tcase_add_test(tests, a_streamed_gzip_bomb_is_only_a_long_stream);

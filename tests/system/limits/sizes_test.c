@@ -77,6 +77,9 @@ START_TEST(max_batch) {
     client_send(client, request_head(client, 1001, "{'op':'push','name':'a'}"));
     EXPECT_ERROR(receive(client), "too_large", "max_batch");
     client_send(client, text_repeat("x", 1001));
+    EXPECT_ERROR(
+        ask(client, "{'op':'push','name':'a','items':[%s1]}", text_repeat("1234,", 300).data),
+        "too_large", "max_batch");
 
     stream_begin(client, "{'op':'stream','name':'a'}");
     stream_send(client, text_repeat("x\n", 5000));
