@@ -31,11 +31,11 @@ static void begin_suite(void) {
 /* Only a test that failed has left its folder. */
 static void end_suite(void) {
     glob_t logs = {0};
-    glob(text("%s/*/process-*.err", root), 0, NULL, &logs);
+    glob(text("%s/*/*.err", root), 0, NULL, &logs);
     for (size_t i = 0; i < logs.gl_pathc; i++) {
         struct span log = file_read(logs.gl_pathv[i]);
         if (log.length > 0)
-            printf("--- %s\n%s", logs.gl_pathv[i] + sizeof root,
+            printf("--- %s\n%s", strrchr(logs.gl_pathv[i], '/') + 1,
                    log.data + log.length - min_u64(log.length, SHOWN_LOG_BYTES));
     }
     globfree(&logs);
@@ -45,7 +45,7 @@ static void end_suite(void) {
 
 static void begin_test(void) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    folder = mkdtemp(text("%s/%s-XXXXXX", root, tcase_name()));
+    folder = mkdtemp(text("%s/XXXXXX", root));
     REQUIRE(folder && chdir(folder) == 0, "cannot make a folder in %s", root);
     setenv("PATH", text("%s/daemon:%s/cli:%s", BUILD_DIR, BUILD_DIR, getenv("PATH")), true);
     /* The user's own settings must not reach the programs. */

@@ -15,7 +15,7 @@ static const char *file_of(const struct process *process, const char *suffix) {
     size_t number = 0;
     for (; process; process = process->next)
         number++;
-    return text("process-%zu.%s", number, suffix);
+    return text("%s-%zu.%s", tcase_name(), number, suffix);
 }
 
 static int open_output(const struct process *process, const char *suffix) {

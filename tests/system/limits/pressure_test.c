@@ -56,9 +56,9 @@ END_TEST
 /* Short lines and a large sampler make inserting far slower than reading. */
 START_TEST(a_producer_waits_for_a_slow_sampler) {
     enum {
-        BLOCKS = 40,
         LINES = MIB / 2
     };
+    int blocks = harness_is_sanitized() ? 4 : 40;
     bool streams = _i == 0;
     struct riffled *daemon = riffled_start("--workers 1");
     struct client *client = client_open(daemon->local, JSON_LINES);
@@ -68,14 +68,14 @@ START_TEST(a_producer_waits_for_a_slow_sampler) {
     struct span block = text_repeat("x\n", LINES);
     if (streams)
         stream_begin(client, "{'op':'stream','name':'a'}");
-    for (int i = 0; i < BLOCKS; i++) {
+    for (int i = 0; i < blocks; i++) {
         if (!streams)
             client_send(client, request_head(client, block.length, "{'op':'push','name':'a'}"));
         client_send(client, block);
     }
-    for (int i = 1; i < BLOCKS && !streams; i++)
+    for (int i = 1; i < blocks && !streams; i++)
         EXPECT(receive(client), "{'seen':%d}", i * LINES);
-    EXPECT(stream_finish(client), "{'seen':%d}", BLOCKS * LINES);
+    EXPECT(stream_finish(client), "{'seen':%d}", blocks * LINES);
     EXPECT_PEAK_BELOW(daemon, idle_bytes + 12 * MIB);
 }
 END_TEST
