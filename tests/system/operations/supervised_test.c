@@ -67,7 +67,9 @@ START_TEST(a_slow_start_gets_more_time_only_while_it_works) {
     struct riffled daemon = {
         .process =
             process_start("exec " NOTIFYING "riffled --listen unix:a.sock --token-file tokens")};
-    int tokens = open("tokens", O_WRONLY);
+    int tokens;
+    WAIT_UNTIL((tokens = open("tokens", O_WRONLY | O_NONBLOCK)) >= 0);
+    fcntl(tokens, F_SETFL, 0);
     expect_notice(fd, "STATUS=Starting");
     WAIT_UNTIL(next_notice(fd, 600)[0] == '\0');
 
