@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 enum {
-    OWN_DESCRIPTORS = 32, /* for the loop, snapshots and the first few listeners */
+    OWN_DESCRIPTORS = 30, /* for the loop, snapshots and a reload */
     MAX_TURNED_AWAY = 8,  /* at a time; more wait in the kernel's queue */
     ACCEPTS_PER_TURN = 64,
     RETRY_MS = 100,
@@ -50,7 +50,7 @@ static void on_connection_closed(struct connections *connections) {
 }
 
 static uint64_t connection_limit(const struct listeners *listeners) {
-    uint64_t reserved = OWN_DESCRIPTORS + MAX_TURNED_AWAY;
+    uint64_t reserved = OWN_DESCRIPTORS + listeners->count + MAX_TURNED_AWAY;
     return min_u64(listeners->connections.service->settings.max_connections,
                    max_u64(listeners->descriptor_limit, reserved + 1) - reserved);
 }
@@ -125,6 +125,7 @@ void listeners_init(struct listeners *listeners, struct service *service) {
     listeners->tls = NULL;
     listeners->started = listeners->paused = listeners->stopping = false;
     list_init(&listeners->all);
+    listeners->count = 0;
     connections_init(&listeners->connections, service, on_connection_closed);
     uv_timer_init(service->loop, &listeners->retry);
 
@@ -154,6 +155,7 @@ static struct listener *add(struct listeners *listeners, int fd, const struct so
     }
     if (error == 0) {
         list_append(&listeners->all, &listener->link);
+        listeners->count++;
         return listener;
     }
     fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s: %s", endpoint->name,
@@ -184,6 +186,7 @@ static void on_closed(uv_handle_t *handle) {
 
 static void discard(struct listener *listener) {
     list_remove(&listener->link);
+    listener->owner->count--;
     uv_close((uv_handle_t *)&listener->poll, on_closed);
     socket_file_remove(&listener->file);
     close(listener->fd);

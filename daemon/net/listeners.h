@@ -8,6 +8,7 @@
 struct listeners {
     struct connections connections;
     struct list all;
+    size_t count;
     SSL_CTX *tls; /* its own; a reload may replace it */
     uint64_t descriptor_limit;
     struct fault turned_away;

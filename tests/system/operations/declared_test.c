@@ -4,6 +4,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
+
 START_TEST(a_section_makes_a_sampler_and_sockets_for_bare_lines) {
     run_ok("echo 'read secret' >tokens");
     struct riffled *daemon = start_with("[server]\ntoken_file = tokens\n"
@@ -70,6 +72,21 @@ START_TEST(a_damaged_snapshot_is_not_replaced_by_its_section) {
 }
 END_TEST
 
+START_TEST(many_sockets_leave_descriptors_for_snapshots) {
+    run_ok(
+        "for i in $(seq 60); do printf '[sampler s%%s]\nlisten = unix:%%s\n' $i $i; done >a.conf");
+    struct riffled *daemon = riffled_launch("prlimit --nofile=128 riffled --config a.conf "
+                                            "--state-dir state --listen 127.0.0.1:0");
+    struct client *first = client_open(daemon->tcp, JSON_LINES);
+    const char *reply;
+    do
+        reply = ask(client_open(daemon->tcp, JSON_LINES), "{'op':'ping'}");
+    while (!answer_find(reply, "error"));
+    EXPECT_ERROR(reply, "unavailable", "descriptor limit");
+    EXPECT_OK(ask(first, "{'op':'save'}"));
+}
+END_TEST
+
 START_TEST(checking_takes_no_socket_and_no_lock) {
     struct riffled *daemon = start_with("[server]\nstate_dir = state\n"
                                         "[sampler a]\nlisten = unix:a.sock\n");
@@ -106,7 +123,6 @@ END_TEST
 
 /* The daemon waits for its tokens at a pipe, just where a long restore would hold it. */
 START_TEST(clients_and_signals_wait_for_the_start_to_end) {
-    static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
     run_ok("mkfifo tokens && echo 'read secret' >plain");
     configure("[sampler a]\nlisten = unix:a.sock\n");
     struct riffled daemon = {.process =
@@ -132,12 +148,16 @@ START_TEST(clients_and_signals_wait_for_the_start_to_end) {
 }
 END_TEST
 
+/* One kind at a time: ThreadSanitizer nests the handlers of two kinds, which deadlocks libuv. */
 START_TEST(a_hail_of_signals_does_not_spoil_the_shutdown) {
     struct riffled *daemon = start_with("[server]\nstate_dir = state\n"
                                         "[sampler a]\nlisten = unix:a.sock\n");
     EXPECT_OK(pour("unix:a.sock", "x\n"));
-    for (unsigned sent = 0; !process_has_ended(daemon->process); sent++) {
-        process_signal(daemon->process, sent % 2 ? SIGTERM : SIGHUP);
+    process_signal(daemon->process, SIGTERM);
+    riffled_await(daemon, "stopping");
+    for (uint64_t deadline_ms = clock_ms() + PATIENCE_MS; !process_has_ended(daemon->process);) {
+        REQUIRE(clock_ms() < deadline_ms, "riffled did not stop");
+        process_signal(daemon->process, SIGNALS[_i]);
         usleep(20);
     }
     ck_assert_int_eq(daemon->process->status, 0);
@@ -153,9 +173,10 @@ void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_dropped_sampler_comes_back_as_declared, 0, 2);
     tcase_add_test(tests, a_section_can_name_fields_of_items);
     tcase_add_test(tests, a_damaged_snapshot_is_not_replaced_by_its_section);
+    tcase_add_test(tests, many_sockets_leave_descriptors_for_snapshots);
     tcase_add_test(tests, checking_takes_no_socket_and_no_lock);
     tcase_add_loop_test(tests, checking_finds_what_starting_would, 0, 10);
     tcase_add_test(tests, a_file_that_cannot_be_read_is_named);
-    tcase_add_loop_test(tests, clients_and_signals_wait_for_the_start_to_end, 0, 3);
-    tcase_add_test(tests, a_hail_of_signals_does_not_spoil_the_shutdown);
+    tcase_add_loop_test(tests, clients_and_signals_wait_for_the_start_to_end, 0, COUNT_OF(SIGNALS));
+    tcase_add_loop_test(tests, a_hail_of_signals_does_not_spoil_the_shutdown, 0, COUNT_OF(SIGNALS));
 }
