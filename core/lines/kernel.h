@@ -140,6 +140,19 @@ KERNEL size_t find_end(chunk_matcher *match, const struct lines *lines, uint32_t
     }
 }
 
+/* The offset of the line whose LF is at `end`. */
+KERNEL size_t find_start(chunk_matcher *match, struct span text, size_t end) {
+    char spare[CHUNK];
+    size_t offset = end - end % CHUNK;
+    uint64_t newlines = match(chunk_at(text, offset, spare), '\n');
+    newlines &= (UINT64_C(1) << end % CHUNK) - 1;
+    while (newlines == 0 && offset > 0) {
+        offset -= CHUNK;
+        newlines = match(text.data + offset, '\n');
+    }
+    return newlines == 0 ? 0 : offset + CHUNK - (size_t)__builtin_clzll(newlines);
+}
+
 KERNEL struct span line_between(const char *start, const char *newline) {
     return (struct span){start,
                          (size_t)(newline - start) - (newline > start && newline[-1] == '\r')};
@@ -148,8 +161,7 @@ KERNEL struct span line_between(const char *start, const char *newline) {
 KERNEL struct span kernel_locate(chunk_matcher *match, const struct lines *lines, uint32_t number) {
     const char *text = lines->text.data;
     size_t end = find_end(match, lines, number);
-    const char *before = memrchr(text, '\n', end);
-    return line_between(before ? before + 1 : text, text + end);
+    return line_between(text + find_start(match, lines->text, end), text + end);
 }
 
 KERNEL void kernel_list(chunk_matcher *match, const struct lines *lines, uint32_t first,

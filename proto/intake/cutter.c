@@ -103,10 +103,11 @@ static bool make_room(struct cutter *cutter, size_t incoming) {
     size_t capacity = next_capacity(cutter, incoming);
     struct block *block = cutter->block ? block_resize(cutter->block, capacity)
                                         : block_create(&cutter->config, span_of(""), capacity);
-    if (!block)
-        return fault_no_memory(cutter->fault);
-    cutter->block = block;
-    return true;
+    if (block)
+        cutter->block = block;
+    else
+        fault_no_memory(cutter->fault);
+    return block != NULL;
 }
 
 char *cutter_space(struct cutter *cutter, size_t *room) {
