@@ -1,0 +1,77 @@
+#include "cli/commands.h"
+
+#include "cli/net/exchange.h"
+#include "cli/push.h"
+#include "cli/show/show.h"
+
+const struct command COMMANDS[] = {
+    {"push", OP_STREAM, NULL, " NAME [FILE]...", "Send files, or standard input, to a sampler",
+     "Each line is an item, and can be sampled as soon as it is read. gzip is unpacked.\n"
+     "A new NAME makes a sampler with the defaults. A FILE of - is standard input.\n\n"
+     "  journalctl -f | riffle push logs\n"
+     "  riffle push logs access.log.2.gz access.log.1 access.log\n"},
+    {"sample", OP_SAMPLE, show_sample, " NAME", "Print random items, one a line",
+     "With --per-key, each line starts with its key and a tab.\n\n"
+     "  riffle sample logs -q 20 -w 1e6\n"
+     "  riffle sample logs --last 5m --field /status --match '^5'\n"},
+    {"estimate", OP_ESTIMATE, show_estimate, " NAME", "Estimate a count, or the spread of a field",
+     "--match counts the items that match. --field alone gives the field's commonest\n"
+     "values, and for numbers the mean, quantiles and a histogram.\n\n"
+     "  riffle estimate logs --last 1h --match timeout\n"
+     "  riffle estimate logs --field /ms\n"},
+    {"list", OP_LIST, show_list, "", "List the samplers",
+     "SEEN counts the items ever pushed, and RETAINED those that are held.\n"},
+    {"create", OP_CREATE, NULL, " NAME", "Make a sampler with settings of your own",
+     "It is no error if the sampler is there with the same settings. A FIELD is a JSON\n"
+     "Pointer such as /service, or the number of a blank-separated column.\n\n"
+     "  riffle create logs --size 10000 --by /service\n"
+     "  riffle create recent --kind fixed --window 1e6\n"
+     "  riffle create traffic --weight /bytes\n"},
+    {"info", OP_INFO, show_info, " NAME", "Show a sampler's settings and counts",
+     "Each line is a name and its value. memory is in bytes.\n"},
+    {"drop", OP_DROP, NULL, " NAME", "Delete a sampler",
+     "Its items and its snapshot go too. This cannot be undone.\n"},
+    {"save", OP_SAVE, NULL, " [NAME]", "Write one sampler, or all, to disk",
+     "It returns once they are there. The daemon needs a state directory.\n"},
+    {0},
+};
+
+const struct command *command_find(const char *name) {
+    for (const struct command *command = COMMANDS; command->name; command++)
+        if (strcmp(command->name, name) == 0)
+            return command;
+    return NULL;
+}
+
+enum op command_op(const struct options *options) {
+    const char *format = options->values[FIELD_FORMAT];
+    bool atomic = options->values[OPTION_ATOMIC] || (format && strcmp(format, "json") == 0);
+    return atomic ? OP_PUSH : options->command->op;
+}
+
+static enum status ask(struct exchange *exchange, struct buffer *out) {
+    const struct options *options = exchange->options;
+    exchange_begin(exchange);
+    struct span reply;
+    enum status status = exchange_await(exchange, &reply);
+    if (status != STATUS_OK)
+        return status;
+    status = report_refusal(reply);
+    if (options->values[OPTION_JSON])
+        show_json(out, reply);
+    else if (status == STATUS_OK && options->command->show)
+        options->command->show(out, reply);
+    return status;
+}
+
+enum status command_run(const struct options *options, struct buffer *out) {
+    bool pushes = options->command->op == OP_STREAM;
+    if (pushes && !push_check_files(options))
+        return STATUS_FAILED;
+    struct exchange exchange;
+    enum status status = exchange_open(&exchange, options);
+    if (status == STATUS_OK)
+        status = pushes ? push_run(&exchange, out) : ask(&exchange, out);
+    exchange_close(&exchange);
+    return status;
+}

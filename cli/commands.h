@@ -1,0 +1,27 @@
+/* The table of commands. */
+#ifndef CLI_COMMANDS_H
+#define CLI_COMMANDS_H
+
+#include "cli/options.h"
+
+struct command {
+    const char *name;
+    enum op op;                                          /* its fields are the command's options */
+    void (*show)(struct buffer *out, struct span reply); /* NULL if success needs no words */
+    const char *operands;
+    const char *summary;
+    const char *details;
+};
+
+/* Ended by one with no name. */
+extern const struct command COMMANDS[];
+
+const struct command *command_find(const char *name);
+
+/* The op to send, which for push is a stream unless each file is to be one minibatch. */
+enum op command_op(const struct options *options);
+
+/* Adds what belongs on standard output to `out`. */
+enum status command_run(const struct options *options, struct buffer *out);
+
+#endif

@@ -1,0 +1,142 @@
+#include "cli/net/exchange.h"
+
+#include "cli/commands.h"
+#include "cli/net/token.h"
+#include "cli/value.h"
+#include "proto/request/fields.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+#define LENGTH_HEADER "\r\nContent-Length:"
+#define END_OF_HEAD "\r\n\r\n"
+
+enum {
+    MAX_HEAD_BYTES = 64 * 1024
+};
+
+static const struct route {
+    const char *start;
+    const char *after_name; /* NULL if a name goes in the query string */
+    bool has_body;
+} ROUTES[OP_COUNT] = {
+    [OP_CREATE] = {"PUT /v1/samplers/", "", false},
+    [OP_PUSH] = {"POST /v1/samplers/", "/push", true},
+    [OP_STREAM] = {"POST /v1/samplers/", "/stream", true},
+    [OP_SAMPLE] = {"GET /v1/samplers/", "/sample", false},
+    [OP_ESTIMATE] = {"GET /v1/samplers/", "/estimate", false},
+    [OP_INFO] = {"GET /v1/samplers/", "", false},
+    [OP_LIST] = {"GET /v1/samplers", NULL, false},
+    [OP_DROP] = {"DELETE /v1/samplers/", "", false},
+    [OP_SAVE] = {"POST /v1/save", NULL, false},
+};
+
+enum status exchange_open(struct exchange *exchange, const struct options *options) {
+    *exchange = (struct exchange){.options = options,
+                                  .link = {.socket = -1},
+                                  .token = {.allocator = &HEAP},
+                                  .input = {.allocator = &HEAP}};
+    enum status status = token_read(&exchange->token, options->values[OPTION_TOKEN_FILE]);
+    return status == STATUS_OK ? link_open(&exchange->link, options) : status;
+}
+
+void exchange_close(struct exchange *exchange) {
+    link_close(&exchange->link);
+    buffer_free(&exchange->token);
+    buffer_free(&exchange->input);
+}
+
+static void write_target(struct buffer *head, const struct route *route,
+                         const char *const *values) {
+    buffer_add_text(head, route->start);
+    if (route->after_name)
+        buffer_add_format(head, "%s%s", values[FIELD_NAME], route->after_name);
+    char separator = '?';
+    for (enum field field = 0; field < FIELD_COUNT; field++) {
+        if (!values[field] || (field == FIELD_NAME && route->after_name))
+            continue;
+        buffer_add_format(head, "%c%s=", separator, field_name(field));
+        separator = '&';
+        for (const unsigned char *at = (const unsigned char *)values[field]; *at; at++)
+            buffer_add_format(head, isalnum(*at) ? "%c" : "%%%02X", *at);
+    }
+}
+
+static bool send_and_free(struct exchange *exchange, struct buffer *bytes) {
+    bool sent = link_send(&exchange->link, buffer_span(bytes));
+    buffer_free(bytes);
+    return sent;
+}
+
+bool exchange_begin(struct exchange *exchange) {
+    const struct route *route = &ROUTES[command_op(exchange->options)];
+    struct buffer head = {.allocator = &HEAP};
+    write_target(&head, route, exchange->options->values);
+    /* The daemon reads Host only to keep web pages out, and should be reachable by any name. */
+    buffer_add_text(&head, " HTTP/1.1\r\nHost: localhost\r\n");
+    if (exchange->token.length > 0)
+        buffer_add_format(&head, "Authorization: Bearer %.*s\r\n",
+                          SPAN_ARGS(buffer_span(&exchange->token)));
+    buffer_add_text(&head, route->has_body ? "Transfer-Encoding: chunked\r\n\r\n" : "\r\n");
+    exchange->input.length = 0;
+    exchange->in_chunk = false;
+    return send_and_free(exchange, &head);
+}
+
+bool exchange_announce(struct exchange *exchange, size_t length) {
+    struct buffer line = {.allocator = &HEAP};
+    buffer_add_format(&line, "%s%zx\r\n%s", exchange->in_chunk ? "\r\n" : "", length,
+                      length == 0 ? "\r\n" : "");
+    exchange->in_chunk = true;
+    return send_and_free(exchange, &line);
+}
+
+static bool is_foreign(struct exchange *exchange) {
+    exchange->link.problem = "what answers there is not riffled";
+    return false;
+}
+
+static bool receive_head(struct exchange *exchange, size_t *head_length, size_t *body_length) {
+    struct buffer *input = &exchange->input;
+    char *end = NULL;
+    while (!end) {
+        if (!link_receive(&exchange->link, input))
+            return false;
+        end = memmem(input->data, input->length, END_OF_HEAD, strlen(END_OF_HEAD));
+        if (strncmp(input->data, "HTTP/", min_u64(input->length, strlen("HTTP/"))) != 0 ||
+            (!end && input->length > MAX_HEAD_BYTES))
+            return is_foreign(exchange);
+    }
+    *end = '\0';
+    const char *header = strcasestr(input->data, LENGTH_HEADER);
+    if (!header)
+        return is_foreign(exchange);
+    *head_length = (size_t)(end - input->data) + strlen(END_OF_HEAD);
+    *body_length = strtoull(header + strlen(LENGTH_HEADER), NULL, 10);
+    return true;
+}
+
+static bool receive_reply(struct exchange *exchange, struct span *reply) {
+    size_t head_length = 0;
+    size_t body_length = 0;
+    if (!receive_head(exchange, &head_length, &body_length))
+        return false;
+    while (exchange->input.length - head_length < body_length)
+        if (!link_receive(&exchange->link, &exchange->input))
+            return false;
+    *reply = (struct span){exchange->input.data + head_length, body_length};
+    while (reply->length > 0 && isspace((unsigned char)reply->data[reply->length - 1]))
+        reply->length--;
+    return value_member(*reply, "ok").length > 0 || is_foreign(exchange);
+}
+
+enum status exchange_await(struct exchange *exchange, struct span *reply) {
+    if (receive_reply(exchange, reply))
+        return STATUS_OK;
+    const struct options *options = exchange->options;
+    bool may_be_tls = !options->address.tls && !options->address.path[0] &&
+                      !exchange->link.timed_out && !exchange->in_chunk;
+    return report_failure(STATUS_NO_DAEMON, "no answer from %s: %s%s",
+                          options->values[OPTION_SERVER], exchange->link.problem,
+                          may_be_tls ? "; if it speaks TLS, put tls: before its address" : "");
+}

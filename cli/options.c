@@ -1,0 +1,222 @@
+#include "cli/options.h"
+
+#include "cli/commands.h"
+
+#include "proto/number.h"
+#include "proto/request/fields.h"
+#include "proto/request/ops.h"
+
+#include <getopt.h>
+#include <stdlib.h>
+
+#define DEFAULT_TIMEOUT "30s"
+
+enum {
+    OPERAND = 1,      /* from getopt_long() */
+    FIRST_CODE = 256, /* for options that have no letter */
+};
+
+const struct option_info OPTIONS[] = {
+    {FIELD_Q, 'q', "count", "N", "How many items (10)", NULL},
+    {FIELD_W, 'w', "newest", "N", "Only the newest N items, as in 1e6", NULL},
+    {FIELD_LAST, 0, "last", "TIME", "Only items that arrived in this time, as in 5m", NULL},
+    {FIELD_MATCH, 0, "match", "REGEX", "Only items that this PCRE2 pattern matches", NULL},
+    {FIELD_FIELD, 0, "field", "FIELD", "Look at this JSON Pointer, or this column from 1", NULL},
+    {FIELD_KEY, 0, "key", "KEY", "Ask one key of a sampler that was made with --by", NULL},
+    {FIELD_PER_KEY, 0, "per-key", NULL, "Ask every key", NULL},
+    {FIELD_REPLACE, 0, "replace", NULL, "Draw each item on its own, so that some may repeat", NULL},
+    {FIELD_CONFIDENCE, 0, "confidence", "P", "Of the intervals (0.95)", NULL},
+    {FIELD_SCOPE, 0, "fleet", NULL, "Ask the daemon's peers too, and merge", NULL},
+    {FIELD_ALLOW_PARTIAL, 0, "allow-partial", NULL, "Answer even if shards are missing", NULL},
+    {FIELD_KIND, 0, "kind", "KIND", "sliding (default), fixed, infinite, replacement, weighted",
+     NULL},
+    {FIELD_SIZE, 0, "size", "N", "The largest sample that can be asked for (1000)", NULL},
+    {FIELD_WINDOW, 0, "window", "N", "The most items that a question can cover (1e12)", NULL},
+    {FIELD_BY, 0, "by", "FIELD", "Also keep a sampler for each value of this field", NULL},
+    {FIELD_MAX_KEYS, 0, "max-keys", "N", "The most values that get one (1000)", NULL},
+    {FIELD_WEIGHT, 0, "weight", "FIELD", "Draw in proportion to this field", NULL},
+    {FIELD_SEED, 0, "seed", "N", "Make the random choices repeatable", NULL},
+    {FIELD_FORMAT, 0, "format", "FORMAT", "lines (default), jsonl, records, or json for an array",
+     NULL},
+    {FIELD_RECORD_SIZE, 0, "record-size", "N", "Cut the input into records of N bytes", NULL},
+    {FIELD_CHARSET, 0, "charset", "NAME", "Convert text from this encoding to UTF-8", NULL},
+    {FIELD_DURABLE, 0, "durable", NULL, "At the end, wait until the items are on disk", NULL},
+    {OPTION_ATOMIC, 0, "atomic", NULL, "Add each file whole or not at all, once it has ended",
+     NULL},
+    {OPTION_JSON, 0, "json", NULL, "Print the daemon's whole reply", NULL},
+    {OPTION_SERVER, 's', "server", "ADDR",
+     "HOST:PORT, tls:HOST:PORT or unix:PATH (" ADDRESS_DEFAULT ")", "RIFFLE_SERVER"},
+    {OPTION_TOKEN_FILE, 0, "token-file", "FILE", "Holds the token; or set RIFFLE_TOKEN", NULL},
+    {OPTION_TLS_CA, 0, "tls-ca", "FILE", "Trust these authorities, not the system's",
+     "RIFFLE_TLS_CA"},
+    {OPTION_TLS_CERT, 0, "tls-cert", "FILE", "Show this client certificate", "RIFFLE_TLS_CERT"},
+    {OPTION_TLS_KEY, 0, "tls-key", "FILE", "Its key, if that is in another file", "RIFFLE_TLS_KEY"},
+    {OPTION_TIMEOUT, 0, "timeout", "TIME",
+     "Give up on a silent daemon (" DEFAULT_TIMEOUT "; 0s for never)", NULL},
+    {OPTION_HELP, 'h', "help", NULL, "Show this help", NULL},
+    {OPTION_VERSION, 0, "version", NULL, "Show the client's version", NULL},
+    {0},
+};
+
+/* An option that makes sense with only one value of another. */
+static const struct {
+    enum field given;
+    enum field implied;
+    const char *value;
+} IMPLICATIONS[] = {{FIELD_WEIGHT, FIELD_KIND, "weighted"},
+                    {FIELD_RECORD_SIZE, FIELD_FORMAT, "records"}};
+
+bool option_suits(const struct option_info *option, const struct command *command) {
+    if (option->number >= OPTION_JSON || !command)
+        return option->number >= OPTION_JSON;
+    if (option->number == OPTION_ATOMIC)
+        return command->op == OP_STREAM;
+    return (OPS[command->op].optional & FIELD_BIT(option->number)) != 0;
+}
+
+static int code_of(const struct option_info *option) {
+    return option->letter ? option->letter : FIRST_CODE + (int)option->number;
+}
+
+static const struct option_info *find_option(int code) {
+    for (const struct option_info *option = OPTIONS; option->name; option++)
+        if (code_of(option) == code)
+            return option;
+    return NULL;
+}
+
+static void describe_options(struct option *longs, char *letters) {
+    letters = stpcpy(letters, "-");
+    for (const struct option_info *option = OPTIONS; option->name; option++) {
+        *longs++ = (struct option){option->name, option->argument ? required_argument : no_argument,
+                                   NULL, code_of(option)};
+        if (option->letter) {
+            *letters++ = option->letter;
+            letters = stpcpy(letters, option->argument ? ":" : "");
+        }
+    }
+}
+
+/* Gathers the operands in `files`, over the arguments that have been read. */
+static bool read_arguments(struct options *options, int argc, char **argv) {
+    static char program[] = "riffle"; /* getopt_long() starts its messages with it */
+    struct option longs[COUNT_OF(OPTIONS)] = {0};
+    char letters[2 * COUNT_OF(OPTIONS)];
+    describe_options(longs, letters);
+    argv[0] = program;
+    options->files = argv + 1;
+    for (int code; (code = getopt_long(argc, argv, letters, longs, NULL)) != -1;) {
+        const struct option_info *option = find_option(code);
+        if (option)
+            options->values[option->number] = option->argument ? optarg : "true";
+        else if (code == OPERAND)
+            options->files[options->file_count++] = optarg;
+        else
+            return false;
+    }
+    while (optind < argc)
+        options->files[options->file_count++] = argv[optind++];
+    return true;
+}
+
+static const char *take_operand(struct options *options) {
+    if (options->file_count == 0)
+        return NULL;
+    options->file_count--;
+    return *options->files++;
+}
+
+static bool find_command(struct options *options, struct fault *fault) {
+    const char *name = take_operand(options);
+    if (name && strcmp(name, "help") == 0) {
+        options->values[OPTION_HELP] = "true";
+        name = take_operand(options);
+    }
+    if (!name)
+        return options->values[OPTION_HELP] || options->values[OPTION_VERSION] ||
+               fault_set(fault, FAULT_BAD_REQUEST, "give a command, such as push, sample or list");
+    options->command = command_find(name);
+    return options->command || fault_set(fault, FAULT_BAD_REQUEST, "unknown command \"%s\"", name);
+}
+
+static bool check_command(struct options *options, struct fault *fault) {
+    const struct command *command = options->command;
+    const struct op_info *op = &OPS[command->op];
+    if ((op->required | op->optional) & FIELD_BIT(FIELD_NAME))
+        options->values[FIELD_NAME] = take_operand(options);
+    if ((op->required & FIELD_BIT(FIELD_NAME)) && !options->values[FIELD_NAME])
+        return fault_set(fault, FAULT_BAD_REQUEST, "%s needs the name of a sampler", command->name);
+    if (options->file_count > 0 && command->op != OP_STREAM)
+        return fault_set(fault, FAULT_BAD_REQUEST, "\"%s\" is one argument too many for %s",
+                         options->files[0], command->name);
+    for (const struct option_info *option = OPTIONS; option->name; option++)
+        if (options->values[option->number] && !option_suits(option, command))
+            return fault_set(fault, FAULT_BAD_REQUEST, "%s has no option --%s", command->name,
+                             option->name);
+    return true;
+}
+
+static void fill_in(const char **values) {
+    for (const struct option_info *option = OPTIONS; option->name; option++) {
+        const char *inherited = option->variable ? getenv(option->variable) : NULL;
+        if (!values[option->number] && inherited && *inherited)
+            values[option->number] = inherited;
+    }
+    for (size_t i = 0; i < COUNT_OF(IMPLICATIONS); i++)
+        if (values[IMPLICATIONS[i].given] && !values[IMPLICATIONS[i].implied])
+            values[IMPLICATIONS[i].implied] = IMPLICATIONS[i].value;
+    if (values[FIELD_SCOPE])
+        values[FIELD_SCOPE] = "fleet";
+    if (!values[OPTION_SERVER])
+        values[OPTION_SERVER] = ADDRESS_DEFAULT;
+    if (!values[OPTION_TIMEOUT])
+        values[OPTION_TIMEOUT] = DEFAULT_TIMEOUT;
+}
+
+static bool check_connection(struct options *options, struct fault *fault) {
+    const char **values = options->values;
+    /* The environment may hold these for another server, but flags show what is meant now. */
+    bool wants_tls = values[OPTION_TLS_CA] || values[OPTION_TLS_CERT] || values[OPTION_TLS_KEY];
+    fill_in(values);
+    if (!address_parse(values[OPTION_SERVER], &options->address, fault))
+        return false;
+    if (wants_tls && !options->address.tls)
+        return fault_set(fault, FAULT_BAD_REQUEST, "the TLS options need --server tls:HOST:PORT");
+    if (options->address.tls && values[OPTION_TLS_KEY] && !values[OPTION_TLS_CERT])
+        return fault_set(fault, FAULT_BAD_REQUEST, "--tls-key needs --tls-cert too");
+    return number_read_duration(span_of(values[OPTION_TIMEOUT]), &options->timeout_ms) ||
+           fault_set(fault, FAULT_BAD_REQUEST, "--timeout must have a unit, as in 30s or 5m");
+}
+
+/* By the daemon's own rules. */
+static bool check_request(const struct options *options, struct fault *fault) {
+    struct request request;
+    request_init(&request, &HEAP);
+    request.op = command_op(options);
+    request.given = FIELD_BIT(FIELD_OP);
+    request.http.used = true;
+    for (enum field field = 0; field < FIELD_COUNT; field++)
+        if (options->values[field])
+            request_set_text(&request, span_of(field_name(field)), span_of(options->values[field]));
+    bool valid = request_check(&request) ||
+                 fault_set(fault, request.fault.code, "%s", request.fault.message);
+    request_free(&request);
+    return valid;
+}
+
+enum status options_parse(struct options *options, int argc, char **argv) {
+    *options = (struct options){0};
+    struct fault fault = {0};
+    if (read_arguments(options, argc, argv) && find_command(options, &fault) &&
+        (options->values[OPTION_HELP] || options->values[OPTION_VERSION] ||
+         (check_command(options, &fault) && check_connection(options, &fault) &&
+          check_request(options, &fault))))
+        return STATUS_OK;
+    if (fault.code != FAULT_NONE)
+        report_note("%s", fault.message);
+    const struct command *command = options->command;
+    if (!command && options->file_count > 0)
+        command = command_find(options->files[0]);
+    return report_failure(STATUS_USAGE, "see 'riffle %s%s--help'", command ? command->name : "",
+                          command ? " " : "");
+}

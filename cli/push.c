@@ -1,0 +1,265 @@
+/*
+ * Each file is a request of its own, so that its last line, byte-order mark and compression end
+ * with it. The client never looks at the bytes: the daemon cuts them into items.
+ */
+#include "cli/push.h"
+
+#include "cli/progress.h"
+#include "cli/show/show.h"
+#include "cli/value.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <signal.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    COPY_BYTES = 128 * 1024,
+    MIN_DIRECT_BYTES = 32 * 1024, /* also more than the sizes that files in /sys make up */
+    MAX_DIRECT_BYTES = 4 * 1024 * 1024,
+    PIPE_BYTES = 1024 * 1024,
+    TICK_MS = 250,
+};
+
+/* Why the sending of a file stopped. */
+enum flow {
+    FLOW_GOING,
+    FLOW_ENDED,
+    FLOW_INTERRUPTED,
+    FLOW_UNREADABLE,
+    FLOW_ANSWERED, /* the daemon has spoken, or the link has failed */
+};
+
+struct push {
+    struct exchange *exchange;
+    struct progress progress;
+    uint64_t count;
+    bool count_is_short; /* the last request had no reply */
+    bool skipped;
+
+    const char *name; /* these are of the file in hand */
+    int input;
+    bool is_pipe;
+    const char *problem;
+    char bytes[COPY_BYTES];
+};
+
+static const struct {
+    const char *member;
+    const char *text;
+} OMISSIONS[] = {{"too_long", "lines left out for being over the daemon's max_item"},
+                 {"skipped", "items left out for having no valid weight"}};
+
+static volatile sig_atomic_t caught_signal;
+
+static void on_signal(int number) {
+    caught_signal = number;
+}
+
+/* One that is ignored, as under nohup, stays so. */
+static void catch_signals(void) {
+    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = (int)SA_RESETHAND | SA_RESTART};
+    struct sigaction old;
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
+        if (sigaction(SIGNALS[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
+            sigaction(SIGNALS[i], &action, NULL);
+}
+
+void push_pass_on_signal(void) {
+    if (caught_signal)
+        (void)raise(caught_signal);
+}
+
+static size_t input_count(const struct options *options) {
+    return max_u64(options->file_count, 1);
+}
+
+/* NULL for standard input. */
+static const char *input_path(const struct options *options, size_t index) {
+    bool named = options->file_count > 0 && strcmp(options->files[index], "-") != 0;
+    return named ? options->files[index] : NULL;
+}
+
+bool push_check_files(const struct options *options) {
+    for (size_t i = 0; i < input_count(options); i++) {
+        const char *path = input_path(options, i);
+        struct stat about;
+        bool readable = !path || (access(path, R_OK) == 0 && stat(path, &about) == 0);
+        if (!readable || (path && S_ISDIR(about.st_mode))) {
+            report_note("cannot read %s: %s", path, strerror(readable ? EISDIR : errno));
+            return false;
+        }
+    }
+    return true;
+}
+
+static struct progress start_progress(const struct options *options) {
+    uint64_t total_bytes = 0;
+    bool known = true;
+    bool typed = false;
+    for (size_t i = 0; i < input_count(options); i++) {
+        const char *path = input_path(options, i);
+        struct stat about = {0};
+        known &= (path ? stat(path, &about) : fstat(STDIN_FILENO, &about)) == 0 &&
+                 S_ISREG(about.st_mode);
+        total_bytes += (uint64_t)about.st_size;
+        typed |= !path && isatty(STDIN_FILENO);
+    }
+    if (typed)
+        report_note("reading items from the terminal; Ctrl-D ends them");
+    return progress_start(!typed, known ? total_bytes : 0);
+}
+
+static enum flow unreadable(struct push *push, const char *problem) {
+    push->problem = problem;
+    return FLOW_UNREADABLE;
+}
+
+/* It wakes now and then to redraw, and for a signal that came just before it slept. */
+static enum flow await_input(struct push *push) {
+    struct link *link = &push->exchange->link;
+    struct pollfd watches[] = {{link->socket, POLLIN, 0}, {push->input, POLLIN, 0}};
+    for (;;) {
+        int ready = poll(watches, COUNT_OF(watches), TICK_MS);
+        progress_add(&push->progress, 0);
+        if (ready > 0 && watches[0].revents && link_has_input(link))
+            return FLOW_ANSWERED;
+        if (caught_signal)
+            return FLOW_INTERRUPTED;
+        if (ready > 0 && watches[1].revents)
+            return FLOW_GOING;
+    }
+}
+
+/* What can be had without waiting, or 0 if that is not known. */
+static size_t ready_bytes(const struct push *push) {
+    int queued = 0;
+    if (push->is_pipe)
+        return ioctl(push->input, FIONREAD, &queued) == 0 ? (size_t)queued : 0;
+    struct stat about;
+    off_t offset = lseek(push->input, 0, SEEK_CUR);
+    if (offset < 0 || fstat(push->input, &about) != 0 || about.st_size < offset)
+        return 0;
+    return min_u64((uint64_t)(about.st_size - offset), MAX_DIRECT_BYTES);
+}
+
+static enum flow send_directly(struct push *push, size_t left) {
+    struct link *link = &push->exchange->link;
+    if (!exchange_announce(push->exchange, left))
+        return FLOW_ANSWERED;
+    while (left > 0) {
+        ssize_t sent = link_send_from(link, push->input, push->is_pipe, left);
+        if (sent < 0)
+            return FLOW_ANSWERED;
+        if (sent == 0) {
+            sent = read(push->input, push->bytes, min_u64(left, sizeof push->bytes));
+            if (sent <= 0)
+                return unreadable(push, sent < 0 ? strerror(errno) : "it shrank while being read");
+            if (!link_send(link, (struct span){push->bytes, (size_t)sent}))
+                return FLOW_ANSWERED;
+        }
+        left -= (size_t)sent;
+        progress_add(&push->progress, (uint64_t)sent);
+    }
+    return FLOW_GOING;
+}
+
+static enum flow send_copy(struct push *push) {
+    ssize_t length = read(push->input, push->bytes, sizeof push->bytes);
+    if (length < 0)
+        return errno == EAGAIN ? FLOW_GOING : unreadable(push, strerror(errno));
+    /* Ctrl-C also kills the writer, perhaps in mid-line, so this is no clean end. */
+    if (length == 0 && caught_signal)
+        return FLOW_INTERRUPTED;
+    if (!exchange_announce(push->exchange, (size_t)length) ||
+        !link_send(&push->exchange->link, (struct span){push->bytes, (size_t)length}))
+        return FLOW_ANSWERED;
+    progress_add(&push->progress, (uint64_t)length);
+    return length > 0 ? FLOW_GOING : FLOW_ENDED;
+}
+
+static enum flow send_input(struct push *push) {
+    int capacity = fcntl(push->input, F_GETPIPE_SZ);
+    push->is_pipe = capacity > 0;
+    if (push->is_pipe && capacity < PIPE_BYTES)
+        (void)fcntl(push->input, F_SETPIPE_SZ, PIPE_BYTES);
+    enum flow flow = exchange_begin(push->exchange) ? FLOW_GOING : FLOW_ANSWERED;
+    while (flow == FLOW_GOING && (flow = await_input(push)) == FLOW_GOING) {
+        size_t ready = ready_bytes(push);
+        flow = ready >= MIN_DIRECT_BYTES ? send_directly(push, ready) : send_copy(push);
+    }
+    return flow;
+}
+
+static void take_tally(struct push *push, struct span reply) {
+    push->count += value_count(reply, "count");
+    for (size_t i = 0; i < COUNT_OF(OMISSIONS); i++) {
+        uint64_t count = value_count(reply, OMISSIONS[i].member);
+        push->skipped |= count > 0;
+        if (count > 0)
+            report_note("%s: %s: %" PRIu64, push->name, OMISSIONS[i].text, count);
+    }
+    show_notes(reply, span_of(push->name));
+}
+
+static enum status push_input(struct push *push, struct buffer *out) {
+    enum flow flow = send_input(push);
+    bool abandoned = flow == FLOW_INTERRUPTED || flow == FLOW_UNREADABLE;
+    if (abandoned)
+        link_end_output(&push->exchange->link);
+    progress_erase(&push->progress);
+    if (flow == FLOW_UNREADABLE)
+        report_note("cannot read %s: %s", push->name, push->problem);
+    struct span reply;
+    enum status status = exchange_await(push->exchange, &reply);
+    push->count_is_short = status != STATUS_OK && push->exchange->in_chunk;
+    if (status != STATUS_OK)
+        return status;
+    take_tally(push, reply);
+    if (push->exchange->options->values[OPTION_JSON])
+        show_json(out, reply);
+    return abandoned ? STATUS_FAILED : report_refusal(reply);
+}
+
+static enum status push_path(struct push *push, const char *path, struct buffer *out) {
+    push->name = path ? path : "standard input";
+    /* Opening a FIFO would wait for its writer, deaf to signals and to the daemon. */
+    push->input = path ? open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC) : STDIN_FILENO;
+    if (push->input < 0)
+        return report_failure(STATUS_FAILED, "cannot read %s: %s", path, strerror(errno));
+    enum status status = push_input(push, out);
+    if (path)
+        close(push->input);
+    return status;
+}
+
+static void sum_up(const struct push *push, enum status status) {
+    const char *sampler = push->exchange->options->values[FIELD_NAME];
+    const char *plural = push->count == 1 ? "" : "s";
+    if (push->count_is_short)
+        report_note("stopped in %s, of which an unknown part went in, after %" PRIu64
+                    " item%s before it; 'riffle info %s' has the total",
+                    push->name, push->count, plural, sampler);
+    else if (status != STATUS_OK)
+        report_note("%s in %s; %" PRIu64 " item%s went into %s",
+                    caught_signal ? "interrupted" : "stopped", push->name, push->count, plural,
+                    sampler);
+    else if (isatty(STDERR_FILENO))
+        report_note("%" PRIu64 " item%s went into %s", push->count, plural, sampler);
+}
+
+enum status push_run(struct exchange *exchange, struct buffer *out) {
+    const struct options *options = exchange->options;
+    struct push push = {.exchange = exchange, .progress = start_progress(options)};
+    catch_signals();
+    enum status status = STATUS_OK;
+    for (size_t i = 0; i < input_count(options) && status == STATUS_OK; i++)
+        status = push_path(&push, input_path(options, i), out);
+    sum_up(&push, status);
+    return status == STATUS_OK && push.skipped ? STATUS_SKIPPED : status;
+}

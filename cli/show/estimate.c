@@ -1,0 +1,158 @@
+#include "cli/report.h"
+#include "cli/show/show.h"
+#include "cli/show/text.h"
+#include "cli/value.h"
+#include "proto/field/decimal.h"
+#include "proto/number.h"
+
+#include <math.h>
+
+#define INTERVAL_HEADINGS "estimate\tlow\thigh"
+
+enum {
+    BAR_WIDTH = 30,
+    FEW_VALUES = 20, /* numbers with no more values than this are likely codes */
+    MEAN_DIGITS = 6,
+};
+
+typedef void figure_writer(struct buffer *rows, struct span figure);
+
+static void add_count(struct buffer *rows, struct span figure) {
+    uint64_t count = 0;
+    if (number_read_count(figure, &count))
+        text_add_grouped(rows, count);
+}
+
+/* For values of the field, which keep all their digits. */
+static void add_exact(struct buffer *rows, struct span figure) {
+    text_add_value(rows, span_is(figure, "null") ? span_of("?") : figure);
+}
+
+static void add_rounded(struct buffer *rows, struct span figure) {
+    double number = 0;
+    if (!decimal_read(figure, &number))
+        add_exact(rows, figure);
+    else if (fabs(number) >= 1e5 && fabs(number) < 1e15)
+        buffer_add_format(rows, "%.0f", number);
+    else
+        buffer_add_format(rows, "%.*g", MEAN_DIGITS, number);
+}
+
+/* Three cells, each with a tab after it. */
+static void add_interval(struct buffer *rows, struct span interval, figure_writer *add) {
+    static const char *const PARTS[] = {"estimate", "low", "high"};
+    for (size_t i = 0; i < COUNT_OF(PARTS); i++) {
+        add(rows, value_member(interval, PARTS[i]));
+        buffer_add_text(rows, "\t");
+    }
+}
+
+static void add_row(struct buffer *rows, const char *label, struct span interval,
+                    figure_writer *add) {
+    if (interval.length == 0)
+        return;
+    buffer_add_format(rows, "%s\t", label);
+    add_interval(rows, interval, add);
+    buffer_add_text(rows, "\n");
+}
+
+static double read_percentage(struct span fraction) {
+    double number = 0;
+    return decimal_read(fraction, &number) ? 100 * number : 0;
+}
+
+static void show_basis(struct buffer *out, struct span answer) {
+    buffer_add_text(out, "Examined ");
+    add_count(out, value_member(answer, "examined"));
+    buffer_add_text(out, " of ");
+    add_count(out, value_member(answer, "population"));
+    buffer_add_text(out, " items");
+    struct span since = value_member(answer, "since");
+    if (since.length > 0) {
+        buffer_add_text(out, " since ");
+        text_add_value(out, since);
+    }
+    buffer_add_format(out, ". Intervals are at %.10g%%.\n",
+                      read_percentage(value_member(answer, "confidence")));
+}
+
+static void show_figures(struct buffer *out, struct span answer) {
+    struct buffer rows = {.allocator = &HEAP};
+    buffer_add_text(&rows, "\t" INTERVAL_HEADINGS "\n");
+    bool matches = value_member(answer, "matched").length > 0;
+    add_row(&rows, matches ? "matching" : "count", value_member(answer, "count"), add_count);
+    struct span missing = value_member(answer, "missing");
+    if (value_count(missing, "estimate") > 0)
+        add_row(&rows, "missing", missing, add_count);
+    add_row(&rows, "not numbers", value_member(answer, "not_numbers"), add_count);
+    add_row(&rows, "mean", value_member(answer, "mean"), add_rounded);
+    for (struct walk walk = walk_open(value_member(answer, "quantiles")); walk_next(&walk);) {
+        struct span fraction = {walk.name.data + 1, walk.name.length - 2};
+        buffer_add_format(&rows, "p%g", read_percentage(fraction));
+        add_row(&rows, "", walk.value, add_exact);
+    }
+    text_add_table(out, &rows, "lrrrl");
+}
+
+static uint64_t count_in(struct span bin) {
+    return value_count(value_member(bin, "count"), "estimate");
+}
+
+static void show_histogram(struct buffer *out, struct span bins) {
+    uint64_t most = 1;
+    for (struct walk walk = walk_open(bins); walk_next(&walk);)
+        most = max_u64(most, count_in(walk.value));
+    struct buffer rows = {.allocator = &HEAP};
+    buffer_add_text(&rows, "\nfrom\tto\t" INTERVAL_HEADINGS "\n");
+    for (struct walk walk = walk_open(bins); walk_next(&walk);) {
+        add_exact(&rows, value_member(walk.value, "from"));
+        buffer_add_text(&rows, "\t");
+        add_exact(&rows, value_member(walk.value, "to"));
+        buffer_add_text(&rows, "\t");
+        add_interval(&rows, value_member(walk.value, "count"), add_count);
+        uint64_t count = count_in(walk.value);
+        text_add_run(&rows, '#', max_u64(share_of(BAR_WIDTH, count, most), count > 0));
+        buffer_add_text(&rows, "\n");
+    }
+    text_add_table(out, &rows, "rrrrrl");
+}
+
+static void show_top(struct buffer *out, struct span top, uint64_t distinct) {
+    struct buffer rows = {.allocator = &HEAP};
+    struct buffer scratch = {.allocator = &HEAP};
+    buffer_add_text(&rows, "\n" INTERVAL_HEADINGS "\tvalue (");
+    text_add_grouped(&rows, distinct);
+    buffer_add_text(&rows, " distinct among the examined)\n");
+    for (struct walk walk = walk_open(top); walk_next(&walk);) {
+        add_interval(&rows, value_member(walk.value, "count"), add_count);
+        struct span raw = value_member(walk.value, "raw");
+        if (raw.length > 0)
+            text_add_label(&rows, value_bytes(raw, &scratch));
+        else
+            text_add_value(&rows, value_member(walk.value, "value"));
+        buffer_add_text(&rows, "\n");
+    }
+    buffer_free(&scratch);
+    text_add_table(out, &rows, "rrrl");
+}
+
+static void show_one(struct buffer *out, struct span answer, const struct span *key) {
+    if (key) {
+        buffer_add_text(out, out->length > 0 ? "\n== " : "== ");
+        text_add_label(out, *key);
+        buffer_add_text(out, "\n");
+    }
+    show_basis(out, answer);
+    show_figures(out, answer);
+    struct span bins = value_member(answer, "histogram");
+    if (bins.length > 0)
+        show_histogram(out, bins);
+    uint64_t distinct = value_count(answer, "distinct");
+    bool all_numbers = bins.length > 0 && value_member(answer, "not_numbers").length == 0;
+    if (distinct > 0 && (!all_numbers || distinct <= FEW_VALUES))
+        show_top(out, value_member(answer, "top"), distinct);
+}
+
+void show_estimate(struct buffer *out, struct span reply) {
+    show_answers(out, reply, show_one);
+}

@@ -1,0 +1,23 @@
+/* Replies as they are printed. Output is added to `out`; notes go to standard error at once. */
+#ifndef CLI_SHOW_SHOW_H
+#define CLI_SHOW_SHOW_H
+
+#include "proto/buffer.h"
+
+void show_json(struct buffer *out, struct span reply);
+void show_sample(struct buffer *out, struct span reply);
+void show_estimate(struct buffer *out, struct span reply);
+void show_info(struct buffer *out, struct span reply);
+void show_list(struct buffer *out, struct span reply);
+
+/* A reply's hints, warnings, cautions and missing shards, each after `subject` if there is one. */
+void show_notes(struct span reply, struct span subject);
+
+/* Shows each key's answer, or the only one with NULL for its key, and all their notes. */
+void show_answers(struct buffer *out, struct span reply,
+                  void (*show)(struct buffer *out, struct span answer, const struct span *key));
+
+/* Adds the bytes as they are, unless standard output is a terminal, and then a newline. */
+void show_line(struct buffer *out, struct span bytes);
+
+#endif

@@ -1,0 +1,192 @@
+riffle(1) "Riffle"
+
+# NAME
+
+riffle - feed and query the sampling daemon
+
+# SYNOPSIS
+
+*riffle push* _NAME_ [_FILE_]... [_OPTION_]...++
+*riffle* *sample*|*estimate*|*create*|*info*|*drop* _NAME_ [_OPTION_]...++
+*riffle save* [_NAME_] [_OPTION_]...++
+*riffle list* [_OPTION_]...
+
+# DESCRIPTION
+
+*riffle* is the client of *riffled*(8), which keeps exact random samples of
+streams. Results go to standard output. Errors, hints, warnings, cautions and
+missing shards go to standard error.
+
+A count may be written _1e6_, and a _TIME_ _90s_ or _1h30m_. A _FIELD_ is a JSON
+Pointer such as _/status_, or the number of a blank-separated column, from 1.
+
+# COMMANDS
+
+*push*
+	Send each _FILE_, or standard input for none or _-_, an item a line. Items
+	can be sampled as soon as they are read, and gzip is unpacked. A new _NAME_
+	makes a sampler with the defaults. If it stops early, it says how many items
+	went in, and adds no half line. A terminal shows its progress.
+
+*sample*
+	Print random items, one a line. Lines come byte for byte, JSON compact, and
+	records in base64. Control characters are escaped only on a terminal.
+
+*estimate*
+	Count the items that match, or describe a field: its commonest values, and
+	for numbers the mean, quantiles and a histogram. Each figure has an interval.
+
+*list*, *info*
+	Show a table of all samplers, or the settings and counts of one.
+
+*create*
+	Make a sampler. It may be there already, with the same settings.
+
+*drop*
+	Delete a sampler and its snapshot.
+
+*save*
+	Write one sampler, or all, to disk.
+
+# OPTIONS
+
+## push
+
+*--format* _FORMAT_
+	_lines_ (the default), _jsonl_, _records_, or _json_ for a file that is one
+	array of items, which implies *--atomic*.
+
+*--record-size* _N_
+	Cut the input into records of _N_ bytes.
+
+*--charset* _NAME_
+	Convert text from this encoding to UTF-8.
+
+*--durable*
+	At the end of each file, wait until its items are on disk.
+
+*--atomic*
+	Add each file whole or not at all, once it has ended. The daemon's max_batch
+	limits its size.
+
+## sample and estimate
+
+*-q*, *--count* _N_
+	For *sample*: how many items. The default is 10.
+
+*--replace*
+	For *sample*: draw each item on its own, so that some may repeat.
+
+*--confidence* _P_
+	For *estimate*: of the intervals. The default is 0.95.
+
+*-w*, *--newest* _N_
+	Only the newest _N_ items.
+
+*--last* _TIME_
+	Only the items that arrived in this time.
+
+*--match* _REGEX_
+	Only the items that this PCRE2 pattern matches.
+
+*--field* _FIELD_
+	The part of an item that *--match* or *estimate* looks at.
+
+*--key* _KEY_, *--per-key*
+	Ask one key, or each, of a sampler that was made with *--by*. With
+	*--per-key*, *sample* starts each line with its key and a tab.
+
+*--seed* _N_
+	Get the same answer for as long as the sampler does not change.
+
+*--fleet*, *--allow-partial*
+	Merge the shards of the daemon and its peers, and answer even if some are
+	missing.
+
+## create
+
+*--kind* _KIND_
+	_sliding_ (the default), _fixed_, _infinite_, _replacement_ or _weighted_.
+
+*--size* _N_
+	The largest sample that can be asked for. The default is 1000.
+
+*--window* _N_
+	The most items that a question can cover. _fixed_ needs it.
+
+*--by* _FIELD_, *--max-keys* _N_
+	Also keep a sampler for each of up to _N_ (1000) values of this field.
+
+*--weight* _FIELD_
+	Draw in proportion to this field. It implies *--kind weighted*.
+
+*--seed* _N_
+	Keep the same items whenever the same *--atomic* pushes are made.
+
+## Every command
+
+*--json*
+	Print the daemon's whole reply, on one line.
+
+*-s*, *--server* _ADDR_
+	_HOST:PORT_, _[V6]:PORT_, _tls:HOST:PORT_ or _unix:PATH_. The default is
+	127.0.0.1:7433.
+
+*--token-file* _FILE_
+	Present the token that is alone in this file.
+
+*--tls-ca* _FILE_
+	Trust these authorities in place of the system's. The daemon's certificate
+	is always verified, and must be for _HOST_.
+
+*--tls-cert* _FILE_, *--tls-key* _FILE_
+	Show this client certificate. The key may be in the same file.
+
+*--timeout* _TIME_
+	Give up when the daemon neither reads nor answers for this long. The default
+	is 30s, and 0s waits for ever. Waiting for input does not count.
+
+*-h*, *--help*, *--version*
+	Show a command's options, or the client's version.
+
+# ENVIRONMENT
+
+*RIFFLE_SERVER*, *RIFFLE_TLS_CA*, *RIFFLE_TLS_CERT* and *RIFFLE_TLS_KEY* stand
+in for their options. *RIFFLE_TOKEN* is the token, unless *--token-file* is
+given.
+
+# EXIT STATUS
+
+*0*
+	Done, or the reader of standard output has gone.
+
+*1*
+	The daemon refused, or a file could not be read or written.
+
+*2*
+	Bad usage, or a token file or certificate that cannot be used.
+
+*3*
+	No daemon, no answer, or TLS failed.
+
+*4*
+	No such sampler or key.
+
+*5*
+	No valid token, or its role is too low.
+
+*6*
+	*push* reached the end, but left out items that were too long or had no
+	valid weight.
+
+# EXAMPLES
+
+```
+journalctl -f | riffle push logs
+riffle sample logs -q 20 -w 1e6
+riffle estimate logs --last 5m --match 'error|timeout'
+```
+
+# SEE ALSO
+
+*riffled*(8), *riffled.conf*(5)
