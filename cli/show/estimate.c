@@ -61,17 +61,22 @@ static double read_percentage(struct span fraction) {
     return decimal_read(fraction, &number) ? 100 * number : 0;
 }
 
-static void show_basis(struct buffer *out, struct span answer) {
-    buffer_add_text(out, "Examined ");
-    add_count(out, value_member(answer, "examined"));
-    buffer_add_text(out, " of ");
-    add_count(out, value_member(answer, "population"));
-    buffer_add_text(out, " items");
+static void add_population(struct buffer *out, struct span answer) {
+    uint64_t population = value_count(answer, "population");
+    text_add_grouped(out, population);
+    buffer_add_text(out, population == 1 ? " item" : " items");
     struct span since = value_member(answer, "since");
     if (since.length > 0) {
         buffer_add_text(out, " since ");
         text_add_value(out, since);
     }
+}
+
+static void show_basis(struct buffer *out, struct span answer) {
+    buffer_add_text(out, "Examined ");
+    add_count(out, value_member(answer, "examined"));
+    buffer_add_text(out, " of ");
+    add_population(out, answer);
     buffer_add_format(out, ". Intervals are at %.10g%%.\n",
                       read_percentage(value_member(answer, "confidence")));
 }
@@ -141,6 +146,12 @@ static void show_one(struct buffer *out, struct span answer, const struct span *
         buffer_add_text(out, out->length > 0 ? "\n== " : "== ");
         text_add_label(out, *key);
         buffer_add_text(out, "\n");
+    }
+    /* With no pattern and no field, or no items, there is nothing to estimate. */
+    if (value_count(answer, "examined") == 0) {
+        add_population(out, answer);
+        buffer_add_text(out, "\n");
+        return;
     }
     show_basis(out, answer);
     show_figures(out, answer);

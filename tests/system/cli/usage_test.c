@@ -1,0 +1,71 @@
+/* The command line, its help, its man page and its completion. */
+#include "tests/system/cli/user.h"
+
+static const char *const MISTAKES[][2] = {
+    {"", "give a command"},
+    {"smaple a", "unknown command \"smaple\""},
+    {"sample", "needs the name"},
+    {"sample a b", "\"b\" is one argument too many"},
+    {"sample a/b", "A-Z a-z"},
+    {"sample a --nope", "see 'riffle sample --help'"},
+    {"sample a -q", "requires an argument"},
+    {"sample a --atomic", "sample has no option --atomic"},
+    {"estimate a -q 1", "estimate has no option --count"},
+    {"sample a -w 1 --last 1s", "do not go together"},
+    {"create a --kind other", "sliding, fixed"},
+    {"list --server nowhere", "HOST:PORT"},
+    {"list --timeout 5", "unit"},
+    {"list --tls-ca file", "--server tls:"},
+};
+
+START_TEST(a_mistake_is_named_without_a_daemon) {
+    struct outcome outcome = run("riffle %s", MISTAKES[_i][0]);
+    EXPECT_EXIT(outcome, 2, MISTAKES[_i][1]);
+    ck_assert_str_eq(outcome.output, "");
+}
+END_TEST
+
+START_TEST(the_man_page_has_the_options_that_help_has) {
+    ck_assert_str_eq(run_ok("riffle --version"), "riffle " RIFFLE_VERSION "\n");
+    const char *options = "grep -o -e '--[a-z][a-z-]*' | sort -u";
+    const char *in_help = run_ok("riffle --help | sed -n 's/^  \\([a-z]\\+\\)  .*/\\1/p' |"
+                                 "xargs -n 1 riffle help | %s",
+                                 options);
+    EXPECT_CONTAINS(in_help, "--per-key\n");
+    ck_assert_str_eq(in_help, run_ok("<%s/docs/man/riffle.1.scd %s", SOURCE_DIR, options));
+}
+END_TEST
+
+/* A line, its last word as bash splits it, and what is offered. */
+static const char *const COMPLETIONS[][3] = {
+    {"riffle s", "s", "sample save"},
+    {"riffle sample a --p", "--p", "--per-key"},
+    {"riffle push --s", "--s", "--server"},
+    {"riffle create a --kind f", "f", "fixed"},
+    {"riffle push a --format=js", "js", "jsonl json"},
+    {"riffle push a notes", "notes", "notes.txt"},
+    {"riffle sample -q 5 ", "", "logs web:1"},
+    {"riffle info web:", ":", "1"},
+    {"riffle -s unix:nothing.sock drop ", "", ""},
+};
+
+START_TEST(bash_completes_commands_options_and_names) {
+    serve("");
+    run_ok("touch notes.txt && riffle create logs && riffle create web:1");
+    for (size_t i = 0; i < COUNT_OF(COMPLETIONS); i++) {
+        const char *const *row = COMPLETIONS[i];
+        ck_assert_str_eq(run_ok("bash -c '. %s/cli/riffle.bash; COMP_LINE=$0 COMP_POINT=${#0} "
+                                "COMP_WORDS=(\"$1\") COMP_CWORD=0; _riffle riffle;"
+                                "printf %%s \"${COMPREPLY[*]}\"' '%s' '%s'",
+                                SOURCE_DIR, row[0], row[1]),
+                         row[2]);
+    }
+}
+END_TEST
+
+void suite_add_tests(TCase *tests) {
+    user_attach(tests);
+    tcase_add_loop_test(tests, a_mistake_is_named_without_a_daemon, 0, COUNT_OF(MISTAKES));
+    tcase_add_test(tests, the_man_page_has_the_options_that_help_has);
+    tcase_add_test(tests, bash_completes_commands_options_and_names);
+}
