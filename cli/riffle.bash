@@ -3,9 +3,9 @@
 
 # Prints what follows an option in $usage, such as FILE, if it takes an argument.
 _riffle_argument() {
-    [[ $1 == -* ]] && tr -d , <<<"$usage" | awk -v option="$1" '
-        $1 ~ /^-/ { for (i = 1; $i ~ /^-/; i++) found += $i == option }
-        found { if ($i ~ /^[A-Z]+$/) print $i; exit }'
+    awk -v option="$1" '
+        $1 ~ /^-/ { for (i = 1; $i ~ /^-/; i++) found += $i == option || $i == option "," }
+        found { if ($i ~ /^[A-Z]+$/) print $i; exit }' <<<"$usage"
 }
 
 _riffle() {
@@ -32,7 +32,7 @@ _riffle() {
         [[ $current != = ]] || current=
     fi
 
-    case $(_riffle_argument "$option"),$whole,${#operands[@]},${operands[0]-} in
+    case ${option:+$(_riffle_argument "$option")},$whole,${#operands[@]},${operands[0]-} in
     FILE,*) source=(-f) ;;
     KIND,*) source=(-W 'sliding fixed infinite replacement weighted') ;;
     FORMAT,*) source=(-W 'lines jsonl records json') ;;

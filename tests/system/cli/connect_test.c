@@ -90,7 +90,7 @@ START_TEST(tls_carries_files_and_interruptions) {
 
     struct process *push = process_start("mkfifo fifo; exec <>fifo; printf 'one\\nhal' >fifo;"
                                          "exec riffle push b --tls-ca server.pem");
-    WAIT_UNTIL(seen_by("b --tls-ca server.pem") == 1);
+    WAIT_UNTIL(seen_by("b") == 1);
     EXPECT_EXIT(process_stop(push, SIGINT), 128 + SIGINT, "1 item went into b");
 }
 END_TEST

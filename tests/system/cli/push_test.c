@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 enum {
-    MANY_LINES = 100000,
+    MANY_LINES = 200000, /* more than one chunk */
 };
 
 /* Starts a push into "a", and gives the other end of its input. */
@@ -26,7 +26,7 @@ static const char *const WAYS[] = {
     "riffle push a big",
     "cat big | riffle push a",
     "riffle push a big --atomic",
-    "split -l 30000 big part && riffle push a part*",
+    "split -l 70000 big part && riffle push a part*",
 };
 
 START_TEST(a_large_input_arrives_whole_and_in_order) {
@@ -120,7 +120,7 @@ START_TEST(a_file_that_shrinks_adds_no_half_line) {
     run_ok("yes 123456 | head -c 7000000 >big");
     process_signal(daemon->process, SIGSTOP);
     struct process *push = process_start("exec riffle push a <big");
-    WAIT_UNTIL(run("grep -q '^pos:.[1-9]' /proc/%d/fdinfo/0", push->pid).status == 0);
+    WAIT_UNTIL(!span_starts_with(file_read(text("/proc/%d/fdinfo/0", push->pid)), "pos:\t0"));
     ck_assert_int_eq(truncate("big", 3500003), 0);
     process_signal(daemon->process, SIGCONT);
     EXPECT_EXIT(process_wait(push), 1, "shrank while being read");

@@ -19,9 +19,11 @@ static const char *const MISTAKES[][2] = {
 };
 
 START_TEST(a_mistake_is_named_without_a_daemon) {
-    struct outcome outcome = run("riffle %s", MISTAKES[_i][0]);
-    EXPECT_EXIT(outcome, 2, MISTAKES[_i][1]);
-    ck_assert_str_eq(outcome.output, "");
+    for (size_t i = 0; i < COUNT_OF(MISTAKES); i++) {
+        struct outcome outcome = run("exec riffle %s", MISTAKES[i][0]);
+        EXPECT_EXIT(outcome, 2, MISTAKES[i][1]);
+        ck_assert_str_eq(outcome.output, "");
+    }
 }
 END_TEST
 
@@ -65,7 +67,7 @@ END_TEST
 
 void suite_add_tests(TCase *tests) {
     user_attach(tests);
-    tcase_add_loop_test(tests, a_mistake_is_named_without_a_daemon, 0, COUNT_OF(MISTAKES));
+    tcase_add_test(tests, a_mistake_is_named_without_a_daemon);
     tcase_add_test(tests, the_man_page_has_the_options_that_help_has);
     tcase_add_test(tests, bash_completes_commands_options_and_names);
 }

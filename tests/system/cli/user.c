@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+static struct riffled *newest;
+
 void point_at(const char *address) {
     setenv("RIFFLE_SERVER", address, true);
 }
@@ -25,7 +27,7 @@ void user_attach(TCase *tests) {
 struct riffled *serve(const char *flags) {
     struct riffled *daemon = riffled_start("%s", flags);
     point_at(daemon->local);
-    return daemon;
+    return newest = daemon;
 }
 
 const char *exit_mismatch(struct outcome outcome, int status, const char *piece) {
@@ -39,8 +41,10 @@ const char *on_terminal(const char *command) {
 }
 
 uint64_t seen_by(const char *name) {
-    struct outcome info = run("riffle info %s --json", name);
-    return info.status == 0 ? answer_count(info.output, "seen") : 0;
+    struct client *client = client_open(newest->local, JSON_LINES);
+    const char *info = ask(client, "{'op':'info','name':'%s'}", name);
+    client_close(client);
+    return answer_find(info, "seen") ? answer_count(info, "seen") : 0;
 }
 
 const char *items_of(const char *name) {

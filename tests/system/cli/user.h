@@ -19,7 +19,7 @@ const char *exit_mismatch(struct outcome outcome, int status, const char *piece)
 /* All that a line of shell shows on a terminal. It must have no ' in it. */
 const char *on_terminal(const char *command);
 
-/* A sampler's count, or 0 if it is not there. */
+/* A sampler's count in the newest daemon, or 0 if it is not there. */
 uint64_t seen_by(const char *name);
 
 /* All the items of a small sampler, sorted, each with its newline. */
