@@ -7,6 +7,8 @@
 #include <stdio.h>
 #include <strings.h>
 
+#define TLS_HANDSHAKE "\x16\x03"
+
 enum {
     HOST_SIZE = 256,
     LONGEST_SPLIT_LINE = 512,
@@ -109,6 +111,8 @@ bool guard_check(const struct settings *settings, const struct tokens *tokens,
 
 bool guard_smells_browser(struct span start) {
     static const char *const OPENINGS[] = {"GET /", "HEAD /", "POST /", "OPTIONS /"};
+    if (span_starts_with(start, TLS_HANDSHAKE)) /* from an https: URL */
+        return true;
     bool opens_so = false;
     for (size_t i = 0; i < COUNT_OF(OPENINGS); i++)
         opens_so |= span_starts_with(start, OPENINGS[i]);

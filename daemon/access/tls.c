@@ -10,13 +10,15 @@ const char *tls_error_text(void) {
     return text ? text : "unknown error";
 }
 
-static bool refuse(struct fault *fault, const char *key, const char *path) {
-    return fault_set(fault, FAULT_BAD_REQUEST, "cannot use %s %s: %s", key, path, tls_error_text());
+/* OpenSSL's reasons, such as "no start line", need the hint. */
+static bool refuse(struct fault *fault, const char *key, const char *path, const char *hint) {
+    return fault_set(fault, FAULT_BAD_REQUEST, "cannot use %s %s: %s; it must be a PEM file of %s",
+                     key, path, tls_error_text(), hint);
 }
 
 static bool require_client_certificates(SSL_CTX *context, const char *path, struct fault *fault) {
     if (!SSL_CTX_load_verify_locations(context, path, NULL))
-        return refuse(fault, "tls_client_ca", path);
+        return refuse(fault, "tls_client_ca", path, "certificates");
     SSL_CTX_set_client_CA_list(context, SSL_load_client_CA_file(path));
     SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, NULL);
     return true;
@@ -33,10 +35,11 @@ static bool configure(SSL_CTX *context, const struct settings *settings, struct 
     SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
 
     if (!SSL_CTX_use_certificate_chain_file(context, settings->tls_cert))
-        return refuse(fault, "tls_cert", settings->tls_cert);
+        return refuse(fault, "tls_cert", settings->tls_cert, "certificates");
     if (!SSL_CTX_use_PrivateKey_file(context, settings->tls_key, SSL_FILETYPE_PEM) ||
         !SSL_CTX_check_private_key(context))
-        return refuse(fault, "tls_key", settings->tls_key);
+        return refuse(fault, "tls_key", settings->tls_key,
+                      "the private key of tls_cert, with no passphrase");
     return !settings->tls_client_ca ||
            require_client_certificates(context, settings->tls_client_ca, fault);
 }

@@ -79,7 +79,7 @@ static bool read_lines(struct tokens *tokens, FILE *file, const char *path, stru
         problem = has_nul ? "this is not UTF-8 text" : add_line(tokens, line + mark);
         OPENSSL_cleanse(line, capacity);
     }
-    int error = ferror(file) ? errno : 0;
+    int error = feof(file) ? 0 : errno;
     free(line);
     if (problem)
         return fault_set(fault, FAULT_BAD_REQUEST, "%s:%zu: %s", path, number, problem);
@@ -100,8 +100,11 @@ bool tokens_load(struct tokens *tokens, const char *path, struct fault *fault) {
     struct stat status;
     if (fstat(fileno(file), &status) == 0 && (status.st_mode & S_IROTH))
         log_write(LOG_LEVEL_WARNING, "every user can read the tokens in %s; chmod o-r it", path);
+    char text[BUFSIZ]; /* in place of stdio's buffer, which would be freed with the tokens in it */
+    (void)setvbuf(file, text, _IOFBF, sizeof text);
     bool loaded = read_lines(tokens, file, path, fault);
     (void)fclose(file);
+    OPENSSL_cleanse(text, sizeof text);
     if (!loaded)
         tokens_free(tokens);
     return loaded;
