@@ -51,8 +51,8 @@ static bool find_or_create(struct call *call) {
 
 void op_create(struct call *call) {
     struct save_wait *wait = wait_for_disk(call, finish_create);
-    if (find_or_create(call) && call->service->store && !call->sampler->saves.on_disk)
-        store_save(call->service->store, call->sampler, wait);
+    if (find_or_create(call) && call->service->store)
+        store_create(call->service->store, call->sampler, wait);
     else
         finish_create(wait);
 }

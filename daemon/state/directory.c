@@ -25,8 +25,26 @@ static struct file_name snapshot_file(const char *name) {
     return file;
 }
 
+const char *directory_error_text(int error) {
+    return error == EEXIST ? "a file that this daemon did not load is in the way; restart to load "
+                             "it, or move it"
+                           : strerror(error);
+}
+
 static int error_of(int result) {
     return result == 0 ? 0 : errno;
+}
+
+/* 0 if nothing has the name, EEXIST if something has, or why that cannot be told. */
+static int check_free(int directory, const char *file) {
+    struct stat status;
+    if (fstatat(directory, file, &status, AT_SYMLINK_NOFOLLOW) == 0)
+        return EEXIST;
+    return errno == ENOENT ? 0 : errno;
+}
+
+int directory_sync(const struct directory *directory) {
+    return error_of(fsync(directory->fd));
 }
 
 /* A new directory is no safer than its entry in its parent. */
@@ -50,7 +68,10 @@ static int open_locked(struct directory *directory, const char *path) {
     directory->path = strdup(path);
     if (!directory->path)
         return ENOMEM;
-    return made ? sync_parent(directory->fd) : 0;
+    /* The last daemon may have died before a sync, and what we restore will be promised as safe.
+     * A parent that we did not write to need not let us in. */
+    int error = sync_parent(directory->fd);
+    return made && error != 0 ? error : directory_sync(directory);
 }
 
 bool directory_open(struct directory *directory, const char *path, struct fault *fault) {
@@ -126,21 +147,22 @@ int directory_remove(const struct directory *directory, const char *name) {
     struct file_name file = snapshot_file(name);
     if (unlinkat(directory->fd, file.text, 0) != 0 && errno != ENOENT)
         return errno;
-    return error_of(fsync(directory->fd));
+    return directory_sync(directory);
 }
 
 int directory_move_aside(const struct directory *directory, const char *name) {
     struct file_name file = snapshot_file(name);
     struct file_name aside;
-    struct stat status;
-    unsigned number = 0;
-    do
-        (void)snprintf(aside.text, sizeof aside.text, "%s.damaged-%u", name, ++number);
-    while (fstatat(directory->fd, aside.text, &status, AT_SYMLINK_NOFOLLOW) == 0);
-    if (errno != ENOENT ||
-        (renameat(directory->fd, file.text, directory->fd, aside.text) != 0 && errno != ENOENT))
+    int error = EEXIST;
+    for (unsigned number = 1; error == EEXIST; number++) {
+        (void)snprintf(aside.text, sizeof aside.text, "%s.damaged-%u", name, number);
+        error = check_free(directory->fd, aside.text);
+    }
+    if (error != 0)
+        return error;
+    if (renameat(directory->fd, file.text, directory->fd, aside.text) != 0 && errno != ENOENT)
         return errno;
-    return error_of(fsync(directory->fd));
+    return directory_sync(directory);
 }
 
 void draft_open(struct draft *draft, const struct directory *directory, uint64_t number) {
@@ -161,20 +183,27 @@ bool draft_write(struct draft *draft, struct span bytes) {
     return draft->error == 0;
 }
 
-int draft_commit(struct draft *draft, const char *name, bool first) {
-    int directory = draft->directory->fd;
-    struct file_name file = snapshot_file(name);
+static int draft_close(struct draft *draft) {
     int error = draft->error != 0 ? draft->error : error_of(fsync(draft->fd));
     if (draft->fd >= 0 && close(draft->fd) != 0 && error == 0)
         error = errno;
+    return error;
+}
+
+int draft_commit(struct draft *draft, const char *name, bool *has_file) {
+    int directory = draft->directory->fd;
+    struct file_name file = snapshot_file(name);
+    bool first = !*has_file;
+    int error = draft_close(draft);
+    if (error == 0 && first)
+        error = check_free(directory, file.text);
     if (error == 0)
         error = error_of(renameat(directory, draft->file, directory, file.text));
     if (error != 0) {
         unlinkat(directory, draft->file, 0);
         return error;
     }
-    error = error_of(fsync(directory));
-    if (error != 0 && first)
-        unlinkat(directory, file.text, 0);
+    error = directory_sync(draft->directory);
+    *has_file = error == 0 || !first || unlinkat(directory, file.text, 0) != 0;
     return error;
 }

@@ -14,6 +14,8 @@ struct directory {
     char *path;
 };
 
+const char *directory_error_text(int error);
+
 /* Creates it if need be, and locks it against other daemons. */
 bool directory_open(struct directory *directory, const char *path, struct fault *fault);
 void directory_close(struct directory *directory);
@@ -26,6 +28,9 @@ int directory_scan(const struct directory *directory,
 int directory_read(const struct directory *directory, const char *name, char **data,
                    size_t *length);
 
+int directory_sync(const struct directory *directory);
+
+/* This and the next end with a sync. If only that fails, the snapshot has gone all the same. */
 int directory_remove(const struct directory *directory, const char *name);
 
 /* Renames a snapshot to NAME.damaged-N, with the first N that is free. */
@@ -44,9 +49,10 @@ void draft_open(struct draft *draft, const struct directory *directory, uint64_t
 bool draft_write(struct draft *draft, struct span bytes);
 
 /*
- * Makes the draft the sampler's snapshot, safe from a power cut, or else removes it. If this was to
- * be the `first` snapshot, a failure leaves none.
+ * Makes the draft the sampler's snapshot, safe from a power cut, or else removes it. *has_file is
+ * whether the sampler has a snapshot, before and after. If it had none, a failure tries to leave
+ * none, and a file that is in the way is someone else's and gives EEXIST.
  */
-int draft_commit(struct draft *draft, const char *name, bool first);
+int draft_commit(struct draft *draft, const char *name, bool *has_file);
 
 #endif

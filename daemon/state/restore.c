@@ -54,6 +54,7 @@ static void restore_one(void *context, const char *name) {
         fault_no_memory(restoration->fault);
     if (sampler) {
         sampler->established = sampler->saves.on_disk = true;
+        sampler->changes = sampler->saves.saved_changes = 1;
         sampler_release(sampler);
     }
 }

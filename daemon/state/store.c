@@ -2,9 +2,9 @@
  * A sampler has at most one errand to the disk at a time: a save or a drop. It keeps its name until
  * a drop has succeeded, so errands for one file never cross.
  *
- * A save has two legs. The sampler is written to a draft as a job on its strand, which holds up its
- * inserts but not its queries. The draft is then synced on a thread of the store's own. Whoever
- * starts to wait meanwhile shares the next save.
+ * A save pauses the sampler's strand while a thread of the store's own writes a draft, which holds
+ * up that sampler's inserts and nothing else. They go on while the draft is synced. Whoever starts
+ * to wait meanwhile shares the next save.
  */
 #include "daemon/state/store.h"
 
@@ -15,8 +15,8 @@
 #include <stdlib.h>
 
 enum {
-    DISK_THREADS = 4,
-    MAX_ERRANDS = 8,
+    MAX_ERRANDS = 8, /* each has a thread, so that no strand is paused for another's sync */
+    LONGEST_TICK_MS = 1000,
 };
 
 struct store {
@@ -25,13 +25,12 @@ struct store {
     struct directory directory;
     struct pool *disk;
     uv_timer_t timer;
+    uint64_t round_at_ms; /* when the timer last looked for changed samplers */
 
     struct list awaited; /* samplers in line for an errand, each with a reference */
     struct list routine;
     size_t errands;
-    size_t drafting;
-    size_t max_drafting; /* leaves workers for queries while the disk is slow */
-    uint64_t drafts_made;
+    uint64_t errands_started;
 
     struct store_health health;
     size_t failing; /* samplers whose last save failed */
@@ -54,7 +53,7 @@ struct errand {
     uint64_t number;
     uint64_t changes; /* that the draft has */
     uint64_t drafted_at_ms;
-    bool first;
+    bool has_file;
     int error;
 };
 
@@ -116,7 +115,7 @@ static void answer_waiters(struct sampler *sampler, uint64_t least, uint64_t mos
         if (error != 0)
             fault_set(wait->fault, FAULT_IO_ERROR, "cannot %s %s" SNAPSHOT_SUFFIX ": %s",
                       waiter->changes == ONLY_A_DROP ? "remove" : "write", sampler->name,
-                      strerror(error));
+                      directory_error_text(error));
         free(waiter);
         count_down(wait);
     }
@@ -132,20 +131,26 @@ static void note_outcome(struct store *store, struct sampler *sampler, int error
         store->health.error = error;
         store->health.failures++;
         log_limited(LOG_LEVEL_ERROR, "cannot update %s/%s" SNAPSHOT_SUFFIX ": %s",
-                    store->directory.path, sampler->name, strerror(error));
+                    store->directory.path, sampler->name, directory_error_text(error));
     } else if (store->failing == 0 && store->health.error != 0) {
         store->health.error = 0;
         log_write(LOG_LEVEL_INFO, "snapshots can be written again");
     }
 }
 
-static void end_errand(struct errand *errand) {
+static void send_to_disk(struct errand *errand, void (*run)(struct job *job),
+                         void (*done)(struct job *job)) {
+    errand->job = (struct job){.run = run, .done = done};
+    pool_submit(errand->store->disk, &errand->job, NULL);
+}
+
+static void end_errand(struct errand *errand, bool needs_another) {
     struct store *store = errand->store;
     struct sampler *sampler = errand->sampler;
     free(errand);
     store->errands--;
     sampler->saves.under_way = false;
-    if (!list_is_empty(&sampler->saves.waiters))
+    if (needs_another || !list_is_empty(&sampler->saves.waiters))
         get_in_line(store, sampler);
     sampler_release(sampler);
     start_errands(store);
@@ -159,21 +164,23 @@ static bool write_piece(void *draft, const void *data, size_t length) {
 
 static void run_draft(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
-    draft_open(&errand->draft, &errand->store->directory, errand->number);
-    if (errand->draft.error == 0)
-        snapshot_write(errand->sampler, write_piece, &errand->draft);
+    struct draft *draft = &errand->draft;
+    draft_open(draft, &errand->store->directory, errand->number);
+    bool whole = draft->error == 0 && snapshot_write(errand->sampler, write_piece, draft);
+    if (!whole && draft->error == 0)
+        draft->error = ENOMEM;
 }
 
 static void run_commit(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
-    errand->error = draft_commit(&errand->draft, errand->sampler->name, errand->first);
+    errand->error = draft_commit(&errand->draft, errand->sampler->name, &errand->has_file);
 }
 
 static void finish_commit(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
     struct sampler_saves *saves = &errand->sampler->saves;
+    saves->on_disk = errand->has_file;
     if (errand->error == 0) {
-        saves->on_disk = true;
         saves->saved_changes = errand->changes;
         saves->behind_since_ms = errand->drafted_at_ms;
         errand->store->health.saves++;
@@ -181,20 +188,22 @@ static void finish_commit(struct job *job) {
     set_failing(errand->store, errand->sampler, errand->error != 0);
     note_outcome(errand->store, errand->sampler, errand->error);
     answer_waiters(errand->sampler, 0, errand->changes, errand->error);
-    end_errand(errand);
+    end_errand(errand, false);
 }
 
-/* A strand's jobs are done in order, so `changes` now counts exactly those in the draft. */
 static void finish_draft(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
-    struct store *store = errand->store;
+    pool_resume(errand->sampler->env->pool, &errand->sampler->strand);
     sampler_dequeued(errand->sampler);
+    send_to_disk(errand, run_commit, finish_commit);
+}
+
+/* A strand's jobs are done in order, so `changes` now counts exactly those in the sampler. */
+static void start_draft(struct job *pause) {
+    struct errand *errand = CONTAINER_OF(pause, struct errand, job);
     errand->changes = errand->sampler->changes;
-    errand->drafted_at_ms = uv_now(store->timer.loop);
-    errand->job = (struct job){.run = run_commit, .done = finish_commit};
-    pool_submit(store->disk, &errand->job, NULL);
-    store->drafting--;
-    start_errands(store);
+    errand->drafted_at_ms = uv_now(errand->store->timer.loop);
+    send_to_disk(errand, run_draft, finish_draft);
 }
 
 /* Dropping */
@@ -203,8 +212,12 @@ static void run_drop(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
     const struct directory *directory = &errand->store->directory;
     const char *name = errand->sampler->name;
-    errand->error = errand->sampler->damage ? directory_move_aside(directory, name)
-                                            : directory_remove(directory, name);
+    if (errand->sampler->damage)
+        errand->error = directory_move_aside(directory, name);
+    else if (errand->has_file)
+        errand->error = directory_remove(directory, name);
+    else /* a failed first save may have left its mark */
+        errand->error = directory_sync(directory);
 }
 
 static void forget(struct store *store, struct sampler *sampler) {
@@ -222,10 +235,11 @@ static void finish_drop(struct job *job) {
         forget(errand->store, sampler);
     } else if (!sampler->damage) { /* the file may be gone all the same */
         sampler_note_change(sampler);
+        sampler->saves.saved_changes = 0;
     }
     note_outcome(errand->store, sampler, errand->error);
     answer_waiters(sampler, errand->error == 0 ? 0 : ONLY_A_DROP, ONLY_A_DROP, errand->error);
-    end_errand(errand);
+    end_errand(errand, is_behind(sampler));
 }
 
 /* Scheduling */
@@ -243,25 +257,23 @@ static void start_errand(struct store *store, struct sampler *sampler) {
     }
     *errand = (struct errand){.store = store,
                               .sampler = sampler,
-                              .number = store->drafts_made++,
-                              .first = !saves->on_disk};
+                              .number = store->errands_started++,
+                              .has_file = saves->on_disk};
     saves->under_way = true;
     store->errands++;
     if (saves->drop_wanted) {
-        errand->job = (struct job){.run = run_drop, .done = finish_drop};
-        pool_submit(store->disk, &errand->job, NULL);
+        send_to_disk(errand, run_drop, finish_drop);
     } else {
-        errand->job = (struct job){.run = run_draft, .done = finish_draft};
-        store->drafting++;
+        errand->job = (struct job){.done = start_draft};
         sampler_enqueue(sampler, &errand->job);
     }
 }
 
 /* One errand in four is routine, so that durable pushes cannot starve the other samplers. */
 static void start_errands(struct store *store) {
-    while (store->errands < MAX_ERRANDS && store->drafting < store->max_drafting) {
+    while (store->errands < MAX_ERRANDS) {
         struct list *lines[] = {&store->awaited, &store->routine};
-        size_t turn = store->drafts_made % 4 == 0;
+        size_t turn = store->errands_started % 4 == 0;
         struct list *line = list_is_empty(lines[turn]) ? lines[!turn] : lines[turn];
         if (list_is_empty(line))
             return;
@@ -269,18 +281,35 @@ static void start_errands(struct store *store) {
     }
 }
 
-static void on_timer(uv_timer_t *timer) {
-    struct store *store = CONTAINER_OF(timer, struct store, timer);
+static void start_round(struct store *store) {
+    store->round_at_ms = uv_now(store->timer.loop);
     if (store->failing == 0) /* what failed has gone, and nothing is left to try the disk with */
         store->health.error = 0;
     for (struct sampler *sampler = NULL; (sampler = registry_next(store->registry, sampler));)
         if (is_behind(sampler))
             get_in_line(store, sampler);
     start_errands(store);
-    uv_timer_start(timer, on_timer, store->settings->save_interval_ms, 0);
+}
+
+/* It never sleeps long, as a reload may shorten the interval. */
+static void on_timer(uv_timer_t *timer) {
+    struct store *store = CONTAINER_OF(timer, struct store, timer);
+    uint64_t now = uv_now(timer->loop);
+    uint64_t interval_ms = store->settings->save_interval_ms;
+    if (now >= store->round_at_ms + interval_ms)
+        start_round(store);
+    uint64_t left_ms = store->round_at_ms + interval_ms - now;
+    uv_timer_start(timer, on_timer, min_u64(left_ms, LONGEST_TICK_MS), 0);
+}
+
+void store_stop_timer(struct store *store) {
+    uv_timer_stop(&store->timer);
 }
 
 static void await_save(struct store *store, struct sampler *sampler, struct save_wait *wait) {
+    /* Queries may have seen an insert that is not yet done, and so not counted. */
+    if (sampler->queued > 0 && sampler->established)
+        sampler_note_change(sampler);
     if (is_behind(sampler))
         add_waiter(store, sampler, wait, sampler->changes);
 }
@@ -292,6 +321,14 @@ void store_save(struct store *store, struct sampler *sampler, struct save_wait *
     else
         while ((sampler = registry_next(store->registry, sampler)))
             await_save(store, sampler, wait);
+    start_errands(store);
+    count_down(wait);
+}
+
+void store_create(struct store *store, struct sampler *sampler, struct save_wait *wait) {
+    wait->pending = 1;
+    if (sampler->saves.saved_changes == 0)
+        add_waiter(store, sampler, wait, 1);
     start_errands(store);
     count_down(wait);
 }
@@ -331,12 +368,13 @@ uint64_t store_age_ms(const struct store *store) {
 static bool start(struct store *store, uv_loop_t *loop, struct fault *fault) {
     if (!restore_all(&store->directory, store->registry, &store->health.damaged, fault))
         return false;
-    store->disk = pool_start(loop, DISK_THREADS, "riffled-disk");
+    store->disk = pool_start(loop, MAX_ERRANDS, "riffled-disk");
     if (!store->disk)
         return fault_set(fault, FAULT_UNAVAILABLE, "cannot start a thread: %s", strerror(errno));
     uv_timer_init(loop, &store->timer);
     uv_update_time(loop);
-    uv_timer_start(&store->timer, on_timer, store->settings->save_interval_ms, 0);
+    store->round_at_ms = uv_now(loop);
+    on_timer(&store->timer);
     uv_unref((uv_handle_t *)&store->timer);
     return true;
 }
@@ -348,9 +386,7 @@ struct store *store_open(uv_loop_t *loop, struct registry *registry,
         fault_no_memory(fault);
         return NULL;
     }
-    *store = (struct store){.registry = registry,
-                            .settings = settings,
-                            .max_drafting = max_u64(1, settings->workers / 2)};
+    *store = (struct store){.registry = registry, .settings = settings};
     list_init(&store->awaited);
     list_init(&store->routine);
     if (directory_open(&store->directory, settings->state_dir, fault)) {
@@ -373,7 +409,7 @@ static void on_closed(uv_handle_t *timer) {
 bool store_close(struct store *store) {
     struct fault fault = {0};
     struct save_wait wait = {.fault = &fault, .done = ignore};
-    uv_timer_stop(&store->timer);
+    store_stop_timer(store);
     store_save(store, NULL, &wait);
     while (store->errands > 0)
         uv_run(store->timer.loop, UV_RUN_ONCE);

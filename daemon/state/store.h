@@ -25,6 +25,9 @@ struct store;
 struct store *store_open(uv_loop_t *loop, struct registry *registry,
                          const struct settings *settings, struct fault *fault);
 
+/* For when the daemon begins to stop: retries on a failing disk would keep the loop running. */
+void store_stop_timer(struct store *store);
+
 /* Runs the loop until every change is saved or has failed to be, and returns which. */
 bool store_close(struct store *store);
 
@@ -33,6 +36,9 @@ bool store_is_present(const struct store *store, struct fault *fault);
 
 /* Waits until a sampler as it is now, or each one if NULL, would survive a power cut. */
 void store_save(struct store *store, struct sampler *sampler, struct save_wait *wait);
+
+/* Waits until some snapshot of the sampler would. */
+void store_create(struct store *store, struct sampler *sampler, struct save_wait *wait);
 
 /* Removes the snapshot and then the sampler. If that fails, the sampler stays. */
 void store_drop(struct store *store, struct sampler *sampler, struct save_wait *wait);
