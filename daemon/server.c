@@ -32,6 +32,8 @@ static void on_signal(uv_signal_t *handle, int number) {
     }
     log_write(LOG_LEVEL_INFO, "stopping at %s", number == SIGTERM ? "SIGTERM" : "SIGINT");
     supervisor_stopping(&server->supervisor);
+    if (server->service.store)
+        store_stop_timer(server->service.store);
     listeners_stop(&server->listeners);
 }
 

@@ -1,4 +1,4 @@
-/* Files that must not be loaded, overwritten or deleted. tests/daemon tries every cut and flip. */
+/* Files that must not be loaded, overwritten or deleted. */
 #include "tests/system/state/disk.h"
 
 #include <xxhash.h>
@@ -98,6 +98,18 @@ START_TEST(a_damaged_file_is_named_and_kept_until_dropped) {
 }
 END_TEST
 
+START_TEST(every_cut_and_every_flipped_byte_is_noticed) {
+    struct span good = make_snapshot();
+    for (size_t i = 0; i < good.length; i++) {
+        file_write(text("state/cut-%zu.snapshot", i), (struct span){good.data, i});
+        file_write(text("state/flip-%zu.snapshot", i), flipped(good, i, (char)(1 << i % 8)));
+    }
+    struct client *client = client_open(riffled_start("--state-dir state")->tcp, HTTP);
+    EXPECT(ask_http(client, "GET /healthz", span_of("")), "{'damaged':%zu}", 2 * good.length);
+    ck_assert_uint_eq(ask_seen(client, "good"), 3);
+}
+END_TEST
+
 START_TEST(what_cannot_be_read_is_damaged_too) {
     run_ok("mkdir -p state/folder.snapshot && mkfifo state/pipe.snapshot && "
            "ln -s nowhere state/link.snapshot");
@@ -166,6 +178,7 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_loop_test(tests, a_damaged_file_is_named_and_kept_until_dropped, 0, DAMAGE_COUNT);
+    tcase_add_test(tests, every_cut_and_every_flipped_byte_is_noticed);
     tcase_add_test(tests, what_cannot_be_read_is_damaged_too);
     tcase_add_test(tests, moving_aside_overwrites_nothing_and_may_fail);
     tcase_add_test(tests, a_snapshot_too_big_for_memory_waits_for_more);

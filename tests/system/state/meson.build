@@ -9,7 +9,7 @@ riffled_shimmed = executable('riffled_shimmed', 'shim.c', 'platter.c',
 
 state_support = static_library('state_support', 'disk.c', 'platter.c', 'subjects.c',
   dependencies: harness_dep)
-foreach name : ['crash', 'damage', 'failure', 'restart', 'waiting']
+foreach name : ['crash', 'damage', 'failure', 'fixture', 'restart', 'waiting']
   test('state_' + name,
     executable(name + '_test', name + '_test.c', link_with: state_support,
       dependencies: [harness_dep, dependency('libxxhash')]),

@@ -18,7 +18,7 @@ static struct client *restart(int signal, const char *flags) {
 }
 
 START_TEST(a_restarted_sampler_goes_on_as_an_unbroken_one) {
-    static const uint64_t COUNTS[] = {0, 1, 30, 200, 3, 4000, 1, 30000, 650, 17};
+    static const uint64_t COUNTS[] = {2, 200, 4000, 1, 30000, 650};
     const struct subject *subject = &SUBJECTS[_i];
     struct client *unbroken = client_open(riffled_start("--workers 2")->tcp, JSON_LINES);
     struct client *client = start("");

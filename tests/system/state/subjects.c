@@ -7,6 +7,8 @@ const struct subject SUBJECTS[SUBJECT_COUNT] = {
     {"fixed", "'kind':'fixed','window':700", {"'w':700", "'replace':true"}},
     {"infinite", "'kind':'infinite'", {"'replace':false", "'replace':true"}},
     {"replacement", "'kind':'replacement'", {"'replace':true"}},
+    {"weighted", "'kind':'weighted','weight':'/w','window':5000", {"'w':5000", "'w':300"}},
+    {"keyed", "'by':'/k','max_keys':2,'window':5000", {"'w':5000", "'key':'b'", "'key':'c'"}},
 };
 
 void subject_create(struct client *client, const struct subject *subject, unsigned size) {
@@ -42,7 +44,7 @@ static const char *pick(const char *reply, const char *const *members, size_t co
 
 /* Members are picked by name, since later versions may add to replies. */
 const char *subject_describe(struct client *client, const struct subject *subject) {
-    static const char *const INFO[] = {"kind", "size", "window", "seen"};
+    static const char *const INFO[] = {"kind", "size", "window", "seen", "unkeyed"};
     static const char *const ANSWER[] = {"seen", "population", "positions", "items"};
     const char *info = ask(client, "{'op':'info','name':'%s'}", subject->name);
     const char *lines = text("%s%s\n", subject->name, pick(info, INFO, COUNT_OF(INFO)));

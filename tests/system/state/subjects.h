@@ -5,7 +5,7 @@
 #include "tests/support/harness/harness.h"
 
 enum {
-    SUBJECT_COUNT = 4
+    SUBJECT_COUNT = 6
 };
 
 struct subject {
