@@ -38,6 +38,7 @@ static void commit(struct reloader *reloader) {
     settings_replace(&reloader->service->settings, &config->settings);
     take_secrets(reloader->service, config);
     listeners_commit(reloader->listeners, config);
+    sources_update(reloader->sources);
 }
 
 static void apply(struct reloader *reloader) {

@@ -2,13 +2,15 @@
 #ifndef DAEMON_RELOAD_H
 #define DAEMON_RELOAD_H
 
+#include "daemon/kafka/sources.h"
 #include "daemon/net/listeners.h"
 
-/* Set the first three, which it borrows, and zero the rest. */
+/* Set the first four, which it borrows, and zero the rest. */
 struct reloader {
     const struct flags *flags;
     struct service *service;
     struct listeners *listeners;
+    struct sources *sources;
 
     struct job job;
     bool under_way;

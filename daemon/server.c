@@ -15,6 +15,7 @@ struct server {
     uv_loop_t loop;
     struct service service;
     struct listeners listeners;
+    struct sources sources;
     struct reloader reloader;
     struct supervisor supervisor;
     uv_signal_t signals[COUNT_OF(SIGNALS)];
@@ -35,6 +36,7 @@ static void on_signal(uv_signal_t *handle, int number) {
     if (server->service.store)
         store_stop_timer(server->service.store);
     listeners_stop(&server->listeners);
+    sources_stop(&server->sources);
 }
 
 static void mask_signals(int how) {
@@ -62,8 +64,8 @@ static void on_trim_timer(uv_timer_t *timer) {
 }
 
 /*
- * None of these keeps the loop running: it ends with the last listener, connection and job. A
- * signal that comes during the restore waits for the loop.
+ * None of these keeps the loop running: it ends with the last listener, connection, source and job.
+ * A signal that comes during the restore waits for the loop.
  */
 static void open_handles(struct server *server) {
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
@@ -96,8 +98,10 @@ static bool start(struct server *server, struct config *config, struct fault *fa
                    service_open(service, &server->loop, &config->settings, fault) &&
                    declarations_realize(&service->settings.declarations, &service->registry,
                                         service->settings.max_samplers, fault);
-    if (started)
+    if (started) {
         listeners_commit(&server->listeners, config);
+        sources_update(&server->sources);
+    }
     return started;
 }
 
@@ -112,11 +116,14 @@ static void serve(struct server *server) {
 static bool live(struct server *server, const struct flags *flags, struct config *config) {
     server->loop.data = server;
     server->service.loop = &server->loop;
-    server->reloader = (struct reloader){
-        .flags = flags, .service = &server->service, .listeners = &server->listeners};
+    server->reloader = (struct reloader){.flags = flags,
+                                         .service = &server->service,
+                                         .listeners = &server->listeners,
+                                         .sources = &server->sources};
     open_handles(server);
     supervisor_open(&server->supervisor, &server->loop);
     listeners_init(&server->listeners, &server->service);
+    sources_init(&server->sources, &server->service);
 
     struct fault fault = {0};
     bool started = start(server, config, &fault);
@@ -127,6 +134,7 @@ static bool live(struct server *server, const struct flags *flags, struct config
 
     server->listeners.stopping = true;
     listeners_close(&server->listeners);
+    sources_close(&server->sources);
     bool saved = service_close(&server->service);
     supervisor_close(&server->supervisor);
     close_handles(server);

@@ -43,6 +43,7 @@ struct declaration *declarations_add(struct declarations *declarations, const ch
 void declarations_free(struct declarations *declarations) {
     for (size_t i = 0; i < declarations->count; i++) {
         request_free(&declarations->at[i]->create);
+        topic_free(&declarations->at[i]->topic);
         free(declarations->at[i]);
     }
     free(declarations->at);
@@ -53,7 +54,7 @@ static bool create(const struct declaration *declaration, struct registry *regis
                    uint64_t max_samplers, struct fault *fault) {
     struct span name = span_of(declaration->create.name);
     struct fault cause = {0};
-    return registry_find(registry, name) ||
+    return declaration_has_topic(declaration) || registry_find(registry, name) ||
            registry_create(registry, name, &declaration->spec, max_samplers, &cause) ||
            fault_set(fault, cause.code, "cannot create [sampler %s]: %s", name.data, cause.message);
 }
@@ -79,6 +80,8 @@ bool declarations_realize(const struct declarations *declarations, struct regist
     for (size_t i = 0; i < count; i++) {
         struct sampler *sampler =
             registry_find(registry, span_of(declarations->at[i]->create.name));
+        if (declaration_has_topic(declarations->at[i]) || sampler->partitions)
+            continue;
         if (whole)
             confirm(declarations->at[i], sampler);
         else

@@ -4,6 +4,7 @@
  */
 #include "daemon/config/section.h"
 
+#include "daemon/kafka/consumer.h"
 #include "proto/json/write.h"
 #include "proto/request/fields.h"
 #include "proto/request/ops.h"
@@ -22,6 +23,7 @@ struct draft {
 };
 
 static bool read_listen(struct draft *draft, const struct entry *entry, struct fault *fault);
+static bool read_topic_key(struct draft *draft, const struct entry *entry, struct fault *fault);
 
 /* The keys that are not fields. They are read after the fields have been checked. */
 static const struct own_key {
@@ -29,9 +31,15 @@ static const struct own_key {
     bool (*read)(struct draft *draft, const struct entry *entry, struct fault *fault);
 } OWN_KEYS[] = {
     {"listen", read_listen},
+    {"brokers", read_topic_key},
+    {"topic", read_topic_key},
+    {"group", read_topic_key},
 };
 
 static const struct own_key *find_own_key(const char *key) {
+    static const struct own_key PASSED_ON = {TOPIC_SETTING_PREFIX, read_topic_key};
+    if (span_starts_with(span_of(key), PASSED_ON.key))
+        return &PASSED_ON;
     for (size_t i = 0; i < COUNT_OF(OWN_KEYS); i++)
         if (strcmp(OWN_KEYS[i].key, key) == 0)
             return &OWN_KEYS[i];
@@ -91,6 +99,68 @@ static bool read_listen(struct draft *draft, const struct entry *entry, struct f
                          fault);
 }
 
+static bool read_topic_key(struct draft *draft, const struct entry *entry, struct fault *fault) {
+    if (span_starts_with(span_of(entry->key), TOPIC_SETTING_PREFIX)) {
+        if (!consumer_check_setting(entry->key, entry->value, fault))
+            return false;
+    } else if (entry->value[0] == '\0') {
+        return fault_set(fault, FAULT_BAD_REQUEST, "%s needs a value", entry->key);
+    } else if (strcmp(entry->key, "topic") == 0 && !topic_name_is_valid(entry->value)) {
+        return fault_set(fault, FAULT_BAD_REQUEST,
+                         "topic must be one name, of up to %d of A-Z a-z 0-9 . _ -",
+                         TOPIC_MAX_LENGTH);
+    }
+    return entries_add(&draft->declaration->topic.keys, entry->key, span_of(entry->value), NULL, 0,
+                       fault);
+}
+
+static bool names_topic(const struct section *section) {
+    for (size_t i = 0; i < section->keys.count; i++) {
+        const struct own_key *own = find_own_key(section->keys.at[i].key);
+        if (own && own->read == read_topic_key)
+            return true;
+    }
+    return false;
+}
+
+/* Each message is one item, so of the stream's fields only the format has a meaning. */
+static bool check_topic_keys(struct draft *draft, struct fault *fault) {
+    static const char *const NEEDED[] = {"brokers", "topic", "group"};
+    static const char *const BARRED[] = {"listen", "charset", "record_size"};
+    const struct entries *keys = &draft->section->keys;
+    for (size_t i = 0; i < keys->count; i++)
+        if (!entry_is_unique(&keys->at[i], entries_find(keys, keys->at[i].key), fault))
+            return false;
+    for (size_t i = 0; i < COUNT_OF(NEEDED); i++)
+        if (!entries_find(keys, NEEDED[i]))
+            return entry_refuse(draft->section->title, fault,
+                                "reading Kafka needs brokers, topic and group; %s is missing",
+                                NEEDED[i]);
+    for (size_t i = 0; i < COUNT_OF(BARRED); i++)
+        if (entries_find(keys, BARRED[i]))
+            return entry_refuse(entries_find(keys, BARRED[i]), fault,
+                                "%s does not go with topic: each of its messages is one item, and "
+                                "nothing else may feed the sampler",
+                                BARRED[i]);
+    enum payload_format format = draft->stream.format;
+    draft->declaration->topic.format = format == PAYLOAD_LINES     ? ITEM_LINE
+                                       : format == PAYLOAD_RECORDS ? ITEM_RECORD
+                                                                   : ITEM_JSONL;
+    return true;
+}
+
+static bool check_topic(const struct draft *draft, struct fault *fault) {
+    const struct declarations *all = &draft->config->settings.declarations;
+    const struct topic *topic = &draft->declaration->topic;
+    for (size_t i = 0; i < all->count; i++)
+        if (all->at[i] != draft->declaration && topic_shares_group(&all->at[i]->topic, topic))
+            return entry_refuse(entries_find(&draft->section->keys, "group"), fault,
+                                "[sampler %s] reads this topic in this group, so each would get "
+                                "only some partitions; give each its own group",
+                                all->at[i]->create.name);
+    return consumer_check_topic(topic, fault) || entry_blame(draft->section->title, fault);
+}
+
 static bool read_field(struct draft *draft, const struct entry *entry, struct fault *fault) {
     if (!entry_is_unique(entry, entries_find(&draft->section->keys, entry->key), fault))
         return false;
@@ -142,14 +212,17 @@ static bool read_keys(struct draft *draft, struct fault *fault) {
         !spec_from_request(&draft->declaration->create, settings->max_size,
                            &draft->declaration->spec))
         return refuse_whole(draft->section, draft->declaration->create.fault.message, fault);
-    if (!check_stream(&draft->stream, &settings->limits))
+    bool has_topic = names_topic(draft->section);
+    if (has_topic && !check_topic_keys(draft, fault))
+        return false;
+    if (!has_topic && !check_stream(&draft->stream, &settings->limits))
         return refuse_whole(draft->section, draft->stream.fault.message, fault);
     for (size_t i = 0; i < keys->count; i++) {
         const struct own_key *own = find_own_key(keys->at[i].key);
         if (own && !own->read(draft, &keys->at[i], fault))
             return entry_blame(&keys->at[i], fault);
     }
-    return true;
+    return !has_topic || check_topic(draft, fault);
 }
 
 static void begin_request(struct request *request, enum op op, const char *name) {
@@ -179,7 +252,8 @@ bool section_read_sampler(const struct section *section, const char *name, struc
     draft.declaration->line = section->title->line;
     begin_request(&draft.declaration->create, OP_CREATE, name);
     bool read = read_keys(&draft, fault);
-    if (read && (draft.stream.given & STREAM_FIELDS) && !entries_find(&section->keys, "listen"))
+    if (read && (draft.stream.given & STREAM_FIELDS) && !entries_find(&section->keys, "listen") &&
+        !declaration_has_topic(draft.declaration))
         log_write(LOG_LEVEL_WARNING,
                   "[sampler %s] has no listen, so its format and charset have no effect", name);
     request_free(&draft.stream);

@@ -2,6 +2,7 @@
 #include "daemon/contents/producers.h"
 #include "daemon/ops/handlers.h"
 #include "daemon/ops/reading.h"
+#include "daemon/samplers/partitions.h"
 
 enum {
     QUICK_PRODUCERS = 256
@@ -25,15 +26,57 @@ static bool describe_spec(cJSON *info, const struct spec *spec) {
                           tree_add_count(info, "max_keys", spec->max_keys)));
 }
 
-static bool describe_contents(cJSON *info, const struct contents *contents) {
-    riffle_stats stats = contents_stats(contents);
-    return describe_spec(info, &contents->spec) && tree_add_count(info, "seen", stats.seen) &&
-           tree_add_count(info, "retained", stats.retained) &&
-           tree_add_count(info, "memory", stats.memory + sizeof(struct sampler)) &&
-           (!contents->weight || tree_add_count(info, "skipped", contents->skipped)) &&
-           (!contents->by || (tree_add_count(info, "keys", contents->keys.count) &&
-                              tree_add_count(info, "unkeyed", contents->unkeyed))) &&
+static bool describe_contents(cJSON *info, const struct contents *contents,
+                              struct figures figures) {
+    return describe_spec(info, &contents->spec) &&
+           tree_add_count(info, "seen", figures.stats.seen) &&
+           tree_add_count(info, "retained", figures.stats.retained) &&
+           tree_add_count(info, "memory", figures.stats.memory + sizeof(struct sampler)) &&
+           (!contents->weight || tree_add_count(info, "skipped", figures.skipped)) &&
+           (!contents->by || (tree_add_count(info, "keys", figures.keys) &&
+                              tree_add_count(info, "unkeyed", figures.unkeyed))) &&
            describe_producers(info, &contents->producers);
+}
+
+static bool describe_partition(cJSON *list, const struct partition *partition) {
+    cJSON *info = cJSON_CreateObject();
+    return cJSON_AddItemToArray(list, info) &&
+           tree_add_count(info, "partition", partition->number) &&
+           tree_add_count(info, "seen", partition->figures.stats.seen) &&
+           tree_add_count(info, "next_offset", partition->figures.next_offset) &&
+           tree_add_count(info, "lag", partition_lag(partition)) &&
+           cJSON_AddBoolToObject(info, "catching_up", partition->catching_up);
+}
+
+static bool describe_topic(cJSON *info, const struct partitions *partitions,
+                           const struct partitions_sum *sum) {
+    bool whole = info && cJSON_AddStringToObject(info, "topic", partitions->topic) &&
+                 cJSON_AddStringToObject(info, "group", partitions->group) &&
+                 (partitions->problem[0] == '\0' ||
+                  cJSON_AddStringToObject(info, "problem", partitions->problem)) &&
+                 tree_add_count(info, "lag", sum->lag) &&
+                 cJSON_AddBoolToObject(info, "catching_up", sum->catching_up > 0) &&
+                 tree_add_count(info, "too_long", sum->skips.too_long) &&
+                 tree_add_count(info, "empty", sum->skips.empty) &&
+                 tree_add_count(info, "tombstones", sum->skips.null) &&
+                 tree_add_count(info, "topic_partitions", partitions->total);
+    cJSON *list = whole ? cJSON_AddArrayToObject(info, "partitions") : NULL;
+    for (struct partition *owned = NULL; list && (owned = partitions_next(partitions, owned));)
+        if (!describe_partition(list, owned))
+            return false;
+    return list != NULL;
+}
+
+static bool describe_sound(cJSON *info, const struct sampler *sampler) {
+    struct partitions *partitions = sampler->partitions;
+    if (!partitions)
+        return describe_contents(info, &sampler->contents, figures_of(&sampler->contents));
+    pthread_mutex_lock(&partitions->mutex);
+    struct partitions_sum sum = partitions_sum(partitions);
+    bool whole = describe_contents(info, &sampler->contents, sum.figures) &&
+                 describe_topic(cJSON_AddObjectToObject(info, "kafka"), partitions, &sum);
+    pthread_mutex_unlock(&partitions->mutex);
+    return whole;
 }
 
 static bool describe_damage(cJSON *info, const struct sampler *sampler) {
@@ -45,14 +88,14 @@ static bool describe_damage(cJSON *info, const struct sampler *sampler) {
 static cJSON *describe(const struct sampler *sampler) {
     cJSON *info = cJSON_CreateObject();
     bool whole = info && cJSON_AddStringToObject(info, "name", sampler->name) &&
-                 (sampler->damage ? describe_damage(info, sampler)
-                                  : describe_contents(info, &sampler->contents));
+                 (sampler->damage ? describe_damage(info, sampler) : describe_sound(info, sampler));
     return tree_if_whole(info, whole);
 }
 
 static bool read_info(struct call *call, const void *max_reply, bool on_loop) {
     struct sampler *sampler = call->sampler;
-    bool too_slow = on_loop && sampler->contents.producers.count > QUICK_PRODUCERS;
+    bool too_slow =
+        on_loop && (sampler->partitions || sampler->contents.producers.count > QUICK_PRODUCERS);
     cJSON *info = too_slow ? NULL : describe(sampler);
     pthread_rwlock_unlock(&sampler->lock);
     if (too_slow)

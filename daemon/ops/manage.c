@@ -60,6 +60,13 @@ void op_create(struct call *call) {
 void op_drop(struct call *call) {
     struct service *service = call->service;
     struct sampler *sampler = registry_find(&service->registry, span_of(call->request.name));
+    if (sampler && sampler->partitions) {
+        fault_set(&call->request.fault, FAULT_BAD_REQUEST,
+                  "a Kafka topic feeds \"%s\"; to be rid of it, remove its section and reload",
+                  sampler->name);
+        call_finish(call);
+        return;
+    }
     if (sampler && service->store) {
         store_drop(service->store, sampler, wait_for_disk(call, finish_plainly));
         return;

@@ -3,7 +3,8 @@
 #include <inttypes.h>
 
 void registry_init(struct registry *registry, struct sampler_env env) {
-    *registry = (struct registry){.env = env, .samplers = {.allocator = env.records}};
+    *registry = (struct registry){
+        .env = env, .samplers = {.allocator = env.records}, .shards = {.allocator = env.records}};
 }
 
 void registry_clear(struct registry *registry) {
@@ -12,6 +13,7 @@ void registry_clear(struct registry *registry) {
         registry_remove(registry, sampler);
     }
     map_free(&registry->samplers);
+    map_free(&registry->shards);
 }
 
 struct sampler *registry_find(const struct registry *registry, struct span name) {
@@ -47,9 +49,28 @@ struct sampler *registry_create(struct registry *registry, struct span name,
 bool registry_add(struct registry *registry, struct sampler *sampler) {
     if (!map_reserve(&registry->samplers, registry->samplers.count + 1))
         return false;
-    sampler->spec = sampler->contents.spec;
     map_add(&registry->samplers, &sampler_hold(sampler)->entry);
     return true;
+}
+
+bool registry_add_shard(struct registry *registry, struct sampler *shard) {
+    if (!map_reserve(&registry->shards, registry->shards.count + 1))
+        return false;
+    shard->is_shard = true;
+    map_add(&registry->shards, &shard->entry);
+    return true;
+}
+
+void registry_remove_shard(struct registry *registry, struct sampler *shard) {
+    map_remove(&registry->shards, &shard->entry);
+}
+
+struct sampler *registry_next_stored(const struct registry *registry,
+                                     const struct sampler *previous) {
+    if (previous && previous->is_shard)
+        return sampler_of(map_next(&registry->shards, &previous->entry));
+    struct sampler *next = registry_next(registry, previous);
+    return next ? next : sampler_of(map_next(&registry->shards, NULL));
 }
 
 void registry_abandon(struct registry *registry, struct sampler *sampler) {

@@ -1,6 +1,7 @@
 #include "daemon/samplers/sampler.h"
 
 #include "daemon/base/entropy.h"
+#include "daemon/samplers/partitions.h"
 
 #include <stdlib.h>
 
@@ -55,6 +56,8 @@ static void free_sampler(struct job *job) {
     struct sampler *sampler = CONTAINER_OF(job, struct sampler, teardown);
     pthread_rwlock_destroy(&sampler->lock);
     free(sampler->damage);
+    if (sampler->partitions)
+        partitions_free(sampler->partitions);
     allocator_give(sampler->env->records, sampler, sizeof *sampler);
 }
 
@@ -81,6 +84,8 @@ bool sampler_is_sound(const struct sampler *sampler, struct fault *fault) {
 }
 
 riffle_stats sampler_stats(struct sampler *sampler) {
+    if (sampler->partitions)
+        return partitions_lock_and_sum(sampler->partitions).figures.stats;
     pthread_rwlock_rdlock(&sampler->lock);
     riffle_stats stats = contents_stats(&sampler->contents);
     pthread_rwlock_unlock(&sampler->lock);

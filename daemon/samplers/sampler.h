@@ -12,6 +12,10 @@
 
 #include <pthread.h>
 
+enum {
+    SAMPLER_NAME_SIZE = NAME_MAX_LENGTH + 32 /* a partition's is longer than a request's can be */
+};
+
 /* What all samplers share. */
 struct sampler_env {
     struct contents_env contents;
@@ -35,9 +39,9 @@ struct sampler_saves {
 struct sampler {
     /* Fixed once it is in the registry. */
     const struct sampler_env *env;
-    char name[NAME_MAX_LENGTH + 1];
-    struct spec spec; /* a copy of the contents' */
-    char *damage; /* why its snapshot did not load; then it has no contents */
+    char name[SAMPLER_NAME_SIZE];
+    char *damage;                  /* why its snapshot did not load; then it has no contents */
+    struct partitions *partitions; /* its own, if a Kafka topic feeds it; or NULL */
 
     pthread_rwlock_t lock;
     struct contents contents; /* its spec is fixed too */
@@ -50,7 +54,7 @@ struct sampler {
     uint64_t changes; /* counts its creation and each insert that is done */
     bool dropped;
     bool established; /* false while it exists only for a push that may yet be refused */
-    struct partitions *partitions; /* borrowed, if a Kafka topic feeds it; or NULL */
+    bool is_shard;    /* it is a partition's */
     struct sampler_saves saves;
     struct job teardown;
 };
@@ -63,7 +67,7 @@ struct sampler *sampler_create(const struct sampler_env *env, struct span name,
 /* Sets the fault if it is damaged. */
 bool sampler_is_sound(const struct sampler *sampler, struct fault *fault);
 
-/* Takes the read lock. */
+/* Takes the read lock, or adds up its partitions. */
 riffle_stats sampler_stats(struct sampler *sampler);
 
 /* The rest are for the loop only. */

@@ -89,7 +89,7 @@ bool snapshot_read(struct sampler *sampler, struct span bytes, struct fault *fau
     case RIFFLE_OK:
         return true;
     case RIFFLE_NO_MEMORY:
-        return refuse(fault, "it does not fit in max_memory");
+        return fault_set(fault, FAULT_NO_MEMORY, "it does not fit in max_memory");
     case RIFFLE_NEWER_FORMAT:
         return refuse(fault, "its items have a newer format than this riffled reads");
     default:

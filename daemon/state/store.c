@@ -8,6 +8,7 @@
  */
 #include "daemon/state/store.h"
 
+#include "daemon/samplers/partitions.h"
 #include "daemon/state/restore.h"
 #include "daemon/state/snapshot.h"
 
@@ -285,7 +286,8 @@ static void start_round(struct store *store) {
     store->round_at_ms = uv_now(store->timer.loop);
     if (store->failing == 0) /* what failed has gone, and nothing is left to try the disk with */
         store->health.error = 0;
-    for (struct sampler *sampler = NULL; (sampler = registry_next(store->registry, sampler));)
+    for (struct sampler *sampler = NULL;
+         (sampler = registry_next_stored(store->registry, sampler));)
         if (is_behind(sampler))
             get_in_line(store, sampler);
     start_errands(store);
@@ -316,10 +318,13 @@ static void await_save(struct store *store, struct sampler *sampler, struct save
 
 void store_save(struct store *store, struct sampler *sampler, struct save_wait *wait) {
     wait->pending = 1;
-    if (sampler)
+    if (sampler && sampler->partitions)
+        for (struct partition *owned = NULL; (owned = partitions_next(sampler->partitions, owned));)
+            await_save(store, owned->sampler, wait);
+    else if (sampler)
         await_save(store, sampler, wait);
     else
-        while ((sampler = registry_next(store->registry, sampler)))
+        while ((sampler = registry_next_stored(store->registry, sampler)))
             await_save(store, sampler, wait);
     start_errands(store);
     count_down(wait);
@@ -347,6 +352,14 @@ void store_abandon(struct store *store, struct sampler *sampler) {
         forget(store, sampler);
 }
 
+void store_disown(struct store *store, struct sampler *shard) {
+    set_failing(store, shard, false);
+}
+
+const struct directory *store_directory(const struct store *store) {
+    return &store->directory;
+}
+
 bool store_is_present(const struct store *store, struct fault *fault) {
     return store || fault_set(fault, FAULT_UNAVAILABLE,
                               "this daemon keeps no state on disk; start it with --state-dir");
@@ -359,7 +372,8 @@ struct store_health store_health(const struct store *store) {
 uint64_t store_age_ms(const struct store *store) {
     uint64_t now = uv_now(store->timer.loop);
     uint64_t oldest = now;
-    for (struct sampler *sampler = NULL; (sampler = registry_next(store->registry, sampler));)
+    for (struct sampler *sampler = NULL;
+         (sampler = registry_next_stored(store->registry, sampler));)
         if (is_behind(sampler))
             oldest = min_u64(oldest, sampler->saves.behind_since_ms);
     return now - oldest;

@@ -46,6 +46,12 @@ void store_drop(struct store *store, struct sampler *sampler, struct save_wait *
 /* Undoes a `create` that could not be saved, unless someone has used the sampler meanwhile. */
 void store_abandon(struct store *store, struct sampler *sampler);
 
+/* For a partition's sampler that has left the registry, after its last save. */
+void store_disown(struct store *store, struct sampler *shard);
+
+/* Any thread may call it, and use the directory until the store is closed. */
+const struct directory *store_directory(const struct store *store);
+
 struct store_health store_health(const struct store *store);
 
 /* How long the oldest change that is not on disk has waited. It looks at every sampler. */

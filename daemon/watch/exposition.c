@@ -1,6 +1,7 @@
 /* /metrics, in Prometheus's text format. Sampler names need no escaping in a label. */
 #include "daemon/ops/handlers.h"
 #include "daemon/ops/reading.h"
+#include "daemon/samplers/partitions.h"
 #include "proto/request/ops.h"
 
 #include <inttypes.h>
@@ -73,6 +74,34 @@ static void write_store(struct buffer *out, const struct store *store) {
     buffer_add_format(out, "riffle_snapshot_age_seconds %.3f\n", (double)store_age_ms(store) / 1e3);
 }
 
+static void write_series(struct buffer *out, const char *name, const struct sampler *sampler,
+                         uint64_t value) {
+    buffer_add_format(out, "riffle_%s{sampler=\"%s\"} %" PRIu64 "\n", name, sampler->name, value);
+}
+
+/* The config bounds how many of these there are, so each has its series. */
+static void write_topics(struct buffer *out, struct sampler **samplers, size_t count) {
+    static const char *const SERIES[][3] = {
+        {"kafka_lag", "gauge", "Offsets yet to be read, in the partitions that this daemon has."},
+        {"kafka_partitions", "gauge", "Partitions that this daemon has."},
+        {"kafka_partitions_catching_up", "gauge", "Those that are behind, or not being read."},
+        {"kafka_problem", "gauge", "1 while something keeps the topic from being read."},
+        {"kafka_skipped_messages_total", "counter", "Messages that were too long, empty or null."},
+    };
+    for (size_t series = 0; series < COUNT_OF(SERIES); series++) {
+        for (size_t i = 0, written = 0; i < count; i++) {
+            if (!samplers[i]->partitions)
+                continue;
+            if (written++ == 0)
+                write_head(out, SERIES[series][0], SERIES[series][1], SERIES[series][2]);
+            struct partitions_sum sum = partitions_lock_and_sum(samplers[i]->partitions);
+            uint64_t values[] = {sum.lag, sum.owned, sum.catching_up, sum.has_problem,
+                                 sum.skips.too_long + sum.skips.empty + sum.skips.null};
+            write_series(out, SERIES[series][0], samplers[i], values[series]);
+        }
+    }
+}
+
 static void write_samplers(struct call *call, struct sampler **samplers, size_t count,
                            uint64_t max_reply) {
     static const char *const SERIES[][3] = {
@@ -89,10 +118,10 @@ static void write_samplers(struct call *call, struct sampler **samplers, size_t 
         for (size_t i = 0; i < shown; i++) {
             riffle_stats stats = sampler_stats(samplers[i]);
             uint64_t values[] = {stats.seen, stats.retained, stats.memory};
-            buffer_add_format(out, "riffle_%s{sampler=\"%s\"} %" PRIu64 "\n", SERIES[series][0],
-                              samplers[i]->name, values[series]);
+            write_series(out, SERIES[series][0], samplers[i], values[series]);
         }
     }
+    write_topics(out, samplers, count);
     call_limit_reply(call, max_reply);
 }
 

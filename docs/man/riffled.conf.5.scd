@@ -151,13 +151,27 @@ logged. Once it is dropped, the next push or reload makes it again as declared.
 	carry no token, so an address beyond loopback needs *allow_unauthenticated*.
 
 *format* = _FORMAT_ (lines)
-	What such a socket takes: lines, jsonl or records.
+	What such a socket or the topic carries: lines, jsonl or records.
 
 *record_size* = _N_
 	The bytes in an item, for format records.
 
 *charset* = _NAME_ (UTF-8)
 	The encoding of those lines, by any name that *iconv*(1) knows.
+
+*brokers* = _HOST:PORT_,...
+	Kafka brokers to start from.
+
+*topic* = _NAME_
+	The Kafka topic that feeds the sampler, which then takes no pushes. Each
+	message is one item. If the section changes, the sampler is built again from
+	its snapshots or the log; if the section goes, so does the sampler.
+
+*group* = _NAME_
+	The consumer group. Daemons with the same one share the partitions.
+
+*kafka.*_SETTING_ = _VALUE_
+	Any other librdkafka setting, such as *kafka.security.protocol*.
 
 # EXAMPLE
 

@@ -7,6 +7,11 @@ bench_sources = files(
   'load/riffled.c', 'load/script.c', 'load/wire.c',
   'rows/client.c', 'rows/field.c', 'rows/infinite.c', 'rows/insert.c', 'rows/many.c',
   'rows/push.c', 'rows/sample.c', 'rows/scale.c', 'rows/stream.c', 'rows/table.c')
+bench_deps = [core_dep, threads_dep, dependency('libcjson')]
+if kafka_dep.found()
+  bench_sources += files('rows/kafka.c')
+  bench_deps += declare_dependency(dependencies: kafka_dep, compile_args: '-DHAVE_KAFKA')
+endif
 
 bench = executable('bench', bench_sources,
   c_args: [
@@ -15,4 +20,4 @@ bench = executable('bench', bench_sources,
     '-DBUILD_DESCRIPTION="@0@ @1@, -O@2@"'.format(
       cc.get_id(), cc.version(), get_option('optimization'))],
   link_with: support_lib,
-  dependencies: [core_dep, threads_dep, dependency('libcjson')])
+  dependencies: bench_deps)

@@ -9,10 +9,14 @@
 #include <unistd.h>
 
 struct riffled riffled_start(void) {
-    const char *arguments[] = {settings.riffled, "--listen",
-                               RIFFLED_LOCAL,    "--listen",
-                               "127.0.0.1:0",    settings.workers ? "--workers" : NULL,
-                               settings.workers, NULL};
+    return riffled_start_with("/dev/null");
+}
+
+struct riffled riffled_start_with(const char *config_path) {
+    const char *arguments[] = {
+        settings.riffled, "--config", config_path,   "--listen",
+        RIFFLED_LOCAL,    "--listen", "127.0.0.1:0", settings.workers ? "--workers" : NULL,
+        settings.workers, NULL};
     char *port = NULL;
     struct riffled daemon = {.local = address_unix(RIFFLED_SOCKET_PATH),
                              .period = input.line_count};
@@ -122,6 +126,19 @@ void riffled_check_reply(const struct riffled *daemon, struct span reply, uint64
     for (int i = 0; i < (int)count; i++)
         check_item(cJSON_GetArrayItem(items, i),
                    checked_position(cJSON_GetArrayItem(positions, i), seen, w), daemon->period);
+    cJSON_Delete(object);
+}
+
+void riffled_check_items(struct riffled *daemon, const char *name, uint64_t q) {
+    wire_send_format(&daemon->control, "{\"op\":\"sample\",\"name\":\"%s\",\"q\":%" PRIu64 "}\n",
+                     name, q);
+    cJSON *object = reply_parse(reply_read(&daemon->control));
+    const cJSON *items = cJSON_GetObjectItemCaseSensitive(object, "items");
+    const cJSON *positions = cJSON_GetObjectItemCaseSensitive(object, "positions");
+    expect_count("the number of items", (uint64_t)cJSON_GetArraySize(items), q);
+    for (int i = 0; i < (int)q; i++)
+        check_item(cJSON_GetArrayItem(items, i),
+                   number_of(cJSON_GetArrayItem(positions, i), "a position"), daemon->period);
     cJSON_Delete(object);
 }
 

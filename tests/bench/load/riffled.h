@@ -19,6 +19,7 @@ struct riffled {
 };
 
 struct riffled riffled_start(void);
+struct riffled riffled_start_with(const char *config_path);
 void riffled_stop(struct riffled *daemon);
 
 void riffled_create(struct riffled *daemon, const char *name, uint64_t size, uint64_t window);
@@ -33,6 +34,9 @@ void riffled_check_reply(const struct riffled *daemon, struct span reply, uint64
 
 /* Asks for a sample, and checks it so. */
 void riffled_check_sample(struct riffled *daemon, const char *name, uint64_t q, uint64_t w);
+
+/* For shards that were each sent the same lines: checks only each item against its position. */
+void riffled_check_items(struct riffled *daemon, const char *name, uint64_t q);
 
 /* Reads one reply, which must be ok. It is borrowed until the next read. */
 struct span reply_read(struct wire *wire);

@@ -28,6 +28,10 @@ const struct row rows[] = {
      0.5, row_main_job, 0},
     {"main-job-memory", "peak resident memory for those 10 GB", "the allowance", BYTES, AT_MOST, 1,
      row_main_job_memory, 0},
+#ifdef HAVE_KAFKA
+    {"kafka", "catching up on a Kafka topic, from a mock broker",
+     "a librdkafka consumer that discards", ITEMS_PER_SECOND, AT_LEAST, 0.9, row_kafka, 0},
+#endif
 
     {"push-lines", "pipelined `push`es of 1000 lines, window 10^6", "Redis RPUSH and LTRIM",
      ITEMS_PER_SECOND, AT_LEAST, 10, row_push_lines, 0},

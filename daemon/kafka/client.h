@@ -1,0 +1,40 @@
+/* librdkafka's handles, set up from a section. For the consumer's thread. */
+#ifndef DAEMON_KAFKA_CLIENT_H
+#define DAEMON_KAFKA_CLIENT_H
+
+#include "daemon/kafka/channel.h"
+#include "daemon/kafka/topic.h"
+
+#include <librdkafka/rdkafka.h>
+
+/* What the consumer is for. It does not change. */
+struct mission {
+    char sampler[NAME_MAX_LENGTH + 1];
+    struct topic topic;
+    const char *topic_name;
+    uint64_t reach; /* how many of a partition's newest items matter; 0 if all do */
+    struct clock clock;
+    struct channel *channel;
+};
+
+/* It is the handle's opaque. Set `mission` and zero the rest. */
+struct client {
+    const struct mission *mission;
+    rd_kafka_t *handle;
+    bool cut_off; /* all brokers have been down since this was last cleared */
+};
+
+typedef void client_rebalance(rd_kafka_t *handle, rd_kafka_resp_err_t event,
+                              rd_kafka_topic_partition_list_t *partitions, void *client);
+
+/* With `rebalance` it can join the group, and without it can read any partition. */
+bool client_connect(struct client *client, client_rebalance *rebalance, struct fault *fault);
+
+/* Logs why the topic cannot be read, and shows that in `info`. */
+void client_report(const struct client *client, const char *format, ...) PRINTF_LIKE(2);
+
+static inline uint64_t client_now_ms(const struct client *client) {
+    return clock_now_ms(&client->mission->clock);
+}
+
+#endif

@@ -1,0 +1,51 @@
+/* Where one partition is being read, and starting and stopping that. For the consumer's thread. */
+#ifndef DAEMON_KAFKA_CURSOR_H
+#define DAEMON_KAFKA_CURSOR_H
+
+#include "daemon/kafka/reader.h"
+
+enum cursor_state {
+    CURSOR_RESTORING, /* the loop has yet to say where the snapshot ends */
+    CURSOR_WAITING,   /* to be located in the log */
+    CURSOR_LOCATED,
+    CURSOR_READING,
+};
+
+struct cursor {
+    struct list link;
+    uint32_t partition;
+    uint64_t ticket;
+    enum cursor_state state;
+    bool fetching; /* as far as librdkafka knows */
+    uint64_t locate_at_ms;
+
+    struct bookmark sent; /* to the loop; zeroed to start afresh */
+    struct bookmark read;
+    uint64_t reach;   /* in offsets; 0 for the whole log */
+    bool restored;    /* `sent` is a snapshot's, and may be too old to matter */
+    bool follows_gap; /* the loop has yet to hear of it */
+
+    uint64_t log_start; /* these two as they were when it was located */
+    uint64_t target;
+    bool reached;
+    uint64_t log_end; /* as the loop knows it */
+};
+
+/* Asks where the log starts and ends, and decides where to read. Returns false if nobody says. */
+bool cursor_locate(struct cursor *cursor, struct reader *reader);
+void cursor_start(struct cursor *cursor, struct reader *reader);
+
+/* Ignores what is on its way, and locates it again after a pause. The log has all that was lost. */
+void cursor_suspend(struct cursor *cursor, struct reader *reader, unsigned pause_ms);
+
+/* The log is not the one that was read: warns with this evidence, and starts afresh. */
+void cursor_disown(struct cursor *cursor, struct reader *reader, const char *evidence);
+
+/* Not from within a poll of the queue. */
+void cursor_stop_fetching(struct cursor *cursor, struct reader *reader);
+
+void cursor_tell(const struct cursor *cursor, struct reader *reader, enum note_kind kind,
+                 uint64_t offset);
+void cursor_tell_log_end(struct cursor *cursor, struct reader *reader, uint64_t log_end);
+
+#endif

@@ -1,0 +1,33 @@
+/*
+ * A place in the consumer group. It learns which partitions are this daemon's, and reads none: the
+ * reader has a handle of its own, and so goes on through a rebalance. For the consumer's thread.
+ */
+#ifndef DAEMON_KAFKA_MEMBERSHIP_H
+#define DAEMON_KAFKA_MEMBERSHIP_H
+
+#include "daemon/kafka/client.h"
+
+/* Set `client.mission` and zero the rest. */
+struct membership {
+    struct client client;
+    rd_kafka_topic_partition_list_t *share;
+    bool settled;   /* the group has given that share, and has not begun to rebalance since */
+    bool has_news;  /* there is a share that membership_poll() has not returned */
+    uint64_t total; /* of the topic's partitions */
+    uint64_t count_at_ms;
+};
+
+/* Close it also if this fails. */
+bool membership_open(struct membership *membership, struct fault *fault);
+
+/* Leaves the group, unless that takes long. */
+void membership_close(struct membership *membership);
+
+/* Tells the loop how many partitions the topic has. Lends the share if it is new, or gives NULL. */
+const rd_kafka_topic_partition_list_t *membership_poll(struct membership *membership);
+
+/* Only so that tools which watch a group's lag work. Nothing reads these offsets back. */
+void membership_commit(struct membership *membership,
+                       const rd_kafka_topic_partition_list_t *offsets);
+
+#endif

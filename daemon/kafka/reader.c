@@ -1,0 +1,329 @@
+/*
+ * Nothing is ever skipped. Whatever goes wrong, be it an error from the broker or a loop that has
+ * no room, the partition is suspended, and later read again from the last batch that the loop took.
+ */
+#include "daemon/kafka/cursor.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+enum {
+    POLL_MS = 50,
+    SEND_PATIENCE_MS = 1000, /* the group must be polled too */
+    RETRY_MS = 500,
+    SURVEY_INTERVAL_MS = 250,
+    DIGESTED_BYTES = 128,
+    REACH_GROWTH = 4,
+};
+
+static struct cursor *next_cursor(const struct reader *reader, const struct cursor *previous) {
+    struct list *link = previous ? previous->link.next : reader->cursors.next;
+    return link == &reader->cursors ? NULL : CONTAINER_OF(link, struct cursor, link);
+}
+
+static struct cursor *find_cursor(const struct reader *reader, uint32_t partition) {
+    struct cursor *cursor = next_cursor(reader, NULL);
+    while (cursor && cursor->partition != partition)
+        cursor = next_cursor(reader, cursor);
+    return cursor;
+}
+
+bool reader_open(struct reader *reader, struct fault *fault) {
+    struct client *client = &reader->client;
+    list_init(&reader->cursors);
+    reader->gathering.text.allocator = &CONFIG_ALLOCATOR;
+    if (!client_connect(client, NULL, fault))
+        return false;
+    reader->queue = rd_kafka_queue_new(client->handle);
+    reader->topic = rd_kafka_topic_new(client->handle, client->mission->topic_name, NULL);
+    return reader->topic ||
+           fault_set(fault, FAULT_UNAVAILABLE, "%s", rd_kafka_err2str(rd_kafka_last_error()));
+}
+
+/* A share */
+
+static void lose(struct reader *reader, struct cursor *cursor) {
+    cursor_stop_fetching(cursor, reader);
+    cursor_tell(cursor, reader, NOTE_LOST, 0);
+    list_remove(&cursor->link);
+    free(cursor);
+}
+
+static bool gain(struct reader *reader, uint32_t partition) {
+    struct cursor *cursor = malloc(sizeof *cursor);
+    if (!cursor)
+        return false;
+    *cursor = (struct cursor){.partition = partition,
+                              .ticket = ++reader->tickets,
+                              .reach = reader->client.mission->reach};
+    list_append(&reader->cursors, &cursor->link);
+    cursor_tell(cursor, reader, NOTE_GAINED, 0);
+    return true;
+}
+
+static bool is_in_share(const rd_kafka_topic_partition_list_t *share, uint32_t partition) {
+    for (int i = 0; share && i < share->cnt; i++)
+        if ((uint32_t)share->elems[i].partition == partition)
+            return true;
+    return false;
+}
+
+static void lose_all_but(struct reader *reader, const rd_kafka_topic_partition_list_t *share) {
+    for (struct cursor *cursor = next_cursor(reader, NULL), *next; cursor; cursor = next) {
+        next = next_cursor(reader, cursor);
+        if (!is_in_share(share, cursor->partition))
+            lose(reader, cursor);
+    }
+}
+
+bool reader_take_share(struct reader *reader, const rd_kafka_topic_partition_list_t *share) {
+    lose_all_but(reader, share);
+    for (int i = 0; i < share->cnt; i++) {
+        uint32_t partition = (uint32_t)share->elems[i].partition;
+        if (!find_cursor(reader, partition) && !gain(reader, partition))
+            return false;
+    }
+    return true;
+}
+
+void reader_close(struct reader *reader) {
+    if (!reader->client.handle)
+        return;
+    lose_all_but(reader, NULL);
+    if (reader->topic)
+        rd_kafka_topic_destroy(reader->topic);
+    rd_kafka_queue_destroy(reader->queue);
+    rd_kafka_destroy(reader->client.handle);
+    buffer_free(&reader->gathering.text);
+}
+
+/* Messages */
+
+static void flush(struct reader *reader) {
+    const struct mission *mission = reader->client.mission;
+    struct cursor *cursor = reader->current;
+    if (!cursor)
+        return;
+    reader->current = NULL;
+    reader->gathering.follows_gap = cursor->follows_gap;
+    if (channel_send(mission->channel, cursor->partition, &reader->gathering, mission->topic.format,
+                     reader->congested ? 0 : SEND_PATIENCE_MS)) {
+        cursor->sent = cursor->read;
+        cursor->follows_gap = false;
+    } else {
+        if (!reader->congested && !channel_is_stopped(mission->channel))
+            client_report(&reader->client,
+                          "reading waits, since max_memory is reached or inserts are held up");
+        reader->congested = true;
+        cursor_suspend(cursor, reader, RETRY_MS);
+    }
+    gathering_clear(&reader->gathering);
+}
+
+static void open_batch(struct reader *reader, struct cursor *cursor) {
+    const struct mission *mission = reader->client.mission;
+    reader->current = cursor;
+    reader->now_ms = clock_now_ms(&mission->clock);
+    reader->skew_ms = clock_skew_ms(&mission->clock);
+    reader->max_item = channel_max_item(mission->channel);
+}
+
+/* Never 0. */
+static uint64_t digest_of(struct span value, int64_t timestamp) {
+    uint64_t seed = (uint64_t)timestamp * 31 + value.length;
+    return XXH3_64bits_withSeed(value.data, min_u64(value.length, DIGESTED_BYTES), seed) | 1;
+}
+
+static uint64_t time_of(const struct reader *reader, int64_t timestamp) {
+    return timestamp > 0
+               ? min_u64(clock_shift_ms((uint64_t)timestamp, -reader->skew_ms), reader->now_ms)
+               : reader->now_ms;
+}
+
+static struct span without_line_end(struct span text) {
+    if (text.length > 0 && text.data[text.length - 1] == '\n')
+        text.length -= text.length > 1 && text.data[text.length - 2] == '\r' ? 2 : 1;
+    return text;
+}
+
+/* Returns the counter of such messages if this one is not an item, and otherwise NULL. */
+static uint64_t *skip_counter(struct reader *reader, const rd_kafka_message_t *message,
+                              struct span item) {
+    struct skips *skips = &reader->gathering.skips;
+    if (!message->payload)
+        return &skips->null;
+    if (item.length == 0)
+        return &skips->empty;
+    return item.length > reader->max_item ? &skips->too_long : NULL;
+}
+
+static void take_message(struct reader *reader, struct cursor *cursor,
+                         const rd_kafka_message_t *message) {
+    struct span item = {message->payload ? message->payload : "", message->len};
+    int64_t timestamp = rd_kafka_message_timestamp(message, NULL);
+    struct bookmark after = {(uint64_t)message->offset + 1, digest_of(item, timestamp)};
+    if (after.next_offset <= cursor->read.next_offset) {
+        if (after.next_offset == cursor->read.next_offset && cursor->read.last_digest != 0 &&
+            after.last_digest != cursor->read.last_digest)
+            cursor_disown(cursor, reader, "another message now comes before");
+        return;
+    }
+    if (!reader->current)
+        open_batch(reader, cursor);
+    if (reader->client.mission->topic.format != ITEM_RECORD)
+        item = without_line_end(item);
+    uint64_t *skipped = skip_counter(reader, message, item);
+    if (skipped)
+        ++*skipped;
+    gathering_add(&reader->gathering, skipped ? NULL : &item, time_of(reader, timestamp), after);
+    cursor->read = after;
+}
+
+/* The last offsets of a log may be those of transaction markers, which are not delivered. */
+static void take_log_end(struct reader *reader, struct cursor *cursor, uint64_t offset) {
+    if (offset < cursor->read.next_offset) {
+        flush(reader);
+        cursor_suspend(cursor, reader, RETRY_MS);
+        return;
+    }
+    cursor->target = min_u64(cursor->target, offset);
+    if (offset == cursor->read.next_offset && !cursor->follows_gap)
+        return;
+    if (!reader->current)
+        open_batch(reader, cursor);
+    if (offset > cursor->read.next_offset)
+        cursor->read = (struct bookmark){.next_offset = offset};
+    gathering_add(&reader->gathering, NULL, 0, cursor->read);
+}
+
+static void take_error(struct reader *reader, struct cursor *cursor,
+                       const rd_kafka_message_t *message) {
+    flush(reader);
+    client_report(&reader->client, "%s/%" PRIu32 ": %s", reader->client.mission->topic_name,
+                  cursor->partition, rd_kafka_message_errstr(message));
+    cursor_suspend(cursor, reader, RETRY_MS);
+}
+
+static void on_message(rd_kafka_message_t *message, void *context) {
+    struct reader *reader = context;
+    struct cursor *cursor = reader->current;
+    if (!cursor || cursor->partition != (uint32_t)message->partition) {
+        flush(reader);
+        cursor = find_cursor(reader, (uint32_t)message->partition);
+    }
+    if (!cursor || cursor->state != CURSOR_READING)
+        return;
+    if (!message->err)
+        take_message(reader, cursor, message);
+    else if (message->err == RD_KAFKA_RESP_ERR__PARTITION_EOF)
+        take_log_end(reader, cursor, (uint64_t)message->offset);
+    else
+        take_error(reader, cursor, message);
+
+    bool arrives = !cursor->reached && cursor->read.next_offset >= cursor->target;
+    if (arrives || gathering_is_full(&reader->gathering))
+        flush(reader);
+    if (arrives && cursor->state == CURSOR_READING) {
+        cursor->reached = true;
+        cursor_tell(cursor, reader, NOTE_REACHED, cursor->log_start);
+    }
+}
+
+/* Between polls */
+
+/* In a compacted log, or one with transactions, a window spans more offsets than it has items. */
+static void reach_further(struct reader *reader, struct cursor *cursor, uint64_t first_read) {
+    uint64_t span = max_u64(cursor->reach, cursor->sent.next_offset - first_read);
+    cursor->reach = min_u64(span, UINT64_MAX / REACH_GROWTH) * REACH_GROWTH;
+    cursor->sent = (struct bookmark){0};
+    cursor_suspend(cursor, reader, 0);
+}
+
+static void take_answers(struct reader *reader) {
+    for (struct note answer; channel_next_answer(reader->client.mission->channel, &answer);) {
+        struct cursor *cursor = find_cursor(reader, answer.partition);
+        if (!cursor || cursor->ticket != answer.ticket)
+            continue;
+        if (answer.kind == NOTE_REACHED) {
+            reach_further(reader, cursor, answer.offset);
+        } else {
+            cursor->sent = answer.bookmark;
+            cursor->restored = true;
+            cursor_suspend(cursor, reader, 0);
+        }
+    }
+}
+
+/* After an outage the log may be another, so each partition is located and checked again. */
+static void suspend_all(struct reader *reader) {
+    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+        if (cursor->state == CURSOR_READING)
+            cursor_suspend(cursor, reader, 0);
+}
+
+/* One that does not answer ends the round, and goes last, so that it holds up no other for long. */
+static void locate_due(struct reader *reader) {
+    uint64_t now_ms = client_now_ms(&reader->client);
+    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+        if (cursor->state == CURSOR_WAITING)
+            cursor_stop_fetching(cursor, reader);
+    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));) {
+        if (cursor->state == CURSOR_WAITING && cursor->locate_at_ms <= now_ms &&
+            !cursor_locate(cursor, reader)) {
+            list_remove(&cursor->link);
+            list_append(&reader->cursors, &cursor->link);
+            return;
+        }
+    }
+}
+
+/* They start together, as a request for offsets would wait behind another partition's fetch. */
+static void start_located(struct reader *reader) {
+    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+        if (cursor->state == CURSOR_LOCATED)
+            cursor_start(cursor, reader);
+}
+
+/* Each fetch says where the log ends, so this asks no broker. */
+static void survey(struct reader *reader) {
+    const struct mission *mission = reader->client.mission;
+    bool all_is_well = !list_is_empty(&reader->cursors);
+    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));) {
+        int64_t low = 0;
+        int64_t high = -1;
+        all_is_well &= cursor->state == CURSOR_READING && cursor->reached;
+        if (cursor->state == CURSOR_READING)
+            rd_kafka_get_watermark_offsets(reader->client.handle, mission->topic_name,
+                                           (int32_t)cursor->partition, &low, &high);
+        if (high > (int64_t)cursor->log_end)
+            cursor_tell_log_end(cursor, reader, (uint64_t)high);
+    }
+    if (all_is_well)
+        channel_set_problem(mission->channel, "");
+    reader->survey_at_ms = client_now_ms(&reader->client) + SURVEY_INTERVAL_MS;
+}
+
+void reader_poll(struct reader *reader) {
+    rd_kafka_poll(reader->client.handle, 0);
+    if (reader->client.cut_off)
+        suspend_all(reader);
+    reader->client.cut_off = reader->congested = false;
+    take_answers(reader);
+    locate_due(reader);
+    start_located(reader);
+    rd_kafka_consume_callback_queue(reader->queue, POLL_MS, on_message, reader);
+    flush(reader);
+    if (client_now_ms(&reader->client) >= reader->survey_at_ms)
+        survey(reader);
+}
+
+void reader_list_offsets(const struct reader *reader, rd_kafka_topic_partition_list_t *offsets) {
+    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+        if (cursor->state == CURSOR_READING)
+            rd_kafka_topic_partition_list_add(offsets, reader->client.mission->topic_name,
+                                              (int32_t)cursor->partition)
+                ->offset = (int64_t)cursor->sent.next_offset;
+}

@@ -1,0 +1,38 @@
+/* Reads this daemon's partitions, each from where its sampler stands. For the consumer's thread. */
+#ifndef DAEMON_KAFKA_READER_H
+#define DAEMON_KAFKA_READER_H
+
+#include "daemon/kafka/client.h"
+
+/* Set `client.mission` and zero the rest. */
+struct reader {
+    struct client client;
+    rd_kafka_topic_t *topic;
+    rd_kafka_queue_t *queue;
+    struct list cursors;
+    uint64_t tickets;
+    uint64_t survey_at_ms;
+
+    uint64_t now_ms; /* these three are brought up to date for each batch */
+    int64_t skew_ms;
+    uint64_t max_item;
+
+    bool congested;         /* the loop has refused a batch in this poll */
+    struct cursor *current; /* whose messages are being gathered, or NULL */
+    struct gathering gathering;
+};
+
+/* Close it also if this fails. */
+bool reader_open(struct reader *reader, struct fault *fault);
+void reader_close(struct reader *reader);
+
+/* Gains and loses partitions until it has these. Returns false if memory ran out. */
+bool reader_take_share(struct reader *reader, const rd_kafka_topic_partition_list_t *share);
+
+/* Hands the loop what has come, or comes shortly. */
+void reader_poll(struct reader *reader);
+
+/* Adds each partition that is being read, with its next offset. */
+void reader_list_offsets(const struct reader *reader, rd_kafka_topic_partition_list_t *offsets);
+
+#endif
