@@ -18,6 +18,7 @@ struct slice {
 enum {
     BATCH_MAX_ITEMS = 8192,
     BATCH_MAX_SLICES = 2048,
+    BATCH_WORTHY_BYTES = 32 * 1024,
     BATCH_FULL_BYTES = 256 * 1024,
 };
 
@@ -40,6 +41,12 @@ void gathering_clear(struct gathering *gathering);
 static inline bool gathering_is_full(const struct gathering *gathering) {
     return gathering->count == BATCH_MAX_ITEMS || gathering->slice_count == BATCH_MAX_SLICES ||
            gathering->text.length >= BATCH_FULL_BYTES;
+}
+
+/* On a busy topic this makes each batch one slice, which a sampler can hold and need not copy. */
+static inline bool gathering_ends_before(const struct gathering *gathering, uint64_t time_ms) {
+    return gathering->text.length >= BATCH_WORTHY_BYTES &&
+           time_ms > gathering->slices[gathering->slice_count - 1].time_ms;
 }
 
 struct batch;

@@ -14,7 +14,7 @@ static const char *const DEFAULTS[][2] = {
     {"session.timeout.ms", "10000"},
     {"fetch.wait.max.ms", "100"}, /* other requests wait behind a fetch */
     {"queued.max.messages.kbytes", "16384"},
-    {"fetch.max.bytes", "4194304"}, /* so that one reply does not fill the queue */
+    {"fetch.max.bytes", "2097152"}, /* so that one reply does not fill the queue */
     {"fetch.queue.backoff.ms", "10"},
     {"topic.metadata.refresh.interval.ms", "30000"},
     {"log.connection.close", "false"},

@@ -17,6 +17,9 @@ enum {
     SURVEY_INTERVAL_MS = 250,
     DIGESTED_BYTES = 128,
     REACH_GROWTH = 4,
+    MESSAGE_OVERHEAD_BYTES = 200,
+    BACKLOG_BYTES = 8 << 20, /* a full queue is more, by size or by count */
+    SELF_WAKING_VERSION = 0x02020000,
 };
 
 static struct cursor *next_cursor(const struct reader *reader, const struct cursor *previous) {
@@ -171,6 +174,10 @@ static void take_message(struct reader *reader, struct cursor *cursor,
             cursor_disown(cursor, reader, "another message now comes before");
         return;
     }
+    if (gathering_ends_before(&reader->gathering, time_of(reader, timestamp)))
+        flush(reader);
+    if (cursor->state != CURSOR_READING)
+        return;
     if (!reader->current)
         open_batch(reader, cursor);
     if (reader->client.mission->topic.format != ITEM_RECORD)
@@ -207,8 +214,27 @@ static void take_error(struct reader *reader, struct cursor *cursor,
     cursor_suspend(cursor, reader, RETRY_MS);
 }
 
+/*
+ * Before version 2.2, librdkafka's thread for a broker sleeps for a second once it finds the queue
+ * full. A poll empties the queue, and any request wakes the thread; the reply is of no interest.
+ */
+static void keep_fetching(struct reader *reader, const rd_kafka_message_t *message) {
+    bool was_short = reader->polled_bytes < BACKLOG_BYTES;
+    reader->polled_bytes += message->len + MESSAGE_OVERHEAD_BYTES;
+    if (!was_short || reader->polled_bytes < BACKLOG_BYTES ||
+        rd_kafka_version() >= SELF_WAKING_VERSION)
+        return;
+    rd_kafka_topic_partition_list_t *list = rd_kafka_topic_partition_list_new(0);
+    reader_list_offsets(reader, list);
+    for (int i = 0; i < list->cnt; i++)
+        list->elems[i].offset = RD_KAFKA_OFFSET_END;
+    rd_kafka_offsets_for_times(reader->client.handle, list, 0);
+    rd_kafka_topic_partition_list_destroy(list);
+}
+
 static void on_message(rd_kafka_message_t *message, void *context) {
     struct reader *reader = context;
+    keep_fetching(reader, message);
     struct cursor *cursor = reader->current;
     if (!cursor || cursor->partition != (uint32_t)message->partition) {
         flush(reader);
@@ -311,6 +337,7 @@ void reader_poll(struct reader *reader) {
     if (reader->client.cut_off)
         suspend_all(reader);
     reader->client.cut_off = reader->congested = false;
+    reader->polled_bytes = 0;
     take_answers(reader);
     locate_due(reader);
     start_located(reader);

@@ -17,6 +17,7 @@ struct reader {
     int64_t skew_ms;
     uint64_t max_item;
 
+    uint64_t polled_bytes;  /* in this poll, with librdkafka's own for each message */
     bool congested;         /* the loop has refused a batch in this poll */
     struct cursor *current; /* whose messages are being gathered, or NULL */
     struct gathering gathering;

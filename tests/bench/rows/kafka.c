@@ -1,6 +1,9 @@
 /*
  * Reading a topic from its start, beside a consumer that only counts. The broker is librdkafka's
  * mock, in this process. Each side is timed from its first message, which leaves out joining.
+ *
+ * The mock's partitions are so short that a sampler of the usual size keeps all of one, in memory
+ * that it touches for the first time. A smaller size shows the steady state.
  */
 #include "tests/bench/load/input.h"
 #include "tests/bench/load/riffled.h"
@@ -26,6 +29,7 @@ enum {
 struct broker {
     const char *address;
     uint64_t per_partition; /* each has the input's first so many lines */
+    uint64_t size;          /* of each partition's sampler */
     unsigned groups;
 };
 
@@ -93,15 +97,16 @@ static double read_with_riffled(void *context) {
     FILE *config = fopen(CONFIG_PATH, "we");
     if (!config ||
         fprintf(config,
-                "[sampler logs]\nwindow = %" PRIu64 "\nformat = %s\nbrokers = %s\n"
+                "[sampler logs]\nsize = %" PRIu64 "\nwindow = %" PRIu64
+                "\nformat = %s\nbrokers = %s\n"
                 "topic = " TOPIC "\ngroup = turn-%u\n",
-                USUAL_WINDOW, input.is_json ? "jsonl" : "lines", broker->address,
+                broker->size, USUAL_WINDOW, input.is_json ? "jsonl" : "lines", broker->address,
                 ++broker->groups) < 0 ||
         fclose(config) != 0)
         fail_errno("write " CONFIG_PATH);
     struct riffled daemon = riffled_start_with(CONFIG_PATH);
     double rate = time_reading(broker, count_seen, &daemon);
-    riffled_check_items(&daemon, "logs", USUAL_SIZE);
+    riffled_check_items(&daemon, "logs", broker->size);
     riffled_stop(&daemon);
     return rate;
 }
@@ -127,7 +132,7 @@ static double read_and_discard(void *context) {
     const char *const pairs[][2] = {{"bootstrap.servers", broker->address},
                                     {"fetch.wait.max.ms", "100"},
                                     {"queued.max.messages.kbytes", "16384"},
-                                    {"fetch.max.bytes", "4194304"},
+                                    {"fetch.max.bytes", "2097152"},
                                     {"enable.auto.offset.store", "false"}};
     rd_kafka_t *consumer = open_handle(RD_KAFKA_CONSUMER, pairs, COUNT_OF(pairs));
     rd_kafka_topic_t *topic = rd_kafka_topic_new(consumer, TOPIC, NULL);
@@ -143,14 +148,14 @@ static double read_and_discard(void *context) {
     return rate;
 }
 
-struct comparison row_kafka(uint64_t variant) {
-    (void)variant;
+struct comparison row_kafka(uint64_t size) {
     rd_kafka_t *host = open_handle(RD_KAFKA_PRODUCER, NULL, 0);
     rd_kafka_mock_cluster_t *mock = rd_kafka_mock_cluster_new(host, 1);
     if (!mock || rd_kafka_mock_topic_create(mock, TOPIC, PARTITIONS, 1))
         fail("the mock broker did not start");
-    struct broker broker = {.address = rd_kafka_mock_cluster_bootstraps(mock)};
+    struct broker broker = {.address = rd_kafka_mock_cluster_bootstraps(mock), .size = size};
     fill(&broker);
+    read_and_discard(&broker); /* the mock is slower the first time */
     struct comparison result = compare_long((struct side){read_with_riffled, &broker},
                                             (struct side){read_and_discard, &broker});
     comparison_note(&result, "%d partitions of %" PRIu64 " messages; librdkafka %s", PARTITIONS,

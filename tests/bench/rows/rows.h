@@ -28,7 +28,7 @@ struct comparison row_stream(uint64_t transport);
 struct comparison row_main_job(uint64_t variant);
 struct comparison row_main_job_memory(uint64_t variant);
 struct comparison row_many_streams(uint64_t count);
-struct comparison row_kafka(uint64_t variant);
+struct comparison row_kafka(uint64_t size);
 
 struct comparison row_push_lines(uint64_t variant);
 struct comparison row_push_memory(uint64_t variant);

@@ -8,6 +8,7 @@
 #include "tests/bench/rows/rows.h"
 
 #define DISCARD "a server that reads and discards"
+#define CONSUMER "a librdkafka consumer that discards"
 #define CJSON "cJSON parsing the same lines"
 #define MILLER "Miller's `sample -k 1000 -g`"
 #define PRIORITY "priority sampling"
@@ -29,8 +30,10 @@ const struct row rows[] = {
     {"main-job-memory", "peak resident memory for those 10 GB", "the allowance", BYTES, AT_MOST, 1,
      row_main_job_memory, 0},
 #ifdef HAVE_KAFKA
-    {"kafka", "catching up on a Kafka topic, from a mock broker",
-     "a librdkafka consumer that discards", ITEMS_PER_SECOND, AT_LEAST, 0.9, row_kafka, 0},
+    {"kafka-steady", "reading a Kafka topic, size 100 a partition", CONSUMER, ITEMS_PER_SECOND,
+     AT_LEAST, 0.9, row_kafka, 100},
+    {"kafka-filling", "reading a Kafka topic, while the samplers still keep every message",
+     CONSUMER, ITEMS_PER_SECOND, AT_LEAST, 0.9, row_kafka, USUAL_SIZE},
 #endif
 
     {"push-lines", "pipelined `push`es of 1000 lines, window 10^6", "Redis RPUSH and LTRIM",
