@@ -120,9 +120,8 @@ static void on_log(const rd_kafka_t *handle, int level, const char *facility, co
 static void on_error(rd_kafka_t *handle, int error, const char *reason, void *context) {
     (void)handle;
     struct client *client = context;
-    if (error == RD_KAFKA_RESP_ERR__ALL_BROKERS_DOWN)
-        client->cut_off = true;
-    else
+    client->cut_off = true;
+    if (error != RD_KAFKA_RESP_ERR__ALL_BROKERS_DOWN) /* the error before it said why */
         client_report(client, "%s", reason);
 }
 

@@ -21,7 +21,7 @@ struct mission {
 struct client {
     const struct mission *mission;
     rd_kafka_t *handle;
-    bool cut_off; /* all brokers have been down since this was last cleared */
+    bool cut_off; /* a broker has been out of reach since this was last cleared */
 };
 
 typedef void client_rebalance(rd_kafka_t *handle, rd_kafka_resp_err_t event,

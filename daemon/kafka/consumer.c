@@ -38,6 +38,8 @@ static void consume(struct consumer *consumer) {
         reader_poll(&consumer->reader);
         if (clock_now_ms(&mission->clock) >= commit_at_ms) {
             commit(consumer);
+            if (consumer->membership.settled && reader_is_well(&consumer->reader))
+                channel_set_problem(mission->channel, "");
             commit_at_ms = clock_now_ms(&mission->clock) + COMMIT_INTERVAL_MS;
         }
     }

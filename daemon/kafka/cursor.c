@@ -6,7 +6,7 @@
 
 enum {
     LOCATE_TIMEOUT_MS = 1000,
-    LOCATE_RETRY_MS = 1000,
+    START_RETRY_MS = 1000,
 };
 
 void cursor_tell(const struct cursor *cursor, struct reader *reader, enum note_kind kind,
@@ -85,13 +85,13 @@ static void leap_gap(struct cursor *cursor, const struct mission *mission) {
     cursor->follows_gap = true;
 }
 
-bool cursor_locate(struct cursor *cursor, struct reader *reader) {
-    if (!find_offset(cursor, reader, RD_KAFKA_OFFSET_BEGINNING, &cursor->log_start) ||
+void cursor_locate(struct cursor *cursor, struct reader *reader) {
+    cursor->unanswered =
+        !find_offset(cursor, reader, RD_KAFKA_OFFSET_BEGINNING, &cursor->log_start) ||
         !find_offset(cursor, reader, RD_KAFKA_OFFSET_END, &cursor->target) ||
-        cursor->target < cursor->log_start) {
-        cursor_suspend(cursor, reader, LOCATE_RETRY_MS);
-        return false;
-    }
+        cursor->target < cursor->log_start;
+    if (cursor->unanswered)
+        return;
     if (cursor->sent.next_offset > cursor->target)
         cursor_disown(cursor, reader, "the log ends before");
     uint64_t next = cursor->sent.next_offset;
@@ -103,7 +103,6 @@ bool cursor_locate(struct cursor *cursor, struct reader *reader) {
     cursor_tell_log_end(cursor, reader, cursor->target);
     cursor->restored = false;
     cursor->state = CURSOR_LOCATED;
-    return true;
 }
 
 /* It goes back one message if it can, to see that the log is still the same. */
@@ -114,7 +113,7 @@ void cursor_start(struct cursor *cursor, struct reader *reader) {
                                      reader->queue) != 0) {
         client_report(&reader->client, "cannot read partition %" PRIu32 ": %s", cursor->partition,
                       rd_kafka_err2str(rd_kafka_last_error()));
-        cursor_suspend(cursor, reader, LOCATE_RETRY_MS);
+        cursor_suspend(cursor, reader, START_RETRY_MS);
         return;
     }
     cursor->state = CURSOR_READING;

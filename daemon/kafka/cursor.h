@@ -18,6 +18,7 @@ struct cursor {
     enum cursor_state state;
     bool fetching; /* as far as librdkafka knows */
     uint64_t locate_at_ms;
+    bool unanswered; /* the last time that it was located */
 
     struct bookmark sent; /* to the loop; zeroed to start afresh */
     struct bookmark read;
@@ -31,8 +32,8 @@ struct cursor {
     uint64_t log_end; /* as the loop knows it */
 };
 
-/* Asks where the log starts and ends, and decides where to read. Returns false if nobody says. */
-bool cursor_locate(struct cursor *cursor, struct reader *reader);
+/* Asks where the log starts and ends, and decides where to read. If nobody says, it waits on. */
+void cursor_locate(struct cursor *cursor, struct reader *reader);
 void cursor_start(struct cursor *cursor, struct reader *reader);
 
 /* Ignores what is on its way, and locates it again after a pause. The log has all that was lost. */

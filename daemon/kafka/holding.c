@@ -35,6 +35,11 @@ static void dispose(struct holding *holding) {
     holding->note = NULL;
 }
 
+static void free_sampler(struct holding *holding) {
+    sampler_release(holding->sampler);
+    holding->sampler = NULL;
+}
+
 static void answer(struct holding *holding) {
     channel_answer(holding->estate->channel, holding->note);
     holding->note = NULL;
@@ -101,8 +106,7 @@ static void finish_restore(uv_work_t *work, int status) {
          fault_no_memory(&holding->fault))) {
         enter_service(holding);
     } else {
-        sampler_release(holding->sampler);
-        holding->sampler = NULL;
+        free_sampler(holding);
     }
     end_work(holding);
 }
@@ -178,16 +182,19 @@ static void judge_arrival(struct holding *holding) {
 
 static void finish_saving(struct save_wait *wait) {
     struct holding *holding = CONTAINER_OF(wait, struct holding, saving);
-    struct store *store = holding->estate->service->store;
-    if (store)
-        store_disown(store, holding->sampler);
-    sampler_release(holding->sampler);
-    holding->sampler = NULL;
+    store_disown(holding->estate->service->store, holding->sampler);
+    free_sampler(holding);
     holding->busy = false;
     proceed(holding);
 }
 
-/* If the save fails, the store says so, and the older snapshot and the log will do. */
+/* If it fails, the store says so, and the older snapshot and the log will do. */
+static void start_saving(struct holding *holding) {
+    holding->busy = true;
+    holding->saving = (struct save_wait){.fault = &holding->fault, .done = finish_saving};
+    store_save(holding->estate->service->store, holding->sampler, &holding->saving);
+}
+
 static void leave_service(struct holding *holding) {
     struct service *service = holding->estate->service;
     log_write(LOG_LEVEL_INFO, "[sampler %s] gave up %s/%" PRIu32 " at offset %" PRIu64,
@@ -197,22 +204,17 @@ static void leave_service(struct holding *holding) {
     registry_remove_shard(&service->registry, holding->sampler);
     holding->partition.log_end = 0;
     holding->in_service = holding->arrived = false;
-    holding->busy = true;
-    holding->saving = (struct save_wait){.fault = &holding->fault, .done = finish_saving};
-    if (service->store)
-        store_save(service->store, holding->sampler, &holding->saving);
-    else
-        finish_saving(&holding->saving);
 }
 
 /* Notes */
 
 static void act(struct holding *holding) {
     holding->fault.code = FAULT_NONE;
-    switch (holding->note->kind) {
-    case NOTE_GAINED:
+    if (!holding->sampler) { /* a tenure's first note is NOTE_GAINED */
         start_restore(holding);
         return;
+    }
+    switch (holding->note->kind) {
     case NOTE_BEGIN:
     case NOTE_BATCH:
         start_write(holding);
@@ -236,7 +238,11 @@ static void proceed(struct holding *holding) {
         dispose(holding);
         if (holding->in_service) {
             leave_service(holding);
-            return;
+            if (holding->estate->service->store) {
+                start_saving(holding);
+                return;
+            }
+            free_sampler(holding);
         }
     }
     while (holding->note || !list_is_empty(&holding->notes)) {

@@ -14,6 +14,7 @@ enum {
     POLL_MS = 50,
     SEND_PATIENCE_MS = 1000, /* the group must be polled too */
     RETRY_MS = 500,
+    ASK_AGAIN_MS = 2000,
     SURVEY_INTERVAL_MS = 250,
     DIGESTED_BYTES = 128,
     REACH_GROWTH = 4,
@@ -283,7 +284,7 @@ static void take_answers(struct reader *reader) {
     }
 }
 
-/* After an outage the log may be another, so each partition is located and checked again. */
+/* Locating each again shows which ones an outage affects, and whether their logs are the same. */
 static void suspend_all(struct reader *reader) {
     for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
         if (cursor->state == CURSOR_READING)
@@ -297,8 +298,12 @@ static void locate_due(struct reader *reader) {
         if (cursor->state == CURSOR_WAITING)
             cursor_stop_fetching(cursor, reader);
     for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));) {
-        if (cursor->state == CURSOR_WAITING && cursor->locate_at_ms <= now_ms &&
-            !cursor_locate(cursor, reader)) {
+        if (cursor->state != CURSOR_WAITING || now_ms < cursor->locate_at_ms ||
+            (cursor->unanswered && now_ms < reader->ask_again_at_ms))
+            continue;
+        cursor_locate(cursor, reader);
+        if (cursor->unanswered) {
+            reader->ask_again_at_ms = client_now_ms(&reader->client) + ASK_AGAIN_MS;
             list_remove(&cursor->link);
             list_append(&reader->cursors, &cursor->link);
             return;
@@ -316,19 +321,15 @@ static void start_located(struct reader *reader) {
 /* Each fetch says where the log ends, so this asks no broker. */
 static void survey(struct reader *reader) {
     const struct mission *mission = reader->client.mission;
-    bool all_is_well = !list_is_empty(&reader->cursors);
     for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));) {
         int64_t low = 0;
         int64_t high = -1;
-        all_is_well &= cursor->state == CURSOR_READING && cursor->reached;
         if (cursor->state == CURSOR_READING)
             rd_kafka_get_watermark_offsets(reader->client.handle, mission->topic_name,
                                            (int32_t)cursor->partition, &low, &high);
         if (high > (int64_t)cursor->log_end)
             cursor_tell_log_end(cursor, reader, (uint64_t)high);
     }
-    if (all_is_well)
-        channel_set_problem(mission->channel, "");
     reader->survey_at_ms = client_now_ms(&reader->client) + SURVEY_INTERVAL_MS;
 }
 
@@ -345,6 +346,13 @@ void reader_poll(struct reader *reader) {
     flush(reader);
     if (client_now_ms(&reader->client) >= reader->survey_at_ms)
         survey(reader);
+}
+
+bool reader_is_well(const struct reader *reader) {
+    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+        if (cursor->state != CURSOR_READING || !cursor->reached)
+            return false;
+    return !reader->client.cut_off;
 }
 
 void reader_list_offsets(const struct reader *reader, rd_kafka_topic_partition_list_t *offsets) {

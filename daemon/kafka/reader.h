@@ -12,6 +12,7 @@ struct reader {
     struct list cursors;
     uint64_t tickets;
     uint64_t survey_at_ms;
+    uint64_t ask_again_at_ms; /* about partitions whose broker did not answer */
 
     uint64_t now_ms; /* these three are brought up to date for each batch */
     int64_t skew_ms;
@@ -32,6 +33,9 @@ bool reader_take_share(struct reader *reader, const rd_kafka_topic_partition_lis
 
 /* Hands the loop what has come, or comes shortly. */
 void reader_poll(struct reader *reader);
+
+/* Whether each partition has caught up, and is being read. */
+bool reader_is_well(const struct reader *reader);
 
 /* Adds each partition that is being read, with its next offset. */
 void reader_list_offsets(const struct reader *reader, rd_kafka_topic_partition_list_t *offsets);

@@ -6,7 +6,8 @@
 #include <time.h>
 
 enum {
-    MOCK_BROKERS = 2
+    MOCK_BROKERS = 2,
+    API_FETCH = 1,
 };
 
 static rd_kafka_t *host; /* of the mock */
@@ -97,11 +98,29 @@ bool cluster_can_switch(void) {
     return !getenv("RIFFLE_TEST_BROKERS") || getenv("RIFFLE_TEST_SWITCH");
 }
 
+static void switch_mock(int id, bool on) {
+    ck_assert_int_eq((on ? rd_kafka_mock_broker_set_up : rd_kafka_mock_broker_set_down)(mock, id),
+                     0);
+}
+
+void cluster_isolate(const struct topic *topic, const char *group, int partition) {
+    for (int i = 0; i < PARTITIONS; i++)
+        rd_kafka_mock_partition_set_leader(mock, topic->name, i, i == partition ? 2 : 1);
+    rd_kafka_mock_coordinator_set(mock, "group", text("%s-%s", topic->name, group), 1);
+}
+
+void cluster_switch_isolated(bool on) {
+    switch_mock(2, on);
+}
+
+void cluster_spoil_fetch(void) {
+    rd_kafka_mock_push_request_errors(mock, API_FETCH, 1, RD_KAFKA_RESP_ERR_INVALID_MSG);
+}
+
 /* The producer begins anew, as it might otherwise send a message twice. */
 void cluster_switch(bool on) {
     for (int id = 1; mock && id <= MOCK_BROKERS; id++)
-        ck_assert_int_eq(
-            (on ? rd_kafka_mock_broker_set_up : rd_kafka_mock_broker_set_down)(mock, id), 0);
+        switch_mock(id, on);
     if (!mock)
         run_ok("%s %s", getenv("RIFFLE_TEST_SWITCH"), on ? "start" : "stop");
     if (on) {

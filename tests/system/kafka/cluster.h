@@ -26,6 +26,14 @@ void cluster_attach(TCase *tests);
 /* Mock only: a new cluster at a new address, with no topics. */
 void cluster_replace(void);
 
+/* Mock only: the second broker leads this partition and nothing else of the topic, and is switched.
+ */
+void cluster_isolate(const struct topic *topic, const char *group, int partition);
+void cluster_switch_isolated(bool on);
+
+/* Mock only: the next fetch is answered with an error that librdkafka leaves to its user. */
+void cluster_spoil_fetch(void);
+
 bool cluster_can_switch(void);
 void cluster_switch(bool on);
 

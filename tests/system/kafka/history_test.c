@@ -1,4 +1,5 @@
-/* Timestamps, and logs that lose their past. These need the mock, which keeps 5 MiB a partition. */
+/* What needs the mock: timestamps, faults, and logs that lose their past (it keeps 5 MiB of each).
+ */
 #include "tests/system/kafka/members.h"
 
 enum {
@@ -136,8 +137,42 @@ START_TEST(a_log_that_changed_during_a_stop_is_noticed) {
 }
 END_TEST
 
+static bool lags_only_in_partition_4(const char *reply, const struct topic *topic) {
+    for (int i = 0; i < PARTITIONS; i++)
+        if (strcmp(answer_find(reply, text("shards/%d/catching_up", i)),
+                   i == 4 ? "true" : "false") != 0)
+            return false;
+    return answer_count(reply, "population") == topic_total(topic);
+}
+
+START_TEST(a_fault_holds_up_only_its_partition_and_skips_nothing) {
+    struct topic *topic = topic_create("faulty");
+    cluster_isolate(topic, "a", 4);
+    topic_spread_numbered(topic, 210);
+    file_write("a.conf", span_of(section("a", topic, "size = " AMPLE)));
+    struct riffled *stateless = riffled_start("--config a.conf");
+    struct member member = {"a", stateless, client_open(stateless->tcp, HTTP)};
+    await_all(member, "a", topic);
+
+    cluster_spoil_fetch();
+    riffled_await(stateless, "Invalid message");
+    topic_spread_numbered(topic, 210);
+    expect_exactly(member, "a", topic, UINT64_MAX);
+
+    cluster_switch_isolated(false);
+    riffled_await(stateless, "cannot find the offsets");
+    topic_send_numbered(topic, 0, 10);
+    WAIT_UNTIL((pause_ms(20),
+                lags_only_in_partition_4(ask(member.client, "{'op':'sample','name':'a'}"), topic)));
+    cluster_switch_isolated(true);
+    topic_spread_numbered(topic, 210);
+    expect_exactly(member, "a", topic, UINT64_MAX);
+}
+END_TEST
+
 void suite_add_tests(TCase *tests) {
     cluster_attach(tests);
     tcase_add_test(tests, timestamps_drive_last_and_never_run_backwards);
+    tcase_add_test(tests, a_fault_holds_up_only_its_partition_and_skips_nothing);
     tcase_add_test(tests, a_log_that_changed_during_a_stop_is_noticed);
 }
