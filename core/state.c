@@ -1,4 +1,4 @@
-/* Saving and loading: the part of the state that all kinds share. See docs/state-format.md. */
+/* Saving and loading: the part of the state that all kinds share. See docs/state.md. */
 #include "core/state.h"
 
 #include "core/kind.h"

@@ -26,7 +26,7 @@ struct service {
     struct clock clock;
     struct pool *pool;
     struct registry registry;
-    struct store *store;          /* NULL without a state directory */
+    struct store *store; /* NULL without a state directory */
     struct fleet fleet;
     struct metrics metrics;
     struct rng query_seeds;

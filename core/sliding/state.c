@@ -1,4 +1,4 @@
-/* The sliding sampler's part of the saved state. See docs/state-format.md. */
+/* The sliding sampler's part of the saved state. See docs/state.md. */
 #include "core/sliding/sliding.h"
 
 enum {

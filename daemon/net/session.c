@@ -153,7 +153,7 @@ static bool is_full(const struct session *session) {
     size_t held = session->caller.held_bytes;
     return session->call_count >= MAX_CALLS || held >= MAX_HELD_BYTES ||
            session->outbox.bytes >= MAX_OUTBOX_BYTES ||
-           (held > 0 && memory_is_tight(&session->service->memory));
+           ((held > 0 || session->outbox.bytes > 0) && memory_is_tight(&session->service->memory));
 }
 
 static bool begin_call(struct session *session) {

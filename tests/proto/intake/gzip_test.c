@@ -116,7 +116,8 @@ END_TEST
 
 START_TEST(max_batch_counts_inflated_bytes) {
     buffer_add_gzip(&packed, BYTES("one\n"));
-    struct example example = {buffer_span(&packed), BYTES("one|"), .config = {.gzip = true, .max_batch = 4}};
+    struct example example = {buffer_span(&packed), BYTES("one|"),
+                              .config = {.gzip = true, .max_batch = 4}};
     expect_example(example);
     example.config.max_batch = 3;
     expect_example((struct example){example.payload, .config = example.config, TOO_LARGE("(3 ")});

@@ -35,7 +35,7 @@ START_TEST(a_claimed_size_reserves_nothing) {
     for (size_t bytes = 10; bytes < 4 * MIB; bytes *= 8) {
         add_lines(bytes);
         size_t index = text.length / 60;
-size_t spare = min_u64(9 * text.length + 6 * KIB, 400 * KIB);
+        size_t spare = min_u64(9 * text.length + 6 * KIB, 400 * KIB);
         ck_assert_uint_lt(measure(pouring).peak_bytes, text.length + index + spare);
     }
 }

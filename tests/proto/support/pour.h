@@ -3,8 +3,8 @@
 #define TESTS_PROTO_SUPPORT_POUR_H
 
 #include "proto/intake/intake.h"
-#include "tests/proto/support/cuts.h"
 #include "tests/proto/support/basics.h"
+#include "tests/proto/support/cuts.h"
 
 struct pouring {
     struct intake_config config; /* limits left at 0 are the defaults; the allocator is ignored */

@@ -10,8 +10,8 @@
 #define TESTS_PROTO_SUPPORT_TALK_H
 
 #include "proto/wire/wire.h"
-#include "tests/proto/support/cuts.h"
 #include "tests/proto/support/basics.h"
+#include "tests/proto/support/cuts.h"
 
 enum ending {
     ENDING_CLEAN,

@@ -115,6 +115,23 @@ START_TEST(a_claimed_length_reserves_nothing) {
 }
 END_TEST
 
+START_TEST(a_crowd_that_never_reads_stays_within_it) {
+    struct client *client = start(_i, "");
+    EXPECT_OK(ask_with(client, text_repeat("x", 3000), "{'op':'push','name':'a'}"));
+    struct span requests =
+        text_repeat(request_bytes(client, "{'op':'sample','name':'a'}").data, 2000);
+    struct client *crowd[150];
+    for (size_t i = 0; i < COUNT_OF(crowd); i++) {
+        crowd[i] = client_open(server->local, _i);
+        client_offer(crowd[i], requests, 0);
+    }
+    for (size_t i = 0; i < COUNT_OF(crowd); i++)
+        WAIT_UNTIL(client_has_input(crowd[i]));
+    EXPECT(ask(client, "{'op':'sample','name':'a'}"), "{'positions':[1]}");
+    expect_peak_near_the_limit();
+}
+END_TEST
+
 START_TEST(many_small_samplers_stay_within_it) {
     struct client *client = start(JSON_LINES, "");
     struct span lines = numbered_lines(1, 100);
@@ -198,6 +215,7 @@ void suite_add_tests(TCase *tests) {
     add_in_both(tests, one_request_larger_than_memory_is_refused);
     add_in_both(tests, an_answer_larger_than_memory_is_refused);
     add_in_both(tests, a_claimed_length_reserves_nothing);
+    add_in_both(tests, a_crowd_that_never_reads_stays_within_it);
     tcase_add_test(tests, many_small_samplers_stay_within_it);
     tcase_add_test(tests, an_unused_sampler_costs_about_a_kilobyte);
     tcase_add_loop_test(tests, a_gzip_bomb_is_stopped_by_the_first_limit_it_meets, 0, 4);
