@@ -1,10 +1,8 @@
 #include "daemon/base/clock.h"
 
-#include <stdlib.h>
-
-/* Two clocks that agree can still differ by rounding, and by the time between their readings. */
 enum {
-    NOISE_MS = 2
+    NOISE_MS = 2, /* two clocks that agree can still differ by rounding */
+    MAX_TRIES = 4,
 };
 
 uint64_t clock_read_system_ms(clockid_t id) {
@@ -13,13 +11,19 @@ uint64_t clock_read_system_ms(clockid_t id) {
     return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
 }
 
+/* Time that the thread loses between two readings would pass for a step of the wall clock. */
 struct clock clock_start(uint64_t (*read_ms)(clockid_t id)) {
-    return (struct clock){read_ms, read_ms(CLOCK_REALTIME) - read_ms(CLOCK_BOOTTIME)};
+    for (int tries = 1;; tries++) {
+        uint64_t boot_ms = read_ms(CLOCK_BOOTTIME);
+        uint64_t wall_ms = read_ms(CLOCK_REALTIME);
+        if (read_ms(CLOCK_BOOTTIME) == boot_ms || tries == MAX_TRIES)
+            return (struct clock){read_ms, wall_ms - boot_ms};
+    }
 }
 
 int64_t clock_skew_ms(const struct clock *clock) {
     int64_t skew_ms = (int64_t)(clock_start(clock->read_ms).origin_ms - clock->origin_ms);
-    return llabs(skew_ms) <= NOISE_MS ? 0 : skew_ms;
+    return skew_ms >= -NOISE_MS && skew_ms <= NOISE_MS ? 0 : skew_ms;
 }
 
 uint64_t clock_shift_ms(uint64_t time_ms, int64_t by_ms) {

@@ -24,7 +24,7 @@ static inline uint64_t clock_now_ms(const struct clock *clock) {
 /* What to add to one of its times to get the wall clock's. */
 int64_t clock_skew_ms(const struct clock *clock);
 
-/* Stops at 0. */
+/* Stops at 0 and at UINT64_MAX. */
 uint64_t clock_shift_ms(uint64_t time_ms, int64_t by_ms);
 
 #endif

@@ -57,15 +57,19 @@ static riffle_status decode_counters(struct contents *contents, struct decoder *
     return producers_decode(&contents->producers, in);
 }
 
-/* Times pass from the clock of the daemon that saved them to ours by way of the wall clock. */
+/*
+ * Times pass from the clock of the daemon that saved them to ours by way of the wall clock. Only
+ * the newest is converted, and kept from the future. The rest move with it, so they stay apart.
+ */
 static void adopt_times(struct timeline *timeline, const struct clock *clock, int64_t skew_ms) {
-    skew_ms = (int64_t)((uint64_t)skew_ms - (uint64_t)clock_skew_ms(clock));
-    for (struct timeline_mark *mark = timeline->marks; mark < timeline->marks + timeline->count;
-         mark++) {
-        mark->first_ms = clock_shift_ms(mark->first_ms, skew_ms);
-        mark->last_ms = clock_shift_ms(mark->last_ms, skew_ms);
+    uint64_t saved_ms = timeline->marks[timeline->count - 1].last_ms;
+    uint64_t wall_ms = clock_shift_ms(saved_ms, skew_ms);
+    uint64_t own_ms = min_u64(clock_shift_ms(wall_ms, -clock_skew_ms(clock)), clock_now_ms(clock));
+    timeline_rewind(timeline, own_ms);
+    for (uint32_t i = 0; own_ms > saved_ms && i < timeline->count; i++) {
+        timeline->marks[i].first_ms += own_ms - saved_ms;
+        timeline->marks[i].last_ms += own_ms - saved_ms;
     }
-    timeline_rewind(timeline, clock_now_ms(clock));
 }
 
 static riffle_status decode_part(const struct contents *contents, struct part *part,

@@ -4,4 +4,12 @@ foreach name : ['parts', 'pool']
     suite: 'daemon', timeout: 900)
 endforeach
 
+subject_lib = static_library('subject', 'subject.c', dependencies: [daemon_dep, harness_dep])
+foreach name : ['no_memory', 'times']
+  test('daemon_' + name,
+    executable(name + '_test', name + '_test.c', link_with: subject_lib,
+      dependencies: [daemon_dep, harness_dep]),
+    suite: 'daemon', timeout: 900)
+endforeach
+
 subdir('config')

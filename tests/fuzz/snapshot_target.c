@@ -11,8 +11,10 @@ const unsigned FUZZ_QUICK_RUNS = 40000;
 
 static const uint64_t NOW_MS = UINT64_C(1700000000000);
 
+static int64_t step_ms; /* of the wall clock, while a seed is saved */
+
 static uint64_t read_stopped_clock(clockid_t id) {
-    return id == CLOCK_REALTIME ? NOW_MS : 0;
+    return id == CLOCK_REALTIME ? NOW_MS + (uint64_t)step_ms : 0;
 }
 
 static struct sampler *new_sampler(void) {
@@ -57,6 +59,14 @@ static struct sampler *load(struct buffer *file) {
     return NULL;
 }
 
+static void add_seed(const struct sampler *sampler, int64_t skew_ms) {
+    step_ms = skew_ms;
+    struct buffer file = save(sampler);
+    step_ms = 0;
+    fuzz_seed((struct span){file.data, file.length - SNAPSHOT_CHECKSUM_BYTES});
+    buffer_free(&file);
+}
+
 void fuzz_add_seeds(void) {
     static const struct spec SPECS[] = {
         {RIFFLE_SLIDING, 2, 100, .seeded = true, .seed = 7},
@@ -70,10 +80,12 @@ void fuzz_add_seeds(void) {
         struct sampler *sampler = new_sampler();
         REQUIRE(contents_create(&sampler->contents, &SPECS[i], riffle_seed_from(i)));
         for (uint64_t age_ms = 9000; age_ms >= 3000; age_ms -= 3000) {
-            struct buffer file = save(sampler);
-            fuzz_seed((struct span){file.data, file.length - SNAPSHOT_CHECKSUM_BYTES});
-            buffer_free(&file);
+            add_seed(sampler, 0);
             REQUIRE(push(&sampler->contents, NOW_MS - age_ms));
+        }
+        if (spec_takes_any_w(&SPECS[i])) {
+            add_seed(sampler, INT64_MIN);
+            add_seed(sampler, INT64_MAX);
         }
         sampler_release(sampler);
     }

@@ -1,0 +1,138 @@
+/* Pushes, questions and loads, with each of their allocations refused in turn. */
+#include "daemon/contents/encoding.h"
+#include "tests/daemon/subject.h"
+#include "tests/support/harness/harness.h"
+
+enum {
+    MAX_KEYS = 10, /* more than a map's first buckets */
+    ROUNDS = 7,
+};
+
+static const struct spec SPECS[] = {
+    {RIFFLE_SLIDING, 2, 500, .by = "/k", .max_keys = MAX_KEYS},
+    {RIFFLE_FIXED, 2, 7, .by = "/k", .max_keys = MAX_KEYS},
+    {RIFFLE_INFINITE, 2, .by = "/k", .max_keys = MAX_KEYS},
+    {RIFFLE_REPLACEMENT, 2, .by = "/k", .max_keys = MAX_KEYS},
+    {RIFFLE_WEIGHTED, 2, 500, .by = "/k", .max_keys = MAX_KEYS, .weight = "/w"},
+};
+
+/* Each round has old keys and new, until they overflow. The escape makes reading them allocate. */
+static const char *items_of(int round) {
+    struct buffer items = scratch_buffer();
+    buffer_add_text(&items, "[{'w':1}");
+    for (int i = 0; i < 90; i++)
+        buffer_add_format(&items, ",{'k':'\\t%d','w':%d}", i % 3 ? 0 : i / 3 % (2 * round + 2),
+                          i % 5);
+    return text("%.*s]", SPAN_ARGS(buffer_span(&items)));
+}
+
+static void fail_request(struct subject *subject, size_t number) {
+    subject->counter.fail_at = subject->counter.requests + number;
+}
+
+/* Lets all later requests through. */
+static bool has_failed(struct subject *subject) {
+    return atomic_exchange(&subject->counter.fail_at, 0) <= subject->counter.requests;
+}
+
+static const char *all_that_shows(struct subject *subject) {
+    const char *last = spec_takes_any_w(&subject->contents.spec) ? "'last':'2500ms'," : "";
+    return text("%s %s %zu producers", subject_ask(subject, "sample", text("%s'q':2", last)),
+                subject_ask(subject, "sample", text("%s'per_key':true", last)),
+                subject->contents.producers.count);
+}
+
+/* Returns false once `number` is past the push's last allocation. */
+static bool push_with_failure(struct span state, int round, size_t number, const char *before,
+                              const char *after) {
+    struct subject *subject = subject_load(state);
+    const char *items = items_of(round);
+    fail_request(subject, number);
+    enum fault_code code = subject_push(subject, items, text("p%d", round));
+    bool failed = has_failed(subject);
+    if (code != FAULT_NONE) {
+        REQUIRE(failed && code == FAULT_NO_MEMORY, "it was refused as %s", fault_name(code));
+        const char *shown = all_that_shows(subject);
+        REQUIRE(strcmp(shown, before) == 0, "allocation %zu left %s", number, shown);
+        REQUIRE(subject_push(subject, items, text("p%d", round)) == FAULT_NONE, "the retry failed");
+    }
+    const char *shown = all_that_shows(subject);
+    REQUIRE(strcmp(shown, after) == 0, "allocation %zu led to %s, not %s", number, shown, after);
+    subject_free(subject);
+    return failed;
+}
+
+START_TEST(a_push_enters_every_key_or_none) {
+    struct subject *model = subject_create(SPECS[_i]);
+    for (int round = 0; round < ROUNDS; round++, wall_ms += 1000, boot_ms += 1000) {
+        struct span state = subject_save(model);
+        const char *before = all_that_shows(model);
+        ck_assert_int_eq(subject_push(model, items_of(round), text("p%d", round)), FAULT_NONE);
+        const char *after = all_that_shows(model);
+        size_t number = 1;
+        while (push_with_failure(state, round, number, before, after))
+            number++;
+        ck_assert_uint_gt(number, 5);
+    }
+    ck_assert(contents_keys_are_full(&model->contents));
+    subject_free(model);
+}
+END_TEST
+
+static const struct {
+    size_t spec;
+    const char *op;
+    const char *fields;
+} QUESTIONS[] = {
+    {0, "sample", "'per_key':true,'last':'1m','replace':true"},
+    {0, "sample", "'key':'nobody','match':'a'"},
+    {1, "sample", "'per_key':true,'field':'/k','match':'[01]$'"},
+    {2, "estimate", "'per_key':true,'field':'/w'"},
+    {3, "estimate", "'field':'/k'"},
+    {4, "sample", "'per_key':true,'match':'3'"},
+};
+
+START_TEST(a_question_is_answered_in_full_or_refused) {
+    struct subject *subject = subject_create(SPECS[QUESTIONS[_i].spec]);
+    ck_assert_int_eq(subject_push(subject, items_of(1), NULL), FAULT_NONE);
+    const char *full = subject_ask(subject, QUESTIONS[_i].op, QUESTIONS[_i].fields);
+    EXPECT_OK(full);
+    size_t refusals = 0;
+    bool failed = true;
+    for (size_t number = 1; failed; number++) {
+        fail_request(subject, number);
+        const char *reply = subject_ask(subject, QUESTIONS[_i].op, QUESTIONS[_i].fields);
+        failed = has_failed(subject);
+        REQUIRE(reply ? strcmp(reply, full) == 0 : failed, "allocation %zu gave %s", number,
+                reply ? reply : "no reply");
+        refusals += !reply;
+    }
+    ck_assert_uint_gt(refusals, 5);
+    subject_free(subject);
+}
+END_TEST
+
+START_TEST(a_load_without_memory_does_not_blame_the_snapshot) {
+    struct subject *subject = subject_create(SPECS[_i]);
+    ck_assert_int_eq(subject_push(subject, items_of(ROUNDS), "p"), FAULT_NONE);
+    struct span state = subject_save(subject);
+    bool failed = true;
+    for (size_t number = 1; failed; number++) {
+        contents_free(&subject->contents);
+        fail_request(subject, number);
+        struct decoder in = {.rest = state};
+        riffle_status status = contents_decode(&subject->contents, &in);
+        failed = has_failed(subject);
+        ck_assert_int_eq(status, failed ? RIFFLE_NO_MEMORY : RIFFLE_OK);
+    }
+    subject_free(subject);
+}
+END_TEST
+
+void suite_add_tests(TCase *tests) {
+    harness_attach(tests);
+    tcase_add_loop_test(tests, a_push_enters_every_key_or_none, 0, COUNT_OF(SPECS));
+    tcase_add_loop_test(tests, a_question_is_answered_in_full_or_refused, 0, COUNT_OF(QUESTIONS));
+    tcase_add_loop_test(tests, a_load_without_memory_does_not_blame_the_snapshot, 0,
+                        COUNT_OF(SPECS));
+}
