@@ -91,7 +91,7 @@ static bool write_top(struct answer *answer, const struct survey *survey,
 }
 
 static bool is_within(struct span text, riffle_item item) {
-    return (uintptr_t)text.data - (uintptr_t)item.data <= item.length;
+    return (uintptr_t)text.data - (uintptr_t)item.data < item.length;
 }
 
 static bool add_value(struct answer *answer, riffle_item item, struct selector_scratch *scratch,
