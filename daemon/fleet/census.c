@@ -63,7 +63,10 @@ static const char *partition_name(const char *topic, uint32_t number, struct are
     return arena_copy_text(arena, span_of(name));
 }
 
-/* Of two owners of a partition, as in a rebalance, the one that has read further comes first. */
+/*
+ * Of two owners of a partition, as in a rebalance, the one that has read further comes first. If
+ * they are level, one that is catching up may still lack the older part of the window.
+ */
 static int compare_shards(const void *left, const void *right) {
     const struct counted_shard *a = left;
     const struct counted_shard *b = right;
@@ -71,6 +74,10 @@ static int compare_shards(const void *left, const void *right) {
         return a->shard->partition < b->shard->partition ? -1 : 1;
     if (a->shard->next_offset != b->shard->next_offset)
         return a->shard->next_offset > b->shard->next_offset ? -1 : 1;
+    if (a->shard->catching_up != b->shard->catching_up)
+        return a->shard->catching_up ? 1 : -1;
+    if (a->shard->has_gap != b->shard->has_gap)
+        return a->shard->has_gap ? 1 : -1;
     return strcmp(a->member->name, b->member->name);
 }
 
@@ -135,9 +142,12 @@ static void find_absences(struct census *census, const struct member *members, s
     if (by_partition)
         cover_partitions(census, request->scope == SCOPE_FLEET, arena);
     bool members_matter = !by_partition || census->missing_count > 0;
-    for (size_t i = 0; i < count && members_matter; i++)
+    for (size_t i = 0; i < count && members_matter; i++) {
         if (members[i].problem)
             add_absence(census, members[i].name, members[i].problem);
+        else if (!by_partition && has_shards(&members[i]) && members[i].offer.shard_count == 0)
+            add_absence(census, members[i].name, "it did not accept the question");
+    }
     for (size_t i = 0; i < census->shard_count && request_has(request, FIELD_KEY); i++) {
         const struct draws *draws = &census->shards[i].shard->draws;
         if (draws->count == 0 && draws->keys_overflowed)
@@ -236,8 +246,8 @@ static void write_cautions(const struct census *census, const struct request *re
         const char *text;
     } cautions[] = {
         {any.catching_up, "catching_up",
-         "some partitions are still catching up with the log, so their newest messages are "
-         "missing"},
+         "some partitions are catching up with the log, or are not being read, so part of their "
+         "window may be missing for now"},
         {any.has_gap, "gap",
          "part of the window was gone from the log before it could be read, and is missing"},
         {any.draws.keys_overflowed && request->per_key, "keys_overflowed",

@@ -13,14 +13,15 @@
 #include "daemon/fleet/messages.h"
 #include "daemon/fleet/plan.h"
 
-/* Each has a connection to every peer. More wait their turn. */
 enum {
-    MAX_FLEET_INQUIRIES = 8
+    MAX_FLEET_INQUIRIES = 8, /* each has a connection to every peer; more wait their turn */
+    ROUNDS = 2,
 };
 
 struct inquiry {
     struct call *call;
     struct list link; /* while it waits its turn */
+    bool has_turn;
     struct question question;
     struct arena arena;
     struct job job;
@@ -136,7 +137,7 @@ static void on_closed(uv_handle_t *deadline) {
     struct inquiry *inquiry = CONTAINER_OF(deadline, struct inquiry, deadline);
     struct call *call = inquiry->call;
     struct fleet *fleet = &call->service->fleet;
-    bool had_turn = call->request.scope == SCOPE_FLEET;
+    bool had_turn = inquiry->has_turn;
     call_give(call, inquiry, sizeof *inquiry);
     call_finish(call);
     if (had_turn && !list_is_empty(&fleet->waiting))
@@ -255,10 +256,28 @@ static bool list_members(struct inquiry *inquiry) {
 }
 
 static void begin(struct inquiry *inquiry) {
+    inquiry->has_turn = inquiry->call->request.scope == SCOPE_FLEET;
     if (list_members(inquiry))
         ask_for_offers(inquiry);
     else
         finish(inquiry);
+}
+
+static void on_no_turn(uv_timer_t *deadline) {
+    struct inquiry *inquiry = CONTAINER_OF(deadline, struct inquiry, deadline);
+    list_remove(&inquiry->link);
+    fault_set(inquiry->arena.fault, FAULT_UNAVAILABLE,
+              "%d fleet queries run at a time, and this one had no turn within twice "
+              "peer_timeout; a peer may be hung",
+              MAX_FLEET_INQUIRIES);
+    finish(inquiry);
+}
+
+/* Without a limit, a hung peer would make the queue, and so the daemon's stop, take any time. */
+static void await_turn(struct inquiry *inquiry) {
+    struct service *service = inquiry->call->service;
+    list_append(&service->fleet.waiting, &inquiry->link);
+    uv_timer_start(&inquiry->deadline, on_no_turn, ROUNDS * service->settings.peer_timeout_ms, 0);
 }
 
 void inquiry_start(struct call *call, const struct question *question) {
@@ -277,7 +296,7 @@ void inquiry_start(struct call *call, const struct question *question) {
     struct fleet *fleet = &call->service->fleet;
     bool takes_turn = call->request.scope == SCOPE_FLEET;
     if (takes_turn && fleet->inquiries == MAX_FLEET_INQUIRIES) {
-        list_append(&fleet->waiting, &inquiry->link);
+        await_turn(inquiry);
         return;
     }
     fleet->inquiries += takes_turn;

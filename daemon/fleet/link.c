@@ -107,20 +107,26 @@ static const char *breakage(const struct transport *transport) {
     return verdict != X509_V_OK ? X509_verify_cert_error_string(verdict) : transport->problem;
 }
 
+/* A daemon that turns a connection away answers only its first request. */
+static bool has_said_why(const struct link *link) {
+    struct span replies = buffer_span(&link->replies);
+    return span_starts_with(replies, "{\"ok\":false") && count_lines(replies) > 0;
+}
+
 static void converse(struct link *link) {
     struct attempt *attempt = link->attempt;
     enum io outcome = send_requests(link);
     bool sending = outcome != IO_MOVED;
     if (!sending)
         outcome = receive_replies(link);
+    bool hung_up = outcome == IO_ENDED || outcome == IO_BROKEN;
     if (link->replies.failed || link->replies.length > link->config.max_reply) {
         fail(link, "its reply is too large for max_reply or max_memory", NULL);
-    } else if (link->replies_due == 0 || (outcome == IO_ENDED && link->replies.length > 0)) {
-        /* One that hangs up early has said why. */
+    } else if (link->replies_due == 0 || (hung_up && has_said_why(link))) {
         link->replies_due = 0;
         uv_poll_stop(&attempt->poll);
         link->config.done(link->config.context);
-    } else if (outcome == IO_ENDED || outcome == IO_BROKEN) {
+    } else if (hung_up) {
         fail(link, "the connection ended", breakage(&attempt->transport));
     } else {
         uv_poll_start(&attempt->poll,

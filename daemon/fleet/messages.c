@@ -264,7 +264,8 @@ bool message_read_offer(struct offer *offer, struct span lines, struct arena *ar
     offer->shard_count = decode_count(&in, MIN_SHARD_BYTES);
     offer->shards = arena_take_zeroed(arena, offer->shard_count, sizeof *offer->shards);
     decoder_require(&in, offer->shards && offer->partition_total <= MAX_PARTITIONS &&
-                             (offer->topic || offer->shard_count <= offer->known));
+                             (offer->known || offer->shard_count == 0) &&
+                             (offer->topic || offer->shard_count <= 1));
     for (size_t i = 0; !in.failed && i < offer->shard_count; i++)
         decode_shard(&in, offer, &offer->shards[i], arena);
     return decoder_require(&in, in.rest.length == 0) || refuse(arena);

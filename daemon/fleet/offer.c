@@ -76,13 +76,24 @@ static bool reaches_gap(const struct contents *contents, const struct request *r
     return !all_full;
 }
 
+/*
+ * A partition that is read afresh skips on purpose what its window will not need. Only once it has
+ * caught up does a short window show that the log was too short.
+ */
+static bool is_filling(const struct shard *shard) {
+    const struct contents *contents = &shard->sampler->contents;
+    return shard->catching_up && contents->position.whole_from == 0 &&
+           partition_reach(&contents->spec) > 0;
+}
+
 static bool draw_shard(struct shard *shard, const struct question *question, struct arena *arena) {
     const struct contents *contents = &shard->sampler->contents;
     pthread_rwlock_rdlock(&shard->sampler->lock);
     bool drawn =
         draws_make(&shard->draws, contents, question, arena) && draws_detach(&shard->draws, arena);
     shard->next_offset = contents->position.next_offset;
-    shard->has_gap = drawn && reaches_gap(contents, question->request, &shard->draws);
+    shard->has_gap =
+        drawn && !is_filling(shard) && reaches_gap(contents, question->request, &shard->draws);
     pthread_rwlock_unlock(&shard->sampler->lock);
     return drawn;
 }

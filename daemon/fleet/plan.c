@@ -108,7 +108,9 @@ static bool count_steps(struct group *group, struct arena *arena) {
     for (size_t i = 0; i < merged->count; i++) {
         const struct plan_step *step = &group->steps[i];
         if (step->index >= step->from->draw->count)
-            return refuse(arena);
+            return fault_set(arena->fault, FAULT_UNAVAILABLE,
+                             "%s offers fewer items than its population calls for",
+                             step->from->shard->name);
         *step->from->count = max_u64(*step->from->count, step->index + 1);
         merged->sources[i] = step->from->shard->name;
     }
