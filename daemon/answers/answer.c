@@ -26,18 +26,24 @@ static void write_window(struct answer *answer, const struct draw *draw) {
         reply_add_flag(reply, "truncated", true);
 }
 
+/* A draw falls short of its depth only by running out, as where the other weights are 0. */
+static bool examined_all(const struct question *question, uint64_t population, size_t examined) {
+    return examined < question->depth || (examined == population && !question->replace);
+}
+
 static void write_matches(struct answer *answer, const struct draw *draw, size_t examined) {
+    const struct question *question = answer->question;
     reply_add_count(answer->reply, "examined", examined);
     reply_add_count(answer->reply, "matched", draw->count);
-    bool saw_all = examined == draw->population && !answer->question->replace;
-    if (draw->count >= answer->question->q || saw_all || examined == 0)
+    if (draw->count >= question->q || examined_all(question, draw->population, examined))
         return;
     char hint[320];
     (void)snprintf(hint, sizeof hint,
                    "only %zu of the %zu items examined matched, and the window of %" PRIu64
-                   " may hold more. To get them, narrow it with w or last, use a sampler of a "
-                   "larger size, or give such items a sampler or key of their own",
-                   draw->count, examined, draw->population);
+                   " may hold more. To get them, %suse a sampler of a larger size, or give such "
+                   "items a sampler or key of their own",
+                   draw->count, examined, draw->population,
+                   question->takes_any_w ? "narrow it with w or last, " : "");
     reply_add_text(answer->reply, "hint", hint);
 }
 

@@ -59,5 +59,6 @@ bool question_resolve(struct question *question, const struct spec *spec, struct
     else
         question->depth = request->op == OP_ESTIMATE ? 0 : question->q;
     question->replace = request->replace || spec->kind == RIFFLE_REPLACEMENT;
+    question->takes_any_w = spec_takes_any_w(spec);
     return check_w(request, spec, fault) && check_kind(request, spec, fault);
 }

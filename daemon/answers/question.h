@@ -13,6 +13,7 @@ struct question {
     uint64_t q;
     uint64_t depth; /* how many items to draw: q, or a full sample to examine */
     bool replace;
+    bool takes_any_w;
 };
 
 /* Checks the request against the spec, and fills in the rest. */
