@@ -4,7 +4,8 @@
 
 #include <ctype.h>
 
-static const char SAMPLER_PREFIX[] = "/v1/samplers/";
+static const char SAMPLERS[] = "/v1/samplers/";
+static const char PAGE_FILES[] = "/page/";
 
 enum method {
     METHOD_GET,
@@ -17,23 +18,24 @@ enum method {
 #define NO_OP OP_COUNT
 
 static const struct route {
-    bool of_sampler; /* the path follows /v1/samplers/NAME */
+    const char *folder; /* if there is one, a name in it comes before the path */
     const char *path;
     const char *allow;
     enum op ops[METHOD_COUNT];
 } ROUTES[] = {
-    {true, "/push", "POST", {NO_OP, OP_PUSH, NO_OP, NO_OP}},
-    {true, "/stream", "POST, PUT", {NO_OP, OP_STREAM, OP_STREAM, NO_OP}},
-    {true, "/sample", "GET, HEAD", {OP_SAMPLE, NO_OP, NO_OP, NO_OP}},
-    {true, "/estimate", "GET, HEAD", {OP_ESTIMATE, NO_OP, NO_OP, NO_OP}},
-    {true, "", "GET, HEAD, PUT, DELETE", {OP_INFO, NO_OP, OP_CREATE, OP_DROP}},
-    {false, "/v1/samplers", "GET, HEAD", {OP_LIST, NO_OP, NO_OP, NO_OP}},
-    {false, "/v1/save", "POST", {NO_OP, OP_SAVE, NO_OP, NO_OP}},
-    {false, "/v1/ping", "GET, HEAD", {OP_PING, NO_OP, NO_OP, NO_OP}},
-    {false, "/v1/help", "GET, HEAD", {OP_HELP, NO_OP, NO_OP, NO_OP}},
-    {false, "/healthz", "GET, HEAD", {OP_HEALTH, NO_OP, NO_OP, NO_OP}},
-    {false, "/metrics", "GET, HEAD", {OP_METRICS, NO_OP, NO_OP, NO_OP}},
-    {false, "", "GET, HEAD", {OP_PAGE, NO_OP, NO_OP, NO_OP}},
+    {SAMPLERS, "/push", "POST", {NO_OP, OP_PUSH, NO_OP, NO_OP}},
+    {SAMPLERS, "/stream", "POST, PUT", {NO_OP, OP_STREAM, OP_STREAM, NO_OP}},
+    {SAMPLERS, "/sample", "GET, HEAD", {OP_SAMPLE, NO_OP, NO_OP, NO_OP}},
+    {SAMPLERS, "/estimate", "GET, HEAD", {OP_ESTIMATE, NO_OP, NO_OP, NO_OP}},
+    {SAMPLERS, "", "GET, HEAD, PUT, DELETE", {OP_INFO, NO_OP, OP_CREATE, OP_DROP}},
+    {NULL, "/v1/samplers", "GET, HEAD", {OP_LIST, NO_OP, NO_OP, NO_OP}},
+    {NULL, "/v1/save", "POST", {NO_OP, OP_SAVE, NO_OP, NO_OP}},
+    {NULL, "/v1/ping", "GET, HEAD", {OP_PING, NO_OP, NO_OP, NO_OP}},
+    {NULL, "/v1/help", "GET, HEAD", {OP_HELP, NO_OP, NO_OP, NO_OP}},
+    {NULL, "/healthz", "GET, HEAD", {OP_HEALTH, NO_OP, NO_OP, NO_OP}},
+    {NULL, "/metrics", "GET, HEAD", {OP_METRICS, NO_OP, NO_OP, NO_OP}},
+    {NULL, "", "GET, HEAD", {OP_PAGE, NO_OP, NO_OP, NO_OP}},
+    {PAGE_FILES, "", "GET, HEAD", {OP_PAGE, NO_OP, NO_OP, NO_OP}},
 };
 
 /* Part of the URL, which may be rewritten. */
@@ -92,19 +94,26 @@ static void read_query(struct request *request, struct piece query) {
     }
 }
 
-/* Finds the route, and the sampler's name if the path has one. */
-static const struct route *find_route(struct piece path, struct piece *name) {
-    if (path.length > 0 && path.data[path.length - 1] == '/')
-        path.length--;
+static bool route_matches(const struct route *route, struct piece path, struct piece *name) {
     struct span rest = span_of_piece(path);
-    bool of_sampler = span_starts_with(rest, SAMPLER_PREFIX);
-    if (of_sampler) {
-        size_t prefix = strlen(SAMPLER_PREFIX);
+    *name = (struct piece){path.data, 0};
+    if (route->folder) {
+        if (!span_starts_with(rest, route->folder))
+            return false;
+        size_t prefix = strlen(route->folder);
         *name = cut(&(struct piece){path.data + prefix, path.length - prefix}, '/');
         rest = span_after(rest, prefix + name->length);
     }
+    return span_is(rest, route->path) &&
+           (route->folder != PAGE_FILES || name_is_valid(span_of_piece(*name)));
+}
+
+/* Finds the route, and the name of the sampler or file if the path has one. */
+static const struct route *find_route(struct piece path, struct piece *name) {
+    if (path.length > 0 && path.data[path.length - 1] == '/')
+        path.length--;
     for (size_t i = 0; i < COUNT_OF(ROUTES); i++)
-        if (ROUTES[i].of_sampler == of_sampler && span_is(rest, ROUTES[i].path))
+        if (route_matches(&ROUTES[i], path, name))
             return &ROUTES[i];
     return NULL;
 }
@@ -152,8 +161,12 @@ void http_route(struct request *request, const char *method, char *url, size_t l
     }
     if (!choose_op(request, route, method))
         return;
-    if (route->of_sampler)
+    if (request->op == OP_PAGE) { /* it has no fields, and links to it may have any query */
+        memcpy(request->name, name.data, name.length);
+        request->name[name.length] = '\0';
+        return;
+    }
+    if (route->folder)
         request_set_text(request, span_of("name"), decode(name, &request->fault));
-    if (request->op != OP_PAGE) /* the page reads its own query string */
-        read_query(request, query);
+    read_query(request, query);
 }
