@@ -39,6 +39,9 @@ struct comparison row_sample(uint64_t q);
 struct comparison row_sample_size(uint64_t size);
 struct comparison row_sample_busy(uint64_t q);
 
+struct comparison row_fleet_sample(uint64_t daemons);
+struct comparison row_fleet_estimate(uint64_t daemons);
+
 struct comparison row_client(uint64_t file_bytes);
 
 struct comparison row_field_cjson(uint64_t use);

@@ -54,6 +54,19 @@ const struct row rows[] = {
     {"sample-busy", "p99 of `sample`, q = 10, while ingesting at half the peak rate",
      "p99 when idle", SECONDS, AT_MOST, 5, row_sample_busy, 10},
 
+    {"fleet-sample-4", "fleet `sample`, q = 10, 4 daemons", "2 daemons", SECONDS, THEORY, SLACK,
+     row_fleet_sample, 4},
+    {"fleet-sample-8", "fleet `sample`, q = 10, 8 daemons", "2 daemons", SECONDS, THEORY, SLACK,
+     row_fleet_sample, 8},
+    {"fleet-sample-16", "fleet `sample`, q = 10, 16 daemons", "2 daemons", SECONDS, THEORY, SLACK,
+     row_fleet_sample, 16},
+    {"fleet-estimate-4", "fleet `estimate` with `match`, 4 daemons", "2 daemons", SECONDS, THEORY,
+     SLACK, row_fleet_estimate, 4},
+    {"fleet-estimate-8", "fleet `estimate` with `match`, 8 daemons", "2 daemons", SECONDS, THEORY,
+     SLACK, row_fleet_estimate, 8},
+    {"fleet-estimate-16", "fleet `estimate` with `match`, 16 daemons", "2 daemons", SECONDS, THEORY,
+     SLACK, row_fleet_estimate, 16},
+
     {"client-file", "`riffle push` of a 1 GB file, then `riffle sample -q 1000`", "`shuf -n 1000`",
      ITEMS_PER_SECOND, AT_LEAST, 4, row_client, 1000000000},
 
