@@ -16,6 +16,8 @@ struct run {
     void (*release)(struct run *run);
     /* May be NULL. Lists consecutive items, for less than asking for each. */
     void (*items)(const struct run *run, uint64_t first, uint64_t count, riffle_item *items);
+    /* May be NULL. Starts bringing an item into the cache. */
+    void (*prefetch)(const struct run *run, uint64_t index);
 };
 
 /* Its items come from `runs`, `records` or `fetch`, whichever is set. */

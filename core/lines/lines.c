@@ -1,4 +1,4 @@
-#include "core/lines/scanners.h"
+#include "core/lines/kernel.h"
 
 size_t lines_scanners(const struct line_scanner *scanners[LINES_MAX_SCANNERS]) {
     size_t count = 0;
@@ -39,4 +39,12 @@ size_t lines_find_long(struct span text, size_t max_length) {
         start += max_length + 2;
     }
     return text.length;
+}
+
+/* A line of the usual length starts in the stride before the one in which it ends. */
+void lines_prefetch(const struct lines *lines, uint32_t number) {
+    size_t end = (find_stride(lines, number) + 1) * LINES_STRIDE;
+    size_t start = end - min_u64(end, LINES_STRIDE + 2 * CHUNK);
+    for (end = min_u64(end + CHUNK, lines->text.length); start < end; start += CHUNK)
+        __builtin_prefetch(lines->text.data + start);
 }

@@ -40,6 +40,9 @@ static inline size_t lines_index_length(size_t text_length) {
     return (text_length + LINES_STRIDE - 1) / LINES_STRIDE;
 }
 
+/* Starts bringing into the cache the text that locating an item will read. */
+void lines_prefetch(const struct lines *lines, uint32_t number);
+
 /* The fastest scanner that this processor can run. */
 const struct line_scanner *lines_scanner(void);
 

@@ -5,7 +5,9 @@
 #include "core/sliding/build.h"
 
 enum {
-    PREFETCH_DISTANCE = 32
+    PREFETCH_DISTANCE = 32,
+    HEAD_PREFETCH_DISTANCE = 8,
+    SMALL_ITEM_BYTES = 32, /* a head of these stays in the cache */
 };
 
 /* The live entries of one stripe of the swept bands. */
@@ -88,7 +90,12 @@ static size_t count_chosen(struct chosen chosen, struct stripe_builder builder) 
 static riffle_status add_chosen(const struct build_job *job, struct chosen chosen,
                                 struct stripe_builder *builder) {
     const struct head *head = &job->sliding->head;
-    for (const struct choice *at = chosen.items; at < chosen.items + chosen.count; at++) {
+    const struct choice *end = chosen.items + chosen.count;
+    bool far_apart = job->expected_length > SMALL_ITEM_BYTES;
+    for (const struct choice *at = chosen.items; at < end; at++) {
+        if (far_apart && end - at > HEAD_PREFETCH_DISTANCE &&
+            at[HEAD_PREFETCH_DISTANCE].position < head->end)
+            head_prefetch(head, at[HEAD_PREFETCH_DISTANCE].position);
         riffle_item item;
         if (at->position < head->end)
             item = head_item(head, at->position);

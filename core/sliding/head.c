@@ -8,6 +8,8 @@ enum {
     BLOCKS_PER_HEAD = 8,
     RUN_MIN_BYTES = 4096, /* copying a smaller one is cheaper than looking after it */
     LISTED_AT_ONCE = 64,
+    CACHE_LINE_BYTES = 64,
+    PREFETCHED_BYTES = 4 * CACHE_LINE_BYTES,
     PIECE_BYTES = 1 << 20, /* of records, for one task to copy */
 };
 
@@ -42,6 +44,18 @@ riffle_item head_item(const struct head *head, uint64_t position) {
     uint64_t index = position - segment->first;
     return segment->run ? segment->run->item(segment->run, index)
                         : block_item(segment->block, index);
+}
+
+void head_prefetch(const struct head *head, uint64_t position) {
+    const struct segment *segment = head_segment(head, position);
+    uint64_t index = position - segment->first;
+    if (!segment->run) {
+        riffle_item item = block_item(segment->block, index);
+        for (size_t at = 0; at < min_u64(item.length, PREFETCHED_BYTES); at += CACHE_LINE_BYTES)
+            __builtin_prefetch((const char *)item.data + at);
+    } else if (segment->run->prefetch) {
+        segment->run->prefetch(segment->run, index);
+    }
 }
 
 static bool holds(const struct head *head, struct segment segment) {

@@ -47,6 +47,7 @@ static inline uint64_t head_length(const struct head *head) {
 /* The head must not be empty. */
 const struct segment *head_segment(const struct head *head, uint64_t position);
 riffle_item head_item(const struct head *head, uint64_t position);
+void head_prefetch(const struct head *head, uint64_t position);
 
 /* Adds records in place if the open block can take them. Leaves `bytes` to the caller. */
 static inline bool head_add_to_open(struct head *head, const void *records, uint32_t record_size,

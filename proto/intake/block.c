@@ -95,6 +95,11 @@ static riffle_item locate_line(const struct run *run, uint64_t index) {
     return (riffle_item){line.data, (uint32_t)line.length, line_tag(sealed_block(run))};
 }
 
+static void prefetch_line(const struct run *run, uint64_t index) {
+    struct lines lines = lines_of(sealed_block(run));
+    lines_prefetch(&lines, (uint32_t)index);
+}
+
 static void list_lines(const struct run *run, uint64_t first, uint64_t count, riffle_item *items) {
     const struct block *block = sealed_block(run);
     struct lines lines = lines_of(block);
@@ -116,4 +121,5 @@ void block_seal(struct block *block) {
     block->run.count = lines_scanner()->count(block_span(block), index);
     block->run.item = locate_line;
     block->run.items = list_lines;
+    block->run.prefetch = prefetch_line;
 }

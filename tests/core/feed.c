@@ -80,7 +80,9 @@ static struct run *make_run(struct feed *feed, uint64_t seen, uint64_t count) {
     size_t memory = sizeof(struct feed_run) + count * run_stride(feed);
     struct feed_run *own = must_allocate(memory);
     *own = (struct feed_run){
-        {NULL, count, memory + feed->run_slack, run_item, run_release, run_items}, feed, seen};
+        {NULL, count, memory + feed->run_slack, run_item, run_release, run_items, NULL},
+        feed,
+        seen};
     for (uint64_t i = 0; i < count; i++) {
         riffle_item item = compute(feed, seen + i + 1);
         memcpy((char *)(own + 1) + i * run_stride(feed), item.data, item.length);
