@@ -32,6 +32,11 @@ void memory_set_limit(struct memory *memory, uint64_t limit);
 /* Whether input is being refused, so that connections should hold as little as they can. */
 bool memory_is_tight(const struct memory *memory);
 
+/* Whether samplers are within half of their own sixteenth of being refused. */
+static inline bool memory_is_nearly_full(const struct memory *memory) {
+    return memory->used > memory->input.ceiling / 2 + memory->samplers.ceiling / 2;
+}
+
 /* Whether much has been freed that malloc may be sitting on, and giving that back. */
 bool memory_needs_trim(const struct memory *memory);
 void memory_trim(struct memory *memory);

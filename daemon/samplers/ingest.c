@@ -20,6 +20,15 @@ static bool is_new(struct ingest *ingest) {
     return !ingest->duplicate;
 }
 
+/*
+ * A reservoir needs memory only for the items that it chooses. Left to the allocator, a full daemon
+ * would refuse just those and count the rest, so refuse before anything is drawn.
+ */
+static bool has_headroom(const struct ingest *ingest) {
+    return !ingest->nearly_full || ingest->delivery.parcel->count == 0 ||
+           spec_takes_any_w(&ingest->sampler->contents.spec) || fault_no_memory(ingest->fault);
+}
+
 static void insert(struct ingest *ingest, bool locked) {
     struct sampler *sampler = ingest->sampler;
     const struct delivery *delivery = &ingest->delivery;
@@ -41,7 +50,7 @@ static void insert(struct ingest *ingest, bool locked) {
 }
 
 static void apply(struct ingest *ingest, bool locked) {
-    if (ingest->fault->code == FAULT_NONE && is_new(ingest))
+    if (ingest->fault->code == FAULT_NONE && is_new(ingest) && has_headroom(ingest))
         insert(ingest, locked);
     ingest->failed = ingest->fault->code != FAULT_NONE;
     ingest->seen = riffle_get_stats(ingest->sampler->contents.whole.core).seen;

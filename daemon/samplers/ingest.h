@@ -11,7 +11,8 @@ struct ingest {
     struct delivery delivery; /* a time of 0 is now */
     struct fault *fault;
     uint64_t max_producers;
-    size_t held_bytes;                   /* for the caller's own use */
+    bool nearly_full;  /* memory is; for a caller that may follow a refusal with other items */
+    size_t held_bytes; /* for the caller's own use */
     void (*done)(struct ingest *ingest); /* on the loop, perhaps before ingest_start() returns */
 
     /* The outcome. */
