@@ -11,7 +11,8 @@
 #include "daemon/net/transport.h"
 
 enum {
-    BYTES_PER_TURN = 256 * 1024,
+    BYTES_PER_TURN = 1024 * 1024,
+    BUSY_READ_BYTES = 32 * 1024,
     LOOKAHEAD_BYTES = 512, /* read along with a payload: enough for the next head */
     TIGHT_READ_BYTES = 4 * 1024,
     WRITE_PIECES = 16,
@@ -157,9 +158,10 @@ static size_t read_once(struct connection *connection) {
     int count = offer_room(connection, pieces);
     size_t length = 0;
     enum io outcome = transport_read(&connection->transport, pieces, count, &length);
-    /* A short read of a plain socket has emptied it, which saves asking again. */
-    connection->readable = outcome == IO_MOVED && (connection->transport.tls ||
-                                                   length == pieces[0].iov_len + pieces[1].iov_len);
+    /* A short read has emptied a plain socket, but a busy sender will have added to it since. */
+    connection->readable =
+        outcome == IO_MOVED && (connection->transport.tls || length >= BUSY_READ_BYTES ||
+                                length == pieces[0].iov_len + pieces[1].iov_len);
     if (outcome == IO_MOVED)
         take_bytes(connection, pieces, length);
     else if (outcome != IO_BLOCKED)
@@ -196,8 +198,7 @@ static void read_input(struct connection *connection) {
 static void write_output(struct connection *connection) {
     struct outbox *outbox = &connection->session.outbox;
     enum io outcome = IO_MOVED;
-    for (size_t total = 0;
-         outbox->bytes > 0 && outcome == IO_MOVED && total < 4 * BYTES_PER_TURN;) {
+    for (size_t total = 0; outbox->bytes > 0 && outcome == IO_MOVED && total < BYTES_PER_TURN;) {
         struct iovec pieces[WRITE_PIECES];
         size_t length = 0;
         outcome = transport_write(&connection->transport, pieces,
