@@ -24,6 +24,13 @@ struct run {
 struct minibatch {
     uint64_t count;
 
+    /*
+     * How many items the sampler has taken of late, such as in the last 100 ms, or 0 for no
+     * telling. It buffers about that many, within limits. That affects which items it keeps, but
+     * not the law.
+     */
+    uint64_t pace;
+
     struct run *runs;
     uint64_t bytes; /* of all runs; the same wherever they were cut */
 

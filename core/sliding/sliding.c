@@ -1,6 +1,6 @@
 /*
- * Inserting, and when to fold. That depends only on each minibatch's form, count and bytes, so a
- * seeded sampler repeats itself however its runs were cut or its head is stored.
+ * Inserting, and when to fold. That depends only on each minibatch's form, count, bytes and pace,
+ * so a seeded sampler repeats itself however its runs were cut or its head is stored.
  */
 #include "core/sliding/sliding.h"
 
@@ -9,6 +9,10 @@
 enum {
     /* Halving such a head copies ln(2)/16 of the stream, about 4%. */
     HEAD_ITEMS_PER_SLOT = 32,
+    /* Where the pace is known, a slow stream saves memory, and a fast one time. */
+    SLOW_ITEMS_PER_SLOT = 4,
+    FAST_ITEMS_PER_SLOT = 96,
+    WINDOW_PER_FAST_HEAD = 256,
     HEAD_MIN_ITEMS = 256,
     /* A callback's items are copied as they come, so a long head would save less than it takes. */
     FETCHED_ITEMS_PER_SLOT = 8,
@@ -60,22 +64,34 @@ static struct extent extent_with(const struct head *head, const struct minibatch
     return (struct extent){head_length(head) + batch->count, head->bytes + bytes};
 }
 
-static uint64_t length_limit(const struct shape *shape, const struct minibatch *batch) {
+static struct extent head_limits(const struct shape *shape, const struct minibatch *batch) {
+    struct extent limits = {shape->head_limit, shape->head_bytes};
     bool fetched = !batch->records && !batch->runs;
-    return fetched ? min_u64(shape->fetched_limit, shape->head_limit) : shape->head_limit;
+    if (fetched)
+        limits.length = min_u64(shape->fetched_limit, limits.length);
+    if (batch->pace == 0)
+        return limits;
+    uint64_t slow = max_u64(SLOW_ITEMS_PER_SLOT * shape->size, HEAD_MIN_ITEMS);
+    uint64_t fast =
+        min_u64(FAST_ITEMS_PER_SLOT * shape->size, shape->window / WINDOW_PER_FAST_HEAD);
+    uint64_t most = fetched ? limits.length : max_u64(limits.length, fast);
+    uint64_t length = min_u64(max_u64(batch->pace, slow), most);
+    if (length > limits.length)
+        limits.bytes = (uint64_t)((uint128)limits.bytes * length / limits.length);
+    limits.length = length;
+    return limits;
 }
 
 /* Whether sampling the minibatch where it lies is cheaper than holding on to it for a while. */
-static bool folds_at_once(const struct shape *shape, const struct minibatch *batch) {
-    uint64_t limit = length_limit(shape, batch);
+static bool folds_at_once(const struct shape *shape, const struct minibatch *batch,
+                          struct extent limits) {
     return batch->count > shape->head_floor &&
-           batch->count >= (batch->runs ? 2 * limit : limit / 2);
+           batch->count >= (batch->runs ? 2 * limits.length : limits.length / 2);
 }
 
-static bool overflows(const struct shape *shape, const struct minibatch *batch,
-                      struct extent extent) {
-    return extent.length >= length_limit(shape, batch) ||
-           (extent.bytes >= shape->head_bytes && extent.length >= 2 * shape->head_floor);
+static bool overflows(const struct shape *shape, struct extent extent, struct extent limits) {
+    return extent.length >= limits.length ||
+           (extent.bytes >= limits.bytes && extent.length >= 2 * shape->head_floor);
 }
 
 /* Of a minibatch that folds at once. Most small records of a young age are cheaper to copy. */
@@ -90,13 +106,14 @@ static uint64_t kept_of_batch(const struct shape *shape, const struct minibatch 
 /* How many items the head keeps: all of them unless it folds. */
 static uint64_t kept_length(const struct shape *shape, const struct minibatch *batch,
                             struct extent extent) {
-    if (folds_at_once(shape, batch))
+    struct extent limits = head_limits(shape, batch);
+    if (folds_at_once(shape, batch, limits))
         return kept_of_batch(shape, batch);
-    if (!overflows(shape, batch, extent))
+    if (!overflows(shape, extent, limits))
         return extent.length;
-    uint64_t kept = min_u64(min_u64(extent.length, length_limit(shape, batch)) / 2, shape->window);
-    if (extent.bytes > shape->head_bytes / 2)
-        kept = min_u64(kept, share_of(extent.length, shape->head_bytes / 2, extent.bytes));
+    uint64_t kept = min_u64(min_u64(extent.length, limits.length) / 2, shape->window);
+    if (extent.bytes > limits.bytes / 2)
+        kept = min_u64(kept, share_of(extent.length, limits.bytes / 2, extent.bytes));
     return max_u64(kept, shape->head_floor);
 }
 
@@ -153,7 +170,9 @@ static bool insert_quickly(riffle_sampler *sampler, const void *records, uint32_
     struct sliding *sliding = sliding_of(sampler);
     struct minibatch batch = {.count = count, .records = records, .record_size = record_size};
     struct extent extent = extent_with(&sliding->head, &batch);
-    if (overflows(&sliding->shape, &batch, extent) || folds_at_once(&sliding->shape, &batch) ||
+    struct extent limits = head_limits(&sliding->shape, &batch);
+    if (overflows(&sliding->shape, extent, limits) ||
+        folds_at_once(&sliding->shape, &batch, limits) ||
         !head_add_to_open(&sliding->head, records, record_size, count))
         return false;
     sliding->head.bytes = extent.bytes;
