@@ -49,6 +49,38 @@ static inline bool plain_block_stops(const char *at, const char **found) {
     return true;
 }
 
+#ifdef __SSE2__
+/*
+ * From a place in a string that no backslash comes just before, skips 64 bytes at a time while they
+ * are plain or \". It stops at the closing quote, or at a place like the first.
+ */
+static inline const char *json_skip_simple_text(const char *at, const char *end) {
+    for (const int length = 4 * PLAIN_BLOCK_BYTES; end - at >= length;) {
+        uint64_t quotes = 0;
+        uint64_t slashes = 0;
+        uint64_t others = 0;
+#pragma GCC unroll 4
+        for (int i = 0; i < length; i += PLAIN_BLOCK_BYTES) {
+            plain_block bytes;
+            memcpy(&bytes, at + i, sizeof bytes);
+            quotes |= (uint64_t)_mm_movemask_epi8((__m128i)(bytes == '"')) << i;
+            slashes |= (uint64_t)_mm_movemask_epi8((__m128i)(bytes == '\\')) << i;
+            others |= (uint64_t)_mm_movemask_epi8((__m128i)(bytes < ' ')) << i;
+        }
+        uint64_t stops = others | (quotes & ~(slashes << 1)) | (slashes & ~(quotes >> 1));
+        if (stops)
+            return at + __builtin_ctzll(stops);
+        at += length;
+    }
+    return at;
+}
+#else
+static inline const char *json_skip_simple_text(const char *at, const char *end) {
+    (void)end;
+    return at;
+}
+#endif
+
 /* The first byte that is not plain, or `end`. Nothing outside [at, end) is read. */
 static inline const char *json_skip_plain(const char *at, const char *end) {
     if (end - at < PLAIN_BLOCK_BYTES) {

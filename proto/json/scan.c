@@ -74,9 +74,13 @@ static const char *skip_non_ascii(struct json_cursor *cursor, const char *at) {
     return at;
 }
 
-/* Goes on from a byte of a string that is not plain. */
+static inline const char *skip_text(const struct json_cursor *cursor, const char *at) {
+    at = json_skip_simple_text(at, cursor->end);
+    return at < cursor->end && json_is_plain(*at) ? json_skip_plain(at, cursor->end) : at;
+}
+
 static const char *skip_rest_of_string(struct json_cursor *cursor, const char *at) {
-    for (; at < cursor->end; at = json_skip_plain(at, cursor->end)) {
+    while ((at = skip_text(cursor, at)) < cursor->end) {
         if (*at == '"')
             return at + 1;
         if ((unsigned char)*at < ' ')
@@ -89,7 +93,8 @@ static const char *skip_rest_of_string(struct json_cursor *cursor, const char *a
 }
 
 static inline const char *skip_string(struct json_cursor *cursor, const char *at) {
-    at = json_skip_plain(at + 1, cursor->end);
+    at++;
+    at = json_skip_plain(at, at + min_u64((size_t)(cursor->end - at), PLAIN_BLOCK_BYTES));
     return byte_at(cursor, at) == '"' ? at + 1 : skip_rest_of_string(cursor, at);
 }
 

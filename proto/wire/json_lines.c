@@ -4,7 +4,9 @@
 #include <inttypes.h>
 
 enum {
-    SLOW_LINE_BYTES = 512 * 1024
+    SLOW_LINE_BYTES = 512 * 1024,
+    LONG_START_BYTES = 8 * 1024,
+    LONG_START_ROOM = 4,
 };
 
 void json_lines_init(struct json_lines *framer, const struct request_limits *limits,
@@ -97,6 +99,8 @@ static enum frame read_line(struct json_lines *framer, struct span *input,
     }
     *input = span_after(*input, line.length + (newline ? 1 : 0));
     if (!newline || framer->line.length > 0) {
+        if (!framer->line.data && line.length >= LONG_START_BYTES) /* to save moving it later */
+            buffer_reserve(&framer->line, LONG_START_ROOM * line.length);
         buffer_add_span(&framer->line, line);
         line = buffer_span(&framer->line);
     }
