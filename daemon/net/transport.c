@@ -35,10 +35,13 @@ void transport_close(struct transport *transport) {
 
 static enum io plain_outcome(struct transport *transport, ssize_t result, size_t *moved) {
     *moved = result > 0 ? (size_t)result : 0;
-    if (result >= 0)
-        return result > 0 ? IO_MOVED : IO_ENDED;
+    if (result > 0)
+        return IO_MOVED;
+    if (result == 0)
+        return transport->was_reset ? IO_BROKEN : IO_ENDED;
     if (errno == EAGAIN || errno == EINTR)
         return IO_BLOCKED;
+    transport->was_reset |= errno == ECONNRESET;
     transport->problem = uv_strerror(-errno);
     return IO_BROKEN;
 }

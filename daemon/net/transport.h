@@ -19,6 +19,7 @@ struct transport {
     int read_event; /* UV_READABLE or UV_WRITABLE: TLS may need either, for both */
     int write_event;
     const char *problem; /* static text, once it is broken */
+    bool was_reset;      /* only one call is told; if that was a write, reads see a clean end */
 };
 
 /* Takes the socket, also if it fails. `context` is NULL for a plain one. */

@@ -47,6 +47,22 @@ START_TEST(a_reset_in_the_middle_of_a_line_adds_no_half_line) {
 }
 END_TEST
 
+START_TEST(nor_does_a_reset_that_a_reply_meets_first) {
+    server = riffled_start(NO_FLAGS);
+    reader = client_open(server->local, JSON_LINES);
+    producer = client_open(server->tcp, JSON_LINES);
+    EXPECT_OK(ask(producer, "{'op':'ping'}"));
+    process_signal(server->process, SIGSTOP);
+    client_send(producer, request_bytes(producer, "{'op':'ping'}"));
+    stream_begin(producer, "{'op':'stream','name':'a'}");
+    stream_send(producer, span_of("one\ntw"));
+    client_reset(producer);
+    process_signal(server->process, SIGCONT);
+    riffled_await(server, "stopped after 1 items");
+    ck_assert_str_eq(items(), "\"one\"");
+}
+END_TEST
+
 START_TEST(nor_does_a_chunked_body_with_no_last_chunk) {
     start(HTTP, "");
     stream_send(producer, span_of("one\ntw"));
@@ -114,6 +130,7 @@ void suite_add_tests(TCase *tests) {
     add_in_both(tests, whole_lines_can_be_sampled_while_it_stays_open);
     add_in_both(tests, a_trickle_that_never_pauses_is_seen_too);
     add_in_both(tests, a_reset_in_the_middle_of_a_line_adds_no_half_line);
+    tcase_add_test(tests, nor_does_a_reset_that_a_reply_meets_first);
     tcase_add_test(tests, nor_does_a_chunked_body_with_no_last_chunk);
     tcase_add_test(tests, a_producer_need_not_wait_for_the_reply);
     add_in_both(tests, a_long_line_is_skipped_whole_counted_and_logged);
