@@ -1,17 +1,17 @@
 // Estimated counts, statistics and commonest values, each with its interval.
 import { clipped, figure, html, percent, svg, table } from './dom.js';
-import { digitsFor, formatCount, formatRange, formatValue, plural } from './format.js';
+import { digitsFor, formatCount, formatCountRange, formatRange, formatValue, plural } from './format.js';
 import { renderHistogram } from './histogram.js';
 
 const QUANTILE_NAMES = { 0.5: 'p50', 0.9: 'p90', 0.99: 'p99' };
 
 function countFigure(name, count) {
-  return figure(name, formatCount(count.estimate), formatRange(count));
+  return figure(name, formatCount(count.estimate), formatCountRange(count));
 }
 
 function valueFigure(name, interval) {
   const { estimate, low, high } = interval;
-  const digits = digitsFor([estimate, low, high].filter((value) => value !== null), 4);
+  const digits = digitsFor([estimate, low, high].filter((value) => value !== null), low === high ? 7 : 4);
   const format = (value) => formatValue(value, digits);
   return figure(name, estimate === null ? 'out of range' : format(estimate), formatRange(interval, format));
 }
@@ -41,14 +41,17 @@ function bar(count, most) {
     svg('line', { class: 'whisker', x1: along(count.low), x2: along(count.high), y1: '50%', y2: '50%' }));
 }
 
-function topValues({ top, distinct }) {
+// Among many different numbers, the commonest say less than the histogram, so they start folded.
+function topValues({ top, distinct, histogram }) {
   const most = Math.max(...top.map(({ count }) => Number(count.high)));
-  return table('Commonest values', [
-    { title: `Commonest of ${plural(distinct, 'value')} examined`, cell: ({ value }) => clipped(value) },
+  const list = table('Commonest values', [
+    { title: 'Value', cell: ({ value }) => clipped(value) },
     { title: 'Share', style: 'drawing long', cell: ({ count }) => bar(count, most) },
     { title: 'Items', style: 'number', cell: ({ count }) => formatCount(count.estimate) },
-    { title: 'Interval', style: 'number quiet', cell: ({ count }) => formatRange(count) },
+    { title: 'Interval', style: 'number quiet', cell: ({ count }) => formatCountRange(count) },
   ], top);
+  return html('details', histogram && distinct > top.length ? {} : { open: '' },
+    html('summary', {}, `The commonest of ${plural(distinct, 'value')} found`), list);
 }
 
 export function describeEstimate(answer, window) {

@@ -1,6 +1,6 @@
 // A field's histogram, with its quantiles' intervals above it. x is in percent and y in pixels.
 import { html, percent, svg } from './dom.js';
-import { digitsFor, formatCount, formatRange, formatShort, formatValue } from './format.js';
+import { digitsFor, formatCount, formatCountRange, formatShort, formatValue } from './format.js';
 
 const QUANTILE_ROW_PX = 16;
 const BARS_PX = 150;
@@ -25,7 +25,7 @@ function grid(most, y) {
 }
 
 function describeBin({ from, to, count }, format) {
-  return `${format(from)} to ${format(to)}: ${formatCount(count.estimate)} (${formatRange(count)})`;
+  return `${format(from)} to ${format(to)}: ${formatCount(count.estimate)} (${formatCountRange(count)})`;
 }
 
 function bars(bins, y, format) {

@@ -56,7 +56,9 @@ function showWelcome() {
 }
 
 function ask(delayMs) {
-  fitQuestion(findSampler(chosen));
+  const sampler = findSampler(chosen);
+  if (!sampler?.kind) return;
+  fitQuestion(sampler);
   const question = readQuestion();
   const { op, ...fields } = question;
   const path = samplerPath(chosen, op, fields);
@@ -85,7 +87,7 @@ function showDesk() {
   askedOf = state;
   asking.cancel();
   clearAnswer();
-  if (sound) ask(0);
+  ask(0);
 }
 
 function showList(samplers) {

@@ -65,6 +65,7 @@ export function fitQuestion(sampler) {
   offer(slider, anyWindow, timed);
   offer(controls.w, anyWindow, timed);
   offer(controls.last, anyWindow);
+  offer(controls.field, true, sampling && controls.match.value === '');
   offer(controls.key, Boolean(sampler.by), controls.per_key.checked);
   offer(controls.per_key, Boolean(sampler.by));
   offer(controls.allow_partial, controls.scope.checked);

@@ -45,6 +45,8 @@ function makeRow(name) {
 function updateRow(row, sampler) {
   const [radio, , rate, kind, memory] = row.children;
   const ailment = sampler.error ? 'damaged' : sampler.kafka?.problem && 'problem';
+  // Without the figures, which a screen reader would repeat as they change.
+  radio.setAttribute('aria-label', `${sampler.name}, ${ailment || sampler.kind}`);
   radio.checked = sampler.name === chosen;
   row.classList.toggle('ailing', Boolean(ailment));
   row.classList.toggle('flowing', sampler.rate > 0);

@@ -27,7 +27,8 @@ function locate(answer) {
 
 function lane(picks) {
   const ticks = picks.map((pick) => pick.tick).filter(Boolean);
-  return html('div', { class: ticks.length > 150 ? 'lane crowded' : 'lane' }, svg('svg', {}, ticks));
+  return html('div', { class: ticks.length > 150 ? 'lane crowded' : 'lane' },
+    svg('svg', { 'aria-hidden': true }, ticks));
 }
 
 function ends(left, right) {
