@@ -198,7 +198,8 @@ static const char *decode_kept_text(struct decoder *in, struct arena *arena) {
 static void decode_ranks(struct decoder *in, struct draw *draw, struct arena *arena) {
     if (decoder_require(in, draw->count <= in->rest.length / sizeof(double)))
         draw->ranks = arena_take(arena, draw->count, sizeof(double));
-    for (size_t i = 0; decoder_require(in, draw->ranks != NULL) && i < draw->count; i++) {
+    decoder_require(in, draw->ranks != NULL);
+    for (size_t i = 0; draw->ranks && !in->failed && i < draw->count; i++) {
         uint64_t bits = decode_u64(in);
         memcpy(&draw->ranks[i], &bits, sizeof bits);
         decoder_require(in, isfinite(draw->ranks[i]) &&
@@ -232,7 +233,7 @@ static void decode_shard(struct decoder *in, const struct offer *offer, struct s
     draws->count = decode_count(in, MIN_DRAW_BYTES);
     draws->list = arena_take_zeroed(arena, draws->count, sizeof *draws->list);
     decoder_require(in, draws->list && shard->partition < max_u64(offer->partition_total, 1));
-    for (size_t i = 0; !in->failed && i < draws->count; i++)
+    for (size_t i = 0; draws->list && !in->failed && i < draws->count; i++)
         decode_draw(in, &offer->spec, &draws->list[i], arena);
 }
 
@@ -251,7 +252,7 @@ static void decode_spec(struct decoder *in, struct spec *spec, struct arena *are
 }
 
 bool message_read_offer(struct offer *offer, struct span lines, struct arena *arena) {
-    struct decoder in;
+    struct decoder in = {0};
     if (!read_data(lines, &in, arena))
         return false;
     if (decode_u32(&in) > OFFER_FORMAT)
@@ -266,7 +267,7 @@ bool message_read_offer(struct offer *offer, struct span lines, struct arena *ar
     decoder_require(&in, offer->shards && offer->partition_total <= MAX_PARTITIONS &&
                              (offer->known || offer->shard_count == 0) &&
                              (offer->topic || offer->shard_count <= 1));
-    for (size_t i = 0; !in.failed && i < offer->shard_count; i++)
+    for (size_t i = 0; offer->shards && !in.failed && i < offer->shard_count; i++)
         decode_shard(&in, offer, &offer->shards[i], arena);
     return decoder_require(&in, in.rest.length == 0) || refuse(arena);
 }
@@ -275,7 +276,8 @@ static void decode_picks(struct decoder *in, struct draw *draw, size_t count, st
     if (count == 0 || !decoder_require(in, count <= in->rest.length))
         return;
     draw->picks = arena_take(arena, count, sizeof *draw->picks);
-    for (size_t i = 0; decoder_require(in, draw->picks != NULL) && i < count; i++) {
+    decoder_require(in, draw->picks != NULL);
+    for (size_t i = 0; draw->picks && !in->failed && i < count; i++) {
         draw->picks[i].position = decode_u64(in);
         riffle_item item = draw->picks[i].item = decode_item(in);
         decoder_require(in, item.tag <= ITEM_RECORD &&
@@ -286,7 +288,7 @@ static void decode_picks(struct decoder *in, struct draw *draw, size_t count, st
 
 bool message_read_items(struct offer *offer, const size_t *counts, struct span lines,
                         struct arena *arena) {
-    struct decoder in;
+    struct decoder in = {0};
     if (!read_data(lines, &in, arena))
         return false;
     for (struct shard *shard = offer->shards; shard < offer->shards + offer->shard_count; shard++)
