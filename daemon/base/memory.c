@@ -6,6 +6,7 @@
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <uv.h>
 
 enum {
@@ -16,38 +17,129 @@ enum {
     SPARE_HEAP_BYTES = 8 << 20,
 };
 
+/* A sanitizer checks only what comes from malloc. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define MAPS_LARGE_BLOCKS false
+#elif defined(__has_feature)
+#define MAPS_LARGE_BLOCKS (!__has_feature(address_sanitizer) && !__has_feature(thread_sanitizer))
+#else
+#define MAPS_LARGE_BLOCKS true
+#endif
+
 static size_t charge_for(size_t size) {
     return size > 0 ? size + MALLOC_OVERHEAD : 0;
 }
 
+/* A request that is refused is never counted, or for a moment it would get others refused too. */
 static bool charge(struct memory_class *class, size_t bytes, size_t block_size) {
-    struct memory *memory = class->memory;
-    size_t used = atomic_fetch_add_explicit(&memory->used, bytes, memory_order_relaxed) + bytes;
-    if (block_size > class->always_bytes && used > class->ceiling) {
-        memory->used -= bytes;
-        return false;
+    atomic_size_t *used = &class->memory->used;
+    size_t ceiling = block_size > class->always_bytes ? class->ceiling : SIZE_MAX;
+    size_t before = *used;
+    while (before + bytes <= ceiling)
+        if (atomic_compare_exchange_weak(used, &before, before + bytes))
+            return true;
+    return false;
+}
+
+static size_t heap_bytes(const struct memory *memory) {
+    size_t used = memory->used;
+    return used - min_u64(used, memory->mapped);
+}
+
+/* What has been freed, and malloc may be sitting on. */
+static size_t spare_heap_bytes(const struct memory *memory) {
+    size_t peak = memory->heap_peak;
+    return peak - min_u64(peak, heap_bytes(memory));
+}
+
+static void note_heap_peak(struct memory *memory) {
+    size_t bytes = heap_bytes(memory);
+    if (bytes > atomic_load_explicit(&memory->heap_peak, memory_order_relaxed))
+        atomic_store_explicit(&memory->heap_peak, bytes, memory_order_relaxed);
+}
+
+/*
+ * A large block has a mapping of its own, which grows without a copy. malloc would put it in any
+ * hole that fits, and hold it twice while moving it out of there.
+ */
+static size_t mapped_size(size_t size) {
+    return MAPS_LARGE_BLOCKS && size >= OWN_MAPPING_BYTES ? size : 0;
+}
+
+static void *map_block(size_t size) {
+    void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return block == MAP_FAILED ? NULL : block;
+}
+
+static void free_block(void *block, size_t size) {
+    if (mapped_size(size))
+        munmap(block, size);
+    else
+        free(block);
+}
+
+static void *resize_block(void *block, size_t old_size, size_t new_size) {
+    if (!mapped_size(old_size) && !mapped_size(new_size))
+        return block ? realloc(block, new_size) : malloc(new_size);
+    if (mapped_size(old_size) && mapped_size(new_size)) {
+        void *moved = mremap(block, old_size, new_size, MREMAP_MAYMOVE);
+        return moved == MAP_FAILED ? NULL : moved;
     }
-    if (used > atomic_load_explicit(&memory->peak, memory_order_relaxed))
-        atomic_store_explicit(&memory->peak, used, memory_order_relaxed);
-    return true;
+    void *copy = mapped_size(new_size) ? map_block(new_size) : malloc(new_size);
+    if (copy && block) {
+        memcpy(copy, block, min_u64(old_size, new_size));
+        free_block(block, old_size);
+    }
+    return copy;
+}
+
+/*
+ * Whether the heap's spare pages should go before a block grows, as it may not be able to use them.
+ * A mapping never can, and a growing block leaves a trail of holes that are too small for it.
+ */
+static bool needs_spare_pages(const struct memory *memory, size_t old_size, size_t new_size) {
+    size_t ceiling = memory->samplers.ceiling;
+    if (old_size > ceiling / 16)
+        return true;
+    size_t spare = mapped_size(new_size) ? spare_heap_bytes(memory) : 0;
+    return spare > ceiling / 16 && memory->used + spare > ceiling;
+}
+
+static void count_mapping(struct memory *memory, size_t old_size, size_t new_size) {
+    if (mapped_size(old_size) != mapped_size(new_size))
+        memory->mapped += mapped_size(new_size) - mapped_size(old_size);
+}
+
+static void *grow(struct memory_class *class, void *block, size_t old_size, size_t new_size) {
+    struct memory *memory = class->memory;
+    size_t growth = charge_for(new_size) - charge_for(old_size);
+    if (new_size > PTRDIFF_MAX / 2 || !charge(class, growth, new_size))
+        return NULL;
+    count_mapping(memory, old_size, new_size);
+    if (needs_spare_pages(memory, old_size, new_size))
+        memory_trim(memory);
+    void *grown = resize_block(block, old_size, new_size);
+    if (grown) {
+        note_heap_peak(memory);
+    } else {
+        memory->used -= growth;
+        count_mapping(memory, new_size, old_size);
+    }
+    return grown;
 }
 
 static void *resize(void *context, void *block, size_t old_size, size_t new_size) {
     struct memory_class *class = context;
-    if (new_size == 0) {
-        class->memory->used -= charge_for(old_size);
-        free(block);
+    if (new_size > old_size)
+        return grow(class, block, old_size, new_size);
+    void *shrunk = NULL;
+    if (new_size == 0)
+        free_block(block, old_size);
+    else if (!(shrunk = resize_block(block, old_size, new_size)))
         return NULL;
-    }
-    size_t growth = new_size > old_size ? charge_for(new_size) - charge_for(old_size) : 0;
-    if (new_size > PTRDIFF_MAX / 2 || (growth > 0 && !charge(class, growth, new_size)))
-        return NULL;
-    void *resized = block ? realloc(block, new_size) : malloc(new_size);
-    if (!resized)
-        class->memory->used -= growth;
-    else if (new_size < old_size)
-        class->memory->used -= old_size - new_size;
-    return resized;
+    class->memory->used -= charge_for(old_size) - charge_for(new_size);
+    count_mapping(class->memory, old_size, new_size);
+    return shrunk;
 }
 
 static void init_class(struct memory *memory, struct memory_class *class, size_t always_bytes) {
@@ -82,12 +174,11 @@ bool memory_is_tight(const struct memory *memory) {
 }
 
 bool memory_needs_trim(const struct memory *memory) {
-    size_t used = memory->used;
-    return memory->peak > used + max_u64(SPARE_HEAP_BYTES, used / 8);
+    return spare_heap_bytes(memory) > max_u64(SPARE_HEAP_BYTES, memory->used / 8);
 }
 
 void memory_trim(struct memory *memory) {
-    memory->peak = memory->used;
+    memory->heap_peak = heap_bytes(memory);
 #ifdef M_TRIM_THRESHOLD
     malloc_trim(0);
 #endif

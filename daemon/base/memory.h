@@ -19,7 +19,8 @@ struct memory_class {
 
 struct memory {
     atomic_size_t used;
-    atomic_size_t peak; /* since the last trim */
+    atomic_size_t mapped;    /* of that, in blocks that have a mapping of their own */
+    atomic_size_t heap_peak; /* of the rest, since the last trim */
     struct memory_class input;
     struct memory_class samplers;
     struct memory_class replies;

@@ -57,6 +57,24 @@ START_TEST(memory_refuses_input_first_and_replies_last) {
 }
 END_TEST
 
+START_TEST(a_block_keeps_its_bytes_through_all_sizes) {
+    static const size_t SIZES_KIB[] = {1, 4095, 4096, 9001, 5000, 3, 8192, 0};
+    memory_init(&memory, 16384 * KIB);
+    char *block = NULL;
+    for (size_t i = 0, old_size = 0; i < COUNT_OF(SIZES_KIB); i++) {
+        size_t size = SIZES_KIB[i] * KIB;
+        block = memory.input.allocator.resize(&memory.input, block, old_size, size);
+        size_t kept = min_u64(old_size, size);
+        ck_assert(kept == 0 || (block[0] == (char)i && memcmp(block, block + 1, kept - 1) == 0));
+        ck_assert(memory.used >= size && memory.used < size + KIB);
+        if (size > 0)
+            memset(block, (int)i + 1, size);
+        old_size = size;
+    }
+    ck_assert(memory.used == 0 && memory.mapped == 0);
+}
+END_TEST
+
 START_TEST(an_outbox_keeps_bytes_in_order) {
     memory_init(&memory, 4096 * KIB);
     struct outbox outbox;
@@ -125,6 +143,7 @@ void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_test(tests, a_map_finds_what_it_holds);
     tcase_add_test(tests, memory_refuses_input_first_and_replies_last);
+    tcase_add_test(tests, a_block_keeps_its_bytes_through_all_sizes);
     tcase_add_test(tests, an_outbox_keeps_bytes_in_order);
     tcase_add_test(tests, a_token_file_loads_whole_or_lets_no_one_in);
     tcase_add_test(tests, a_browser_is_told_from_a_log);

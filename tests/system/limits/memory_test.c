@@ -87,6 +87,25 @@ START_TEST(one_request_larger_than_memory_is_refused) {
 }
 END_TEST
 
+/* The newcomers lie amid the first push's blocks, so malloc keeps those when they are freed. */
+START_TEST(a_long_line_after_a_refused_push_stays_within_it) {
+    struct client *client = start(JSON_LINES, "");
+    struct span half = text_repeat("\"a line of an ordinary length\",\n", LIMIT_MIB / 2 * MIB / 32);
+    client_send(client, request_head(client, 2 * half.length, "{'op':'push','name':'a'}"));
+    client_send(client, half);
+    for (int i = 0; i < 30; i++)
+        EXPECT_OK(ask(client_open(server->local, JSON_LINES), "{'op':'ping'}"));
+    client_send(client, half);
+    EXPECT_ERROR(receive(client), "no_memory", "max_memory");
+
+    client_offer(client,
+                 text_repeat("{\"op\":\"push\",\"items\":[1,2,3,4,5,", LIMIT_MIB * MIB / 32),
+                 PATIENCE_MS);
+    EXPECT_ERROR(receive(client), "no_memory", "max_memory");
+    expect_peak_near_the_limit();
+}
+END_TEST
+
 START_TEST(an_answer_larger_than_memory_is_refused) {
     struct client *client = start(_i, "");
     EXPECT_OK(ask_with(client, text_repeat("x", 200000), "{'op':'push','name':'a'}"));
@@ -213,6 +232,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, at_max_memory_a_push_is_refused_whole, 0, 3);
     add_in_both(tests, a_stream_that_cannot_go_on_is_told_how_many_went_in);
     add_in_both(tests, one_request_larger_than_memory_is_refused);
+    tcase_add_test(tests, a_long_line_after_a_refused_push_stays_within_it);
     add_in_both(tests, an_answer_larger_than_memory_is_refused);
     add_in_both(tests, a_claimed_length_reserves_nothing);
     add_in_both(tests, a_crowd_that_never_reads_stays_within_it);
