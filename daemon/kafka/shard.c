@@ -101,12 +101,19 @@ bool shard_begin(struct sampler *shard, const struct sampler *parent, uint32_t p
     return created;
 }
 
+static uint64_t latest_time_ms(const struct sampler *shard) {
+    const struct timeline *timeline = &shard->contents.whole.timeline;
+    return timeline->count > 0 ? timeline->marks[timeline->count - 1].last_ms : 0;
+}
+
+/* A key's timeline knows only its own items, so it cannot tell by itself that these are late. */
 bool shard_insert(struct sampler *shard, struct delivery delivery, struct bookmark after,
                   struct fault *fault) {
     struct log_position position = {.next_offset = after.next_offset,
                                     .from_start = shard->contents.position.from_start &&
                                                   !delivery.follows_gap};
     delivery.position = &position;
+    delivery.time_ms = max_u64(delivery.time_ms, latest_time_ms(shard));
     delivery.producer = LAST_DIGEST;
     delivery.seq = after.last_digest;
     delivery.may_skip = true;

@@ -35,6 +35,15 @@ static void expect_seeds_differ_by_partition_only(struct member member, const st
     ck_assert(differ);
 }
 
+/* It is read on its own, and is the first with its key. */
+static void expect_late_for_its_key_too(struct member member, struct topic *mixed) {
+    await_all(member, "keyed", mixed);
+    send_aged(mixed, 0, 70);
+    await_all(member, "keyed", mixed);
+    EXPECT(ask(member.client, "{'op':'sample','name':'keyed','key':'70','last':'7m'}"),
+           "{'population':1}");
+}
+
 START_TEST(timestamps_drive_last_and_never_run_backwards) {
     static const int DISORDERED[] = {50, 10, 45, 60, 5};
     struct topic *orderly = topic_create("orderly");
@@ -51,9 +60,9 @@ START_TEST(timestamps_drive_last_and_never_run_backwards) {
     cluster_flush();
     const char *seeded = "kind = infinite\nsize = 1\nseed = 7";
     struct member member = member_start(
-        "a", text("%s%s%s%s%s", section("orderly", orderly, ""), section("mixed", mixed, ""),
-                  section("short", orderly, "window = 10"), section("seeded0", even, seeded),
-                  section("seeded1", even, seeded)));
+        "a", text("%s%s%s%s%s%s", section("orderly", orderly, ""), section("mixed", mixed, ""),
+                  section("keyed", mixed, "by = 1"), section("short", orderly, "window = 10"),
+                  section("seeded0", even, seeded), section("seeded1", even, seeded)));
 
     await_all(member, "orderly", orderly);
     EXPECT(ask_last(member, "orderly", "59s"), "{'population':0}");
@@ -66,6 +75,7 @@ START_TEST(timestamps_drive_last_and_never_run_backwards) {
     EXPECT(ask_last(member, "mixed", "20m"), "{'shards/0/population':4,'shards/1/population':1}");
     EXPECT(ask_last(member, "mixed", "7m"), "{'shards/0/population':1}");
     WAIT_UNTIL(answer_count(ask_last(member, "mixed", "200ms"), "population") == 0);
+    expect_late_for_its_key_too(member, mixed);
 
     expect_seeds_differ_by_partition_only(member, even);
 }
