@@ -35,6 +35,13 @@ void cursor_suspend(struct cursor *cursor, struct reader *reader, unsigned pause
     cursor->locate_at_ms = client_now_ms(&reader->client) + pause_ms;
 }
 
+void cursor_forget(struct cursor *cursor, struct reader *reader, uint64_t reach) {
+    cursor->sent = (struct bookmark){0};
+    cursor->reach = reach;
+    cursor->ticket = ++reader->tickets;
+    cursor_suspend(cursor, reader, 0);
+}
+
 void cursor_disown(struct cursor *cursor, struct reader *reader, const char *evidence) {
     const struct mission *mission = reader->client.mission;
     log_write(LOG_LEVEL_WARNING,
@@ -42,9 +49,7 @@ void cursor_disown(struct cursor *cursor, struct reader *reader, const char *evi
               ", which had been reached. Its sample starts afresh",
               mission->sampler, mission->topic_name, cursor->partition, evidence,
               cursor->sent.next_offset);
-    cursor->sent = (struct bookmark){0};
-    cursor->reach = mission->reach;
-    cursor_suspend(cursor, reader, 0);
+    cursor_forget(cursor, reader, mission->reach);
 }
 
 /* rd_kafka_query_watermark_offsets() would do, but before version 2.3 it can outlast its timeout.
@@ -71,7 +76,6 @@ static void begin_afresh(struct cursor *cursor, struct reader *reader) {
     uint64_t first = cursor->target - (cursor->reach > 0 ? min_u64(cursor->reach, length) : length);
     cursor->sent = (struct bookmark){.next_offset = first};
     cursor->follows_gap = false;
-    cursor->ticket = ++reader->tickets;
     cursor_tell(cursor, reader, NOTE_BEGIN, first);
 }
 

@@ -39,6 +39,9 @@ void cursor_start(struct cursor *cursor, struct reader *reader);
 /* Ignores what is on its way, and locates it again after a pause. The log has all that was lost. */
 void cursor_suspend(struct cursor *cursor, struct reader *reader, unsigned pause_ms);
 
+/* Starts afresh with this reach. Answers about what was read before no longer count. */
+void cursor_forget(struct cursor *cursor, struct reader *reader, uint64_t reach);
+
 /* The log is not the one that was read: warns with this evidence, and starts afresh. */
 void cursor_disown(struct cursor *cursor, struct reader *reader, const char *evidence);
 

@@ -264,9 +264,7 @@ static void on_message(rd_kafka_message_t *message, void *context) {
 /* In a compacted log, or one with transactions, a window spans more offsets than it has items. */
 static void reach_further(struct reader *reader, struct cursor *cursor, uint64_t first_read) {
     uint64_t span = max_u64(cursor->reach, cursor->sent.next_offset - first_read);
-    cursor->reach = min_u64(span, UINT64_MAX / REACH_GROWTH) * REACH_GROWTH;
-    cursor->sent = (struct bookmark){0};
-    cursor_suspend(cursor, reader, 0);
+    cursor_forget(cursor, reader, min_u64(span, UINT64_MAX / REACH_GROWTH) * REACH_GROWTH);
 }
 
 static void take_answers(struct reader *reader) {
