@@ -1,7 +1,14 @@
 #include "daemon/kafka/holding.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
+
+/* A try can cost the reading of a whole snapshot, and take all free memory while it lasts. */
+enum {
+    FIRST_PAUSE_MS = 50,
+    LONGEST_PAUSE_MS = 5000,
+};
 
 struct holding {
     struct list link;
@@ -12,6 +19,8 @@ struct holding {
     bool stalled; /* a note has failed, and others have waited ever since */
     bool losing;  /* that comes before the notes, which are of a later tenure */
     struct list notes;
+    uint64_t pause_ms; /* after the note's latest failure; 0 if it has had none */
+    uint64_t retry_at_ms;
 
     bool busy; /* a worker or the disk has the rest */
     struct note *note;
@@ -51,18 +60,28 @@ static void show_progress(struct holding *holding) {
     pthread_mutex_unlock(&partitions_of(holding)->mutex);
 }
 
+static void stall(struct holding *holding) {
+    struct estate *estate = holding->estate;
+    (void)snprintf(estate->problem, sizeof estate->problem,
+                   "%.100s/%" PRIu32 " waits, and skips nothing: %.250s",
+                   partitions_of(holding)->topic, holding->partition.number,
+                   holding->fault.message);
+    log_limited(LOG_LEVEL_WARNING, "[sampler %s] %s", estate->parent->name, estate->problem);
+    holding->pause_ms = min_u64(max_u64(2 * holding->pause_ms, FIRST_PAUSE_MS), LONGEST_PAUSE_MS);
+    holding->retry_at_ms = uv_now(estate->service->loop) + holding->pause_ms;
+    holding->stalled = true;
+    show_progress(holding);
+}
+
 /* After a failure the note stays, for holdings_retry(). */
 static void end_work(struct holding *holding) {
     holding->busy = false;
-    if (holding->fault.code != FAULT_NONE) {
-        log_limited(LOG_LEVEL_WARNING, "[sampler %s] %s/%" PRIu32 " waits, and skips nothing: %s",
-                    holding->estate->parent->name, partitions_of(holding)->topic,
-                    holding->partition.number, holding->fault.message);
-        holding->stalled = true;
-        show_progress(holding);
+    if (holding->fault.code != FAULT_NONE && !holding->losing) {
+        stall(holding);
+        return;
     }
-    if (holding->fault.code == FAULT_NONE || holding->losing)
-        proceed(holding);
+    holding->pause_ms = 0;
+    proceed(holding);
 }
 
 /* Only this holding writes to the sampler, so it needs no lock to read while it is not busy. */
@@ -235,6 +254,7 @@ static void proceed(struct holding *holding) {
         return;
     if (holding->losing) {
         holding->losing = false;
+        holding->pause_ms = 0;
         dispose(holding);
         if (holding->in_service) {
             leave_service(holding);
@@ -312,8 +332,20 @@ static void visit_all(struct estate *estate, void (*visit)(struct holding *holdi
     }
 }
 
+static void retry(struct holding *holding) {
+    if (uv_now(holding->estate->service->loop) >= holding->retry_at_ms)
+        proceed(holding);
+}
+
 void holdings_retry(struct estate *estate) {
-    visit_all(estate, proceed);
+    visit_all(estate, retry);
+}
+
+const char *holdings_problem(const struct estate *estate) {
+    for (struct list *link = estate->holdings.next; link != &estate->holdings; link = link->next)
+        if (CONTAINER_OF(link, struct holding, link)->pause_ms > 0)
+            return estate->problem;
+    return "";
 }
 
 void holdings_lose_all(struct estate *estate) {

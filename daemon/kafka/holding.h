@@ -14,13 +14,17 @@ struct estate {
     struct sampler *parent;
     struct channel *channel;
     struct list holdings;
+    char problem[PROBLEM_SIZE]; /* the latest failure */
 };
 
 /* Takes the note, unless memory ran out. */
 bool holdings_take(struct estate *estate, struct note *note);
 
-/* Tries again what has failed. */
+/* Tries again what has failed, ever less often. */
 void holdings_retry(struct estate *estate);
+
+/* Lends the reason why a partition waits, or "". */
+const char *holdings_problem(const struct estate *estate);
 
 /* Saves and frees each, now or later. No note may follow. */
 void holdings_lose_all(struct estate *estate);

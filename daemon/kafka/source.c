@@ -2,6 +2,7 @@
 
 #include "daemon/kafka/consumer.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 enum {
@@ -27,7 +28,8 @@ static void take_notes(struct source *source) {
     }
     pthread_mutex_lock(&partitions->mutex);
     partitions->total = total;
-    memcpy(partitions->problem, problem, sizeof problem);
+    (void)snprintf(partitions->problem, sizeof partitions->problem, "%s",
+                   problem[0] != '\0' ? problem : holdings_problem(estate));
     pthread_mutex_unlock(&partitions->mutex);
 }
 

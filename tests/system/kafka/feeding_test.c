@@ -160,22 +160,39 @@ START_TEST(reloads_add_change_and_remove_a_source) {
 }
 END_TEST
 
+static void expect_snapshots_to_wait_for_room(struct member member, const struct topic *topic,
+                                              const char *tight, const char *ample) {
+    riffled_stop(member.daemon);
+    member = member_start("a", tight);
+    riffled_await(member.daemon, "waits, and skips nothing");
+    WAIT_UNTIL(answer_find(info_of(member, "a"), "kafka/problem"));
+    EXPECT_CONTAINS(answer_find(info_of(member, "a"), "kafka/problem"), "max_memory");
+
+    member_reload(member, ample);
+    EXPECT(await_all(member, "a", topic), "{'seen':%" PRIu64 "}", topic_total(topic));
+    expect_read_since_start(member, 0);
+    WAIT_UNTIL(!answer_find(info_of(member, "a"), "kafka/problem"));
+}
+
 START_TEST(what_has_no_room_in_memory_is_read_once_there_is) {
     struct topic *topic = topic_create("large");
     const char *padding = text_repeat(" ", 2000).data;
     for (int i = 0; i < 3000; i++)
         topic_send(topic, i % PARTITIONS, span_of(text("%d%s.", i, padding)), 0);
     const char *keys = section("a", topic, "kind = infinite\nsize = 3000");
-    struct member member = member_start("a", text("[server]\nmax_memory = 3MiB\n%s", keys));
+    const char *tight = text("[server]\nmax_memory = 3MiB\n%s", keys);
+    const char *ample = text("[server]\nmax_memory = 64MiB\n%s", keys);
+    struct member member = member_start("a", tight);
     riffled_await(member.daemon, "max_memory");
     WAIT_UNTIL(answer_count(info_of(member, "a"), "kafka/lag") > 0);
     EXPECT(info_of(member, "a"), "{'kafka/catching_up':true}");
     ck_assert_uint_lt(answer_count(info_of(member, "a"), "seen"), 3000);
 
-    member_reload(member, text("[server]\nmax_memory = 64MiB\n%s", keys));
+    member_reload(member, ample);
     EXPECT(await_all(member, "a", topic), "{'seen':3000,'gap':null}");
     EXPECT(ask(member.client, "{'op':'estimate','name':'a','field':1}"),
            "{'examined':3000,'mean/estimate':1499.5}");
+    expect_snapshots_to_wait_for_room(member, topic, tight, ample);
 }
 END_TEST
 
