@@ -1,37 +1,40 @@
 // Estimated counts, statistics and commonest values, each with its interval.
 import { clipped, figure, html, percent, svg, table } from './dom.js';
-import { digitsFor, formatCount, formatCountRange, formatRange, formatValue, plural } from './format.js';
+import { digitsFor, formatCount, formatRange, formatValue, plural } from './format.js';
 import { renderHistogram } from './histogram.js';
 
 const QUANTILE_NAMES = { 0.5: 'p50', 0.9: 'p90', 0.99: 'p99' };
 
-function countFigure(name, count) {
-  return figure(name, formatCount(count.estimate), formatCountRange(count));
+// With replacement, as many draws as there are items still leave an interval open.
+function isExact({ examined, population, count }) {
+  return (examined === 0 || examined === population) && count.low === count.high;
 }
 
-function valueFigure(name, interval) {
-  const { estimate, low, high } = interval;
+function valueFormat({ estimate, low, high }) {
   const digits = digitsFor([estimate, low, high].filter((value) => value !== null), low === high ? 7 : 4);
-  const format = (value) => formatValue(value, digits);
-  return figure(name, estimate === null ? 'out of range' : format(estimate), formatRange(interval, format));
+  return (value) => (value === null ? 'out of range' : formatValue(value, digits));
 }
 
-function counts(answer) {
+// Each is a name, an interval and a format.
+function statistics(answer, quantiles) {
   if (answer.matched !== undefined) {
     const share = (count) => `${formatValue(100 * Number(count) / Number(answer.population), 3)}%`;
-    return [
-      countFigure('Matching items', answer.count),
-      answer.population > 0 &&
-        figure('Share of the window', share(answer.count.estimate), formatRange(answer.count, share)),
-      figure('Matched', formatCount(answer.matched), `of ${formatCount(answer.examined)} examined`),
-    ];
+    return [['Matching items', answer.count], answer.population > 0 && ['Share of the window', answer.count, share]];
   }
-  if (!answer.missing) return countFigure('Items', answer.count);
   return [
-    countFigure('With the field', answer.count),
-    countFigure('Without it', answer.missing),
-    answer.not_numbers && countFigure('Not numbers', answer.not_numbers),
+    [answer.missing ? 'With the field' : 'Items', answer.count],
+    answer.missing && ['Without it', answer.missing],
+    answer.not_numbers && ['Not numbers', answer.not_numbers],
+    answer.mean && ['Mean', answer.mean, valueFormat(answer.mean)],
+    ...quantiles.map((quantile) => [quantile.name, quantile, valueFormat(quantile)]),
   ];
+}
+
+function figures(answer, quantiles) {
+  return html('dl', { class: 'figures' },
+    statistics(answer, quantiles).filter(Boolean).map(([name, interval, format = formatCount]) =>
+      figure(name, format(interval.estimate), !isExact(answer) && formatRange(interval, format))),
+    answer.matched !== undefined && figure('Matches examined', formatCount(answer.matched)));
 }
 
 function bar(count, most) {
@@ -42,13 +45,14 @@ function bar(count, most) {
 }
 
 // Among many different numbers, the commonest say less than the histogram, so they start folded.
-function topValues({ top, distinct, histogram }) {
+function topValues(answer) {
+  const { top, distinct, histogram } = answer;
   const most = Math.max(...top.map(({ count }) => Number(count.high)));
   const list = table('Commonest values', [
     { title: 'Value', cell: ({ value }) => clipped(value) },
     { title: 'Share', style: 'drawing long', cell: ({ count }) => bar(count, most) },
     { title: 'Items', style: 'number', cell: ({ count }) => formatCount(count.estimate) },
-    { title: 'Interval', style: 'number quiet', cell: ({ count }) => formatCountRange(count) },
+    !isExact(answer) && { title: 'Interval', style: 'number quiet', cell: ({ count }) => formatRange(count) },
   ], top);
   return html('details', histogram && distinct > top.length ? {} : { open: '' },
     html('summary', {}, `The commonest of ${plural(distinct, 'value')} found`), list);
@@ -56,6 +60,7 @@ function topValues({ top, distinct, histogram }) {
 
 export function describeEstimate(answer, window) {
   if (answer.examined === 0) return `Counted ${window}`;
+  if (isExact(answer)) return `Examined all of ${window}, so these are exact`;
   const confidence = formatValue(100 * answer.confidence, 6);
   return `Examined ${formatCount(answer.examined)} of ${window}; intervals at ${confidence}% confidence`;
 }
@@ -64,9 +69,7 @@ export function renderEstimate(answer) {
   const quantiles = Object.entries(answer.quantiles ?? {})
     .map(([level, interval]) => ({ ...interval, name: QUANTILE_NAMES[level] ?? level }));
   return [
-    html('dl', { class: 'figures' }, counts(answer),
-      answer.mean && valueFigure('Mean', answer.mean),
-      quantiles.map((quantile) => valueFigure(quantile.name, quantile))),
+    figures(answer, quantiles),
     answer.histogram?.length > 0 && renderHistogram(answer.histogram, quantiles),
     answer.top?.length > 0 && topValues(answer),
   ];

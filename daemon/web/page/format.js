@@ -48,15 +48,10 @@ export function formatRate(rate) {
 }
 
 // An interval of the reply to `estimate`, where null is a bound that the sample cannot give.
-export function formatRange({ low, high }, format) {
+export function formatRange({ low, high }, format = formatCount) {
   if (low === null) return high === null ? 'no bounds' : `at most ${format(high)}`;
   if (high === null) return `at least ${format(low)}`;
   return `${format(low)} to ${format(high)}`;
-}
-
-// A count's interval closes up only when there is no doubt. A quantile's also does among ties.
-export function formatCountRange(count) {
-  return count.low === count.high ? 'exact' : formatRange(count, formatCount);
 }
 
 export function sentence(message) {

@@ -1,6 +1,6 @@
 // A field's histogram, with its quantiles' intervals above it. x is in percent and y in pixels.
 import { html, percent, svg } from './dom.js';
-import { digitsFor, formatCount, formatCountRange, formatShort, formatValue } from './format.js';
+import { digitsFor, formatCount, formatRange, formatShort, formatValue } from './format.js';
 
 const QUANTILE_ROW_PX = 16;
 const BARS_PX = 150;
@@ -10,7 +10,7 @@ const MOST_LABELS = 10;
 // Bins may grow in width but are drawn alike, so the scale is linear only within each.
 function along(bins, value) {
   const index = bins.findIndex(({ to }) => value < to);
-  if (index < 0) return bins[0].from === bins.at(-1).to ? 0.5 : 1;
+  if (index < 0) return 1;
   const [from, to] = [Number(bins[index].from) / 2, Number(bins[index].to) / 2]; // cannot overflow
   return (index + Math.max((Number(value) / 2 - from) / (to - from), 0)) / bins.length;
 }
@@ -25,7 +25,7 @@ function grid(most, y) {
 }
 
 function describeBin({ from, to, count }, format) {
-  return `${format(from)} to ${format(to)}: ${formatCount(count.estimate)} (${formatCountRange(count)})`;
+  return `${format(from)} to ${format(to)}: ${formatCount(count.estimate)} (${formatRange(count)})`;
 }
 
 function bars(bins, y, format) {
@@ -63,6 +63,7 @@ function quantileMark({ name, estimate, low, high }, bins, y, floor) {
   const side = from > 0.15 ? { x: percent(from), dx: -8, 'text-anchor': 'end' } : { x: percent(Math.min(to, 0.95)), dx: 8 };
   return svg('g', { class: 'quantile' },
     svg('rect', { x: percent(from), width: percent(to - from), y, height: floor - y }),
+    svg('line', { class: 'stem', x1: at, x2: at, y1: y, y2: floor }),
     arm(from, low), arm(to, high),
     svg('circle', { cx: at, cy: y, r: 3.5 }),
     svg('text', { ...side, y: y + 4 }, name));

@@ -115,8 +115,8 @@ async function poll(signal) {
   else if (reply.ok) showList(reply.samplers);
 }
 
-function followAddress() {
-  const fields = new URLSearchParams(location.hash.slice(1));
+function followAddress(url) {
+  const fields = new URLSearchParams(new URL(url).hash.slice(1));
   asking.cancel();
   chosen = fields.get('name') ?? '';
   askedOf = '';
@@ -142,7 +142,7 @@ byId('forget').addEventListener('click', () => {
 document.addEventListener('visibilitychange', () => {
   if (!document.hidden && byId('gate').hidden) polling.start(0, poll);
 });
-addEventListener('hashchange', followAddress);
+addEventListener('hashchange', (event) => followAddress(event.newURL));
 document.querySelectorAll('.command').forEach(enableCopy);
 setText(byId('host'), location.host);
-followAddress();
+followAddress(location.href);

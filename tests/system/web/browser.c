@@ -120,12 +120,11 @@ static void attach_to_tab(void) {
     browser.session = text("\"sessionId\":%s,", answer_find(attached, "sessionId"));
 }
 
-void browser_open(const struct riffled *daemon) {
+void browser_open(void) {
     browser = (struct browser){.commands = open_pipe("commands"),
                                .messages = open_pipe("messages"),
                                .input = scratch_buffer(),
-                               .session = "",
-                               .origin = text("http://%s/", daemon->tcp)};
+                               .session = ""};
     browser.process = process_start("TMPDIR=$PWD exec \"$CHROMIUM\" " FLAGS
                                     " %s about:blank 3<commands 4>messages",
                                     geteuid() == 0 ? "--no-sandbox" : "");
@@ -134,6 +133,13 @@ void browser_open(const struct riffled *daemon) {
     browser_call("Log.enable", "{}");
     browser_call("Network.enable", "{}");
     browser_call("Emulation.setFocusEmulationEnabled", "{'enabled':true}");
+}
+
+void browser_load(const struct riffled *daemon) {
+    /* The last page's requests must all be judged by its own origin. */
+    browser_call("Page.navigate", "{'url':'about:blank'}");
+    browser_await("about:blank", "location.href");
+    browser.origin = text("http://%s/", daemon->tcp);
     browser_call("Page.navigate", text("{'url':'%s'}", browser.origin));
     browser_await(daemon->tcp, "shown('#host')");
 }

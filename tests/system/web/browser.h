@@ -20,9 +20,12 @@ enum key {
     KEY_DOWN = 40,
 };
 
-/* Starts the program that the variable CHROMIUM names, and loads the daemon's page. */
-void browser_open(const struct riffled *daemon);
+/* Starts the program that the variable CHROMIUM names. */
+void browser_open(void);
 void browser_close(void);
+
+/* Goes to the daemon's page. */
+void browser_load(const struct riffled *daemon);
 
 /* Calls a method of the DevTools protocol, with ' for " in `params`. Returns its result. */
 const char *browser_call(const char *method, const char *params);

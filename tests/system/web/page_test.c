@@ -1,4 +1,4 @@
-/* The page in a real browser. Starting one is dear, so each test is a visit of several steps. */
+/* The page in a real browser. Starting one is dear, so this is one test of many steps. */
 #include "tests/system/web/browser.h"
 
 #include <stdio.h>
@@ -143,12 +143,12 @@ static void find_one_among_thousands(void) {
     browser_await("true", "shown('#name') === 'z2999' && shown('#summary').startsWith('No items')");
 }
 
-START_TEST(a_newcomer_gets_from_the_token_to_a_sample) {
+static void come_as_a_newcomer(void) {
     run_ok("umask 077 && echo write " TOKEN " >tokens");
     struct riffled *daemon = riffled_start("--token-file tokens");
     client = client_open(daemon->tcp, JSON_LINES);
     EXPECT_OK(ask(client, "{'op':'auth','token':'" TOKEN "'}"));
-    browser_open(daemon);
+    browser_load(daemon);
     give_the_token();
     push_as_told();
     move_the_slider();
@@ -158,9 +158,7 @@ START_TEST(a_newcomer_gets_from_the_token_to_a_sample) {
     find_one_among_thousands();
     riffled_stop(daemon);
     browser_await("The daemon does not answer. Trying again…", "shown('[role=alert]')");
-    browser_close();
 }
-END_TEST
 
 /* An operator, with awkward data */
 
@@ -176,7 +174,7 @@ static void see_markup_as_text(void) {
     browser_await("<img/src=x/onerror=alert(1)>|__proto__|items", "shown('.group h3 code')");
     browser_await("0", "all('main img, main script').length");
     visit("markup&key=items", "1 item from a window of 1");
-    visit("markup&op=estimate&field=2", "Examined 3 of a window of 3; intervals at 95% confidence");
+    visit("markup&op=estimate&field=2", "Examined all of a window of 3, so these are exact");
     expect_piece("#answer td .text", "</code><script>");
 }
 
@@ -225,7 +223,7 @@ static void see_an_estimate(void) {
     visit("values&w=100&field=1", "10 items from a window of 100");
     browser_tab_to("[name=op]");
     browser_press(KEY_RIGHT);
-    await_summary("Examined 100 of a window of 100; intervals at 95% confidence");
+    await_summary("Examined all of a window of 100, so these are exact");
     browser_await("100|0|19,949.5|19,949|19,989|19,998", "shown('#answer dt + dd')");
 
     visit("values&op=estimate&field=1&confidence=0.9",
@@ -280,13 +278,13 @@ static void see_the_damage(void) {
     browser_await("true", "shown('#ailment').includes('cut short') && !shown('#question')");
 }
 
-START_TEST(an_operator_asks_every_kind_of_question) {
+static void come_as_an_operator(void) {
     run_ok("mkdir state && echo torn >state/torn.snapshot");
     struct riffled *peer = riffled_start(NO_FLAGS);
     struct riffled *daemon =
         riffled_start("--state-dir state --peer %s --peer unix:absent.sock", peer->tcp);
     client = client_open(daemon->tcp, JSON_LINES);
-    browser_open(daemon);
+    browser_load(daemon);
     see_markup_as_text();
     see_every_digit();
     see_only_the_newest_reply();
@@ -295,6 +293,12 @@ START_TEST(an_operator_asks_every_kind_of_question) {
     see_the_fleet(peer);
     see_it_on_a_small_dark_screen();
     see_the_damage();
+}
+
+START_TEST(the_page_works_in_a_browser) {
+    browser_open();
+    come_as_a_newcomer();
+    come_as_an_operator();
     browser_close();
 }
 END_TEST
@@ -305,6 +309,5 @@ void suite_add_tests(TCase *tests) {
         exit(EXIT_SKIPPED);
     }
     harness_attach(tests);
-    tcase_add_test(tests, a_newcomer_gets_from_the_token_to_a_sample);
-    tcase_add_test(tests, an_operator_asks_every_kind_of_question);
+    tcase_add_test(tests, the_page_works_in_a_browser);
 }
