@@ -92,23 +92,37 @@ bool draws_make(struct draws *draws, const struct contents *contents,
     return draws->list && draw_part(draws->list, &contents->whole, &drawing);
 }
 
-static char *move_bytes(char *to, const void **data, size_t length) {
-    if (length > 0)
-        memcpy(to, *data, length);
-    *data = to;
-    return to + length;
+static bool copy_picks(struct draw *draw, struct arena *arena) {
+    char *next = arena_take(arena, picks_bytes(draw->picks, draw->count), 1);
+    for (size_t i = 0; next && i < draw->count; i++) {
+        riffle_item *item = &draw->picks[i].item;
+        if (item->length > 0)
+            memcpy(next, item->data, item->length);
+        item->data = next;
+        next += item->length;
+    }
+    return next != NULL;
+}
+
+/* With more picks than items, a copy for each could take `size` times what the sampler holds. */
+static bool copy_each_item_once(struct draw *draw, struct arena *arena) {
+    const char **copies = arena_take_zeroed(arena, draw->population, sizeof *copies);
+    for (size_t i = 0; copies && i < draw->count; i++) {
+        riffle_item *item = &draw->picks[i].item;
+        const char **copy = &copies[draw->seen - draw->picks[i].position];
+        if (!*copy && !(*copy = arena_copy_text(arena, (struct span){item->data, item->length})))
+            return false;
+        item->data = *copy;
+    }
+    return copies != NULL;
 }
 
 bool draws_detach(struct draws *draws, struct arena *arena) {
     for (struct draw *draw = draws->list; draw < draws->list + draws->count; draw++) {
-        char *next = arena_take(arena, picks_bytes(draw->picks, draw->count) + draw->key.length, 1);
-        if (!next)
+        draw->key.data = arena_copy_text(arena, draw->key);
+        if (!draw->key.data || !(draw->count > draw->population ? copy_each_item_once(draw, arena)
+                                                                : copy_picks(draw, arena)))
             return false;
-        const void *key = draw->key.data;
-        next = move_bytes(next, &key, draw->key.length);
-        draw->key.data = key;
-        for (size_t i = 0; i < draw->count; i++)
-            next = move_bytes(next, &draw->picks[i].item.data, draw->picks[i].item.length);
     }
     return true;
 }

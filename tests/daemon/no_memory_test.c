@@ -89,12 +89,14 @@ static const struct {
     {1, "sample", "'per_key':true,'field':'/k','match':'[01]$'"},
     {2, "estimate", "'per_key':true,'field':'/w'"},
     {3, "estimate", "'field':'/k'"},
+    {3, "sample", "'per_key':true,'match':'k'"},
     {4, "sample", "'per_key':true,'match':'3'"},
 };
 
 START_TEST(a_question_is_answered_in_full_or_refused) {
     struct subject *subject = subject_create(SPECS[QUESTIONS[_i].spec]);
     ck_assert_int_eq(subject_push(subject, items_of(1), NULL), FAULT_NONE);
+    ck_assert_int_eq(subject_push(subject, "[{'k':'single','w':1}]", NULL), FAULT_NONE);
     const char *full = subject_ask(subject, QUESTIONS[_i].op, QUESTIONS[_i].fields);
     EXPECT_OK(full);
     size_t refusals = 0;
@@ -108,6 +110,21 @@ START_TEST(a_question_is_answered_in_full_or_refused) {
         refusals += !reply;
     }
     ck_assert_uint_gt(refusals, 5);
+    subject_free(subject);
+}
+END_TEST
+
+START_TEST(an_item_that_is_drawn_often_is_copied_once) {
+    enum {
+        ITEM_BYTES = 50000
+    };
+    struct subject *subject = subject_create((struct spec){RIFFLE_REPLACEMENT, .size = 1000});
+    const char *filler = text_repeat("x", ITEM_BYTES).data;
+    ck_assert_int_eq(subject_push(subject, text("['a %s','b %s']", filler, filler), NULL),
+                     FAULT_NONE);
+    const char *reply = subject_ask(subject, "estimate", "'field':1");
+    EXPECT(reply, "{'examined':1000,'distinct':2}");
+    ck_assert_uint_lt(subject->counter.peak_bytes, (size_t)20 * ITEM_BYTES);
     subject_free(subject);
 }
 END_TEST
@@ -133,6 +150,7 @@ void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_loop_test(tests, a_push_enters_every_key_or_none, 0, COUNT_OF(SPECS));
     tcase_add_loop_test(tests, a_question_is_answered_in_full_or_refused, 0, COUNT_OF(QUESTIONS));
+    tcase_add_test(tests, an_item_that_is_drawn_often_is_copied_once);
     tcase_add_loop_test(tests, a_load_without_memory_does_not_blame_the_snapshot, 0,
                         COUNT_OF(SPECS));
 }

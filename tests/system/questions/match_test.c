@@ -20,6 +20,8 @@ START_TEST(a_field_is_a_pointer_or_a_column) {
     expect_matches(client, "'match':'','field':'2'", "'GET  /x 500','500 /y 200'");
     expect_matches(client, "'match':'(?i)get','w':2", "");
     EXPECT(SAMPLE(client, "'match':'500','q':1"), "{'population':7,'examined':7,'matched':5}");
+    EXPECT(SAMPLE(client, "'match':'y','q':2,'replace':true"),
+           "{'examined':1000,'items':['500 /y 200','500 /y 200'],'positions':[6,6]}");
 }
 END_TEST
 
