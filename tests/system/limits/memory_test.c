@@ -1,6 +1,8 @@
 /* Memory is really counted, and running out of it does no harm. */
 #include "tests/support/harness/harness.h"
 
+#include <stdio.h>
+
 enum {
     MIB = 1 << 20,
     LIMIT_MIB = 16,
@@ -48,6 +50,37 @@ START_TEST(at_max_memory_a_push_is_refused_whole) {
     ck_assert_uint_eq(ask_seen(client, "a"), seen);
     ck_assert_uint_gt(seen, LIMIT_MIB * MIB / 200);
     expect_to_recover(client, "a");
+}
+END_TEST
+
+static const char *push_long_items(struct client *client, const char *name, int count, int length) {
+    static char text[4096];
+    size_t used = (size_t)count * (size_t)length;
+    memset(text, 'x', used);
+    for (size_t end = (size_t)length; end <= used; end += (size_t)length)
+        text[end - 1] = '\n';
+    return ask_with(client, (struct span){text, used}, "{'op':'push','name':'%s'}", name);
+}
+
+/* If it took the pushes that it would not keep, they would count but never be drawn. */
+START_TEST(a_full_daemon_refuses_a_reservoirs_pushes_whatever_it_would_draw) {
+    static const char *const KINDS[] = {"'infinite'", "'replacement'", "'fixed','window':1e9"};
+    struct client *client = start(_i % DIALECTS, "");
+    EXPECT_OK(ask(client, "{'op':'create','name':'a','size':10,'seed':1,'kind':%s}", KINDS[_i]));
+    EXPECT_OK(ask_with(client, numbered_lines(1, 1000), "{'op':'push','name':'a'}"));
+    EXPECT_OK(ask(client, "{'op':'create','name':'b','size':1e5}"));
+    for (int pushes = 0; !answer_find(push_long_items(client, "b", 1, 2500), "error"); pushes++)
+        ck_assert_int_lt(pushes, LIMIT_MIB * MIB / 2000);
+    /* Each asks for little, so together they leave next to nothing. */
+    for (int i = 0; i < 500; i++) {
+        char name[16];
+        (void)snprintf(name, sizeof name, "c%d", i);
+        push_long_items(client, name, 1, 2500);
+    }
+    for (int count = 1; count <= 10; count++)
+        EXPECT_ERROR(push_long_items(client, "a", count, 300), "no_memory", "max_memory");
+    EXPECT_OK(ask(client, "{'op':'drop','name':'b'}"));
+    EXPECT(push_long_items(client, "a", 1, 300), "{'seen':1001}");
 }
 END_TEST
 
@@ -230,6 +263,8 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_loop_test(tests, at_max_memory_a_push_is_refused_whole, 0, 3);
+    tcase_add_loop_test(tests, a_full_daemon_refuses_a_reservoirs_pushes_whatever_it_would_draw, 0,
+                        3);
     add_in_both(tests, a_stream_that_cannot_go_on_is_told_how_many_went_in);
     add_in_both(tests, one_request_larger_than_memory_is_refused);
     tcase_add_test(tests, a_long_line_after_a_refused_push_stays_within_it);
