@@ -9,14 +9,18 @@ enum {
     PARALLEL_ITEMS = 16384,
 };
 
-static struct minibatch minibatch_of(const struct parcel *parcel) {
-    return (struct minibatch){
-        .count = parcel->count, .runs = parcel->first, .bytes = parcel->bytes};
+static struct minibatch minibatch_of(const struct delivery *delivery) {
+    const struct parcel *parcel = delivery->parcel;
+    return (struct minibatch){.count = parcel->count,
+                              .pace = delivery->pace,
+                              .runs = parcel->first,
+                              .bytes = parcel->bytes};
 }
 
-bool update_is_quick(const struct contents *contents, const struct parcel *parcel) {
+bool update_is_quick(const struct contents *contents, const struct delivery *delivery) {
+    const struct parcel *parcel = delivery->parcel;
     static const double ANY_WEIGHTS[QUICK_LABELS];
-    struct minibatch batch = minibatch_of(parcel);
+    struct minibatch batch = minibatch_of(delivery);
     batch.weights = contents->weight ? ANY_WEIGHTS : NULL;
     if ((contents->by || contents->weight) &&
         (parcel->count > QUICK_LABELS || parcel->bytes > QUICK_COST))
@@ -72,7 +76,9 @@ static void deal_items(struct update *update) {
         share->items = items + used;
         share->weights = labels->weights ? weights + used : NULL;
         used += share->batch.count;
+        uint64_t pace = share_of(update->delivery->pace, share->batch.count, labels->count);
         share->batch = listed_batch(share, 0);
+        share->batch.pace = pace;
     }
     for (size_t i = 0; i < labels->count; i++) {
         if (!labels->parts[i])
@@ -138,7 +144,7 @@ bool update_prepare(struct update *update, struct contents *contents,
     update->contents = contents;
     update->delivery = delivery;
     update->published = false;
-    update->whole = (struct share){.part = &contents->whole, .batch = minibatch_of(parcel)};
+    update->whole = (struct share){.part = &contents->whole, .batch = minibatch_of(delivery)};
     update->labelled = (contents->by || contents->weight) && parcel->count > 0;
     if (update->labelled && !label(update, fault))
         return false;

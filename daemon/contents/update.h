@@ -21,6 +21,7 @@ struct share {
 struct delivery {
     struct parcel *parcel; /* its runs are taken, or left for the caller to free */
     uint64_t time_ms;
+    uint64_t pace;        /* as in a minibatch */
     bool may_skip;        /* items without a valid weight, rather than fail */
     const char *producer; /* or NULL */
     uint64_t seq;
@@ -43,7 +44,7 @@ struct update {
 };
 
 /* Whether the loop can afford to do it. The parcel must be sealed. */
-bool update_is_quick(const struct contents *contents, const struct parcel *parcel);
+bool update_is_quick(const struct contents *contents, const struct delivery *delivery);
 
 /* Call update_finish() also if this or the next fails. */
 bool update_prepare(struct update *update, struct contents *contents,
