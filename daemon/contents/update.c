@@ -70,13 +70,14 @@ static void deal_items(struct update *update) {
     }
     riffle_item *items = (void *)(update->keyed + update->keyed_count);
     double *weights = (void *)(items + labels->count);
+    uint64_t offered = update->delivery->parcel->count;
     size_t used = 0;
     for (struct share *share = update->keyed; share < update->keyed + update->keyed_count;
          share++) {
         share->items = items + used;
         share->weights = labels->weights ? weights + used : NULL;
         used += share->batch.count;
-        uint64_t pace = share_of(update->delivery->pace, share->batch.count, labels->count);
+        uint64_t pace = share_of(update->delivery->pace, share->batch.count, offered);
         share->batch = listed_batch(share, 0);
         share->batch.pace = pace;
     }
@@ -84,7 +85,7 @@ static void deal_items(struct update *update) {
         if (!labels->parts[i])
             continue;
         struct share *share = &update->keyed[labels->parts[i]->share - 1];
-        if (share->weights)
+        if (labels->weights)
             share->weights[share->batch.count] = labels->weights[i];
         share->items[share->batch.count++] = labels->items[i];
     }
