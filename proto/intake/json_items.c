@@ -10,12 +10,14 @@
 #include <inttypes.h>
 
 enum {
-    BATCH_VALUES = 1024
+    BATCH_VALUES = 1024,
+    MAX_GAP = 2,
 };
 
 struct value_run {
     struct run run;
     const riffle_allocator *allocator;
+    uint32_t gap;       /* the bytes that follow each value */
     uint32_t offsets[]; /* of each value and of the end, in the text that follows them */
 };
 
@@ -32,13 +34,27 @@ struct collector {
 };
 
 static riffle_item locate_value(const struct run *run, uint64_t index) {
-    const uint32_t *offsets = ((const struct value_run *)run)->offsets;
+    const struct value_run *batch = (const struct value_run *)run;
+    const uint32_t *offsets = batch->offsets;
     const char *text = (const char *)(offsets + run->count + 1);
-    return (riffle_item){text + offsets[index], offsets[index + 1] - offsets[index], ITEM_JSON};
+    uint32_t length = offsets[index + 1] - offsets[index] - batch->gap;
+    return (riffle_item){text + offsets[index], length, ITEM_JSON};
 }
 
 static void release_values(struct run *run) {
     allocator_give(CONTAINER_OF(run, struct value_run, run)->allocator, run, run->memory);
+}
+
+/* If the same short separator is between all values, one copy can take them along with it. */
+static uint32_t even_gap(const struct span *values, size_t count) {
+    size_t gap = 0;
+    for (size_t i = 1; i < count; i++) {
+        size_t here = (size_t)(values[i].data - values[i - 1].data) - values[i - 1].length;
+        if (here > MAX_GAP || (i > 1 && here != gap))
+            return 0;
+        gap = here;
+    }
+    return (uint32_t)gap;
 }
 
 static void copy_values(struct value_run *batch, const struct span *values, size_t count) {
@@ -46,15 +62,20 @@ static void copy_values(struct value_run *batch, const struct span *values, size
     uint32_t offset = 0;
     for (size_t i = 0; i < count; i++) {
         batch->offsets[i] = offset;
-        memcpy(text + offset, values[i].data, values[i].length);
-        offset += (uint32_t)values[i].length;
+        if (batch->gap == 0)
+            memcpy(text + offset, values[i].data, values[i].length);
+        offset += (uint32_t)values[i].length + batch->gap;
     }
     batch->offsets[count] = offset;
+    if (batch->gap > 0)
+        memcpy(text, values->data, offset - batch->gap);
 }
 
 static void store_batch(struct collector *collector) {
     size_t count = collector->count;
-    size_t size = sizeof(struct value_run) + (count + 1) * sizeof(uint32_t) + collector->bytes;
+    uint32_t gap = even_gap(collector->values, count);
+    size_t size =
+        sizeof(struct value_run) + (count + 1) * sizeof(uint32_t) + collector->bytes + count * gap;
     struct value_run *batch = allocator_take(collector->allocator, size);
     if (!batch) {
         collector->refusal = FAULT_NO_MEMORY;
@@ -63,6 +84,7 @@ static void store_batch(struct collector *collector) {
     batch->run = (struct run){
         .count = count, .memory = size, .item = locate_value, .release = release_values};
     batch->allocator = collector->allocator;
+    batch->gap = gap;
     copy_values(batch, collector->values, count);
     parcel_add_run(collector->parcel, &batch->run);
     collector->parcel->bytes += collector->bytes;
