@@ -14,7 +14,7 @@ enum {
     BYTES_PER_TURN = 1024 * 1024,
     BUSY_READ_BYTES = 32 * 1024,
     LOOKAHEAD_BYTES = 512, /* read along with a payload: enough for the next head */
-    TIGHT_READ_BYTES = 4 * 1024,
+    SHORT_READ_BYTES = 4 * 1024,
     WRITE_PIECES = 16,
     FLUSH_DELAY_MS = 50,
     LINGER_MS = 2000,
@@ -40,8 +40,9 @@ struct connection {
     bool output_ended;
     bool lingers; /* closing while the client still writes would reset the last reply */
     bool pumping;
-    bool expects_lines;    /* it is to send bare lines, and has sent nothing yet */
-    uint64_t input_left;   /* NEVER, unless the daemon is stopping */
+    bool read_in_place;  /* the last read was; so more that can be probably follows the next head */
+    bool expects_lines;  /* it is to send bare lines, and has sent nothing yet */
+    uint64_t input_left; /* NEVER, unless the daemon is stopping */
     struct buffer backlog; /* read, but not yet taken by the session */
     size_t backlog_used;
 
@@ -142,13 +143,16 @@ static int offer_room(struct connection *connection, struct iovec pieces[2]) {
     struct session *session = &connection->session;
     size_t room = 0;
     char *space = session->state == SESSION_HUNGRY ? session_space(session, &room) : NULL;
+    bool follows_payload = connection->read_in_place;
+    connection->read_in_place = space != NULL;
     if (space) {
         pieces[0] = (struct iovec){space, room};
         pieces[1] = (struct iovec){owner->scratch, LOOKAHEAD_BYTES};
         return 2;
     }
     bool tight = session->state == SESSION_HUNGRY && memory_is_tight(&owner->service->memory);
-    pieces[0] = (struct iovec){owner->scratch, tight ? TIGHT_READ_BYTES : SCRATCH_BYTES};
+    pieces[0] =
+        (struct iovec){owner->scratch, tight || follows_payload ? SHORT_READ_BYTES : SCRATCH_BYTES};
     pieces[1] = (struct iovec){NULL, 0};
     return 1;
 }

@@ -6,8 +6,9 @@
 
 #include <openssl/ssl.h>
 
+/* Unlike the usual sizes of HTTP chunks, so that reads do not stay in step with their headers. */
 enum {
-    SCRATCH_BYTES = 64 * 1024
+    SCRATCH_BYTES = 176 * 1024
 };
 
 /* All the connections of one loop. */

@@ -20,7 +20,8 @@ void cutter_init(struct cutter *cutter, const struct intake_config *config, stru
     cutter->block = NULL;
     cutter->ready = (struct parcel){0};
     cutter->whole = 0;
-    cutter->received = cutter->recent = cutter->too_long = 0;
+    cutter->received = cutter->too_long = 0;
+    cutter->recent = min_u64(config->earlier_bytes, BLOCK_FULL_SIZE);
     cutter->skipping = false;
     hints_init(&cutter->hints);
 }

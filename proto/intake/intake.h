@@ -18,6 +18,7 @@ struct intake_config {
     bool gzip;
     bool streaming;          /* no max_batch; long lines are skipped and counted */
     uint64_t expected_bytes; /* 0 if unknown; only a claim, so it reserves nothing */
+    uint64_t earlier_bytes;  /* that the same client has just sent; these do earn it room */
     uint64_t max_item;
     uint64_t max_batch;
     unsigned max_depth;

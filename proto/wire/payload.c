@@ -15,6 +15,7 @@ bool payload_open(struct wire *wire, struct request *request) {
         .gzip = request->http.gzip,
         .streaming = wire->streaming,
         .expected_bytes = request->bytes,
+        .earlier_bytes = request->bytes > 0 ? wire->last_push_bytes : 0,
         .max_item = wire->limits->max_item,
         .max_batch = wire->limits->max_batch,
         .max_depth = (unsigned)wire->limits->max_depth,
@@ -62,6 +63,7 @@ void payload_end(struct wire *wire, struct request *request) {
     request->too_long = intake_too_long(wire->intake);
     if (!wire->streaming)
         intake_take(wire->intake, &request->parcel);
+    wire->last_push_bytes = request->parcel.bytes;
 }
 
 void payload_close(struct wire *wire) {

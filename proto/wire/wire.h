@@ -45,6 +45,7 @@ struct wire {
     struct buffer fields;  /* and that of any other op */
     char *space;           /* what wire_space() last offered */
     bool streaming;
+    uint64_t last_push_bytes;
 
     bool ended;
     enum fault_code cut_code; /* why the input was cut short, if it was */
