@@ -9,6 +9,7 @@ enum {
     RUN_MIN_BYTES = 4096, /* copying a smaller one is cheaper than looking after it */
     LISTED_AT_ONCE = 64,
     CACHE_LINE_BYTES = 64,
+    WRITE_AHEAD_BYTES = 1024,
     PREFETCHED_BYTES = 4 * CACHE_LINE_BYTES,
     PIECE_BYTES = 1 << 20, /* of records, for one task to copy */
 };
@@ -150,6 +151,14 @@ static bool open_can_mark(const struct head *head, size_t length) {
            head->open_used + length + (open_length(head) + 1) * MARK_BYTES <= head->open->capacity;
 }
 
+/* Heads that are filled in turns have left the cache, and their turns are too short to predict. */
+static void prefetch_room(const struct block *block, size_t used, size_t length) {
+    size_t at = used + WRITE_AHEAD_BYTES;
+    size_t end = min_u64(at + min_u64(length, PREFETCHED_BYTES), block->capacity);
+    for (; at < end; at += CACHE_LINE_BYTES)
+        __builtin_prefetch(block->data + at, 1);
+}
+
 bool head_add_item(const struct head_edit *edit, riffle_item item) {
     struct head *next = edit->next;
     struct block *block = open_can_mark(next, item.length)
@@ -157,6 +166,7 @@ bool head_add_item(const struct head_edit *edit, riffle_item item) {
                               : open_block(edit, 0, (size_t)item.length + MARK_BYTES);
     if (!block)
         return false;
+    prefetch_room(block, next->open_used, item.length);
     copy_bytes(block->data + next->open_used, item.data, item.length);
     next->open_used += item.length;
     uint64_t mark = (uint64_t)next->open_used << CHAR_BIT | item.tag;

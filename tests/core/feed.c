@@ -126,6 +126,7 @@ void feed_open(struct feed_batch *batch, struct feed *feed, uint64_t seen, uint6
         make_records(batch);
     } else if (feed->form == FORM_RUNS) {
         make_runs(batch);
+        batch->minibatch.pace = feed->pace;
     } else {
         batch->minibatch.fetch = fetch;
         batch->minibatch.context = batch;

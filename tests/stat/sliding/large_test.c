@@ -28,33 +28,51 @@ struct stream {
     uint64_t batches[4];
     uint64_t rounds; /* of all those minibatches */
     uint32_t padding;
+    uint64_t paces[2]; /* of even and of odd rounds */
 };
 
 /* At size 100 the head folds at 3200 items, or at 800 from a callback. */
 static const struct stream streams[] = {
-    {"single records, just before a fold", FORM_RECORDS, 100, WIDE, {1}, 3199, 0},
-    {"single records, just after it", FORM_RECORDS, 100, WIDE, {1}, 3200, 0},
-    {"records around folding at once", FORM_RECORDS, 100, WIDE, {1599, 1600, 3199, 3201}, 2, 0},
-    {"records too long for an entry", FORM_RECORDS, 100, 9000, {5000, 77, 900}, 2, 1},
-    {"records too long to keep many", FORM_RECORDS, 100, WIDE, {1600, 300}, 2, 300},
-    {"records that fold by bytes", FORM_RECORDS, 100, WIDE, {41}, 20, 9000},
-    {"single callbacks", FORM_CALLBACK, 100, 2000, {1}, 2500, 0},
-    {"callbacks around folding at once", FORM_CALLBACK, 100, 20000, {400, 399, 1}, 12, 0},
-    {"callbacks around a band's end", FORM_CALLBACK, 100, WIDE, {1599, 1600, 25599, 25600}, 1, 0},
-    {"runs around folding at once", FORM_RUNS, 100, WIDE, {6400, 6399}, 1, 0},
-    {"runs held and copied", FORM_RUNS, 100, 7000, {1000, 30, 700, 3}, 6, 0},
-    {"a window of twice the size", FORM_RUNS, 1000, 2000, {700, 1, 2001}, 3, 0},
-    {"the smallest head", FORM_RECORDS, 4, 3000, {127, 1, 128, 30}, 12, 0},
-    {"one stripe", FORM_CALLBACK, 4096, 400000, {300000, 9000, 70000}, 2, 0},
-    {"two stripes", FORM_CALLBACK, 4097, 400000, {300000, 9000, 70000}, 2, 0},
-    {"a serial query, of runs", FORM_RUNS, 16383, WIDE, {400000}, 3, 0},
-    {"a parallel query, of records", FORM_RECORDS, 16384, WIDE, {900000, 100000}, 2, 0},
-    {"wider stripes", FORM_CALLBACK, 262145, WIDE, {2400000, 1500000}, 1, 0},
-    {"past 2^31", FORM_CALLBACK, 100, WIDE, {TWO_TO(31) - 1, 2, 900}, 1, 0},
-    {"past 2^32", FORM_CALLBACK, 100, TWO_TO(32) + 1, {TWO_TO(31) + 1, 999999999}, 2, 0},
-    {"past 2^53", FORM_CALLBACK, 100, WIDE, {TWO_TO(53) - 1, 2, TWO_TO(51)}, 1, 0},
-    {"ages near 2^53 in one slot", FORM_CALLBACK, 1, WIDE, {TWO_TO(53)}, 1, 0},
-    {"to 2^62", FORM_CALLBACK, 100, 5000, {TWO_TO(62) - 3000, 1900, 300, 800}, 1, 0},
+    {"single records, just before a fold", FORM_RECORDS, 100, WIDE, {1}, 3199, 0, {0}},
+    {"single records, just after it", FORM_RECORDS, 100, WIDE, {1}, 3200, 0, {0}},
+    {"records around folding at once",
+     FORM_RECORDS,
+     100,
+     WIDE,
+     {1599, 1600, 3199, 3201},
+     2,
+     0,
+     {0}},
+    {"records too long for an entry", FORM_RECORDS, 100, 9000, {5000, 77, 900}, 2, 1, {0}},
+    {"records too long to keep many", FORM_RECORDS, 100, WIDE, {1600, 300}, 2, 300, {0}},
+    {"records that fold by bytes", FORM_RECORDS, 100, WIDE, {41}, 20, 9000, {0}},
+    {"single callbacks", FORM_CALLBACK, 100, 2000, {1}, 2500, 0, {0}},
+    {"callbacks around folding at once", FORM_CALLBACK, 100, 20000, {400, 399, 1}, 12, 0, {0}},
+    {"callbacks around a band's end",
+     FORM_CALLBACK,
+     100,
+     WIDE,
+     {1599, 1600, 25599, 25600},
+     1,
+     0,
+     {0}},
+    {"runs around folding at once", FORM_RUNS, 100, WIDE, {6400, 6399}, 1, 0, {0}},
+    {"runs held and copied", FORM_RUNS, 100, 7000, {1000, 30, 700, 3}, 6, 0, {0}},
+    {"runs at a slow pace", FORM_RUNS, 100, WIDE, {399, 1, 799, 800}, 3, 0, {1, 1}},
+    {"runs at a fast pace", FORM_RUNS, 100, WIDE, {9599, 1, 3000}, 2, 0, {99999, 99999}},
+    {"runs at a changing pace", FORM_RUNS, 100, WIDE, {3000, 50}, 5, 0, {99999, 700}},
+    {"a window of twice the size", FORM_RUNS, 1000, 2000, {700, 1, 2001}, 3, 0, {0}},
+    {"the smallest head", FORM_RECORDS, 4, 3000, {127, 1, 128, 30}, 12, 0, {0}},
+    {"one stripe", FORM_CALLBACK, 4096, 400000, {300000, 9000, 70000}, 2, 0, {0}},
+    {"two stripes", FORM_CALLBACK, 4097, 400000, {300000, 9000, 70000}, 2, 0, {0}},
+    {"a serial query, of runs", FORM_RUNS, 16383, WIDE, {400000}, 3, 0, {0}},
+    {"a parallel query, of records", FORM_RECORDS, 16384, WIDE, {900000, 100000}, 2, 0, {0}},
+    {"wider stripes", FORM_CALLBACK, 262145, WIDE, {2400000, 1500000}, 1, 0, {0}},
+    {"past 2^31", FORM_CALLBACK, 100, WIDE, {TWO_TO(31) - 1, 2, 900}, 1, 0, {0}},
+    {"past 2^32", FORM_CALLBACK, 100, TWO_TO(32) + 1, {TWO_TO(31) + 1, 999999999}, 2, 0, {0}},
+    {"past 2^53", FORM_CALLBACK, 100, WIDE, {TWO_TO(53) - 1, 2, TWO_TO(51)}, 1, 0, {0}},
+    {"ages near 2^53 in one slot", FORM_CALLBACK, 1, WIDE, {TWO_TO(53)}, 1, 0, {0}},
+    {"to 2^62", FORM_CALLBACK, 100, 5000, {TWO_TO(62) - 3000, 1900, 300, 800}, 1, 0, {0}},
 };
 
 /* One way of asking, and its answers so far. */
@@ -125,6 +143,7 @@ static void run_trial(struct survey *survey, uint64_t seed) {
     struct feed feed = {stream->form, stream->padding, .run_length = 500};
     for (size_t i = 0; i < stream->rounds * COUNT_OF(stream->batches); i++) {
         uint64_t count = stream->batches[i % COUNT_OF(stream->batches)];
+        feed.pace = stream->paces[i / COUNT_OF(stream->batches) % 2];
         survey->malformed += count > 0 && feed_insert(&feed, sampler, count) != RIFFLE_OK;
     }
     for (size_t i = 0; i < VIEWS; i++)
