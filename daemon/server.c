@@ -6,7 +6,8 @@
 #include <stdlib.h>
 
 enum {
-    TRIM_INTERVAL_MS = 1000
+    TRIM_INTERVAL_MS = 1000,
+    BUSY_BYTES = 16 << 20, /* received in that time */
 };
 
 static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
@@ -21,6 +22,7 @@ struct server {
     uv_signal_t signals[COUNT_OF(SIGNALS)];
     uv_timer_t trim_timer;
     struct job trim;
+    uint64_t received_bytes; /* when that timer last fired */
 };
 
 static void on_signal(uv_signal_t *handle, int number) {
@@ -55,9 +57,15 @@ static void finish_trim(struct job *job) {
     job->run = NULL;
 }
 
+/* A busy daemon would only fault the same pages in again, so it trims only near its limit. */
 static void on_trim_timer(uv_timer_t *timer) {
     struct server *server = timer->loop->data;
-    if (server->trim.run || !memory_needs_trim(&server->service.memory))
+    const struct service *service = &server->service;
+    bool busy = service->metrics.received_bytes - server->received_bytes >= BUSY_BYTES;
+    bool has_room =
+        service->memory.heap_peak + service->memory.mapped < service->settings.max_memory / 2;
+    server->received_bytes = service->metrics.received_bytes;
+    if (server->trim.run || (busy && has_room) || !memory_needs_trim(&service->memory))
         return;
     server->trim = (struct job){.run = run_trim, .done = finish_trim};
     pool_submit(server->service.pool, &server->trim, NULL);
