@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#define WARM_LINES 2000000 /* by then each key has folded, and has the memory that it needs */
 #define MILLER_PATH "events.jsonl"
 #define MILLER_BYTES \
     UINT64_C(30000000) /* seconds of work, so that its start-up counts for little */
@@ -118,6 +119,8 @@ static double parse_lines(void *context) {
 
 struct comparison row_field_cjson(uint64_t use) {
     struct ingest ingest = ingest_start((enum field_use)use);
+    while (riffled_seen(&ingest.daemon, "logs") < WARM_LINES)
+        ingest_turn(&ingest);
     struct comparison result =
         compare((struct side){ingest_turn, &ingest},
                 (struct side){rate_turn, &(struct side){parse_lines, &ingest}});

@@ -12,6 +12,11 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
+/* Enough for a sampler to fold many times, and so to have taken the memory that it needs. */
+enum {
+    WARM_LINES = 30000
+};
+
 struct producer {
     char name[24];
     struct wire wire;
@@ -104,6 +109,9 @@ struct comparison row_many_streams(uint64_t count) {
     struct crowd crowd = crowd_start(count);
     riffled_create(&crowd.daemon, "alone", USUAL_SIZE, USUAL_WINDOW);
     struct feed alone = {crowd.daemon.local, "alone", {.seconds = settings.seconds}};
+    double first_rate = feed_crowd(&crowd);
+    while (input_lines_begun(crowd.producers[0].offset) < WARM_LINES)
+        feed_crowd(&crowd);
     struct comparison result =
         compare((struct side){feed_crowd, &crowd}, (struct side){feed_json_lines, &alone});
     uint64_t lines = 0;
@@ -111,8 +119,11 @@ struct comparison row_many_streams(uint64_t count) {
         riffled_check_sample(&crowd.daemon, crowd.producers[i].name, 10, USUAL_WINDOW);
         lines += input_lines_begun(crowd.producers[i].offset);
     }
-    comparison_note(&result, "a sampler saw %.0f lines on average; %.0f MiB resident",
-                    (double)lines / (double)count,
+    comparison_note(&result,
+                    "measured once each sampler has seen %d lines; the first turn, which faults "
+                    "their memory in, ran at %.0f MB/s; in the end a sampler had seen %.0f lines "
+                    "on average, with %.0f MiB resident",
+                    WARM_LINES, first_rate / 1e6, (double)lines / (double)count,
                     process_peak_resident_bytes(crowd.daemon.pid) / 0x1p20);
     riffled_stop(&crowd.daemon);
     free(crowd.producers);
