@@ -227,6 +227,29 @@ START_TEST(every_byte_is_judged_at_every_offset) {
 }
 END_TEST
 
+/* Long strings are skipped in blocks, whose edges may fall inside an escape. */
+START_TEST(escapes_are_judged_at_every_offset_of_a_long_string) {
+    static const struct {
+        const char *text;
+        bool valid;
+    } PIECES[] = {{"\\\"", true},        {"\\\\", true},      {"\\\\\\\"", true},
+                  {"\\\"\\\"\\n", true}, {"\xC3\xA9", true},  {"\\\"\\u00e9", true},
+                  {"\"", false},         {"\\\\\"", false},   {"\\\"\"", false},
+                  {"\\x", false},        {"\\\"\x01", false}, {"\\\"\xC3", false}};
+    char text[230];
+    for (size_t i = 0; i < COUNT_OF(PIECES); i++) {
+        size_t length = strlen(PIECES[i].text);
+        for (size_t offset = 1; offset + length < sizeof text; offset++) {
+            memset(text, 'x', sizeof text);
+            text[0] = text[sizeof text - 1] = '"';
+            memcpy(text + offset, PIECES[i].text, length);
+            struct span string = text_fenced((struct span){text, sizeof text});
+            CHECK_ON(string, json_is_valid(string) == PIECES[i].valid);
+        }
+    }
+}
+END_TEST
+
 START_TEST(random_values_pass_and_none_of_their_prefixes) {
     struct rng rng = text_rng(1);
     struct buffer text = text_buffer();
@@ -304,6 +327,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, entered_brackets_count_towards_the_limit);
     tcase_add_test(tests, every_short_number_follows_the_grammar);
     tcase_add_test(tests, every_byte_is_judged_at_every_offset);
+    tcase_add_test(tests, escapes_are_judged_at_every_offset_of_a_long_string);
     tcase_add_test(tests, random_values_pass_and_none_of_their_prefixes);
     tcase_add_test(tests, both_ways_of_reading_agree_on_damaged_text);
     tcase_add_loop_test(tests, unquoting_is_exact, 0, COUNT_OF(ESCAPED));
