@@ -36,7 +36,7 @@ static void show_details(const struct request *request, struct buffer *line) {
 
 static const struct turn ROUTES[] = {
     {ASK("GET /v1/samplers") END, "200 list"},
-    {ASK("GET http://localhost:7433/v1/samplers/a?id=1") END, "200 info a id=1"},
+    {ASK("GET http://localhost:7433/v1/samplers/a?id=1") END, "200 info a id=\"1\""},
     {ASK("GET http://localhost") END, "200 page"},
     {ASK("GET /v1/samplers/") END, "200 list"},
     {ASK("PUT /v1/samplers/a?size=1e3") END, "200 create a size=1000"},
