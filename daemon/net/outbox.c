@@ -42,9 +42,11 @@ static struct chunk *add_chunk(struct outbox *outbox) {
 }
 
 static struct chunk *shared_chunk(struct outbox *outbox) {
-    struct chunk *last = outbox->bytes > 0 ? chunk_of(outbox->chunks.previous) : NULL;
-    bool has_room = last && last->bytes.allocator == outbox->allocator &&
-                    last->bytes.length < SHARED_CHUNK_BYTES;
+    if (outbox->bytes == 0)
+        return add_chunk(outbox);
+    struct chunk *last = chunk_of(outbox->chunks.previous);
+    bool has_room =
+        last->bytes.allocator == outbox->allocator && last->bytes.length < SHARED_CHUNK_BYTES;
     return has_room ? last : add_chunk(outbox);
 }
 

@@ -29,7 +29,8 @@ START_TEST(below_rejects_the_surplus) {
     ck_assert_uint_eq(rng_next(&replay), 0);
     uint64_t expected = rng_below(&replay, 3);
     ck_assert_uint_eq(rng_below(&rng, 3), expected);
-    ck_assert_mem_eq(&rng, &replay, sizeof rng);
+    for (size_t i = 0; i < COUNT_OF(rng.state); i++)
+        ck_assert_uint_eq(rng.state[i], replay.state[i]);
 }
 END_TEST
 
