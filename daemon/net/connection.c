@@ -12,6 +12,8 @@
 
 enum {
     BYTES_PER_TURN = 1024 * 1024,
+    BYTES_PER_SHARED_TURN = 128 * 1024,
+    SHARED_MS = 2, /* turns stay short for this long after one connection follows another */
     BUSY_READ_BYTES = 32 * 1024,
     LOOKAHEAD_BYTES = 512, /* read along with a payload: enough for the next head */
     SHORT_READ_BYTES = 4 * 1024,
@@ -189,10 +191,20 @@ static bool wants_input(const struct connection *connection) {
     return !connection->input_ended && (state == SESSION_HUNGRY || state == SESSION_OVER);
 }
 
+/* Long turns save system calls, but others would have to wait for them. */
+static size_t turn_bytes(struct connection *connection) {
+    struct connections *owner = connection->owner;
+    if (owner->last_reader != (uintptr_t)connection)
+        owner->shared_until_ms = now_ms(connection) + SHARED_MS;
+    owner->last_reader = (uintptr_t)connection;
+    return now_ms(connection) < owner->shared_until_ms ? BYTES_PER_SHARED_TURN : BYTES_PER_TURN;
+}
+
 static void read_input(struct connection *connection) {
     feed_backlog(connection);
     size_t total = 0;
-    while (wants_input(connection) && connection->readable && total < BYTES_PER_TURN)
+    size_t most = turn_bytes(connection);
+    while (wants_input(connection) && connection->readable && total < most)
         total += read_once(connection);
 }
 
@@ -390,6 +402,7 @@ void connections_init(struct connections *connections, struct service *service,
     connections->service = service;
     connections->closed = closed;
     connections->count = connections->turned_away_count = 0;
+    connections->last_reader = connections->shared_until_ms = 0;
     list_init(&connections->all);
     list_init(&connections->ready);
     uv_idle_init(service->loop, &connections->ready_runner);

@@ -20,6 +20,8 @@ struct connections {
     size_t turned_away_count; /* of those */
     struct list ready;        /* those that have work to do whatever their sockets say */
     uv_idle_t ready_runner;
+    uintptr_t last_reader; /* only for comparing: it may have gone */
+    uint64_t shared_until_ms;
     char scratch[SCRATCH_BYTES];
 };
 
