@@ -52,6 +52,9 @@ static inline uint64_t share_of(uint64_t amount, uint64_t part, uint64_t whole) 
     return part == whole ? amount : (uint64_t)((uint128)amount * part / whole);
 }
 
+/* The `resize` of an allocator that is plain malloc. */
+void *resize_with_malloc(void *context, void *block, size_t old_size, size_t new_size);
+
 /* `size` must not be 0. */
 static inline void *allocator_take(const riffle_allocator *allocator, size_t size) {
     return allocator->resize(allocator->context, NULL, 0, size);

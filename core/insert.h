@@ -20,6 +20,16 @@ struct run {
     void (*prefetch)(const struct run *run, uint64_t index);
 };
 
+static inline void run_list(const struct run *run, uint64_t first, uint64_t count,
+                            riffle_item *items) {
+    if (run->items) {
+        run->items(run, first, count, items);
+        return;
+    }
+    for (uint64_t i = 0; i < count; i++)
+        items[i] = run->item(run, first + i);
+}
+
 /* Its items come from `runs`, `records` or `fetch`, whichever is set. */
 struct minibatch {
     uint64_t count;

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-static void *resize_with_malloc(void *context, void *block, size_t old_size, size_t new_size) {
+void *resize_with_malloc(void *context, void *block, size_t old_size, size_t new_size) {
     (void)context;
     (void)old_size;
     if (new_size > 0)

@@ -175,20 +175,11 @@ bool head_add_item(const struct head_edit *edit, riffle_item item) {
     return true;
 }
 
-static void list_items(const struct run *run, uint64_t first, uint64_t count, riffle_item *items) {
-    if (run->items) {
-        run->items(run, first, count, items);
-        return;
-    }
-    for (uint64_t i = 0; i < count; i++)
-        items[i] = run->item(run, first + i);
-}
-
 static bool copy_run(const struct head_edit *edit, const struct run *run, uint64_t skipped) {
     riffle_item items[LISTED_AT_ONCE];
     for (uint64_t first = skipped; first < run->count; first += LISTED_AT_ONCE) {
         uint64_t count = min_u64(run->count - first, LISTED_AT_ONCE);
-        list_items(run, first, count, items);
+        run_list(run, first, count, items);
         for (uint64_t i = 0; i < count; i++)
             if (!head_add_item(edit, items[i]))
                 return false;

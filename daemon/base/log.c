@@ -54,7 +54,10 @@ static size_t write_prefix(char *line, size_t size, enum log_level level) {
     return length + (size_t)snprintf(line + length, size - length, "%s: ", LEVELS[level].name);
 }
 
-static void write_record(enum log_level level, const char *message, unsigned long left_out) {
+__attribute__((format(printf, 3, 0))) static void
+write_record(enum log_level level, unsigned long left_out, const char *format, va_list arguments) {
+    char message[MESSAGE_SIZE];
+    (void)vsnprintf(message, sizeof message, format, arguments);
     char line[4 * MESSAGE_SIZE + 128];
     size_t length = write_prefix(line, sizeof line, level);
     for (const unsigned char *c = (const unsigned char *)message; *c; c++) {
@@ -73,12 +76,10 @@ static void write_record(enum log_level level, const char *message, unsigned lon
 void log_write(enum log_level level, const char *format, ...) {
     if (level > threshold)
         return;
-    char message[MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(message, sizeof message, format, arguments);
+    write_record(level, 0, format, arguments);
     va_end(arguments);
-    write_record(level, message, 0);
 }
 
 static bool admit(const char *format, unsigned long *left_out) {
@@ -101,10 +102,8 @@ void log_limited(enum log_level level, const char *format, ...) {
     unsigned long left_out = 0;
     if (level > threshold || !admit(format, &left_out))
         return;
-    char message[MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(message, sizeof message, format, arguments);
+    write_record(level, left_out, format, arguments);
     va_end(arguments);
-    write_record(level, message, left_out);
 }

@@ -4,16 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static void *resize(void *context, void *block, size_t old_size, size_t new_size) {
-    (void)context;
-    (void)old_size;
-    if (new_size > 0)
-        return realloc(block, new_size);
-    free(block);
-    return NULL;
-}
-
-const riffle_allocator CONFIG_ALLOCATOR = {.resize = resize};
+const riffle_allocator CONFIG_ALLOCATOR = {.resize = resize_with_malloc};
 
 static bool make_room(struct entries *entries) {
     if (entries->count < entries->capacity)

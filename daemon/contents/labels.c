@@ -72,12 +72,8 @@ static bool list_items(struct labels *labels, const struct contents *contents,
     labels->parts = contents->by ? (void *)(rest + weights_size) : NULL;
 
     riffle_item *next = labels->items;
-    for (const struct run *run = parcel->first; run; next += run->count, run = run->next) {
-        if (run->items)
-            run->items(run, 0, run->count, next);
-        for (uint64_t i = 0; !run->items && i < run->count; i++)
-            next[i] = run->item(run, i);
-    }
+    for (const struct run *run = parcel->first; run; next += run->count, run = run->next)
+        run_list(run, 0, run->count, next);
     return true;
 }
 
