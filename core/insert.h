@@ -16,8 +16,12 @@ struct run {
     void (*release)(struct run *run);
     /* May be NULL. Lists consecutive items, for less than asking for each. */
     void (*items)(const struct run *run, uint64_t first, uint64_t count, riffle_item *items);
-    /* May be NULL. Starts bringing an item into the cache. */
-    void (*prefetch)(const struct run *run, uint64_t index);
+    /*
+     * May both be NULL. `item` in two steps, so that many items' cache misses can overlap: the first
+     * starts bringing the item into the cache, and returns a clue for the second.
+     */
+    uint32_t (*seek)(const struct run *run, uint64_t index);
+    riffle_item (*sought_item)(const struct run *run, uint64_t index, uint32_t clue);
 };
 
 static inline void run_list(const struct run *run, uint64_t first, uint64_t count,

@@ -13,8 +13,8 @@ daemon_sources = files(
   'net/transport.c',
   'ops/ask.c', 'ops/call.c', 'ops/describe.c', 'ops/general.c', 'ops/manage.c', 'ops/push.c',
   'ops/reading.c',
-  'samplers/ingest.c', 'samplers/partitions.c', 'samplers/registry.c', 'samplers/sampler.c',
-  'samplers/spec.c',
+  'samplers/ingest.c', 'samplers/pace.c', 'samplers/partitions.c', 'samplers/registry.c',
+  'samplers/sampler.c', 'samplers/spec.c',
   'state/directory.c', 'state/restore.c', 'state/snapshot.c', 'state/store.c',
   'watch/exposition.c')
 daemon_deps = [proto_dep, threads_dep, dependency('libuv'), dependency('openssl'),

@@ -124,8 +124,8 @@ KERNEL size_t find_stride(const struct lines *lines, uint32_t number) {
 }
 
 /* The offset of the LF that ends an item. */
-KERNEL size_t find_end(chunk_matcher *match, const struct lines *lines, uint32_t number) {
-    size_t stride = find_stride(lines, number);
+KERNEL size_t find_end(chunk_matcher *match, const struct lines *lines, uint32_t number,
+                       size_t stride) {
     uint32_t to_skip = number - lines->index[stride];
     struct carry carry = carry_at(lines->text.data, stride * LINES_STRIDE);
     char spare[CHUNK];
@@ -158,9 +158,9 @@ KERNEL struct span line_between(const char *start, const char *newline) {
                          (size_t)(newline - start) - (newline > start && newline[-1] == '\r')};
 }
 
-KERNEL struct span kernel_locate(chunk_matcher *match, const struct lines *lines, uint32_t number) {
+KERNEL struct span kernel_locate(chunk_matcher *match, const struct lines *lines, uint32_t number, size_t stride) {
     const char *text = lines->text.data;
-    size_t end = find_end(match, lines, number);
+    size_t end = find_end(match, lines, number, stride);
     return line_between(text + find_start(match, lines->text, end), text + end);
 }
 
@@ -169,7 +169,7 @@ KERNEL void kernel_list(chunk_matcher *match, const struct lines *lines, uint32_
     if (count == 0)
         return;
     const struct span text = lines->text;
-    const char *start = first == 0 ? text.data : kernel_locate(match, lines, first).data;
+    const char *start = first == 0 ? text.data : kernel_locate(match, lines, first, find_stride(lines, first)).data;
     char spare[CHUNK];
     for (size_t offset = (size_t)(start - text.data); count > 0; offset += CHUNK) {
         uint64_t newlines = match(chunk_at(text, offset, spare), '\n');
@@ -190,8 +190,8 @@ KERNEL void kernel_list(chunk_matcher *match, const struct lines *lines, uint32_
     static uint32_t target name##_count(struct span text, uint32_t *index) {                  \
         return kernel_count(name##_match, text, index);                                       \
     }                                                                                         \
-    static struct span target name##_locate(const struct lines *lines, uint32_t number) {     \
-        return kernel_locate(name##_match, lines, number);                                    \
+    static struct span target name##_locate(const struct lines *lines, uint32_t number, uint32_t stride) {     \
+        return kernel_locate(name##_match, lines, number, stride);                                    \
     }                                                                                         \
     static void target name##_list(const struct lines *lines, uint32_t first, uint32_t count, \
                                    uint8_t tag, riffle_item *items) {                         \

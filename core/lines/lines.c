@@ -42,9 +42,11 @@ size_t lines_find_long(struct span text, size_t max_length) {
 }
 
 /* A line of the usual length starts in the stride before the one in which it ends. */
-void lines_prefetch(const struct lines *lines, uint32_t number) {
-    size_t end = (find_stride(lines, number) + 1) * LINES_STRIDE;
-    size_t start = end - min_u64(end, LINES_STRIDE + 2 * CHUNK);
-    for (end = min_u64(end + CHUNK, lines->text.length); start < end; start += CHUNK)
-        __builtin_prefetch(lines->text.data + start);
+uint32_t lines_seek(const struct lines *lines, uint32_t number) {
+    size_t stride = find_stride(lines, number);
+    uintptr_t start = (uintptr_t)lines->text.data + stride * LINES_STRIDE - 2 * CHUNK;
+#pragma GCC unroll 7
+    for (size_t i = 0; i < CHUNKS_PER_STRIDE + 3; i++)
+        __builtin_prefetch((const void *)(start + i * CHUNK));
+    return (uint32_t)stride;
 }

@@ -31,7 +31,7 @@ struct line_scanner {
     uint32_t (*count)(struct span text, uint32_t *index);
 
     /* Items are numbered from 0, and those asked for must exist. */
-    struct span (*locate)(const struct lines *lines, uint32_t number);
+    struct span (*locate)(const struct lines *lines, uint32_t number, uint32_t stride);
     void (*list)(const struct lines *lines, uint32_t first, uint32_t count, uint8_t tag,
                  riffle_item *items);
 };
@@ -40,8 +40,8 @@ static inline size_t lines_index_length(size_t text_length) {
     return (text_length + LINES_STRIDE - 1) / LINES_STRIDE;
 }
 
-/* Starts bringing into the cache the text that locating an item will read. */
-void lines_prefetch(const struct lines *lines, uint32_t number);
+/* The stride in which an item ends, for `locate`. Starts bringing its text into the cache. */
+uint32_t lines_seek(const struct lines *lines, uint32_t number);
 
 /* The fastest scanner that this processor can run. */
 const struct line_scanner *lines_scanner(void);

@@ -6,8 +6,7 @@
 
 enum {
     PREFETCH_DISTANCE = 32,
-    HEAD_PREFETCH_DISTANCE = 8,
-    SMALL_ITEM_BYTES = 32, /* a head of these stays in the cache */
+    SURVIVOR_PREFETCH_DISTANCE = 16,
 };
 
 /* The live entries of one stripe of the swept bands. */
@@ -60,6 +59,11 @@ static size_t count_survivors(struct survivors survivors, struct stripe_builder 
 static bool add_survivors(struct survivors survivors, struct stripe_builder *shared_builder) {
     struct stripe_builder builder = *shared_builder;
     for (size_t i = 0; i < survivors.count; i++) {
+        if (i + SURVIVOR_PREFETCH_DISTANCE < survivors.count) {
+            struct survivor ahead = survivors.items[i + SURVIVOR_PREFETCH_DISTANCE];
+            if (spilled_bytes(ahead.entry->length))
+                prefetch_item(stripe_item(ahead.stripe, ahead.entry));
+        }
         const struct band_entry *entry = survivors.items[i].entry;
         if (!stripe_add(&builder, builder.first_slot + entry->slot, entry->position,
                         entry->last_seen, stripe_item(survivors.items[i].stripe, entry)))
@@ -87,21 +91,38 @@ static size_t count_chosen(struct chosen chosen, struct stripe_builder builder) 
     return chosen.count;
 }
 
+static bool add_from_head(const struct head *head, const struct choice *const *choices,
+                          size_t count, struct stripe_builder *shared_builder) {
+    struct stripe_builder builder = *shared_builder;
+    uint64_t positions[GATHERED_AT_ONCE];
+    riffle_item items[GATHERED_AT_ONCE];
+    for (size_t i = 0; i < count; i++)
+        positions[i] = choices[i]->position;
+    head_gather(head, positions, count, items);
+    for (size_t i = 0; i < count; i++)
+        if (!stripe_add(&builder, choices[i]->slot, positions[i], choices[i]->last_seen, items[i]))
+            return false;
+    *shared_builder = builder;
+    return true;
+}
+
 static riffle_status add_chosen(const struct build_job *job, struct chosen chosen,
                                 struct stripe_builder *builder) {
     const struct head *head = &job->sliding->head;
-    const struct choice *end = chosen.items + chosen.count;
-    bool far_apart = job->expected_length > SMALL_ITEM_BYTES;
-    for (const struct choice *at = chosen.items; at < end; at++) {
-        if (far_apart && end - at > HEAD_PREFETCH_DISTANCE &&
-            at[HEAD_PREFETCH_DISTANCE].position < head->end)
-            head_prefetch(head, at[HEAD_PREFETCH_DISTANCE].position);
-        riffle_item item;
-        if (at->position < head->end)
-            item = head_item(head, at->position);
-        else if (!batch_item(&job->reader, at->position - head->end, &item))
-            return RIFFLE_CANCELLED;
-        if (!stripe_add(builder, at->slot, at->position, at->last_seen, item))
+    const struct choice *at = chosen.items;
+    const struct choice *end = at + chosen.count;
+    while (at < end) {
+        const struct choice *in_head[GATHERED_AT_ONCE];
+        size_t count = 0;
+        for (riffle_item item; at < end && count < GATHERED_AT_ONCE; at++) {
+            if (at->position < head->end)
+                in_head[count++] = at;
+            else if (!batch_item(&job->reader, at->position - head->end, &item))
+                return RIFFLE_CANCELLED;
+            else if (!stripe_add(builder, at->slot, at->position, at->last_seen, item))
+                return RIFFLE_NO_MEMORY;
+        }
+        if (!add_from_head(head, in_head, count, builder))
             return RIFFLE_NO_MEMORY;
     }
     return RIFFLE_OK;

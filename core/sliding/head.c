@@ -8,9 +8,7 @@ enum {
     BLOCKS_PER_HEAD = 8,
     RUN_MIN_BYTES = 4096, /* copying a smaller one is cheaper than looking after it */
     LISTED_AT_ONCE = 64,
-    CACHE_LINE_BYTES = 64,
     WRITE_AHEAD_BYTES = 1024,
-    PREFETCHED_BYTES = 4 * CACHE_LINE_BYTES,
     PIECE_BYTES = 1 << 20, /* of records, for one task to copy */
 };
 
@@ -40,22 +38,42 @@ const struct segment *head_segment(const struct head *head, uint64_t position) {
     return found;
 }
 
-riffle_item head_item(const struct head *head, uint64_t position) {
-    const struct segment *segment = head_segment(head, position);
-    uint64_t index = position - segment->first;
+static riffle_item segment_item(const struct segment *segment, uint64_t index) {
     return segment->run ? segment->run->item(segment->run, index)
                         : block_item(segment->block, index);
 }
 
-void head_prefetch(const struct head *head, uint64_t position) {
+riffle_item head_item(const struct head *head, uint64_t position) {
     const struct segment *segment = head_segment(head, position);
-    uint64_t index = position - segment->first;
-    if (!segment->run) {
-        riffle_item item = block_item(segment->block, index);
-        for (size_t at = 0; at < min_u64(item.length, PREFETCHED_BYTES); at += CACHE_LINE_BYTES)
-            __builtin_prefetch((const char *)item.data + at);
-    } else if (segment->run->prefetch) {
-        segment->run->prefetch(segment->run, index);
+    return segment_item(segment, position - segment->first);
+}
+
+/* Starts bringing what locating the item will read into the cache, and returns the run's clue. */
+static uint32_t seek(const struct segment *segment, uint64_t index) {
+    if (segment->run)
+        return segment->run->seek ? segment->run->seek(segment->run, index) : 0;
+    if (segment->block->record_size == 0)
+        __builtin_prefetch(segment->block->data + mark_offset(segment->block, index));
+    return 0;
+}
+
+void head_gather(const struct head *head, const uint64_t *positions, size_t count,
+                 riffle_item *items) {
+    const struct segment *segments[GATHERED_AT_ONCE];
+    uint32_t clues[GATHERED_AT_ONCE];
+    for (size_t i = 0; i < count; i++)
+        segments[i] = head_segment(head, positions[i]);
+    for (size_t i = 0; i < count; i++)
+        clues[i] = seek(segments[i], positions[i] - segments[i]->first);
+    for (size_t i = 0; i < count; i++) {
+        const struct run *run = segments[i]->run;
+        uint64_t index = positions[i] - segments[i]->first;
+        if (run && run->seek) {
+            items[i] = run->sought_item(run, index, clues[i]);
+        } else {
+            items[i] = segment_item(segments[i], index);
+            prefetch_item(items[i]);
+        }
     }
 }
 

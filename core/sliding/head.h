@@ -11,6 +11,10 @@
 #include "core/batch.h"
 #include "core/sliding/copy.h"
 
+enum {
+    GATHERED_AT_ONCE = 48
+};
+
 /*
  * Records lie end to end. Other items do too, and each has a mark, counted back from the end of
  * `data`, with the offset at which it ends and its tag.
@@ -47,7 +51,10 @@ static inline uint64_t head_length(const struct head *head) {
 /* The head must not be empty. */
 const struct segment *head_segment(const struct head *head, uint64_t position);
 riffle_item head_item(const struct head *head, uint64_t position);
-void head_prefetch(const struct head *head, uint64_t position);
+
+/* Finds up to GATHERED_AT_ONCE items in rounds, so that their cache misses overlap. */
+void head_gather(const struct head *head, const uint64_t *positions, size_t count,
+                 riffle_item *items);
 
 /* Adds records in place if the open block can take them. Leaves `bytes` to the caller. */
 static inline bool head_add_to_open(struct head *head, const void *records, uint32_t record_size,

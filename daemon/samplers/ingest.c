@@ -4,10 +4,6 @@
 
 #include <inttypes.h>
 
-enum {
-    PACE_PERIOD_MS = 100
-};
-
 static bool is_new(struct ingest *ingest) {
     const struct delivery *delivery = &ingest->delivery;
     if (!delivery->producer)
@@ -79,25 +75,14 @@ static void finish_queued(struct job *job) {
     finish(ingest);
 }
 
-/* A seeded sampler must not depend on timing, so it is told nothing. */
-static uint64_t note_pace(struct sampler *sampler, uint64_t count) {
-    if (sampler->contents.spec.seeded)
-        return 0;
-    struct sampler_pace *pace = &sampler->pace;
-    uint64_t period = uv_now(sampler->env->loop) / PACE_PERIOD_MS;
-    if (period != pace->period)
-        *pace =
-            (struct sampler_pace){period, {0, period == pace->period + 1 ? pace->counts[0] : 0}};
-    pace->counts[0] += count;
-    return max_u64(pace->counts[0], pace->counts[1]);
-}
-
 void ingest_start(struct ingest *ingest) {
     struct sampler *sampler = ingest->sampler;
     struct delivery *delivery = &ingest->delivery;
     if (delivery->time_ms == 0)
         delivery->time_ms = clock_now_ms(sampler->env->contents.clock);
-    delivery->pace = note_pace(sampler, delivery->parcel->count);
+    if (!sampler->contents.spec.seeded) /* a seeded one must not depend on timing */
+        delivery->pace =
+            pace_note(&sampler->pace, uv_now(sampler->env->loop), delivery->parcel->count);
     if (sampler->queued == 0 && delivery->parcel->unsealed_bytes == 0 &&
         update_is_quick(&sampler->contents, delivery) &&
         pthread_rwlock_trywrlock(&sampler->lock) == 0) {

@@ -9,6 +9,7 @@
 
 #include "daemon/base/pool.h"
 #include "daemon/contents/contents.h"
+#include "daemon/samplers/pace.h"
 
 #include <pthread.h>
 
@@ -36,12 +37,6 @@ struct sampler_saves {
     bool failing;
 };
 
-/* The items that have come in this period and the one before. */
-struct sampler_pace {
-    uint64_t period;
-    uint64_t counts[2];
-};
-
 struct sampler {
     /* Fixed once it is in the registry. */
     const struct sampler_env *env;
@@ -61,7 +56,7 @@ struct sampler {
     bool dropped;
     bool established; /* false while it exists only for a push that may yet be refused */
     bool is_shard;    /* it is a partition's */
-    struct sampler_pace pace;
+    struct pace pace;
     struct sampler_saves saves;
     struct job teardown;
 };

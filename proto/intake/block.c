@@ -89,15 +89,19 @@ static uint8_t line_tag(const struct block *block) {
     return block->format == PAYLOAD_JSONL ? ITEM_JSONL : ITEM_LINE;
 }
 
-static riffle_item locate_line(const struct run *run, uint64_t index) {
+static uint32_t seek_line(const struct run *run, uint64_t index) {
     struct lines lines = lines_of(sealed_block(run));
-    struct span line = lines_scanner()->locate(&lines, (uint32_t)index);
+    return lines_seek(&lines, (uint32_t)index);
+}
+
+static riffle_item sought_line(const struct run *run, uint64_t index, uint32_t stride) {
+    struct lines lines = lines_of(sealed_block(run));
+    struct span line = lines_scanner()->locate(&lines, (uint32_t)index, stride);
     return (riffle_item){line.data, (uint32_t)line.length, line_tag(sealed_block(run))};
 }
 
-static void prefetch_line(const struct run *run, uint64_t index) {
-    struct lines lines = lines_of(sealed_block(run));
-    lines_prefetch(&lines, (uint32_t)index);
+static riffle_item locate_line(const struct run *run, uint64_t index) {
+    return sought_line(run, index, seek_line(run, index));
 }
 
 static void list_lines(const struct run *run, uint64_t first, uint64_t count, riffle_item *items) {
@@ -121,5 +125,6 @@ void block_seal(struct block *block) {
     block->run.count = lines_scanner()->count(block_span(block), index);
     block->run.item = locate_line;
     block->run.items = list_lines;
-    block->run.prefetch = prefetch_line;
+    block->run.seek = seek_line;
+    block->run.sought_item = sought_line;
 }

@@ -59,7 +59,7 @@ static bool agrees_in_place(const struct line_scanner *scanner, struct span text
 
     struct lines lines = {text, index};
     for (uint32_t i = 0; i < count; i++) {
-        struct span line = scanner->locate(&lines, i);
+        struct span line = scanner->locate(&lines, i, lines_seek(&lines, i));
         if (!is_item(i, line.data, line.length) ||
             !lists(scanner, &lines, i, (uint32_t)min_u64(count - i, i % 3)))
             return false;
