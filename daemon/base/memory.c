@@ -1,34 +1,16 @@
 #include "daemon/base/memory.h"
 
+#include "daemon/base/heap.h"
 #include "proto/number.h"
 
 #include <limits.h>
-#include <malloc.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <sys/mman.h>
 #include <uv.h>
 
 enum {
-    MALLOC_OVERHEAD = 16,
     SMALL_INPUT_BYTES = 4 * 1024,
     SMALL_REPLY_BYTES = 16 * 1024,
-    OWN_MAPPING_BYTES = 4 << 20,
-    SPARE_HEAP_BYTES = 8 << 20,
 };
-
-/* A sanitizer checks only what comes from malloc. */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define MAPS_LARGE_BLOCKS false
-#elif defined(__has_feature)
-#define MAPS_LARGE_BLOCKS (!__has_feature(address_sanitizer) && !__has_feature(thread_sanitizer))
-#else
-#define MAPS_LARGE_BLOCKS true
-#endif
-
-static size_t charge_for(size_t size) {
-    return size > 0 ? size + MALLOC_OVERHEAD : 0;
-}
 
 /* A request that is refused is never counted, or for a moment it would get others refused too. */
 static bool charge(struct memory_class *class, size_t bytes, size_t block_size) {
@@ -59,41 +41,6 @@ static void note_heap_peak(struct memory *memory) {
 }
 
 /*
- * A large block has a mapping of its own, which grows without a copy. malloc would put it in any
- * hole that fits, and hold it twice while moving it out of there.
- */
-static size_t mapped_size(size_t size) {
-    return MAPS_LARGE_BLOCKS && size >= OWN_MAPPING_BYTES ? size : 0;
-}
-
-static void *map_block(size_t size) {
-    void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return block == MAP_FAILED ? NULL : block;
-}
-
-static void free_block(void *block, size_t size) {
-    if (mapped_size(size))
-        munmap(block, size);
-    else
-        free(block);
-}
-
-static void *resize_block(void *block, size_t old_size, size_t new_size) {
-    if (!mapped_size(old_size) && !mapped_size(new_size))
-        return block ? realloc(block, new_size) : malloc(new_size);
-    if (mapped_size(old_size) && mapped_size(new_size)) {
-        void *moved = mremap(block, old_size, new_size, MREMAP_MAYMOVE);
-        return moved == MAP_FAILED ? NULL : moved;
-    }
-    void *copy = mapped_size(new_size) ? map_block(new_size) : malloc(new_size);
-    if (copy && block) {
-        memcpy(copy, block, min_u64(old_size, new_size));
-        free_block(block, old_size);
-    }
-    return copy;
-}
-
-/*
  * Whether the heap's spare pages should go before a block grows, as it may not be able to use them.
  * A mapping never can, and a growing block leaves a trail of holes that are too small for it.
  */
@@ -101,24 +48,24 @@ static bool needs_spare_pages(const struct memory *memory, size_t old_size, size
     size_t ceiling = memory->samplers.ceiling;
     if (old_size > ceiling / 16)
         return true;
-    size_t spare = mapped_size(new_size) ? spare_heap_bytes(memory) : 0;
+    size_t spare = heap_mapped_size(new_size) ? spare_heap_bytes(memory) : 0;
     return spare > ceiling / 16 && memory->used + spare > ceiling;
 }
 
 static void count_mapping(struct memory *memory, size_t old_size, size_t new_size) {
-    if (mapped_size(old_size) != mapped_size(new_size))
-        memory->mapped += mapped_size(new_size) - mapped_size(old_size);
+    if (heap_mapped_size(old_size) != heap_mapped_size(new_size))
+        memory->mapped += heap_mapped_size(new_size) - heap_mapped_size(old_size);
 }
 
 static void *grow(struct memory_class *class, void *block, size_t old_size, size_t new_size) {
     struct memory *memory = class->memory;
-    size_t growth = charge_for(new_size) - charge_for(old_size);
+    size_t growth = heap_footprint(new_size) - heap_footprint(old_size);
     if (new_size > PTRDIFF_MAX / 2 || !charge(class, growth, new_size))
         return NULL;
     count_mapping(memory, old_size, new_size);
     if (needs_spare_pages(memory, old_size, new_size))
         memory_trim(memory);
-    void *grown = resize_block(block, old_size, new_size);
+    void *grown = heap_resize(block, old_size, new_size);
     if (grown) {
         note_heap_peak(memory);
     } else {
@@ -132,12 +79,10 @@ static void *resize(void *context, void *block, size_t old_size, size_t new_size
     struct memory_class *class = context;
     if (new_size > old_size)
         return grow(class, block, old_size, new_size);
-    void *shrunk = NULL;
-    if (new_size == 0)
-        free_block(block, old_size);
-    else if (!(shrunk = resize_block(block, old_size, new_size)))
+    void *shrunk = heap_resize(block, old_size, new_size);
+    if (!shrunk && new_size > 0)
         return NULL;
-    class->memory->used -= charge_for(old_size) - charge_for(new_size);
+    class->memory->used -= heap_footprint(old_size) - heap_footprint(new_size);
     count_mapping(class->memory, old_size, new_size);
     return shrunk;
 }
@@ -155,11 +100,7 @@ void memory_init(struct memory *memory, uint64_t limit) {
     init_class(memory, &memory->replies, SMALL_REPLY_BYTES);
     init_class(memory, &memory->essential, SIZE_MAX);
     memory_set_limit(memory, limit);
-#ifdef M_MMAP_THRESHOLD
-    /* Receive blocks come and go all the time. From the heap, they cost no page faults. */
-    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
-    mallopt(M_TRIM_THRESHOLD, SPARE_HEAP_BYTES);
-#endif
+    heap_tune();
 }
 
 void memory_set_limit(struct memory *memory, uint64_t limit) {
@@ -174,14 +115,12 @@ bool memory_is_tight(const struct memory *memory) {
 }
 
 bool memory_needs_trim(const struct memory *memory) {
-    return spare_heap_bytes(memory) > max_u64(SPARE_HEAP_BYTES, memory->used / 8);
+    return spare_heap_bytes(memory) > max_u64(HEAP_SPARE_BYTES, memory->used / 8);
 }
 
 void memory_trim(struct memory *memory) {
     memory->heap_peak = heap_bytes(memory);
-#ifdef M_TRIM_THRESHOLD
-    malloc_trim(0);
-#endif
+    heap_trim();
 }
 
 /* Returns the rest of the first line that has the prefix, in `line`, or NULL. */

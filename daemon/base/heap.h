@@ -1,0 +1,29 @@
+/*
+ * Where blocks come from: malloc, tuned for a process that turns gigabytes of mid-sized blocks over
+ * every second. There is one heap a process, and any thread may use it.
+ */
+#ifndef DAEMON_BASE_HEAP_H
+#define DAEMON_BASE_HEAP_H
+
+#include <stddef.h>
+
+enum {
+    HEAP_SPARE_BYTES = 8 << 20 /* that are not worth giving back to the system */
+};
+
+/* Call it before starting threads. */
+void heap_tune(void);
+
+/* What a block really takes. */
+size_t heap_footprint(size_t size);
+
+/* The size of a block that has a mapping of its own, and 0 for any other. */
+size_t heap_mapped_size(size_t size);
+
+/* As the `resize` of a riffle_allocator. `old_size` must be exact. */
+void *heap_resize(void *block, size_t old_size, size_t new_size);
+
+/* Gives all that is free back to the system. */
+void heap_trim(void);
+
+#endif
