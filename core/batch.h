@@ -1,4 +1,4 @@
-/* Reads any item of a minibatch, whichever of its three forms it has. */
+/* Reads any item of a minibatch, whichever of its forms it has. */
 #ifndef CORE_BATCH_H
 #define CORE_BATCH_H
 
@@ -40,6 +40,10 @@ static inline bool batch_item(const struct batch_reader *reader, uint64_t index,
     }
     if (batch->runs) {
         *item = batch_run_item(reader, index);
+        return true;
+    }
+    if (batch->items) {
+        *item = batch->items[index];
         return true;
     }
     *item = (riffle_item){0};

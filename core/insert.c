@@ -18,7 +18,7 @@ static bool is_valid(const riffle_sampler *sampler, const struct minibatch *batc
         return false;
     if (batch->records)
         return records_are_valid(batch->records, batch->record_size, batch->count);
-    return batch->count == 0 || batch->runs || batch->fetch;
+    return batch->count == 0 || batch->runs || batch->items || batch->fetch;
 }
 
 static void release_runs(struct run *run) {

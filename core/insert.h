@@ -17,8 +17,8 @@ struct run {
     /* May be NULL. Lists consecutive items, for less than asking for each. */
     void (*items)(const struct run *run, uint64_t first, uint64_t count, riffle_item *items);
     /*
-     * May both be NULL. `item` in two steps, so that many items' cache misses can overlap: the first
-     * starts bringing the item into the cache, and returns a clue for the second.
+     * May both be NULL. `item` in two steps, so that many items' cache misses can overlap: the
+     * first starts bringing the item into the cache, and returns a clue for the second.
      */
     uint32_t (*seek)(const struct run *run, uint64_t index);
     riffle_item (*sought_item)(const struct run *run, uint64_t index, uint32_t clue);
@@ -34,7 +34,7 @@ static inline void run_list(const struct run *run, uint64_t first, uint64_t coun
         items[i] = run->item(run, first + i);
 }
 
-/* Its items come from `runs`, `records` or `fetch`, whichever is set. */
+/* Its items come from `runs`, `items`, `records` or `fetch`. Only one of those is set. */
 struct minibatch {
     uint64_t count;
 
@@ -46,7 +46,8 @@ struct minibatch {
     uint64_t pace;
 
     struct run *runs;
-    uint64_t bytes; /* of all runs; the same wherever they were cut */
+    const riffle_item *items;
+    uint64_t bytes; /* of either; the same wherever the runs were cut */
 
     const void *records;
     uint32_t record_size;

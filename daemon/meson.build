@@ -6,7 +6,7 @@ daemon_sources = files(
   'base/arena.c', 'base/clock.c', 'base/entropy.c', 'base/heap.c', 'base/log.c', 'base/map.c',
   'base/memory.c', 'base/pool.c',
   'contents/contents.c', 'contents/encoding.c', 'contents/labels.c', 'contents/producers.c',
-  'contents/update.c',
+  'contents/readings.c', 'contents/update.c',
   'fleet/census.c', 'fleet/inquiry.c', 'fleet/link.c', 'fleet/messages.c', 'fleet/offer.c',
   'fleet/peers.c', 'fleet/plan.c', 'fleet/serve.c',
   'net/connection.c', 'net/listeners.c', 'net/outbox.c', 'net/session.c', 'net/sockets.c',

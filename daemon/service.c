@@ -29,7 +29,9 @@ bool service_open(struct service *service, uv_loop_t *loop, struct settings *set
                                                     pool_workers(service->pool), &service->clock},
                                        .records = &service->memory.essential.allocator,
                                        .pool = service->pool,
-                                       .loop = loop});
+                                       .loop = loop,
+                                       .memory = &service->memory,
+                                       .pace = &service->pace});
     if (!settings->state_dir) {
         log_write(LOG_LEVEL_INFO, "keeping no state on disk; --state-dir DIR keeps samplers "
                                   "across restarts");

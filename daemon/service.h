@@ -23,6 +23,7 @@ struct service {
     struct settings settings; /* a reload replaces them, so jobs take copies of what they need */
     struct tokens tokens;
     struct memory memory;
+    struct pace pace;
     struct clock clock;
     struct pool *pool;
     struct registry registry;

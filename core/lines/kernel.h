@@ -14,6 +14,8 @@ enum {
     CHUNKS_PER_STRIDE = LINES_STRIDE / CHUNK,
     PAGE = 4096,
     CHUNKS_PER_PAGE = PAGE / CHUNK,
+    NOTED_AT_ONCE = 64,
+    LIST_AHEAD = 2048, /* the text is often in the cache of the core that read it */
 };
 
 /* Sets bit i of the result if chunk[i] is `byte`, for each i below CHUNK. */
@@ -158,10 +160,31 @@ KERNEL struct span line_between(const char *start, const char *newline) {
                          (size_t)(newline - start) - (newline > start && newline[-1] == '\r')};
 }
 
-KERNEL struct span kernel_locate(chunk_matcher *match, const struct lines *lines, uint32_t number, size_t stride) {
+KERNEL struct span kernel_locate(chunk_matcher *match, const struct lines *lines, uint32_t number,
+                                 size_t stride) {
     const char *text = lines->text.data;
     size_t end = find_end(match, lines, number, stride);
     return line_between(text + find_start(match, lines->text, end), text + end);
+}
+
+/*
+ * Notes the LFs from *offset on, until it has `wanted` or a chunk's worth more, and returns how
+ * many. Whether a chunk has one is too hard to predict, so there is no branch on that.
+ */
+KERNEL size_t note_newlines(chunk_matcher *match, struct span text, size_t *offset, size_t wanted,
+                            const char **newlines) {
+    char spare[CHUNK];
+    size_t count = 0;
+    for (; count < wanted && *offset < text.length; *offset += CHUNK) {
+        const char *chunk = text.data + *offset;
+        __builtin_prefetch(text.data + min_u64(*offset + LIST_AHEAD, text.length));
+        uint64_t found = match(chunk_at(text, *offset, spare), '\n');
+        newlines[count] = chunk + __builtin_ctzll(found | (found == 0));
+        count += found != 0;
+        while ((found &= found - 1) != 0)
+            newlines[count++] = chunk + __builtin_ctzll(found);
+    }
+    return count;
 }
 
 KERNEL void kernel_list(chunk_matcher *match, const struct lines *lines, uint32_t first,
@@ -169,18 +192,18 @@ KERNEL void kernel_list(chunk_matcher *match, const struct lines *lines, uint32_
     if (count == 0)
         return;
     const struct span text = lines->text;
-    const char *start = first == 0 ? text.data : kernel_locate(match, lines, first, find_stride(lines, first)).data;
-    char spare[CHUNK];
-    for (size_t offset = (size_t)(start - text.data); count > 0; offset += CHUNK) {
-        uint64_t newlines = match(chunk_at(text, offset, spare), '\n');
-        for (; newlines != 0 && count > 0; newlines &= newlines - 1) {
-            const char *newline = text.data + offset + __builtin_ctzll(newlines);
-            struct span line = line_between(start, newline);
-            start = newline + 1;
-            if (line.length > 0) {
+    const char *start =
+        first == 0 ? text.data : kernel_locate(match, lines, first, find_stride(lines, first)).data;
+    const riffle_item *end = items + count;
+    for (size_t offset = (size_t)(start - text.data); items < end;) {
+        const char *newlines[NOTED_AT_ONCE + CHUNK];
+        size_t wanted = min_u64((size_t)(end - items), NOTED_AT_ONCE);
+        size_t noted = note_newlines(match, text, &offset, wanted, newlines);
+        for (size_t i = 0; i < noted && items < end; i++) {
+            struct span line = line_between(start, newlines[i]);
+            start = newlines[i] + 1;
+            if (line.length > 0)
                 *items++ = (riffle_item){line.data, (uint32_t)line.length, tag};
-                count--;
-            }
         }
     }
 }
@@ -190,8 +213,9 @@ KERNEL void kernel_list(chunk_matcher *match, const struct lines *lines, uint32_
     static uint32_t target name##_count(struct span text, uint32_t *index) {                  \
         return kernel_count(name##_match, text, index);                                       \
     }                                                                                         \
-    static struct span target name##_locate(const struct lines *lines, uint32_t number, uint32_t stride) {     \
-        return kernel_locate(name##_match, lines, number, stride);                                    \
+    static struct span target name##_locate(const struct lines *lines, uint32_t number,       \
+                                            uint32_t stride) {                                \
+        return kernel_locate(name##_match, lines, number, stride);                            \
     }                                                                                         \
     static void target name##_list(const struct lines *lines, uint32_t first, uint32_t count, \
                                    uint8_t tag, riffle_item *items) {                         \

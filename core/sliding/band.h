@@ -2,7 +2,7 @@
 #ifndef CORE_SLIDING_BAND_H
 #define CORE_SLIDING_BAND_H
 
-#include "core/sliding/copy.h"
+#include "core/copy.h"
 #include "core/sliding/shape.h"
 
 struct band_entry {

@@ -149,7 +149,7 @@ static riffle_status build_bands(struct fold *fold, struct age_range leaving) {
 static size_t expected_length(const struct head *head, const struct minibatch *batch) {
     if (batch->records)
         return batch->record_size;
-    uint64_t length = head_length(head) + (batch->runs ? batch->count : 0);
+    uint64_t length = head_length(head) + (batch->fetch ? 0 : batch->count);
     uint64_t mean = (head->bytes + batch->bytes) / max_u64(length, 1);
     return min_u64(mean + mean / 8, MAX_EXPECTED_LENGTH);
 }

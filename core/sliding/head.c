@@ -8,7 +8,8 @@ enum {
     BLOCKS_PER_HEAD = 8,
     RUN_MIN_BYTES = 4096, /* copying a smaller one is cheaper than looking after it */
     LISTED_AT_ONCE = 64,
-    WRITE_AHEAD_BYTES = 1024,
+    WRITE_AHEAD_BYTES = 1536,
+    MARK_AHEAD_BYTES = 128,
     PIECE_BYTES = 1 << 20, /* of records, for one task to copy */
 };
 
@@ -164,32 +165,43 @@ static struct block *open_block(const struct head_edit *edit, uint32_t record_si
     return NULL;
 }
 
-static bool open_can_mark(const struct head *head, size_t length) {
-    return head->open && head->open->record_size == 0 &&
-           head->open_used + length + (open_length(head) + 1) * MARK_BYTES <= head->open->capacity;
+static size_t room_for_marked(const struct head *head) {
+    if (!head->open || head->open->record_size > 0)
+        return 0;
+    return head->open->capacity - head->open_used - open_length(head) * MARK_BYTES;
 }
 
-/* Heads that are filled in turns have left the cache, and their turns are too short to predict. */
-static void prefetch_room(const struct block *block, size_t used, size_t length) {
-    size_t at = used + WRITE_AHEAD_BYTES;
-    size_t end = min_u64(at + min_u64(length, PREFETCHED_BYTES), block->capacity);
-    for (; at < end; at += CACHE_LINE_BYTES)
-        __builtin_prefetch(block->data + at, 1);
+/*
+ * Adds as many items as the open block has room for, and returns how many. Heads that are filled
+ * in turns have left the cache, and their turns are too short for the processor to predict.
+ */
+static size_t pack(struct head *head, const riffle_item *items, size_t count) {
+    char *data = head->open->data;
+    size_t used = head->open_used;
+    size_t marks = used + room_for_marked(head);
+    size_t packed = 0;
+    for (; packed < count && (size_t)items[packed].length + MARK_BYTES <= marks - used; packed++) {
+        riffle_item item = items[packed];
+        prefetch_item(
+            (riffle_item){data + min_u64(used + WRITE_AHEAD_BYTES, marks), item.length, 0});
+        __builtin_prefetch(data + marks - min_u64(marks, MARK_AHEAD_BYTES));
+        copy_bytes(data + used, item.data, item.length);
+        used += item.length;
+        marks -= MARK_BYTES;
+        uint64_t mark = (uint64_t)used << CHAR_BIT | item.tag;
+        memcpy(data + marks, &mark, MARK_BYTES);
+    }
+    head->open_used = used;
+    head->end += packed;
+    return packed;
 }
 
-bool head_add_item(const struct head_edit *edit, riffle_item item) {
-    struct head *next = edit->next;
-    struct block *block = open_can_mark(next, item.length)
-                              ? next->open
-                              : open_block(edit, 0, (size_t)item.length + MARK_BYTES);
-    if (!block)
-        return false;
-    prefetch_room(block, next->open_used, item.length);
-    copy_bytes(block->data + next->open_used, item.data, item.length);
-    next->open_used += item.length;
-    uint64_t mark = (uint64_t)next->open_used << CHAR_BIT | item.tag;
-    memcpy(block->data + mark_offset(block, open_length(next)), &mark, MARK_BYTES);
-    next->end++;
+bool head_add_items(const struct head_edit *edit, const riffle_item *items, size_t count) {
+    for (size_t added = 0; added < count; added += pack(edit->next, items + added, count - added)) {
+        size_t needed = (size_t)items[added].length + MARK_BYTES;
+        if (room_for_marked(edit->next) < needed && !open_block(edit, 0, needed))
+            return false;
+    }
     return true;
 }
 
@@ -198,9 +210,8 @@ static bool copy_run(const struct head_edit *edit, const struct run *run, uint64
     for (uint64_t first = skipped; first < run->count; first += LISTED_AT_ONCE) {
         uint64_t count = min_u64(run->count - first, LISTED_AT_ONCE);
         run_list(run, first, count, items);
-        for (uint64_t i = 0; i < count; i++)
-            if (!head_add_item(edit, items[i]))
-                return false;
+        if (!head_add_items(edit, items, count))
+            return false;
     }
     return true;
 }
@@ -290,13 +301,18 @@ static bool add_records(const struct head_edit *edit, const struct minibatch *ba
     return true;
 }
 
+static bool add_listed(const struct head_edit *edit, const struct minibatch *batch) {
+    uint64_t skipped = edit->next->end - edit->current->end;
+    return head_add_items(edit, batch->items + skipped, batch->count - skipped);
+}
+
 /* Only now do the lengths of these items become known. */
 static riffle_status add_fetched(const struct head_edit *edit, const struct minibatch *batch) {
     for (uint64_t i = edit->next->end - edit->current->end; i < batch->count; i++) {
         riffle_item item = {0};
         if (!batch->fetch(batch->context, i, &item))
             return RIFFLE_CANCELLED;
-        if (!head_add_item(edit, item))
+        if (!head_add_items(edit, &item, 1))
             return RIFFLE_NO_MEMORY;
         edit->next->bytes += item.length;
     }
@@ -304,9 +320,11 @@ static riffle_status add_fetched(const struct head_edit *edit, const struct mini
 }
 
 riffle_status head_add_batch(const struct head_edit *edit, const struct minibatch *batch) {
-    if (!batch->records && !batch->runs)
+    if (batch->fetch)
         return add_fetched(edit, batch);
-    bool added = batch->records ? add_records(edit, batch) : add_runs(edit, batch);
+    bool added = batch->records ? add_records(edit, batch)
+                 : batch->runs  ? add_runs(edit, batch)
+                                : add_listed(edit, batch);
     return added ? RIFFLE_OK : RIFFLE_NO_MEMORY;
 }
 

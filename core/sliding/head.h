@@ -9,7 +9,7 @@
 #define CORE_SLIDING_HEAD_H
 
 #include "core/batch.h"
-#include "core/sliding/copy.h"
+#include "core/copy.h"
 
 enum {
     GATHERED_AT_ONCE = 48
@@ -91,7 +91,7 @@ bool head_keep(const struct head_edit *edit, uint64_t first, uint64_t bytes);
 /* Adds those items of the minibatch after the current head that are not older than `first`. */
 riffle_status head_add_batch(const struct head_edit *edit, const struct minibatch *batch);
 
-bool head_add_item(const struct head_edit *edit, riffle_item item);
+bool head_add_items(const struct head_edit *edit, const riffle_item *items, size_t count);
 
 /* How many items adding the whole minibatch would copy. */
 uint64_t head_copies(const struct minibatch *batch);

@@ -46,7 +46,7 @@ static riffle_status load_head(struct sliding *sliding, struct decoder *in) {
     sliding->head = (struct head){.first = first, .end = first, .bytes = bytes};
     struct head_edit edit = {&(struct head){0}, &sliding->head, &sliding->sampler.allocator, NULL};
     for (uint64_t i = 0; i < length && !in->failed; i++)
-        if (!head_add_item(&edit, decode_item(in)))
+        if (!head_add_items(&edit, (riffle_item[]){decode_item(in)}, 1))
             return RIFFLE_NO_MEMORY;
     return RIFFLE_OK;
 }

@@ -8,7 +8,8 @@
 #include <xxhash.h>
 
 enum {
-    FIRST_BUCKET_COUNT = 8
+    FIRST_BUCKET_COUNT = 8,
+    BUCKETS_PER_ENTRY = 4, /* so that a search seldom has a chain to follow, and to mispredict */
 };
 
 static size_t bucket_of(const struct map *map, struct span key) {
@@ -21,10 +22,10 @@ void map_free(struct map *map) {
 }
 
 bool map_reserve(struct map *map, size_t count) {
-    if (count <= map->bucket_count)
+    if (count <= map->bucket_count / BUCKETS_PER_ENTRY)
         return true;
     struct map grown = {.allocator = map->allocator, .bucket_count = FIRST_BUCKET_COUNT};
-    while (grown.bucket_count < count)
+    while (grown.bucket_count / BUCKETS_PER_ENTRY < count)
         grown.bucket_count *= 2;
     grown.buckets = allocator_take(grown.allocator, grown.bucket_count * sizeof(void *));
     if (!grown.buckets)

@@ -30,6 +30,11 @@ struct memory {
 void memory_init(struct memory *memory, uint64_t limit);
 void memory_set_limit(struct memory *memory, uint64_t limit);
 
+/* Whether there is enough to spend on speed. */
+static inline bool memory_is_plentiful(const struct memory *memory) {
+    return memory->used < memory->input.ceiling / 2;
+}
+
 /* Whether input is being refused, so that connections should hold as little as they can. */
 bool memory_is_tight(const struct memory *memory);
 

@@ -80,6 +80,10 @@ static inline struct keyed_part *keyed_part_of(struct map_entry *entry) {
     return entry ? CONTAINER_OF(entry, struct keyed_part, entry) : NULL;
 }
 
+static inline bool contents_read_fields(const struct contents *contents) {
+    return contents->by || contents->weight;
+}
+
 /* Whether an item with a new key would go without a sampler of its own. */
 static inline bool contents_keys_are_full(const struct contents *contents) {
     return contents->keys.count >= contents->spec.max_keys;

@@ -3,10 +3,10 @@
 #include "daemon/contents/producers.h"
 
 enum {
+    PARALLEL_ITEMS = 8192,
     QUICK_COST = 8192, /* items drawn, moved or copied */
     QUICK_LABELS = 32,
     QUICK_KEYED_SIZE = 2048, /* what the keys' inserts will cost is not known beforehand */
-    PARALLEL_ITEMS = 16384,
 };
 
 static struct minibatch minibatch_of(const struct delivery *delivery) {
@@ -22,22 +22,12 @@ bool update_is_quick(const struct contents *contents, const struct delivery *del
     static const double ANY_WEIGHTS[QUICK_LABELS];
     struct minibatch batch = minibatch_of(delivery);
     batch.weights = contents->weight ? ANY_WEIGHTS : NULL;
-    if ((contents->by || contents->weight) &&
+    if (contents_read_fields(contents) &&
         (parcel->count > QUICK_LABELS || parcel->bytes > QUICK_COST))
         return false;
     if (contents->by && (contents->weight || contents->spec.size > QUICK_KEYED_SIZE))
         return false;
     return insert_cost(contents->whole.core, &batch) <= QUICK_COST;
-}
-
-static bool fetch_listed(void *items, uint64_t index, riffle_item *item) {
-    *item = ((const riffle_item *)items)[index];
-    return true;
-}
-
-static struct minibatch listed_batch(const struct share *share, uint64_t count) {
-    return (struct minibatch){
-        .count = count, .fetch = fetch_listed, .context = share->items, .weights = share->weights};
 }
 
 static struct keyed_part *keyed_of(const struct share *share) {
@@ -47,7 +37,7 @@ static struct keyed_part *keyed_of(const struct share *share) {
 /* Numbers the keys that occur, and returns how many do. */
 static uint32_t number_keys(struct update *update) {
     uint32_t count = 0;
-    for (size_t i = 0; i < update->labels.count; i++) {
+    for (size_t i = 0; i < update->labels.readings->count; i++) {
         struct keyed_part *keyed = update->labels.parts[i];
         if (!keyed)
             update->unkeyed++;
@@ -60,8 +50,9 @@ static uint32_t number_keys(struct update *update) {
 /* A counting sort by key, into the lists that follow the shares. */
 static void deal_items(struct update *update) {
     const struct labels *labels = &update->labels;
+    const struct readings *readings = labels->readings;
     memset(update->keyed, 0, update->keyed_count * sizeof *update->keyed);
-    for (size_t i = 0; i < labels->count; i++) {
+    for (size_t i = 0; i < readings->count; i++) {
         if (labels->parts[i]) {
             struct share *share = &update->keyed[labels->parts[i]->share - 1];
             share->part = &labels->parts[i]->part;
@@ -69,57 +60,65 @@ static void deal_items(struct update *update) {
         }
     }
     riffle_item *items = (void *)(update->keyed + update->keyed_count);
-    double *weights = (void *)(items + labels->count);
+    double *weights = (void *)(items + readings->count);
     uint64_t offered = update->delivery->parcel->count;
+    uint64_t whole_pace = update->delivery->pace;
     size_t used = 0;
     for (struct share *share = update->keyed; share < update->keyed + update->keyed_count;
          share++) {
         share->items = items + used;
-        share->weights = labels->weights ? weights + used : NULL;
+        share->weights = readings->weights ? weights + used : NULL;
         used += share->batch.count;
-        uint64_t pace = share_of(update->delivery->pace, share->batch.count, offered);
-        share->batch = listed_batch(share, 0);
-        share->batch.pace = pace;
+        uint64_t pace = max_u64(share_of(whole_pace, share->batch.count, offered), whole_pace > 0);
+        share->batch =
+            (struct minibatch){.pace = pace, .items = share->items, .weights = share->weights};
     }
-    for (size_t i = 0; i < labels->count; i++) {
+    for (size_t i = 0; i < readings->count; i++) {
         if (!labels->parts[i])
             continue;
         struct share *share = &update->keyed[labels->parts[i]->share - 1];
-        if (labels->weights)
-            share->weights[share->batch.count] = labels->weights[i];
-        share->items[share->batch.count++] = labels->items[i];
+        if (readings->weights)
+            share->weights[share->batch.count] = readings->weights[i];
+        share->batch.bytes += readings->items[i].length;
+        share->items[share->batch.count++] = readings->items[i];
     }
 }
 
 static bool share_among_keys(struct update *update) {
     const struct labels *labels = &update->labels;
+    const struct readings *readings = labels->readings;
     uint32_t count = number_keys(update);
     if (count == 0)
         return true;
-    size_t item_size = sizeof(riffle_item) + (labels->weights ? sizeof(double) : 0);
-    update->keyed_size = count * sizeof(struct share) + labels->count * item_size;
+    size_t item_size = sizeof(riffle_item) + (readings->weights ? sizeof(double) : 0);
+    update->keyed_size = count * sizeof(struct share) + readings->count * item_size;
     update->keyed = allocator_take(update->contents->env->allocator, update->keyed_size);
     if (update->keyed) {
         update->keyed_count = count;
         deal_items(update);
     }
-    for (size_t i = 0; i < labels->count; i++)
+    for (size_t i = 0; i < readings->count; i++)
         if (labels->parts[i])
             labels->parts[i]->share = 0;
     return update->keyed != NULL;
 }
 
-static bool label(struct update *update, struct fault *fault) {
-    const struct delivery *delivery = update->delivery;
+static bool label(struct update *update, struct delivery *delivery, struct fault *fault) {
+    const struct contents *contents = update->contents;
     struct labels *labels = &update->labels;
     update->keyed = NULL;
     update->keyed_count = update->keyed_size = update->unkeyed = 0;
-    if (!labels_read(labels, update->contents, delivery->parcel, delivery->may_skip, fault))
+    struct readings *readings = delivery->readings;
+    delivery->readings = NULL;
+    if (!readings)
+        readings = readings_take(contents, delivery->parcel, &contents->env->workers);
+    if (!labels_make(labels, contents, readings, delivery->may_skip, fault))
         return false;
-    if (labels->weights) {
-        update->whole.items = labels->items;
-        update->whole.weights = labels->weights;
-        update->whole.batch = listed_batch(&update->whole, labels->count);
+    if (readings->weights) {
+        update->whole.batch = (struct minibatch){.count = readings->count,
+                                                 .items = readings->items,
+                                                 .bytes = delivery->parcel->bytes,
+                                                 .weights = readings->weights};
     }
     return !labels->parts || share_among_keys(update) || fault_no_memory(fault);
 }
@@ -139,15 +138,15 @@ static void prepare_share(void *update, size_t index) {
     share->prepared = share->status == RIFFLE_OK;
 }
 
-bool update_prepare(struct update *update, struct contents *contents,
-                    const struct delivery *delivery, struct fault *fault) {
+bool update_prepare(struct update *update, struct contents *contents, struct delivery *delivery,
+                    struct fault *fault) {
     const struct parcel *parcel = delivery->parcel;
     update->contents = contents;
     update->delivery = delivery;
     update->published = false;
     update->whole = (struct share){.part = &contents->whole, .batch = minibatch_of(delivery)};
-    update->labelled = (contents->by || contents->weight) && parcel->count > 0;
-    if (update->labelled && !label(update, fault))
+    update->labelled = contents_read_fields(contents) && parcel->count > 0;
+    if (update->labelled && !label(update, delivery, fault))
         return false;
     workers_run(parcel->count >= PARALLEL_ITEMS ? &contents->env->workers : NULL,
                 share_count(update), prepare_share, update);

@@ -19,7 +19,8 @@ struct share {
 
 /* A minibatch, and what goes in together with it. */
 struct delivery {
-    struct parcel *parcel; /* its runs are taken, or left for the caller to free */
+    struct parcel *parcel;     /* its runs are taken, or left for the caller to free */
+    struct readings *readings; /* of the parcel, or NULL; taken or left likewise */
     uint64_t time_ms;
     uint64_t pace;        /* as in a minibatch */
     bool may_skip;        /* items without a valid weight, rather than fail */
@@ -47,8 +48,8 @@ struct update {
 bool update_is_quick(const struct contents *contents, const struct delivery *delivery);
 
 /* Call update_finish() also if this or the next fails. */
-bool update_prepare(struct update *update, struct contents *contents,
-                    const struct delivery *delivery, struct fault *fault);
+bool update_prepare(struct update *update, struct contents *contents, struct delivery *delivery,
+                    struct fault *fault);
 
 /* No query may run meanwhile. A failure changes nothing. */
 bool update_publish(struct update *update, struct fault *fault);

@@ -4,6 +4,14 @@
 
 #include <inttypes.h>
 
+enum {
+    BUSY_PACE = 100000,
+    MAX_PACE_FACTOR = 8,
+    AHEAD_MIN_QUEUED = 6, /* of the eight or nine blocks that a stream may have under way */
+    AHEAD_MAX_BYTES = 320 * 1024,
+    AHEAD_MAX_ITEMS = 4096,
+};
+
 static bool is_new(struct ingest *ingest) {
     const struct delivery *delivery = &ingest->delivery;
     if (!delivery->producer)
@@ -31,7 +39,7 @@ static bool has_headroom(const struct ingest *ingest) {
 
 static void insert(struct ingest *ingest, bool locked) {
     struct sampler *sampler = ingest->sampler;
-    const struct delivery *delivery = &ingest->delivery;
+    struct delivery *delivery = &ingest->delivery;
     uint64_t offered = delivery->parcel->count;
     struct update update;
     if (update_prepare(&update, &sampler->contents, delivery, ingest->fault)) {
@@ -66,6 +74,7 @@ static void run_queued(struct job *job) {
     struct ingest *ingest = CONTAINER_OF(job, struct ingest, job);
     parcel_seal(ingest->delivery.parcel, &ingest->sampler->env->contents.workers, ingest->fault);
     apply(ingest, false);
+    readings_free(ingest->delivery.readings);
     parcel_free(ingest->delivery.parcel);
 }
 
@@ -75,14 +84,34 @@ static void finish_queued(struct job *job) {
     finish(ingest);
 }
 
+/*
+ * A long head saves time and costs memory. So a busy daemon overstates each sampler's pace, and one
+ * that is short of memory understates it.
+ */
+static uint64_t pace_for(struct sampler *sampler, uint64_t count) {
+    const struct sampler_env *env = sampler->env;
+    uint64_t daemon_pace = pace_note(env->pace, uv_now(env->loop), count);
+    if (sampler->contents.spec.seeded) /* it must not depend on timing */
+        return 0;
+    uint64_t pace = pace_note(&sampler->pace, uv_now(env->loop), count);
+    if (!memory_is_plentiful(env->memory))
+        return 1;
+    return pace * min_u64(daemon_pace / BUSY_PACE + 1, MAX_PACE_FACTOR);
+}
+
+/* While the writer is behind, the loop would only wait for it, and has the items in its cache. */
+static bool is_worth_reading_ahead(const struct sampler *sampler, const struct parcel *parcel) {
+    return sampler->queued >= AHEAD_MIN_QUEUED && contents_read_fields(&sampler->contents) &&
+           parcel->unsealed_bytes == 0 && parcel->count > 0 && parcel->count <= AHEAD_MAX_ITEMS &&
+           parcel->bytes <= AHEAD_MAX_BYTES && memory_is_plentiful(sampler->env->memory);
+}
+
 void ingest_start(struct ingest *ingest) {
     struct sampler *sampler = ingest->sampler;
     struct delivery *delivery = &ingest->delivery;
     if (delivery->time_ms == 0)
         delivery->time_ms = clock_now_ms(sampler->env->contents.clock);
-    if (!sampler->contents.spec.seeded) /* a seeded one must not depend on timing */
-        delivery->pace =
-            pace_note(&sampler->pace, uv_now(sampler->env->loop), delivery->parcel->count);
+    delivery->pace = pace_for(sampler, delivery->parcel->count);
     if (sampler->queued == 0 && delivery->parcel->unsealed_bytes == 0 &&
         update_is_quick(&sampler->contents, delivery) &&
         pthread_rwlock_trywrlock(&sampler->lock) == 0) {
@@ -91,6 +120,8 @@ void ingest_start(struct ingest *ingest) {
         finish(ingest);
         return;
     }
+    if (is_worth_reading_ahead(sampler, delivery->parcel))
+        delivery->readings = readings_take(&sampler->contents, delivery->parcel, NULL);
     ingest->job = (struct job){.run = run_queued, .done = finish_queued};
     sampler_enqueue(sampler, &ingest->job);
 }

@@ -7,6 +7,7 @@
 #ifndef DAEMON_SAMPLERS_SAMPLER_H
 #define DAEMON_SAMPLERS_SAMPLER_H
 
+#include "daemon/base/memory.h"
 #include "daemon/base/pool.h"
 #include "daemon/contents/contents.h"
 #include "daemon/samplers/pace.h"
@@ -23,6 +24,8 @@ struct sampler_env {
     const riffle_allocator *records; /* for the struct itself, which even a damaged one needs */
     struct pool *pool;
     uv_loop_t *loop;
+    const struct memory *memory;
+    struct pace *pace; /* of them all together; the loop's own */
 };
 
 /* How far the copy on disk is behind. */

@@ -33,6 +33,10 @@ static inline struct block block_load(struct span text, const char *at) {
     return block;
 }
 
+static inline plain_block equal_to(plain_block bytes, char byte) {
+    return (plain_block)(bytes == (signed char)byte);
+}
+
 /* One bit for each byte of a comparison's result. */
 static inline uint64_t block_part_mask(plain_block hits) {
 #ifdef __SSE2__

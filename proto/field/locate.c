@@ -5,7 +5,7 @@
  */
 #include "proto/field/locate.h"
 
-#include "proto/field/block.h"
+#include "proto/field/marks.h"
 #include "proto/json/scan.h"
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
@@ -18,21 +18,10 @@ struct carry {
 };
 
 struct structure {
-    uint64_t backslashes;
     uint64_t in_string;    /* from an opening quote up to, but without, the closing one */
     uint64_t after_opener; /* the byte after each opening quote */
     uint64_t brackets;     /* outside strings */
 };
-
-static inline plain_block equal_to(plain_block bytes, char byte) {
-    return (plain_block)(bytes == (signed char)byte);
-}
-
-/* Square brackets differ from curly ones in one bit. */
-static inline plain_block brackets(plain_block bytes, char curly_bit) {
-    bytes |= (signed char)curly_bit;
-    return equal_to(bytes, '{') | equal_to(bytes, '}');
-}
 
 static inline plain_block not_blank(plain_block bytes, char space) {
     return ~(equal_to(bytes, space) | equal_to(bytes, '\t') | equal_to(bytes, '\n') |
@@ -47,13 +36,17 @@ static inline uint64_t last_bit(uint64_t mask) {
     return mask >> (BLOCK_BYTES - 1);
 }
 
+/*
+ * In a row of backslashes the first, third and so on are escapes. The subtraction borrows along
+ * each row, so that, whether it starts at an odd place or an even one, `codes` has its escapes if
+ * its length is even, and the byte after it as well if that is odd.
+ */
 static inline uint64_t escaped_bytes(uint64_t backslashes, struct carry *carry) {
-    uint64_t escaped = carry->escaped;
-    carry->escaped = 0;
-    for (backslashes &= ~escaped; backslashes; backslashes &= ~escaped & (backslashes - 1)) {
-        escaped |= lowest_bit(backslashes) << 1;
-        carry->escaped = last_bit(lowest_bit(backslashes));
-    }
+    const uint64_t odd_places = UINT64_C(0xAAAAAAAAAAAAAAAA);
+    uint64_t rows = backslashes & ~carry->escaped;
+    uint64_t codes = ((rows << 1 | odd_places) - rows) ^ odd_places;
+    uint64_t escaped = codes ^ (backslashes | carry->escaped);
+    carry->escaped = last_bit(codes & backslashes);
     return escaped;
 }
 
@@ -64,12 +57,12 @@ static inline uint64_t running_parity(uint64_t mask) {
     return mask;
 }
 
-static ALWAYS_INLINE struct structure structure_of(const struct block *block, struct carry *carry) {
-    struct structure found = {.backslashes = block_mask(block, equal_to, '\\')};
-    uint64_t quotes = block_mask(block, equal_to, '"') & ~escaped_bytes(found.backslashes, carry);
+static ALWAYS_INLINE struct structure structure_of(struct marks marks, struct carry *carry) {
+    struct structure found;
+    uint64_t quotes = marks.quotes & ~escaped_bytes(marks.backslashes, carry);
     found.in_string = running_parity(quotes) ^ (0 - carry->in_string);
     found.after_opener = (quotes & found.in_string) << 1 | carry->opened;
-    found.brackets = block_mask(block, brackets, '{' ^ '[') & ~found.in_string;
+    found.brackets = marks.brackets & ~found.in_string;
     carry->in_string = last_bit(found.in_string);
     carry->opened = last_bit(quotes & found.in_string);
     return found;
@@ -93,8 +86,8 @@ static const char *skip_escaped_name(const char *content, const char *end, struc
 }
 
 /* The place after the colon, if the string whose content starts here is a member's `name`. */
-static inline const char *skip_name(const char *content, const char *end, struct span name,
-                                    struct buffer *scratch) {
+static ALWAYS_INLINE const char *skip_name(const char *content, const char *end, struct span name,
+                                           struct buffer *scratch) {
     const char *at = content;
     const char *limit = content + min_u64(name.length, (size_t)(end - content));
     while (at < limit && *at == name.data[at - content] && *at != '"' && *at != '\\')
@@ -110,18 +103,18 @@ static inline const char *skip_name(const char *content, const char *end, struct
     return at < end && *at == ':' ? at + 1 : NULL;
 }
 
-const char *locate_member(struct span text, const char *bracket, struct span name,
-                          struct buffer *scratch) {
+static ALWAYS_INLINE const char *find_member(block_marker *mark, struct span text,
+                                             const char *bracket, struct span name,
+                                             struct buffer *scratch) {
     const char *end = text.data + text.length;
     char first = (char)(name.length > 0 ? name.data[0] : '"');
     struct carry carry = {0};
     int64_t depth = 0;
     for (size_t offset = (size_t)(bracket - text.data) + 1; offset < text.length;
          offset += BLOCK_BYTES) {
-        struct block block = block_load(text, text.data + offset);
-        struct structure found = structure_of(&block, &carry);
-        uint64_t names =
-            found.after_opener & (block_mask(&block, equal_to, first) | found.backslashes);
+        struct marks marks = mark(text, text.data + offset, first);
+        struct structure found = structure_of(marks, &carry);
+        uint64_t names = found.after_opener & (marks.wanted | marks.backslashes);
         for (uint64_t stops = names | found.brackets; stops; stops &= stops - 1) {
             const char *at = text.data + offset + __builtin_ctzll(stops);
             if (lowest_bit(stops) & found.brackets) {
@@ -136,6 +129,27 @@ const char *locate_member(struct span text, const char *bracket, struct span nam
     return NULL;
 }
 
+const char *locate_member_portably(struct span text, const char *bracket, struct span name,
+                                   struct buffer *scratch) {
+    return find_member(mark_portably, text, bracket, name, scratch);
+}
+
+#ifdef AVX2
+static const char *AVX2 locate_member_with_avx2(struct span text, const char *bracket,
+                                                struct span name, struct buffer *scratch) {
+    return find_member(mark_with_avx2, text, bracket, name, scratch);
+}
+#endif
+
+const char *locate_member(struct span text, const char *bracket, struct span name,
+                          struct buffer *scratch) {
+#ifdef AVX2
+    if (can_mark_with_avx2(text))
+        return locate_member_with_avx2(text, bracket, name, scratch);
+#endif
+    return locate_member_portably(text, bracket, name, scratch);
+}
+
 const char *locate_element(struct span text, const char *bracket, uint32_t index) {
     if (index == 0)
         return bracket + 1;
@@ -143,9 +157,9 @@ const char *locate_element(struct span text, const char *bracket, uint32_t index
     int64_t depth = 0;
     for (size_t offset = (size_t)(bracket - text.data) + 1; offset < text.length;
          offset += BLOCK_BYTES) {
-        struct block block = block_load(text, text.data + offset);
-        struct structure found = structure_of(&block, &carry);
-        uint64_t commas = block_mask(&block, equal_to, ',') & ~found.in_string;
+        struct marks marks = mark_portably(text, text.data + offset, ',');
+        struct structure found = structure_of(marks, &carry);
+        uint64_t commas = marks.wanted & ~found.in_string;
         for (uint64_t stops = commas | found.brackets; stops; stops &= stops - 1) {
             const char *at = text.data + offset + __builtin_ctzll(stops);
             if (*at != ',')

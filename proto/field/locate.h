@@ -12,6 +12,10 @@ const char *locate_member(struct span text, const char *bracket, struct span nam
                           struct buffer *scratch);
 const char *locate_element(struct span text, const char *bracket, uint32_t index);
 
+/* What locate_member() does on a processor that has nothing faster. */
+const char *locate_member_portably(struct span text, const char *bracket, struct span name,
+                                   struct buffer *scratch);
+
 /* The first column is 1. */
 struct span locate_column(struct span text, uint32_t column);
 

@@ -114,7 +114,7 @@ static bool make_room(struct cutter *cutter, size_t incoming) {
 char *cutter_space(struct cutter *cutter, size_t *room) {
     size_t left = room_left(cutter);
     bool worth_a_read =
-        cutter->block && (left > cutter->whole / 8 || left >= bytes_to_come(cutter));
+        cutter->block && (left > cutter->whole / 4 || left >= bytes_to_come(cutter));
     if (!worth_a_read && !make_room(cutter, 0))
         return NULL;
     *room = room_left(cutter);

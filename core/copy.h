@@ -1,5 +1,5 @@
-#ifndef CORE_SLIDING_COPY_H
-#define CORE_SLIDING_COPY_H
+#ifndef CORE_COPY_H
+#define CORE_COPY_H
 
 #include "core/base.h"
 

@@ -1,0 +1,122 @@
+#include "daemon/contents/readings.h"
+
+#include "proto/field/decimal.h"
+
+enum {
+    ITEMS_PER_TASK = 4096,
+    MAX_TASKS = 256,
+    LISTED_AT_ONCE = 128, /* so that their text is still in the nearest cache when it is read */
+};
+
+#define NO_WEIGHT (-1.0)
+
+struct job_sheet {
+    struct readings *readings;
+    const struct contents *contents;
+    const struct parcel *parcel;
+    atomic_bool failed;
+};
+
+/* One task's. */
+struct reader {
+    struct job_sheet *sheet;
+    struct selector_scratch scratch;
+    struct arena copies;
+};
+
+static bool extract(struct reader *reader, const struct item_field *field, riffle_item item,
+                    struct span *text) {
+    enum selection selection = selector_extract(&field->selector, item, &reader->scratch, text);
+    if (selection == SELECTION_NO_MEMORY)
+        reader->sheet->failed = true;
+    return selection == SELECTION_FOUND;
+}
+
+static double read_weight(struct reader *reader, riffle_item item) {
+    struct span text;
+    double weight = 0;
+    bool valid = extract(reader, reader->sheet->contents->weight, item, &text) &&
+                 decimal_read(text, &weight) && weight >= 0;
+    return valid ? weight + 0.0 : NO_WEIGHT; /* the sum turns -0 into 0 */
+}
+
+static struct span read_key(struct reader *reader, riffle_item item) {
+    struct span key;
+    if (!extract(reader, reader->sheet->contents->by, item, &key) || key.length > KEY_MAX_LENGTH)
+        return (struct span){0};
+    if (!selection_is_within(key, item) && !(key.data = arena_copy_text(&reader->copies, key)))
+        reader->sheet->failed = true;
+    return key;
+}
+
+static void read_items(struct reader *reader, size_t first, size_t end) {
+    const struct readings *readings = reader->sheet->readings;
+    for (size_t i = first; i < end; i++) {
+        if (readings->weights)
+            readings->weights[i] = read_weight(reader, readings->items[i]);
+        if (readings->keys)
+            readings->keys[i] = read_key(reader, readings->items[i]);
+    }
+}
+
+static void read_share(void *argument, size_t task) {
+    struct job_sheet *sheet = argument;
+    struct readings *readings = sheet->readings;
+    struct fault unused;
+    unused.code = FAULT_NONE;
+    struct reader reader = {
+        sheet, selector_scratch_open(readings->allocator), {readings->allocator, &unused, NULL}};
+    const struct run *run = sheet->parcel->first;
+    size_t run_start = 0;
+    size_t end = share_of(readings->count, task + 1, readings->tasks);
+    for (size_t at = share_of(readings->count, task, readings->tasks), count; at < end;
+         at += count) {
+        for (; run_start + run->count <= at; run = run->next)
+            run_start += run->count;
+        count = min_u64(min_u64(end, run_start + run->count) - at, LISTED_AT_ONCE);
+        run_list(run, at - run_start, count, readings->items + at);
+        read_items(&reader, at, at + count);
+    }
+    selector_scratch_free(&reader.scratch);
+    readings->copies[task] = (struct arena){readings->allocator, NULL, reader.copies.newest};
+}
+
+static struct readings *create(const struct contents *contents, size_t count) {
+    size_t tasks = min_u64(count / ITEMS_PER_TASK + 1, MAX_TASKS);
+    size_t items_at = sizeof(struct readings) + tasks * sizeof(struct arena);
+    size_t weights_at = items_at + count * sizeof(riffle_item);
+    size_t keys_at = weights_at + (contents->weight ? count * sizeof(double) : 0);
+    size_t size = keys_at + (contents->by ? count * sizeof(struct span) : 0);
+    struct readings *readings = allocator_take(contents->env->allocator, size);
+    char *start = (char *)readings;
+    if (readings)
+        *readings =
+            (struct readings){.count = count,
+                              .items = (void *)(start + items_at),
+                              .weights = contents->weight ? (void *)(start + weights_at) : NULL,
+                              .keys = contents->by ? (void *)(start + keys_at) : NULL,
+                              .allocator = contents->env->allocator,
+                              .size = size,
+                              .tasks = tasks};
+    return readings;
+}
+
+struct readings *readings_take(const struct contents *contents, const struct parcel *parcel,
+                               const riffle_workers *workers) {
+    struct job_sheet sheet = {create(contents, parcel->count), contents, parcel, false};
+    if (!sheet.readings)
+        return NULL;
+    workers_run(workers, sheet.readings->tasks, read_share, &sheet);
+    if (!sheet.failed)
+        return sheet.readings;
+    readings_free(sheet.readings);
+    return NULL;
+}
+
+void readings_free(struct readings *readings) {
+    if (!readings)
+        return;
+    for (size_t i = 0; i < readings->tasks; i++)
+        arena_free(&readings->copies[i]);
+    allocator_give(readings->allocator, readings, readings->size);
+}
