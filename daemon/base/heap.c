@@ -9,6 +9,7 @@
 
 #include <malloc.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -22,9 +23,8 @@ enum {
     STEP_BITS = 3,
     STEPS = 1 << STEP_BITS, /* grades to each doubling */
     GRADES = (GRADED_UP_TO_BITS - GRADED_ABOVE_BITS) * STEPS,
-    USED_PER_STACKED_BYTE = 32,
+    SHED_AT_ONCE = 4,
 
-    LARGE_HEAP_BYTES = 64 << 20,
     SMALL_GROWTH_BYTES = 128 << 10, /* malloc's own choice */
     LARGE_GROWTH_BYTES = 16 << 20,
     HUGE_PAGE_BYTES = 2 << 20,
@@ -46,8 +46,7 @@ struct stacked {
 static struct {
     pthread_mutex_t mutex;
     struct stacked *stacks[GRADES];
-    size_t stacked_bytes;
-    size_t used_bytes; /* in graded blocks */
+    atomic_size_t stacked_bytes;
     size_t next_to_shed;
     char *huge_start; /* the part of malloc's heap that has been told to use huge pages */
     char *huge_end;
@@ -82,7 +81,7 @@ size_t heap_footprint(size_t size) {
 /* A large heap is mostly cold, and with small pages each touch of it misses the TLB too. */
 static void follow_growth(void) {
     char *end = sbrk(0);
-    if (heap.used_bytes < LARGE_HEAP_BYTES || end == heap.huge_end)
+    if (end == heap.huge_end)
         return;
     if (!heap.huge_start) {
         heap.huge_start = end - (uintptr_t)end % HUGE_PAGE_BYTES;
@@ -125,12 +124,13 @@ static void *pop(size_t grade) {
 }
 
 /* Takes from each grade in turn, so that one that is no longer wanted empties. */
-static struct stacked *shed_down_to(size_t bytes) {
+static struct stacked *shed_down_to(size_t bytes, size_t most_blocks) {
     struct stacked *shed = NULL;
-    while (heap.stacked_bytes > bytes) {
+    while (heap.stacked_bytes > bytes && most_blocks > 0) {
         void *block = pop(heap.next_to_shed++ % GRADES);
         if (block)
             push(&shed, block);
+        most_blocks -= block != NULL;
     }
     return shed;
 }
@@ -145,23 +145,23 @@ static void free_all(struct stacked *top) {
 static void *take_graded(size_t grade) {
     pthread_mutex_lock(&heap.mutex);
     void *block = pop(grade);
-    if (!block) {
-        pthread_mutex_unlock(&heap.mutex);
-        block = malloc(grade_bytes(grade));
-        pthread_mutex_lock(&heap.mutex);
+    if (!block)
         follow_growth();
-    }
-    heap.used_bytes += block ? grade_bytes(grade) : 0;
     pthread_mutex_unlock(&heap.mutex);
-    return block;
+    return block ? block : malloc(grade_bytes(grade));
 }
 
 static void give_graded(void *block, size_t grade) {
     pthread_mutex_lock(&heap.mutex);
     push(&heap.stacks[grade], block);
     heap.stacked_bytes += grade_bytes(grade);
-    heap.used_bytes -= grade_bytes(grade);
-    struct stacked *shed = shed_down_to(heap.used_bytes / USED_PER_STACKED_BYTE);
+    pthread_mutex_unlock(&heap.mutex);
+}
+
+/* A few at a time, so that no one caller stalls when the allowance ends. */
+static void shed_some(size_t allowance) {
+    pthread_mutex_lock(&heap.mutex);
+    struct stacked *shed = shed_down_to(allowance, SHED_AT_ONCE);
     pthread_mutex_unlock(&heap.mutex);
     free_all(shed);
 }
@@ -176,17 +176,17 @@ size_t heap_mapped_size(size_t size) {
     return !ONLY_MALLOC && size >= OWN_MAPPING_BYTES ? size : 0;
 }
 
-static void *take(size_t size) {
-    if (is_graded(size))
+static void *take(size_t size, bool stacking) {
+    if (stacking && is_graded(size))
         return take_graded(grade_of(size));
     if (!heap_mapped_size(size))
-        return malloc(size);
+        return malloc(rounded(size));
     void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     return block == MAP_FAILED ? NULL : block;
 }
 
-static void give(void *block, size_t size) {
-    if (is_graded(size))
+static void give(void *block, size_t size, bool stacking) {
+    if (stacking && is_graded(size))
         give_graded(block, grade_of(size));
     else if (heap_mapped_size(size))
         munmap(block, size);
@@ -194,33 +194,34 @@ static void give(void *block, size_t size) {
         free(block);
 }
 
-static bool is_plain(size_t size) {
-    return !is_graded(size) && !heap_mapped_size(size);
-}
-
-static void *move(void *block, size_t old_size, size_t new_size) {
-    if (is_plain(old_size) && is_plain(new_size))
-        return realloc(block, new_size);
+static void *move(void *block, size_t old_size, size_t new_size, bool stacking) {
     if (heap_mapped_size(old_size) && heap_mapped_size(new_size)) {
         void *moved = mremap(block, old_size, new_size, MREMAP_MAYMOVE);
         return moved == MAP_FAILED ? NULL : moved;
     }
-    void *copy = take(new_size);
+    if (!heap_mapped_size(old_size) && !heap_mapped_size(new_size) &&
+        !(stacking && is_graded(new_size)))
+        return realloc(block, rounded(new_size));
+    void *copy = take(new_size, stacking);
     if (copy) {
         memcpy(copy, block, min_u64(old_size, new_size));
-        give(block, old_size);
+        give(block, old_size, stacking);
     }
     return copy;
 }
 
-void *heap_resize(void *block, size_t old_size, size_t new_size) {
+void *heap_resize(void *block, size_t old_size, size_t new_size, size_t allowance) {
+    if (heap.stacked_bytes > allowance)
+        shed_some(allowance);
+    bool stacking = allowance > 0;
     if (new_size == 0) {
-        give(block, old_size);
+        give(block, old_size, stacking);
         return NULL;
     }
     if (!block)
-        return take(new_size);
-    return rounded(old_size) == rounded(new_size) ? block : move(block, old_size, new_size);
+        return take(new_size, stacking);
+    return rounded(old_size) == rounded(new_size) ? block
+                                                  : move(block, old_size, new_size, stacking);
 }
 
 void heap_tune(void) {
@@ -235,7 +236,7 @@ void heap_tune(void) {
 
 void heap_trim(void) {
     pthread_mutex_lock(&heap.mutex);
-    struct stacked *shed = shed_down_to(0);
+    struct stacked *shed = shed_down_to(0, SIZE_MAX);
     stop_huge_pages();
     pthread_mutex_unlock(&heap.mutex);
     free_all(shed);

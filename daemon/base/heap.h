@@ -20,8 +20,11 @@ size_t heap_footprint(size_t size);
 /* The size of a block that has a mapping of its own, and 0 for any other. */
 size_t heap_mapped_size(size_t size);
 
-/* As the `resize` of a riffle_allocator. `old_size` must be exact. */
-void *heap_resize(void *block, size_t old_size, size_t new_size);
+/*
+ * As the `resize` of a riffle_allocator; `old_size` must be exact. With an `allowance` it keeps up
+ * to about that many bytes of freed blocks at hand, and asks for huge pages.
+ */
+void *heap_resize(void *block, size_t old_size, size_t new_size, size_t allowance);
 
 /* Gives all that is free back to the system. */
 void heap_trim(void);

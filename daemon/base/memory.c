@@ -8,6 +8,7 @@
 #include <uv.h>
 
 enum {
+    SMALL_HEAP_BYTES = 64 << 20,
     SMALL_INPUT_BYTES = 4 * 1024,
     SMALL_REPLY_BYTES = 16 * 1024,
 };
@@ -52,6 +53,13 @@ static bool needs_spare_pages(const struct memory *memory, size_t old_size, size
     return spare > ceiling / 16 && memory->used + spare > ceiling;
 }
 
+/* For the heap to spend on speed. A small one is quick as it is. */
+static size_t allowance(const struct memory *memory) {
+    size_t bytes = heap_bytes(memory);
+    return bytes > SMALL_HEAP_BYTES && memory_is_plentiful(memory) ? (bytes - SMALL_HEAP_BYTES) / 2
+                                                                   : 0;
+}
+
 static void count_mapping(struct memory *memory, size_t old_size, size_t new_size) {
     if (heap_mapped_size(old_size) != heap_mapped_size(new_size))
         memory->mapped += heap_mapped_size(new_size) - heap_mapped_size(old_size);
@@ -65,7 +73,7 @@ static void *grow(struct memory_class *class, void *block, size_t old_size, size
     count_mapping(memory, old_size, new_size);
     if (needs_spare_pages(memory, old_size, new_size))
         memory_trim(memory);
-    void *grown = heap_resize(block, old_size, new_size);
+    void *grown = heap_resize(block, old_size, new_size, allowance(memory));
     if (grown) {
         note_heap_peak(memory);
     } else {
@@ -79,7 +87,7 @@ static void *resize(void *context, void *block, size_t old_size, size_t new_size
     struct memory_class *class = context;
     if (new_size > old_size)
         return grow(class, block, old_size, new_size);
-    void *shrunk = heap_resize(block, old_size, new_size);
+    void *shrunk = heap_resize(block, old_size, new_size, allowance(class->memory));
     if (!shrunk && new_size > 0)
         return NULL;
     class->memory->used -= heap_footprint(old_size) - heap_footprint(new_size);

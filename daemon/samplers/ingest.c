@@ -5,8 +5,8 @@
 #include <inttypes.h>
 
 enum {
-    BUSY_PACE = 100000,
-    MAX_PACE_FACTOR = 8,
+    BUSY_PACE = 200000,
+    BUSY_ITEMS_PER_SLOT = 16,
     AHEAD_MIN_QUEUED = 6, /* of the eight or nine blocks that a stream may have under way */
     AHEAD_MAX_BYTES = 320 * 1024,
     AHEAD_MAX_ITEMS = 4096,
@@ -96,7 +96,9 @@ static uint64_t pace_for(struct sampler *sampler, uint64_t count) {
     uint64_t pace = pace_note(&sampler->pace, uv_now(env->loop), count);
     if (!memory_is_plentiful(env->memory))
         return 1;
-    return pace * min_u64(daemon_pace / BUSY_PACE + 1, MAX_PACE_FACTOR);
+    return daemon_pace < BUSY_PACE
+               ? pace
+               : max_u64(pace, BUSY_ITEMS_PER_SLOT * sampler->contents.spec.size);
 }
 
 /* While the writer is behind, the loop would only wait for it, and has the items in its cache. */

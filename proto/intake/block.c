@@ -62,7 +62,7 @@ struct block *block_resize(struct block *block, size_t capacity) {
 
 /* Shrinking in place would leave a long-lived stub at the head of a hole that no block fits. */
 struct block *block_trim(struct block *block) {
-    if (block->capacity <= 2 * block->length + sizeof *block)
+    if (block->capacity <= block->length + block->length * 2 / 5 + sizeof *block)
         return block;
     struct block *copy = create_like(block, block_span(block), block->length);
     if (!copy)
