@@ -39,12 +39,29 @@ static inline bool span_is(struct span span, const char *text) {
     return span.length == strlen(text) && span_starts_with(span, text);
 }
 
+/* As span_is(), but quicker for a short word that is not a literal. */
+static inline bool span_is_word(struct span span, const char *word) {
+    size_t i = 0;
+    while (word[i] != '\0' && i < span.length && span.data[i] == word[i])
+        i++;
+    return word[i] == '\0' && i == span.length;
+}
+
 static inline uint64_t min_u64(uint64_t a, uint64_t b) {
     return a < b ? a : b;
 }
 
 static inline uint64_t max_u64(uint64_t a, uint64_t b) {
     return a > b ? a : b;
+}
+
+/*
+ * For a struct of a few hundred bytes on a hot path. Told the size, gcc would use `rep stos`, which
+ * takes longer to start than memset() takes to finish.
+ */
+static inline void clear_quickly(void *start, size_t size) {
+    __asm__("" : "+r"(size));
+    memset(start, 0, size);
 }
 
 /* amount * part / whole, for a part no larger than the whole. */

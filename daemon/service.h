@@ -5,6 +5,7 @@
 #include "core/random/rng.h"
 #include "daemon/access/tokens.h"
 #include "daemon/base/memory.h"
+#include "daemon/base/tick.h"
 #include "daemon/config/settings.h"
 #include "daemon/fleet/peers.h"
 #include "daemon/samplers/registry.h"
@@ -25,6 +26,7 @@ struct service {
     struct memory memory;
     struct pace pace;
     struct clock clock;
+    struct tick tick;
     struct pool *pool;
     struct registry registry;
     struct store *store; /* NULL without a state directory */

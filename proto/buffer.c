@@ -32,13 +32,15 @@ bool buffer_grow(struct buffer *buffer, size_t room) {
 }
 
 void buffer_add_u64(struct buffer *buffer, uint64_t number) {
-    char digits[U64_DIGITS];
-    size_t first = sizeof digits;
-    do {
-        digits[--first] = (char)('0' + number % 10);
-        number /= 10;
-    } while (number > 0);
-    buffer_add(buffer, digits + first, sizeof digits - first);
+    size_t length = 1;
+    for (uint64_t power = 10; length < U64_DIGITS && number >= power; power *= 10)
+        length++;
+    char *digits = buffer_reserve(buffer, length);
+    if (!digits)
+        return;
+    buffer->length += length;
+    for (; length > 0; number /= 10)
+        digits[--length] = (char)('0' + number % 10);
 }
 
 void buffer_add_format(struct buffer *buffer, const char *format, ...) {

@@ -81,7 +81,9 @@ void head_gather(const struct head *head, const uint64_t *positions, size_t coun
 static bool holds(const struct head *head, struct segment segment) {
     if (!head || head->count == 0)
         return false;
-    const struct segment *found = head_segment(head, segment.first);
+    const struct segment *found = &head->segments[head->count - 1];
+    if (found->first > segment.first)
+        found = head_segment(head, segment.first);
     return found->run == segment.run && found->block == segment.block;
 }
 

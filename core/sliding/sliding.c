@@ -77,7 +77,7 @@ static struct extent head_limits(const struct shape *shape, const struct minibat
     uint64_t most = fetched ? limits.length : max_u64(limits.length, fast);
     uint64_t length = min_u64(max_u64(batch->pace, slow), most);
     if (length > limits.length)
-        limits.bytes = (uint64_t)((uint128)limits.bytes * length / limits.length);
+        limits.bytes = limits.bytes / limits.length * length;
     limits.length = length;
     return limits;
 }

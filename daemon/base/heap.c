@@ -15,14 +15,12 @@
 #include <unistd.h>
 
 enum {
-    MALLOC_OVERHEAD = 16,
     OWN_MAPPING_BYTES = 4 << 20,
 
-    GRADED_ABOVE_BITS = 10,
     GRADED_UP_TO_BITS = 19,
     STEP_BITS = 3,
     STEPS = 1 << STEP_BITS, /* grades to each doubling */
-    GRADES = (GRADED_UP_TO_BITS - GRADED_ABOVE_BITS) * STEPS,
+    GRADES = (GRADED_UP_TO_BITS - HEAP_SMALL_BITS) * STEPS,
     SHED_AT_ONCE = 4,
 
     SMALL_GROWTH_BYTES = 128 << 10, /* malloc's own choice */
@@ -55,16 +53,16 @@ static struct {
 /* Grades */
 
 static bool is_graded(size_t size) {
-    return !ONLY_MALLOC && size > 1 << GRADED_ABOVE_BITS && size <= 1 << GRADED_UP_TO_BITS;
+    return !ONLY_MALLOC && size > HEAP_SMALL_BYTES && size <= 1 << GRADED_UP_TO_BITS;
 }
 
 static size_t grade_of(size_t size) {
     size_t bits = 63 - (size_t)__builtin_clzll(size - 1);
-    return (bits - GRADED_ABOVE_BITS) * STEPS + ((size - 1) >> (bits - STEP_BITS)) % STEPS;
+    return (bits - HEAP_SMALL_BITS) * STEPS + ((size - 1) >> (bits - STEP_BITS)) % STEPS;
 }
 
 static size_t grade_bytes(size_t grade) {
-    return (STEPS + grade % STEPS + 1) << (grade / STEPS + GRADED_ABOVE_BITS - STEP_BITS);
+    return (STEPS + grade % STEPS + 1) << (grade / STEPS + HEAP_SMALL_BITS - STEP_BITS);
 }
 
 static size_t rounded(size_t size) {
@@ -72,7 +70,7 @@ static size_t rounded(size_t size) {
 }
 
 size_t heap_footprint(size_t size) {
-    return size > 0 ? rounded(size) + MALLOC_OVERHEAD : 0;
+    return size > 0 ? rounded(size) + HEAP_BLOCK_OVERHEAD : 0;
 }
 
 /* Huge pages. These are called with the mutex held. */

@@ -8,7 +8,10 @@
 #include <stddef.h>
 
 enum {
-    HEAP_SPARE_BYTES = 8 << 20 /* that are not worth giving back to the system */
+    HEAP_SMALL_BITS = 10,
+    HEAP_SMALL_BYTES = 1 << HEAP_SMALL_BITS, /* up to this size, a block is simply malloc's */
+    HEAP_BLOCK_OVERHEAD = 16,
+    HEAP_SPARE_BYTES = 8 << 20, /* that are not worth giving back to the system */
 };
 
 /* Call it before starting threads. */

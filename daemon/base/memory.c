@@ -5,6 +5,7 @@
 
 #include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <uv.h>
 
 enum {
@@ -83,16 +84,39 @@ static void *grow(struct memory_class *class, void *block, size_t old_size, size
     return grown;
 }
 
-static void *resize(void *context, void *block, size_t old_size, size_t new_size) {
-    struct memory_class *class = context;
-    if (new_size > old_size)
-        return grow(class, block, old_size, new_size);
+static void *shrink(struct memory_class *class, void *block, size_t old_size, size_t new_size) {
     void *shrunk = heap_resize(block, old_size, new_size, allowance(class->memory));
     if (!shrunk && new_size > 0)
         return NULL;
     class->memory->used -= heap_footprint(old_size) - heap_footprint(new_size);
     count_mapping(class->memory, old_size, new_size);
     return shrunk;
+}
+
+/* Every request takes and gives such a block, and none of the rest applies to it. */
+static void *take_small(struct memory_class *class, size_t size) {
+    if (!charge(class, size + HEAP_BLOCK_OVERHEAD, size))
+        return NULL;
+    void *block = malloc(size);
+    if (block)
+        note_heap_peak(class->memory);
+    else
+        class->memory->used -= size + HEAP_BLOCK_OVERHEAD;
+    return block;
+}
+
+static void *give_small(struct memory_class *class, void *block, size_t size) {
+    free(block);
+    class->memory->used -= size + HEAP_BLOCK_OVERHEAD;
+    return NULL;
+}
+
+static void *resize(void *context, void *block, size_t old_size, size_t new_size) {
+    if (!block && new_size > 0 && new_size <= HEAP_SMALL_BYTES)
+        return take_small(context, new_size);
+    if (block && new_size == 0 && old_size <= HEAP_SMALL_BYTES)
+        return give_small(context, block, old_size);
+    return (new_size > old_size ? grow : shrink)(context, block, old_size, new_size);
 }
 
 static void init_class(struct memory *memory, struct memory_class *class, size_t always_bytes) {

@@ -9,19 +9,19 @@ enum {
     QUICK_KEYED_SIZE = 2048, /* what the keys' inserts will cost is not known beforehand */
 };
 
-static struct minibatch minibatch_of(const struct delivery *delivery) {
-    const struct parcel *parcel = delivery->parcel;
-    return (struct minibatch){.count = parcel->count,
-                              .pace = delivery->pace,
-                              .runs = parcel->first,
-                              .bytes = parcel->bytes};
+/* `batch` starts zeroed. */
+static void describe(struct minibatch *batch, const struct delivery *delivery) {
+    batch->count = delivery->parcel->count;
+    batch->pace = delivery->pace;
+    batch->runs = delivery->parcel->first;
+    batch->bytes = delivery->parcel->bytes;
 }
 
 bool update_is_quick(const struct contents *contents, const struct delivery *delivery) {
     const struct parcel *parcel = delivery->parcel;
     static const double ANY_WEIGHTS[QUICK_LABELS];
-    struct minibatch batch = minibatch_of(delivery);
-    batch.weights = contents->weight ? ANY_WEIGHTS : NULL;
+    struct minibatch batch = {.weights = contents->weight ? ANY_WEIGHTS : NULL};
+    describe(&batch, delivery);
     if (contents_read_fields(contents) &&
         (parcel->count > QUICK_LABELS || parcel->bytes > QUICK_COST))
         return false;
@@ -144,7 +144,9 @@ bool update_prepare(struct update *update, struct contents *contents, struct del
     update->contents = contents;
     update->delivery = delivery;
     update->published = false;
-    update->whole = (struct share){.part = &contents->whole, .batch = minibatch_of(delivery)};
+    clear_quickly(&update->whole, sizeof update->whole);
+    update->whole.part = &contents->whole;
+    describe(&update->whole.batch, delivery);
     update->labelled = contents_read_fields(contents) && parcel->count > 0;
     if (update->labelled && !label(update, delivery, fault))
         return false;
@@ -204,7 +206,7 @@ bool update_publish(struct update *update, struct fault *fault) {
         insert_publish(share->part->core);
     }
     if (update->whole.batch.runs)
-        *delivery->parcel = (struct parcel){0};
+        clear_quickly(delivery->parcel, sizeof *delivery->parcel);
     if (update->labelled) {
         map_move_all(&update->labels.fresh, &contents->keys);
         contents->unkeyed += update->unkeyed;

@@ -190,6 +190,7 @@ static enum session_state read_input(struct session *session, struct span *input
 enum session_state session_feed(struct session *session, struct span *input) {
     send_due_replies(session);
     if (session->state != SESSION_OVER && !session->parsing) {
+        tick_advance(&session->service->tick);
         refresh_limits(session);
         session->state = read_input(session, input);
     }

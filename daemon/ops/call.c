@@ -70,7 +70,7 @@ void call_take_batch(struct call *call) {
 void call_start(struct call *call) {
     call->state = CALL_RUNNING;
     call->caller->running++;
-    call->started_ns = uv_hrtime();
+    call->started_ns = call->service->tick.ns;
     call_is_allowed(call);
     if (request_refused(&call->request) && call->request.op != OP_STREAM)
         call_finish(call);
@@ -120,7 +120,8 @@ void call_finish(struct call *call) {
     check_reply(call);
     if (request_refused(request)) /* the message may quote a token */
         log_limited(LOG_LEVEL_DEBUG, "refused a request as %s", fault_name(request->fault.code));
-    metrics_count_call(&call->service->metrics, request, uv_hrtime() - call->started_ns);
+    metrics_count_call(&call->service->metrics, request,
+                       tick_advance(&call->service->tick) - call->started_ns);
     if (request->parcel.first)
         parcel_free(&request->parcel);
     if (call->sampler)

@@ -148,13 +148,16 @@ void op_push(struct call *call) {
         call_finish(call);
         return;
     }
-    const char *producer = request_has(request, FIELD_PRODUCER) ? request->producer : NULL;
-    call->ingest = (struct ingest){
-        .delivery = {.parcel = &request->parcel, .producer = producer, .seq = request->seq},
-        .fault = &request->fault,
-        .max_producers = call->service->settings.max_producers,
-        .done = finish_push};
-    start_ingest(call, &call->ingest);
+    struct ingest *ingest = &call->ingest;
+    clear_quickly(ingest, sizeof *ingest);
+    ingest->delivery.parcel = &request->parcel;
+    ingest->delivery.time_ms = tick_clock_ms(&call->service->tick, &call->service->clock);
+    ingest->delivery.producer = request_has(request, FIELD_PRODUCER) ? request->producer : NULL;
+    ingest->delivery.seq = request->seq;
+    ingest->fault = &request->fault;
+    ingest->max_producers = call->service->settings.max_producers;
+    ingest->done = finish_push;
+    start_ingest(call, ingest);
 }
 
 /* A stream may never end, so what it leaves out is told as it goes. */

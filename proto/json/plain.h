@@ -19,7 +19,8 @@ enum {
 typedef signed char plain_block __attribute__((vector_size(PLAIN_BLOCK_BYTES)));
 
 static inline bool json_is_space(char byte) {
-    return byte <= ' ' && (byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t');
+    return __builtin_expect(byte <= ' ', 0) &&
+           (byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t');
 }
 
 static inline bool json_is_plain(char byte) {

@@ -92,10 +92,12 @@ static const char *skip_rest_of_string(struct json_cursor *cursor, const char *a
     return fail(cursor, at, "expected a closing quote");
 }
 
+/* Most names, and many values, end within one block. */
 static inline const char *skip_string(struct json_cursor *cursor, const char *at) {
-    at++;
-    at = json_skip_plain(at, at + min_u64((size_t)(cursor->end - at), PLAIN_BLOCK_BYTES));
-    return byte_at(cursor, at) == '"' ? at + 1 : skip_rest_of_string(cursor, at);
+    const char *stop = ++at;
+    if (cursor->end - at >= PLAIN_BLOCK_BYTES && plain_block_stops(at, &stop) && *stop == '"')
+        return stop + 1;
+    return skip_rest_of_string(cursor, stop);
 }
 
 static inline const char *skip_digits(struct json_cursor *cursor, const char *at) {
@@ -125,7 +127,8 @@ static inline const char *skip_word(struct json_cursor *cursor, const char *at, 
     return at + strlen(word);
 }
 
-static inline const char *skip_scalar(struct json_cursor *cursor, const char *at) {
+__attribute__((always_inline)) static inline const char *skip_scalar(struct json_cursor *cursor,
+                                                                     const char *at) {
     char first = byte_at(cursor, at);
     if (first == '"')
         return skip_string(cursor, at);
@@ -141,8 +144,8 @@ static inline const char *skip_scalar(struct json_cursor *cursor, const char *at
 }
 
 /* Skips a member's name and its colon. */
-static inline const char *skip_name(struct json_cursor *cursor, const char *at,
-                                    struct span *quoted_name) {
+__attribute__((always_inline)) static inline const char *
+skip_name(struct json_cursor *cursor, const char *at, struct span *quoted_name) {
     if (byte_at(cursor, at) != '"')
         return fail(cursor, at, "expected a name in double quotes");
     const char *after = skip_string(cursor, at);

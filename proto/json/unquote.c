@@ -47,12 +47,8 @@ static size_t decode_escape(struct span text, struct buffer *out) {
     return 2;
 }
 
-struct span json_unquote(struct span quoted, struct buffer *scratch) {
-    struct span text = {quoted.data + 1, quoted.length - 2};
-    const char *escape = memchr(text.data, '\\', text.length);
-    if (!escape)
-        return text;
-
+__attribute__((noinline)) static struct span unescape(struct span text, const char *escape,
+                                                      struct buffer *scratch) {
     scratch->length = 0;
     for (; escape; escape = memchr(text.data, '\\', text.length)) {
         size_t before = (size_t)(escape - text.data);
@@ -62,4 +58,10 @@ struct span json_unquote(struct span quoted, struct buffer *scratch) {
     }
     buffer_add_span(scratch, text);
     return buffer_span(scratch);
+}
+
+struct span json_unquote(struct span quoted, struct buffer *scratch) {
+    struct span text = {quoted.data + 1, quoted.length - 2};
+    const char *escape = memchr(text.data, '\\', text.length);
+    return escape ? unescape(text, escape, scratch) : text;
 }

@@ -16,7 +16,10 @@ void reply_begin(struct reply *reply, const struct request *request) {
         buffer_free(&reply->body);
     reply->body.length = 0;
     reply->type = CONTENT_JSON;
-    buffer_add_span(&reply->body, refused ? span_of("{\"ok\":false") : span_of("{\"ok\":true"));
+    if (refused)
+        buffer_add_text(&reply->body, "{\"ok\":false");
+    else
+        buffer_add_text(&reply->body, "{\"ok\":true");
     if (request->id.length > 0) {
         reply_add_name(reply, "id");
         buffer_add_span(&reply->body, buffer_span(&request->id));
@@ -29,11 +32,6 @@ void reply_begin(struct reply *reply, const struct request *request) {
 
 void reply_end(struct reply *reply) {
     buffer_add_text(&reply->body, "}\n");
-}
-
-void reply_add_count(struct reply *reply, const char *name, uint64_t count) {
-    reply_add_name(reply, name);
-    buffer_add_u64(&reply->body, count);
 }
 
 void reply_add_flag(struct reply *reply, const char *name, bool flag) {

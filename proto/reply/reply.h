@@ -26,7 +26,8 @@ void reply_begin(struct reply *reply, const struct request *request);
 void reply_end(struct reply *reply);
 
 /* Writes `,"name":`, for the caller to follow with a value. An array's elements have no name. */
-static inline void reply_add_name(struct reply *reply, const char *name) {
+__attribute__((always_inline)) static inline void reply_add_name(struct reply *reply,
+                                                                 const char *name) {
     if (!name) {
         buffer_add_text(&reply->body, ",");
         return;
@@ -43,7 +44,12 @@ void reply_enclose(struct reply *reply, size_t start, const char *brackets);
 /* Sets the fault if `length` is over max_reply. */
 bool reply_check_length(uint64_t length, uint64_t max_reply, struct fault *fault);
 
-void reply_add_count(struct reply *reply, const char *name, uint64_t count);
+__attribute__((always_inline)) static inline void
+reply_add_count(struct reply *reply, const char *name, uint64_t count) {
+    reply_add_name(reply, name);
+    buffer_add_u64(&reply->body, count);
+}
+
 void reply_add_flag(struct reply *reply, const char *name, bool flag);
 void reply_add_text(struct reply *reply, const char *name, const char *text);
 void reply_add_base64(struct reply *reply, const char *name, struct span bytes);

@@ -99,6 +99,7 @@ static bool read_name(struct request *request, const struct field_info *field,
 }
 
 bool field_copy_text(struct request *request, struct buffer *target, struct span text) {
+    request->holds_text = true;
     *target = (struct buffer){request->allocator, target->data, 0, target->capacity, false};
     char *copy = buffer_reserve(target, text.length + 1);
     if (!copy)
@@ -178,7 +179,7 @@ static bool read_choice(struct request *request, const struct field_info *field,
 static bool read_op(struct request *request, const struct field_info *field,
                     struct field_value value) {
     for (enum op op = 0; op < OP_NAMED_COUNT && value.type == JSON_STRING; op++) {
-        if (span_is(value.text, OPS[op].name)) {
+        if (span_is_word(value.text, OPS[op].name)) {
             request->op = op;
             return true;
         }
@@ -189,6 +190,7 @@ static bool read_op(struct request *request, const struct field_info *field,
 static bool read_id(struct request *request, const struct field_info *field,
                     struct field_value value) {
     (void)field;
+    request->holds_text = true;
     request->id.allocator = request->allocator;
     if (value.type == JSON_NONE)
         json_write_string(&request->id, value.text);
@@ -247,20 +249,24 @@ const char *field_name(enum field field) {
     return FIELDS[field].name;
 }
 
+static enum field field_named(struct span name) {
+    enum field field = 0;
+    while (field < FIELD_COUNT && !span_is_word(name, FIELDS[field].name))
+        field++;
+    return field;
+}
+
 bool field_claim(struct request *request, struct span name, enum field *field) {
-    for (*field = 0; *field < FIELD_COUNT && name.length > 0; (*field)++) {
-        if (name.data[0] != FIELDS[*field].name[0] || !span_is(name, FIELDS[*field].name))
-            continue;
-        if (request_has(request, *field))
-            return fault_set(&request->fault, FAULT_BAD_REQUEST, "the field \"%s\" is given twice",
-                             FIELDS[*field].name);
-        request->given |= FIELD_BIT(*field);
-        return true;
-    }
-    *field = FIELD_COUNT;
-    return fault_set(&request->fault, FAULT_BAD_REQUEST,
-                     "unknown field \"%.*s\"; the help op lists each op's fields",
-                     SPAN_ARGS(field_excerpt(name)));
+    *field = field_named(name);
+    if (*field == FIELD_COUNT)
+        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+                         "unknown field \"%.*s\"; the help op lists each op's fields",
+                         SPAN_ARGS(field_excerpt(name)));
+    if (request_has(request, *field))
+        return fault_set(&request->fault, FAULT_BAD_REQUEST, "the field \"%s\" is given twice",
+                         FIELDS[*field].name);
+    request->given |= FIELD_BIT(*field);
+    return true;
 }
 
 bool field_set(struct request *request, enum field field, struct field_value value) {

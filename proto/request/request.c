@@ -5,11 +5,11 @@
 #include <inttypes.h>
 
 void request_init(struct request *request, const riffle_allocator *allocator) {
-    memset(request, 0, offsetof(struct request, fault.message) + 1);
+    clear_quickly(request, offsetof(struct request, fault.message) + 1);
     request->allocator = allocator;
 }
 
-void request_free(struct request *request) {
+static void free_text(struct request *request) {
     struct buffer *buffers[] = {&request->id,         &request->token,  &request->charset,
                                 &request->by,         &request->weight, &request->match,
                                 &request->field,      &request->key,    &request->http.host,
@@ -17,6 +17,11 @@ void request_free(struct request *request) {
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         if (buffers[i]->data)
             buffer_free(buffers[i]);
+}
+
+void request_free(struct request *request) {
+    if (request->holds_text)
+        free_text(request);
     parcel_free(&request->parcel);
 }
 

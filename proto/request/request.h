@@ -112,7 +112,8 @@ struct request {
     enum op op;
     uint64_t given; /* a FIELD_BIT for each field that was sent */
     bool has_payload;
-    bool closes; /* the connection ends after the reply */
+    bool closes;     /* the connection ends after the reply */
+    bool holds_text; /* in any of its buffers */
     struct request_http http;
 
     char name[NAME_MAX_LENGTH + 1];
