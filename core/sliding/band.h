@@ -13,9 +13,13 @@ struct band_entry {
         uint64_t offset;             /* or else its place in the stripe's bytes */
     };
     uint32_t length;
-    uint32_t tag : 8;
-    uint32_t slot : MAX_STRIPE_BITS; /* counted from the stripe's first */
+    uint32_t tag_and_slot; /* not bit-fields, for writing which gcc reads the old value */
 };
+
+/* Counted from the stripe's first. */
+static inline uint32_t entry_slot(const struct band_entry *entry) {
+    return entry->tag_and_slot & ((1U << MAX_STRIPE_BITS) - 1);
+}
 
 /* What an item takes of a stripe's bytes. */
 static inline size_t spilled_bytes(size_t length) {
@@ -45,7 +49,7 @@ uint64_t band_entries(const struct band *band, const struct shape *shape);
 
 static inline riffle_item stripe_item(const struct stripe *stripe, const struct band_entry *entry) {
     const char *data = spilled_bytes(entry->length) ? stripe->bytes + entry->offset : entry->data;
-    return (riffle_item){data, entry->length, entry->tag};
+    return (riffle_item){data, entry->length, (uint8_t)(entry->tag_and_slot >> MAX_STRIPE_BITS)};
 }
 
 /*
@@ -78,7 +82,7 @@ static inline bool stripe_add(struct stripe_builder *builder, uint32_t slot, uin
     slot -= builder->first_slot;
     struct band_entry *entry = &stripe->entries[builder->cursors[slot]++];
     *entry = (struct band_entry){position,    last_seen, .offset = builder->bytes_used,
-                                 item.length, item.tag,  slot & ((1U << MAX_STRIPE_BITS) - 1)};
+                                 item.length, (uint32_t)item.tag << MAX_STRIPE_BITS | slot};
     if (!spilled_bytes(item.length)) {
         copy_bytes(entry->data, item.data, item.length);
         return true;

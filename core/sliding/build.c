@@ -50,7 +50,7 @@ static bool find_survivors(const struct build_job *job, const struct plan *plan,
 static size_t count_survivors(struct survivors survivors, struct stripe_builder builder) {
     size_t bytes = 0;
     for (size_t i = 0; i < survivors.count; i++) {
-        stripe_count(&builder, builder.first_slot + survivors.items[i].entry->slot);
+        stripe_count(&builder, builder.first_slot + entry_slot(survivors.items[i].entry));
         bytes += spilled_bytes(survivors.items[i].entry->length);
     }
     return bytes;
@@ -65,7 +65,7 @@ static bool add_survivors(struct survivors survivors, struct stripe_builder *sha
                 prefetch_item(stripe_item(ahead.stripe, ahead.entry));
         }
         const struct band_entry *entry = survivors.items[i].entry;
-        if (!stripe_add(&builder, builder.first_slot + entry->slot, entry->position,
+        if (!stripe_add(&builder, builder.first_slot + entry_slot(entry), entry->position,
                         entry->last_seen, stripe_item(survivors.items[i].stripe, entry)))
             return false;
     }
@@ -128,20 +128,25 @@ static riffle_status add_chosen(const struct build_job *job, struct chosen chose
     return RIFFLE_OK;
 }
 
-/* For when all are records of the minibatch. These lie far apart, so it asks for them early. */
+static void prefetch_record(const struct minibatch *batch, uint64_t first, uint64_t position) {
+    __builtin_prefetch(batch_record(batch, max_u64(position, first) - first).data);
+}
+
+/* For when nearly all are records of the minibatch. These lie far apart, so it asks for them early. */
 static riffle_status add_records(const struct build_job *job, struct chosen chosen,
                                  struct stripe_builder *shared_builder) {
     struct stripe_builder builder = *shared_builder;
     const struct minibatch batch = *job->reader.batch;
     uint64_t first = job->sliding->head.end;
     for (size_t i = 0; i < min_u64(PREFETCH_DISTANCE, chosen.count); i++)
-        __builtin_prefetch(batch_record(&batch, chosen.items[i].position - first).data);
+        prefetch_record(&batch, first, chosen.items[i].position);
     const struct choice *end = chosen.items + chosen.count;
     for (const struct choice *at = chosen.items; at < end; at++) {
         if (end - at > PREFETCH_DISTANCE)
-            __builtin_prefetch(batch_record(&batch, at[PREFETCH_DISTANCE].position - first).data);
-        if (!stripe_add(&builder, at->slot, at->position, at->last_seen,
-                        batch_record(&batch, at->position - first)))
+            prefetch_record(&batch, first, at[PREFETCH_DISTANCE].position);
+        riffle_item item = at->position < first ? head_item(&job->sliding->head, at->position)
+                                                : batch_record(&batch, at->position - first);
+        if (!stripe_add(&builder, at->slot, at->position, at->last_seen, item))
             return RIFFLE_NO_MEMORY;
     }
     *shared_builder = builder;
@@ -163,11 +168,11 @@ static riffle_status fill_stripe(const struct build_job *job, const struct plan 
         return RIFFLE_NO_MEMORY;
 
     const struct minibatch *batch = job->reader.batch;
-    bool all_records = batch->records && plan->ages.oldest <= batch->count;
+    bool mostly_records = batch->records && plan->ages.oldest - plan->ages.oldest / 8 <= batch->count;
     for (size_t i = 0; i < lists; i++) {
         struct chosen chosen = chosen_for(&plan->choices[i], stripe);
         riffle_status status =
-            all_records ? add_records(job, chosen, &builder) : add_chosen(job, chosen, &builder);
+            mostly_records ? add_records(job, chosen, &builder) : add_chosen(job, chosen, &builder);
         if (status != RIFFLE_OK)
             return status;
     }

@@ -14,7 +14,7 @@ static void save_band(const struct band *band, const struct shape *shape, struct
         const struct stripe *stripe = &band->stripes[i];
         for (size_t j = 0; j < stripe->entry_count; j++) {
             const struct band_entry *entry = &stripe->entries[j];
-            encode_u32(out, stripe_first(shape, i) + entry->slot);
+            encode_u32(out, stripe_first(shape, i) + entry_slot(entry));
             encode_u64(out, entry->position);
             encode_u64(out, entry->last_seen);
             encode_item(out, stripe_item(stripe, entry));
