@@ -81,8 +81,8 @@ static inline bool stripe_add(struct stripe_builder *builder, uint32_t slot, uin
     struct stripe *stripe = builder->stripe;
     slot -= builder->first_slot;
     struct band_entry *entry = &stripe->entries[builder->cursors[slot]++];
-    *entry = (struct band_entry){position,    last_seen, .offset = builder->bytes_used,
-                                 item.length, (uint32_t)item.tag << MAX_STRIPE_BITS | slot};
+    *entry = (struct band_entry){position, last_seen, .offset = builder->bytes_used, item.length,
+                                 (uint32_t)item.tag << MAX_STRIPE_BITS | slot};
     if (!spilled_bytes(item.length)) {
         copy_bytes(entry->data, item.data, item.length);
         return true;

@@ -5,7 +5,7 @@
 #include "core/sliding/build.h"
 
 enum {
-    PREFETCH_DISTANCE = 32,
+    PREFETCH_DISTANCE = 64,
     SURVIVOR_PREFETCH_DISTANCE = 16,
 };
 
@@ -132,7 +132,8 @@ static void prefetch_record(const struct minibatch *batch, uint64_t first, uint6
     __builtin_prefetch(batch_record(batch, max_u64(position, first) - first).data);
 }
 
-/* For when nearly all are records of the minibatch. These lie far apart, so it asks for them early. */
+/* For when nearly all are records of the minibatch. These lie far apart, so it asks for them early.
+ */
 static riffle_status add_records(const struct build_job *job, struct chosen chosen,
                                  struct stripe_builder *shared_builder) {
     struct stripe_builder builder = *shared_builder;
@@ -168,7 +169,8 @@ static riffle_status fill_stripe(const struct build_job *job, const struct plan 
         return RIFFLE_NO_MEMORY;
 
     const struct minibatch *batch = job->reader.batch;
-    bool mostly_records = batch->records && plan->ages.oldest - plan->ages.oldest / 8 <= batch->count;
+    bool mostly_records =
+        batch->records && plan->ages.oldest - plan->ages.oldest / 8 <= batch->count;
     for (size_t i = 0; i < lists; i++) {
         struct chosen chosen = chosen_for(&plan->choices[i], stripe);
         riffle_status status =

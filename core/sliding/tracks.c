@@ -7,7 +7,7 @@
 
 enum {
     TRACKS_AT_ONCE = 256,
-    CHOICES_PER_TRACK = 3, /* a little over the mean in the widest band */
+    CHOICES_PER_TRACK = 4, /* a little over the mean in the widest band */
 };
 
 struct track {
@@ -26,38 +26,53 @@ static uint64_t draw_last_age(struct rng *rng, uint64_t age, uint64_t window) {
     return falls_short(age, bits, window) ? divide_wide(age, bits) : window;
 }
 
-/* Keeps the tracks whose next skip lands in the range. Rounds like this have no branch to miss. */
-static size_t keep_running(struct track *tracks, size_t count, uint64_t last_index,
-                           struct rng *shared_rng) {
-    struct rng rng = *shared_rng;
-    size_t running = 0;
-    for (size_t i = 0; i < count; i++) {
-        struct track track = tracks[i];
-        track.bits = max_u64(rng_next(&rng), 1);
-        tracks[running] = track;
-        running += falls_short(track.index, track.bits, last_index);
-    }
-    *shared_rng = rng;
-    return running;
+/*
+ * Draws the track's next skip, and writes the track to `next`. Returns whether the skip lands in
+ * the range; if not, the next track overwrites this one. Rounds like this have no branch to miss.
+ */
+static inline bool draw_skip(struct track *next, uint64_t index, uint32_t number,
+                             uint64_t last_index, struct rng *rng) {
+    uint64_t bits = max_u64(rng_next(rng), 1);
+    next->index = index;
+    next->number = number;
+    next->bits = bits;
+    return falls_short(index, bits, last_index);
 }
 
-/* Moves each track to its next proposal, and returns how many of those it accepted into `out`. */
-static size_t propose(const struct tracks_job *job, struct track *tracks, size_t count,
-                      struct rng *shared_rng, struct choice *restrict out) {
+/* Returns how many of the tracks from number `first` on have a proposal in the range. */
+static size_t start_tracks(const struct tracks_job *job, uint32_t first, size_t count,
+                           struct track *tracks, struct rng *shared_rng) {
+    struct rng rng = *shared_rng;
+    uint64_t index = job->ages.youngest / job->shape->size - 1;
+    uint64_t last_index = job->ages.oldest / job->shape->size;
+    struct track *next = tracks;
+    for (uint32_t number = first; number < first + count; number++)
+        next += draw_skip(next, index, number, last_index, &rng);
+    *shared_rng = rng;
+    return (size_t)(next - tracks);
+}
+
+/* Moves each track to its proposal, and keeps those that have another. Returns the end of `out`. */
+static struct choice *propose(const struct tracks_job *job, struct track *tracks, size_t *count,
+                              struct rng *shared_rng, struct choice *restrict out) {
     struct rng rng = *shared_rng;
     const struct shape shape = *job->shape;
     const struct age_range ages = job->ages;
-    size_t accepted = 0;
-    for (struct track *track = tracks; track < tracks + count; track++) {
-        track->index = tracks_skip(track->index, track->bits, &rng) + 1;
-        uint64_t age = track->index * shape.size + track->number;
-        uint64_t last_age = draw_last_age(&rng, track->index * shape.size, shape.window);
-        out[accepted] = (struct choice){job->seen - age + 1, job->seen - age + last_age,
-                                        (uint32_t)rng_below(&rng, shape.size)};
-        accepted += age >= ages.youngest && age <= min_u64(ages.oldest, last_age);
+    const uint64_t seen = job->seen;
+    const uint64_t last_index = ages.oldest / shape.size;
+    struct track *next = tracks;
+    for (const struct track *track = tracks, *end = tracks + *count; track < end; track++) {
+        uint64_t index = tracks_skip(track->index, track->bits, &rng) + 1;
+        uint64_t age = index * shape.size + track->number;
+        uint64_t last_age = draw_last_age(&rng, index * shape.size, shape.window);
+        next += draw_skip(next, index, track->number, last_index, &rng);
+        *out = (struct choice){seen - age + 1, seen - age + last_age,
+                               (uint32_t)rng_below(&rng, shape.size)};
+        out += age >= ages.youngest && age <= min_u64(ages.oldest, last_age);
     }
     *shared_rng = rng;
-    return accepted;
+    *count = (size_t)(next - tracks);
+    return out;
 }
 
 static bool reserve(struct choices *choices, size_t capacity, const riffle_allocator *allocator) {
@@ -75,18 +90,14 @@ static bool reserve(struct choices *choices, size_t capacity, const riffle_alloc
 /* Runs `count` tracks from number `first` to the end of the range, adding to starts[1] choices. */
 static bool run_tracks(const struct tracks_job *job, uint32_t first, size_t count, struct rng *rng,
                        struct choices *choices) {
-    uint64_t first_index = job->ages.youngest / job->shape->size;
-    uint64_t last_index = job->ages.oldest / job->shape->size;
     struct track tracks[TRACKS_AT_ONCE];
-    for (uint32_t i = 0; i < count; i++)
-        tracks[i] = (struct track){.index = first_index - 1, .number = first + i};
-
     uint32_t *chosen = &choices->starts[1];
-    while ((count = keep_running(tracks, count, last_index, rng)) > 0) {
+    for (count = start_tracks(job, first, count, tracks, rng); count > 0;) {
         if (*chosen + count > choices->capacity &&
             !reserve(choices, 2 * (*chosen + count), job->allocator))
             return false;
-        *chosen += (uint32_t)propose(job, tracks, count, rng, choices->items + *chosen);
+        struct choice *end = propose(job, tracks, &count, rng, choices->items + *chosen);
+        *chosen = (uint32_t)(end - choices->items);
     }
     return true;
 }
