@@ -7,7 +7,7 @@
 
 #include "core/lines/scanners.h"
 
-#define KERNEL static inline __attribute__((always_inline))
+#define KERNEL static ALWAYS_INLINE
 
 enum {
     CHUNK = 64,

@@ -76,8 +76,8 @@ bool stripe_reserve(const struct stripe_builder *builder, size_t expected_bytes)
 bool stripe_resize_bytes(struct stripe *stripe, size_t capacity, const riffle_allocator *allocator);
 
 /* Copies the item. */
-static inline bool stripe_add(struct stripe_builder *builder, uint32_t slot, uint64_t position,
-                              uint64_t last_seen, riffle_item item) {
+static ALWAYS_INLINE bool stripe_add(struct stripe_builder *builder, uint32_t slot,
+                                     uint64_t position, uint64_t last_seen, riffle_item item) {
     struct stripe *stripe = builder->stripe;
     slot -= builder->first_slot;
     struct band_entry *entry = &stripe->entries[builder->cursors[slot]++];

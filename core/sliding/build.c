@@ -91,6 +91,11 @@ static size_t count_chosen(struct chosen chosen, struct stripe_builder builder) 
     return chosen.count;
 }
 
+static ALWAYS_INLINE bool add_choice(struct stripe_builder *builder, const struct choice *choice,
+                                     riffle_item item) {
+    return stripe_add(builder, choice->slot, choice->position, choice->last_seen, item);
+}
+
 static bool add_from_head(const struct head *head, const struct choice *const *choices,
                           size_t count, struct stripe_builder *shared_builder) {
     struct stripe_builder builder = *shared_builder;
@@ -100,7 +105,7 @@ static bool add_from_head(const struct head *head, const struct choice *const *c
         positions[i] = choices[i]->position;
     head_gather(head, positions, count, items);
     for (size_t i = 0; i < count; i++)
-        if (!stripe_add(&builder, choices[i]->slot, positions[i], choices[i]->last_seen, items[i]))
+        if (!add_choice(&builder, choices[i], items[i]))
             return false;
     *shared_builder = builder;
     return true;
@@ -119,7 +124,7 @@ static riffle_status add_chosen(const struct build_job *job, struct chosen chose
                 in_head[count++] = at;
             else if (!batch_item(&job->reader, at->position - head->end, &item))
                 return RIFFLE_CANCELLED;
-            else if (!stripe_add(builder, at->slot, at->position, at->last_seen, item))
+            else if (!add_choice(builder, at, item))
                 return RIFFLE_NO_MEMORY;
         }
         if (!add_from_head(head, in_head, count, builder))
@@ -134,24 +139,37 @@ static void prefetch_record(const struct minibatch *batch, uint64_t first, uint6
 
 /* For when nearly all are records of the minibatch. These lie far apart, so it asks for them early.
  */
-static riffle_status add_records(const struct build_job *job, struct chosen chosen,
-                                 struct stripe_builder *shared_builder) {
+static ALWAYS_INLINE riffle_status add_records(const struct build_job *job, uint32_t record_size,
+                                               struct chosen chosen,
+                                               struct stripe_builder *shared_builder) {
     struct stripe_builder builder = *shared_builder;
-    const struct minibatch batch = *job->reader.batch;
-    uint64_t first = job->sliding->head.end;
+    const struct minibatch batch = {.records = job->reader.batch->records,
+                                    .record_size = record_size};
+    const struct head *head = &job->sliding->head;
+    uint64_t first = head->end;
     for (size_t i = 0; i < min_u64(PREFETCH_DISTANCE, chosen.count); i++)
         prefetch_record(&batch, first, chosen.items[i].position);
     const struct choice *end = chosen.items + chosen.count;
     for (const struct choice *at = chosen.items; at < end; at++) {
         if (end - at > PREFETCH_DISTANCE)
             prefetch_record(&batch, first, at[PREFETCH_DISTANCE].position);
-        riffle_item item = at->position < first ? head_item(&job->sliding->head, at->position)
-                                                : batch_record(&batch, at->position - first);
-        if (!stripe_add(&builder, at->slot, at->position, at->last_seen, item))
+        if (!(at->position < first
+                  ? add_choice(&builder, at, head_item(head, at->position))
+                  : add_choice(&builder, at, batch_record(&batch, at->position - first))))
             return RIFFLE_NO_MEMORY;
     }
     *shared_builder = builder;
     return RIFFLE_OK;
+}
+
+static riffle_status add_list(const struct build_job *job, struct age_range ages,
+                              struct chosen chosen, struct stripe_builder *builder) {
+    const struct minibatch *batch = job->reader.batch;
+    if (!batch->records || ages.oldest - ages.oldest / 8 > batch->count)
+        return add_chosen(job, chosen, builder);
+    if (batch->record_size == sizeof(uint64_t)) /* the commonest, compiled with no test of length */
+        return add_records(job, sizeof(uint64_t), chosen, builder);
+    return add_records(job, batch->record_size, chosen, builder);
 }
 
 static riffle_status fill_stripe(const struct build_job *job, const struct plan *plan,
@@ -168,13 +186,9 @@ static riffle_status fill_stripe(const struct build_job *job, const struct plan 
     if (!stripe_reserve(&builder, bytes) || !add_survivors(survivors, &builder))
         return RIFFLE_NO_MEMORY;
 
-    const struct minibatch *batch = job->reader.batch;
-    bool mostly_records =
-        batch->records && plan->ages.oldest - plan->ages.oldest / 8 <= batch->count;
     for (size_t i = 0; i < lists; i++) {
-        struct chosen chosen = chosen_for(&plan->choices[i], stripe);
         riffle_status status =
-            mostly_records ? add_records(job, chosen, &builder) : add_chosen(job, chosen, &builder);
+            add_list(job, plan->ages, chosen_for(&plan->choices[i], stripe), &builder);
         if (status != RIFFLE_OK)
             return status;
     }

@@ -10,7 +10,7 @@
 
 enum {
     /* Ratios of a band's oldest age to its youngest. A slot has at most their log in entries. */
-    CUT_RATIO = 32,
+    CUT_RATIO_BITS = 5,
     SWEEP_RATIO = 2,
 
     SPARE_ENTRIES = 8, /* keeps a small band from seeming stale by mere chance */
@@ -97,11 +97,17 @@ static size_t count_sweepable(const struct fold *fold, uint64_t youngest) {
     return end - fold->passed;
 }
 
-/* Cuts end where all tracks end an index, so that none proposes ages only to have them refused. */
+/*
+ * As few bands as may be, of about equal ratios. Cuts end where all tracks end an index, so that
+ * none proposes ages only to have them refused.
+ */
 static void cut_bands(struct fold *fold, struct age_range leaving) {
     uint64_t size = fold->shape->size;
     for (uint64_t age = leaving.youngest; age <= leaving.oldest && fold->status == RIFFLE_OK;) {
-        uint64_t oldest = min_u64(leaving.oldest, CUT_RATIO * (age - age % size) - 1);
+        uint64_t start = age - age % size;
+        uint64_t bits = doublings((struct age_range){start, leaving.oldest});
+        uint64_t bands = (bits + CUT_RATIO_BITS - 1) / CUT_RATIO_BITS;
+        uint64_t oldest = min_u64(leaving.oldest, (start << (bits / bands)) - 1);
         size_t count = oldest == leaving.oldest ? count_sweepable(fold, age) : 0;
         struct plan plan = {NULL, fold->old->bands, count, {age, oldest}, fold->choices};
         add_band(fold, plan, plan.ages);

@@ -8,8 +8,6 @@
 #include "proto/field/marks.h"
 #include "proto/json/scan.h"
 
-#define ALWAYS_INLINE inline __attribute__((always_inline))
-
 /* What one block hands to the next, each in the lowest bit. */
 struct carry {
     uint64_t escaped;

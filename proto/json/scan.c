@@ -127,8 +127,7 @@ static inline const char *skip_word(struct json_cursor *cursor, const char *at, 
     return at + strlen(word);
 }
 
-__attribute__((always_inline)) static inline const char *skip_scalar(struct json_cursor *cursor,
-                                                                     const char *at) {
+static ALWAYS_INLINE const char *skip_scalar(struct json_cursor *cursor, const char *at) {
     char first = byte_at(cursor, at);
     if (first == '"')
         return skip_string(cursor, at);
@@ -144,8 +143,8 @@ __attribute__((always_inline)) static inline const char *skip_scalar(struct json
 }
 
 /* Skips a member's name and its colon. */
-__attribute__((always_inline)) static inline const char *
-skip_name(struct json_cursor *cursor, const char *at, struct span *quoted_name) {
+static ALWAYS_INLINE const char *skip_name(struct json_cursor *cursor, const char *at,
+                                           struct span *quoted_name) {
     if (byte_at(cursor, at) != '"')
         return fail(cursor, at, "expected a name in double quotes");
     const char *after = skip_string(cursor, at);

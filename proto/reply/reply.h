@@ -26,8 +26,7 @@ void reply_begin(struct reply *reply, const struct request *request);
 void reply_end(struct reply *reply);
 
 /* Writes `,"name":`, for the caller to follow with a value. An array's elements have no name. */
-__attribute__((always_inline)) static inline void reply_add_name(struct reply *reply,
-                                                                 const char *name) {
+static ALWAYS_INLINE void reply_add_name(struct reply *reply, const char *name) {
     if (!name) {
         buffer_add_text(&reply->body, ",");
         return;
@@ -44,8 +43,7 @@ void reply_enclose(struct reply *reply, size_t start, const char *brackets);
 /* Sets the fault if `length` is over max_reply. */
 bool reply_check_length(uint64_t length, uint64_t max_reply, struct fault *fault);
 
-__attribute__((always_inline)) static inline void
-reply_add_count(struct reply *reply, const char *name, uint64_t count) {
+static ALWAYS_INLINE void reply_add_count(struct reply *reply, const char *name, uint64_t count) {
     reply_add_name(reply, name);
     buffer_add_u64(&reply->body, count);
 }
