@@ -28,15 +28,6 @@ enum {
     HUGE_PAGE_BYTES = 2 << 20,
 };
 
-/* A sanitizer checks only what comes from malloc, at its true size. */
-#if defined(__SANITIZE_ADDRESS__)
-#define ONLY_MALLOC true
-#elif defined(__has_feature)
-#define ONLY_MALLOC __has_feature(address_sanitizer)
-#else
-#define ONLY_MALLOC false
-#endif
-
 struct stacked {
     struct stacked *below;
 };
@@ -53,7 +44,7 @@ static struct {
 /* Grades */
 
 static bool is_graded(size_t size) {
-    return !ONLY_MALLOC && size > HEAP_SMALL_BYTES && size <= 1 << GRADED_UP_TO_BITS;
+    return !HEAP_ONLY_MALLOC && size > HEAP_SMALL_BYTES && size <= 1 << GRADED_UP_TO_BITS;
 }
 
 static size_t grade_of(size_t size) {
@@ -171,7 +162,7 @@ static void shed_some(size_t allowance) {
  * twice while moving it out of there.
  */
 size_t heap_mapped_size(size_t size) {
-    return !ONLY_MALLOC && size >= OWN_MAPPING_BYTES ? size : 0;
+    return !HEAP_ONLY_MALLOC && size >= OWN_MAPPING_BYTES ? size : 0;
 }
 
 static void *take(size_t size, bool stacking) {
@@ -220,6 +211,10 @@ void *heap_resize(void *block, size_t old_size, size_t new_size, size_t allowanc
         return take(new_size, stacking);
     return rounded(old_size) == rounded(new_size) ? block
                                                   : move(block, old_size, new_size, stacking);
+}
+
+size_t heap_kept_bytes(void) {
+    return heap.stacked_bytes;
 }
 
 void heap_tune(void) {

@@ -5,7 +5,17 @@
 #ifndef DAEMON_BASE_HEAP_H
 #define DAEMON_BASE_HEAP_H
 
+#include <stdbool.h>
 #include <stddef.h>
+
+/* A sanitizer checks only what comes from malloc, at its true size. */
+#if defined(__SANITIZE_ADDRESS__)
+#define HEAP_ONLY_MALLOC true
+#elif defined(__has_feature)
+#define HEAP_ONLY_MALLOC __has_feature(address_sanitizer)
+#else
+#define HEAP_ONLY_MALLOC false
+#endif
 
 enum {
     HEAP_SMALL_BITS = 10,
@@ -28,6 +38,9 @@ size_t heap_mapped_size(size_t size);
  * to about that many bytes of freed blocks at hand, and asks for huge pages.
  */
 void *heap_resize(void *block, size_t old_size, size_t new_size, size_t allowance);
+
+/* Of freed blocks, under an allowance. */
+size_t heap_kept_bytes(void);
 
 /* Gives all that is free back to the system. */
 void heap_trim(void);

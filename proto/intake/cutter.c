@@ -113,8 +113,9 @@ static bool make_room(struct cutter *cutter, size_t incoming) {
 
 char *cutter_space(struct cutter *cutter, size_t *room) {
     size_t left = room_left(cutter);
-    bool worth_a_read =
-        cutter->block && (left > cutter->whole / 4 || left >= bytes_to_come(cutter));
+    /* A stream's blocks soon go, so it can leave more of one empty to save a short read. */
+    size_t too_little = cutter->whole / (cutter->config.streaming ? 4 : 8);
+    bool worth_a_read = cutter->block && (left > too_little || left >= bytes_to_come(cutter));
     if (!worth_a_read && !make_room(cutter, 0))
         return NULL;
     *room = room_left(cutter);

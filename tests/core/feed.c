@@ -71,6 +71,16 @@ static void run_items(const struct run *run, uint64_t first, uint64_t count, rif
         items[i] = run_item(run, first + i);
 }
 
+static uint32_t run_seek(const struct run *run, uint64_t index) {
+    return (uint32_t)(((const struct feed_run *)run)->seen + index);
+}
+
+static riffle_item run_sought_item(const struct run *run, uint64_t index, uint32_t clue) {
+    if (clue != run_seek(run, index))
+        abort();
+    return run_item(run, index);
+}
+
 static void run_release(struct run *run) {
     ((struct feed_run *)run)->feed->live_runs--;
     free(run);
@@ -80,9 +90,13 @@ static struct run *make_run(struct feed *feed, uint64_t seen, uint64_t count) {
     size_t memory = sizeof(struct feed_run) + count * run_stride(feed);
     struct feed_run *own = must_allocate(memory);
     *own = (struct feed_run){
-        {NULL, count, memory + feed->run_slack, run_item, run_release, run_items, NULL},
+        {NULL, count, memory + feed->run_slack, run_item, run_release, run_items, NULL, NULL},
         feed,
         seen};
+    if (seen % 3 > 0) {
+        own->run.seek = run_seek;
+        own->run.sought_item = run_sought_item;
+    }
     for (uint64_t i = 0; i < count; i++) {
         riffle_item item = compute(feed, seen + i + 1);
         memcpy((char *)(own + 1) + i * run_stride(feed), item.data, item.length);
@@ -111,6 +125,19 @@ static void make_records(struct feed_batch *batch) {
     batch->minibatch.record_size = size;
 }
 
+static void make_list(struct feed_batch *batch) {
+    uint32_t stride = run_stride(batch->feed);
+    batch->records = must_allocate(batch->minibatch.count * stride);
+    batch->items = must_allocate(batch->minibatch.count * sizeof *batch->items);
+    for (uint64_t i = 0; i < batch->minibatch.count; i++) {
+        riffle_item item = compute(batch->feed, batch->seen + i + 1);
+        item.data = memcpy(batch->records + i * stride, item.data, item.length);
+        batch->items[i] = item;
+        batch->minibatch.bytes += item.length;
+    }
+    batch->minibatch.items = batch->items;
+}
+
 static void make_weights(struct feed_batch *batch) {
     batch->weights = must_allocate(batch->minibatch.count * sizeof *batch->weights);
     for (uint64_t i = 0; i < batch->minibatch.count; i++)
@@ -127,6 +154,9 @@ void feed_open(struct feed_batch *batch, struct feed *feed, uint64_t seen, uint6
     } else if (feed->form == FORM_RUNS) {
         make_runs(batch);
         batch->minibatch.pace = feed->pace;
+    } else if (feed->form == FORM_LISTED) {
+        make_list(batch);
+        batch->minibatch.pace = feed->pace;
     } else {
         batch->minibatch.fetch = fetch;
         batch->minibatch.context = batch;
@@ -135,6 +165,7 @@ void feed_open(struct feed_batch *batch, struct feed *feed, uint64_t seen, uint6
 
 void feed_close(struct feed_batch *batch, bool published) {
     free(batch->records);
+    free(batch->items);
     free(batch->weights);
     for (struct run *run = published ? NULL : batch->minibatch.runs; run;) {
         struct run *next = run->next;

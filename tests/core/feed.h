@@ -10,6 +10,7 @@ enum form {
     FORM_RECORDS,
     FORM_CALLBACK, /* computes its items, so any count will do */
     FORM_RUNS,
+    FORM_LISTED,
     FORM_COUNT,
 };
 
@@ -23,7 +24,7 @@ struct feed {
     uint32_t padding;    /* more bytes for each item */
     uint64_t run_length; /* items in a run; 0 for one run a minibatch */
     size_t run_slack;    /* memory that each run claims beyond its items */
-    uint64_t pace;       /* for runs */
+    uint64_t pace;       /* for runs and lists */
     uint64_t cancel_at;  /* the fetch of this number cancels, counting from 1; 0 for none */
     double (*weight)(uint64_t position); /* for a weighted sampler */
 
@@ -35,7 +36,8 @@ struct feed_batch {
     struct minibatch minibatch;
     struct feed *feed;
     uint64_t seen;
-    char *records;
+    char *records; /* or the bytes of `items` */
+    riffle_item *items;
     double *weights;
 };
 

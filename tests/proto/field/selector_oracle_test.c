@@ -1,5 +1,6 @@
 /* Seeded documents and lines, long enough that every kind of byte falls on a block's edge. */
 #include "core/random/rng.h"
+#include "proto/field/locate.h"
 #include "proto/field/selector.h"
 #include "tests/proto/support/basics.h"
 #include "tests/support/suite.h"
@@ -183,6 +184,31 @@ START_TEST(damaged_documents_are_read_within_bounds) {
 }
 END_TEST
 
+/* Long rows of backslashes cross the edges of blocks at every place, and with either parity. */
+START_TEST(every_instruction_set_finds_a_name_after_any_escapes) {
+    begin();
+    struct buffer document = {.allocator = &HEAP};
+    for (size_t trial = 0; trial < (size_t)5 * DOCUMENTS; trial++) {
+        document.length = 0;
+        buffer_add_format(&document, "{%*s\"x\":\"", (int)(trial % 70), "");
+        for (uint64_t rows = rng_below(&rng, 4); rows > 0; rows--) {
+            uint64_t length = rng_below(&rng, trial % 2 ? 5 : 140);
+            for (uint64_t i = 0; i < length; i++)
+                buffer_add_text(&document, "\\");
+            buffer_add_text(&document, length % 2 ? "\"" : rows > 1 ? "}" : "");
+        }
+        buffer_add_text(&document, "\",\"y\":[{\"k\":0}],\"k\":1}");
+        struct span text = {exact_copy(buffer_span(&document)), document.length};
+        const char *value = text.data + text.length - strlen("1}");
+        REQUIRE(locate_member(text, text.data, span_of("k"), &scratch.value) == value);
+        REQUIRE(locate_member_portably(text, text.data, span_of("k"), &scratch.value) == value);
+        free((void *)text.data);
+    }
+    buffer_free(&document);
+    selector_scratch_free(&scratch);
+}
+END_TEST
+
 START_TEST(columns_agree_with_strtok) {
     begin();
     struct buffer found = {.allocator = &HEAP};
@@ -207,5 +233,6 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, pointers_agree_with_cjson);
     tcase_add_test(tests, damaged_documents_are_read_within_bounds);
+    tcase_add_test(tests, every_instruction_set_finds_a_name_after_any_escapes);
     tcase_add_test(tests, columns_agree_with_strtok);
 }

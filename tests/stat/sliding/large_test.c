@@ -61,6 +61,7 @@ static const struct stream streams[] = {
     {"runs at a slow pace", FORM_RUNS, 100, WIDE, {399, 1, 799, 800}, 3, 0, {1, 1}},
     {"runs at a fast pace", FORM_RUNS, 100, WIDE, {9599, 1, 3000}, 2, 0, {99999, 99999}},
     {"runs at a changing pace", FORM_RUNS, 100, WIDE, {3000, 50}, 5, 0, {99999, 700}},
+    {"lists at a changing pace", FORM_LISTED, 100, WIDE, {30, 399, 400, 1}, 6, 0, {99999, 1}},
     {"a window of twice the size", FORM_RUNS, 1000, 2000, {700, 1, 2001}, 3, 0, {0}},
     {"the smallest head", FORM_RECORDS, 4, 3000, {127, 1, 128, 30}, 12, 0, {0}},
     {"one stripe", FORM_CALLBACK, 4096, 400000, {300000, 9000, 70000}, 2, 0, {0}},
@@ -240,7 +241,7 @@ static void count_live(const struct sliding *sliding, uint64_t *ages, uint64_t *
             if (entry->last_seen < seen)
                 continue;
             uint64_t age = seen - entry->position + 1;
-            uint64_t slot = stripe_first(&sliding->shape, number) + entry->slot;
+            uint64_t slot = stripe_first(&sliding->shape, number) + entry_slot(entry);
             ages[(size_t)(CELLS * log(((double)age - 0.5) / youngest) /
                           log(TAIL_WINDOW / youngest))]++;
             slots[bin_of(slot, TAIL_SIZE, SIDE) * SIDE +

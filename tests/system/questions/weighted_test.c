@@ -96,6 +96,32 @@ START_TEST(a_stream_skips_bad_weights) {
 }
 END_TEST
 
+static const char *answers_to(struct span lines, bool streamed) {
+    struct riffled *daemon = riffled_start(NO_FLAGS);
+    struct client *client = client_open(daemon->local, JSON_LINES);
+    CREATE(client, "'kind':'weighted','weight':'/w','by':'/k','size':50,'seed':3");
+    struct client *producer = client_open(daemon->local, JSON_LINES);
+    if (streamed) {
+        stream_begin(producer, "{'op':'stream','name':'a'}");
+        stream_send(producer, lines);
+    }
+    EXPECT_OK(streamed ? stream_finish(producer) : push_lines(producer, lines));
+    EXPECT(INFO(client), "{'keys':300,'unkeyed':0}");
+    return text("%s%s", SAMPLE(client, "'per_key':true,'q':5"), SAMPLE(client, "'q':50"));
+}
+
+/* The stream outruns the writer, so the loop reads many of its fields. Some keys have escapes. */
+START_TEST(a_fast_stream_answers_as_one_push_does) {
+    struct buffer lines = scratch_buffer();
+    for (size_t i = 0; i < 100000; i++)
+        buffer_add_format(&lines, "{\"n\":%-90zu,\"k\":\"%s%zu\",\"w\":%zu}\n", i,
+                          i % 7 ? "k" : "\\u006b", i * 31 % 300, i % 11);
+    REQUIRE(strcmp(answers_to(buffer_span(&lines), true), answers_to(buffer_span(&lines), false)) ==
+                0,
+            "the answers differ");
+}
+END_TEST
+
 START_TEST(what_has_no_meaning_is_refused_with_the_reason) {
     struct client *client = start_weighted(_i, "");
     EXPECT_ERROR(ESTIMATE(client, "'field':2"), "bad_request", "would be biased");
@@ -116,4 +142,5 @@ void suite_add_tests(TCase *tests) {
     add_in_both(tests, a_bad_weight_refuses_the_whole_push);
     add_in_both(tests, a_stream_skips_bad_weights);
     add_in_both(tests, what_has_no_meaning_is_refused_with_the_reason);
+    tcase_add_test(tests, a_fast_stream_answers_as_one_push_does);
 }
