@@ -14,6 +14,7 @@ enum {
     CHUNKS_PER_STRIDE = LINES_STRIDE / CHUNK,
     PAGE = 4096,
     CHUNKS_PER_PAGE = PAGE / CHUNK,
+    BACK_CHUNKS = 3,
     NOTED_AT_ONCE = 64,
     LIST_AHEAD = 2048, /* the text is often in the cache of the core that read it */
 };
@@ -125,34 +126,45 @@ KERNEL size_t find_stride(const struct lines *lines, uint32_t number) {
     return low;
 }
 
-/* The offset of the LF that ends an item. */
+/* The offset of the LF that ends an item. Which chunk has it is a toss-up, so no branch asks. */
 KERNEL size_t find_end(chunk_matcher *match, const struct lines *lines, uint32_t number,
                        size_t stride) {
-    uint32_t to_skip = number - lines->index[stride];
-    struct carry carry = carry_at(lines->text.data, stride * LINES_STRIDE);
+    size_t first = stride * LINES_STRIDE;
+    struct carry carry = carry_at(lines->text.data, first);
+    uint32_t rank = number - lines->index[stride];
+    uint64_t ends[CHUNKS_PER_STRIDE];
+    uint32_t before[CHUNKS_PER_STRIDE + 1] = {0};
+    size_t chunk = 0;
     char spare[CHUNK];
-    for (size_t offset = stride * LINES_STRIDE;; offset += CHUNK) {
-        uint64_t ends = item_ends(match, chunk_at(lines->text, offset, spare), &carry);
-        if (to_skip < count_bits(ends)) {
-            for (; to_skip > 0; to_skip--)
-                ends &= ends - 1;
-            return offset + (size_t)__builtin_ctzll(ends);
-        }
-        to_skip -= count_bits(ends);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < CHUNKS_PER_STRIDE; i++) {
+        size_t offset = min_u64(first + i * CHUNK, lines->text.length);
+        ends[i] = item_ends(match, chunk_at(lines->text, offset, spare), &carry);
+        before[i + 1] = before[i] + count_bits(ends[i]);
+        chunk += before[i + 1] <= rank;
     }
+    uint64_t found = ends[chunk];
+    for (uint32_t to_skip = rank - before[chunk]; to_skip > 0; to_skip--)
+        found &= found - 1;
+    return first + chunk * CHUNK + (size_t)__builtin_ctzll(found);
 }
 
-/* The offset of the line whose LF is at `end`. */
+/* The offset of the line whose LF is at `end`. Most are found in one step with no branch. */
 KERNEL size_t find_start(chunk_matcher *match, struct span text, size_t end) {
-    char spare[CHUNK];
-    size_t offset = end - end % CHUNK;
-    uint64_t newlines = match(chunk_at(text, offset, spare), '\n');
-    newlines &= (UINT64_C(1) << end % CHUNK) - 1;
-    while (newlines == 0 && offset > 0) {
-        offset -= CHUNK;
-        newlines = match(text.data + offset, '\n');
+    for (; end >= BACK_CHUNKS * CHUNK; end -= BACK_CHUNKS * CHUNK) {
+        size_t start = 0;
+#pragma GCC unroll 4
+        for (size_t back = BACK_CHUNKS; back > 0; back--) {
+            uint64_t newlines = match(text.data + end - back * CHUNK, '\n');
+            size_t after = end - (back - 1) * CHUNK - (size_t)__builtin_clzll(newlines | 1);
+            start = max_u64(start, after & (0 - (size_t)(newlines != 0)));
+        }
+        if (start > 0)
+            return start;
     }
-    return newlines == 0 ? 0 : offset + CHUNK - (size_t)__builtin_clzll(newlines);
+    while (end > 0 && text.data[end - 1] != '\n')
+        end--;
+    return end;
 }
 
 KERNEL struct span line_between(const char *start, const char *newline) {

@@ -44,9 +44,9 @@ size_t lines_find_long(struct span text, size_t max_length) {
 /* A line of the usual length starts in the stride before the one in which it ends. */
 uint32_t lines_seek(const struct lines *lines, uint32_t number) {
     size_t stride = find_stride(lines, number);
-    uintptr_t start = (uintptr_t)lines->text.data + stride * LINES_STRIDE - 2 * CHUNK;
-#pragma GCC unroll 7
-    for (size_t i = 0; i < CHUNKS_PER_STRIDE + 3; i++)
+    uintptr_t start = (uintptr_t)lines->text.data + stride * LINES_STRIDE - BACK_CHUNKS * CHUNK;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < BACK_CHUNKS + CHUNKS_PER_STRIDE + 1; i++)
         __builtin_prefetch((const void *)(start + i * CHUNK));
     return (uint32_t)stride;
 }
