@@ -42,6 +42,7 @@ struct connection {
     bool output_ended;
     bool lingers; /* closing while the client still writes would reset the last reply */
     bool pumping;
+    bool sends_bulk; /* it did in its last turn */
     bool read_in_place;  /* the last read was; so more that can be probably follows the next head */
     bool expects_lines;  /* it is to send bare lines, and has sent nothing yet */
     uint64_t input_left; /* NEVER, unless the daemon is stopping */
@@ -206,6 +207,7 @@ static void read_input(struct connection *connection) {
     size_t most = turn_bytes(connection);
     while (wants_input(connection) && connection->readable && total < most)
         total += read_once(connection);
+    connection->sends_bulk = total >= BUSY_READ_BYTES;
 }
 
 /* Writing */
@@ -238,7 +240,10 @@ static void on_poll(uv_poll_t *poll, int status, int events) {
     if (status < 0) /* libuv has stopped polling; reading or writing will show the error */
         connection->polled_events = 0;
     connection->readable |= status < 0 || (events & connection->transport.read_event);
-    pump(connection);
+    if (connection->sends_bulk) /* so that a query which is ready too goes first */
+        schedule(connection);
+    else
+        pump(connection);
 }
 
 static void poll_socket(struct connection *connection) {
