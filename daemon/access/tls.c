@@ -24,24 +24,37 @@ static bool require_client_certificates(SSL_CTX *context, const char *path, stru
     return true;
 }
 
-static bool configure(SSL_CTX *context, const struct settings *settings, struct fault *fault) {
+SSL_CTX *tls_context_create(const SSL_METHOD *method, struct fault *fault) {
     static char no_passphrase[] = ""; /* or OpenSSL would wait for one on the terminal */
+    SSL_CTX *context = SSL_CTX_new(method);
+    if (!context) {
+        fault_set(fault, FAULT_UNAVAILABLE, "cannot start TLS: %s", tls_error_text());
+        return NULL;
+    }
     SSL_CTX_set_default_passwd_cb_userdata(context, no_passphrase);
     SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
+    return context;
+}
 
-    /* A ticket that a producer never reads makes its close a reset, which can lose its data. */
-    SSL_CTX_set_num_tickets(context, 0);
-    SSL_CTX_set_options(context, SSL_OP_NO_TICKET | SSL_OP_NO_RENEGOTIATION);
-    SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
-
+bool tls_use_certificate(SSL_CTX *context, const struct settings *settings, struct fault *fault) {
     if (!SSL_CTX_use_certificate_chain_file(context, settings->tls_cert))
         return refuse(fault, "tls_cert", settings->tls_cert, "certificates");
     if (!SSL_CTX_use_PrivateKey_file(context, settings->tls_key, SSL_FILETYPE_PEM) ||
         !SSL_CTX_check_private_key(context))
         return refuse(fault, "tls_key", settings->tls_key,
                       "the private key of tls_cert, with no passphrase");
-    return !settings->tls_client_ca ||
-           require_client_certificates(context, settings->tls_client_ca, fault);
+    return true;
+}
+
+static bool configure(SSL_CTX *context, const struct settings *settings, struct fault *fault) {
+    /* A ticket that a producer never reads makes its close a reset, which can lose its data. */
+    SSL_CTX_set_num_tickets(context, 0);
+    SSL_CTX_set_options(context, SSL_OP_NO_TICKET | SSL_OP_NO_RENEGOTIATION);
+    SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
+
+    return tls_use_certificate(context, settings, fault) &&
+           (!settings->tls_client_ca ||
+            require_client_certificates(context, settings->tls_client_ca, fault));
 }
 
 bool tls_load(const struct settings *settings, SSL_CTX **context, struct fault *fault) {
@@ -50,10 +63,8 @@ bool tls_load(const struct settings *settings, SSL_CTX **context, struct fault *
         return true;
     if (!settings->tls_cert || !settings->tls_key)
         return fault_set(fault, FAULT_BAD_REQUEST, "TLS needs both tls_cert and tls_key");
-    SSL_CTX *loaded = SSL_CTX_new(TLS_server_method());
-    if (!loaded)
-        return fault_set(fault, FAULT_UNAVAILABLE, "cannot start TLS: %s", tls_error_text());
-    if (!configure(loaded, settings, fault)) {
+    SSL_CTX *loaded = tls_context_create(TLS_server_method(), fault);
+    if (!loaded || !configure(loaded, settings, fault)) {
         SSL_CTX_free(loaded);
         return false;
     }

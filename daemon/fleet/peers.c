@@ -29,23 +29,16 @@ static bool read_token(struct peer_access *access, const char *path, struct faul
 /* It shows the daemon's own certificate to peers that ask for one. */
 static bool load_tls(struct peer_access *access, const struct settings *settings,
                      struct fault *fault) {
-    static char no_passphrase[] = "";
-    SSL_CTX *tls = access->tls = SSL_CTX_new(TLS_client_method());
+    SSL_CTX *tls = access->tls = tls_context_create(TLS_client_method(), fault);
     if (!tls)
-        return fault_set(fault, FAULT_UNAVAILABLE, "cannot start TLS: %s", tls_error_text());
-    SSL_CTX_set_default_passwd_cb_userdata(tls, no_passphrase);
-    SSL_CTX_set_min_proto_version(tls, TLS1_2_VERSION);
+        return false;
     SSL_CTX_set_verify(tls, SSL_VERIFY_PEER, NULL);
     const char *authorities = settings->peer_tls_ca;
     if (authorities ? !SSL_CTX_load_verify_locations(tls, authorities, NULL)
                     : !SSL_CTX_set_default_verify_paths(tls))
         return fault_set(fault, FAULT_BAD_REQUEST, "cannot use peer_tls_ca %s: %s",
                          authorities ? authorities : "of the system", tls_error_text());
-    return !settings->tls_cert || !settings->tls_key ||
-           (SSL_CTX_use_certificate_chain_file(tls, settings->tls_cert) &&
-            SSL_CTX_use_PrivateKey_file(tls, settings->tls_key, SSL_FILETYPE_PEM)) ||
-           fault_set(fault, FAULT_BAD_REQUEST, "cannot use tls_cert %s with tls_key %s: %s",
-                     settings->tls_cert, settings->tls_key, tls_error_text());
+    return !settings->tls_cert || !settings->tls_key || tls_use_certificate(tls, settings, fault);
 }
 
 bool peer_access_load(struct peer_access *access, const struct settings *settings,
