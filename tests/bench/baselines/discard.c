@@ -1,6 +1,7 @@
-/* A client sends the read size to use, and then its data. The reply is the count of its bytes. */
+/* A client sends its terms, and then its data. The reply is the count of its bytes. */
 #include "tests/bench/baselines/discard.h"
 
+#include "core/lines/lines.h"
 #include "tests/bench/harness/measure.h"
 #include "tests/bench/harness/process.h"
 #include "tests/bench/load/input.h"
@@ -10,16 +11,30 @@
 enum {
     MIN_READ_BYTES = 32 * 1024,
     MAX_READ_BYTES = 1024 * 1024,
+    HELD_BYTES = 12 * 1024 * 1024, /* as in the head of a fast sampler of the usual size */
     TRIALS = 3
 };
 
+static uint64_t read_all(int client, struct discard_terms terms) {
+    static _Alignas(4096) char buffer[HELD_BYTES + MAX_READ_BYTES];
+    static uint32_t index[MAX_READ_BYTES / LINES_STRIDE];
+    size_t read_bytes = min_u64(terms.read_bytes, MAX_READ_BYTES);
+    uint64_t total = 0;
+    char *at = buffer;
+    for (ssize_t got; (got = read(client, at, read_bytes)) > 0;) {
+        total += (uint64_t)got;
+        if (terms.work == ONLY_READ)
+            continue;
+        lines_scanner()->count((struct span){at, (size_t)got}, index);
+        at = at + got > buffer + HELD_BYTES ? buffer : at + got;
+    }
+    return total;
+}
+
 static void serve(int client) {
-    static _Alignas(4096) char buffer[MAX_READ_BYTES];
-    size_t read_bytes = 0;
-    if (recv(client, &read_bytes, sizeof read_bytes, MSG_WAITALL) == sizeof read_bytes) {
-        uint64_t total = 0;
-        for (ssize_t got; (got = read(client, buffer, min_u64(read_bytes, sizeof buffer))) > 0;)
-            total += (uint64_t)got;
+    struct discard_terms terms;
+    if (recv(client, &terms, sizeof terms, MSG_WAITALL) == sizeof terms) {
+        uint64_t total = read_all(client, terms);
         send(client, &total, sizeof total, MSG_NOSIGNAL);
     }
     close(client);
@@ -29,7 +44,7 @@ double discard_feed(void *context) {
     const struct discard *discard = context;
     double start = clock_seconds();
     struct wire wire = wire_connect(&discard->address);
-    wire_send(&wire, (struct span){(const char *)&discard->read_bytes, sizeof discard->read_bytes});
+    wire_send(&wire, (struct span){(const char *)&discard->terms, sizeof discard->terms});
     uint64_t bytes = feed_copies(&wire, input.text, discard->amount);
     wire_end_sending(&wire);
     uint64_t received = 0;
@@ -44,7 +59,7 @@ static size_t fastest_read_size(struct discard trial) {
     double best_rate = 0;
     trial.amount = (struct amount){.seconds = settings.seconds / 10};
     for (size_t size = MIN_READ_BYTES; size <= MAX_READ_BYTES; size *= 2) {
-        trial.read_bytes = size;
+        trial.terms.read_bytes = size;
         double rates[TRIALS];
         for (size_t i = 0; i < TRIALS; i++)
             rates[i] = discard_feed(&trial);
@@ -66,9 +81,11 @@ static int listen_on(struct address *address) {
     return listener;
 }
 
-struct discard discard_start(int family, struct amount amount) {
-    struct discard discard = {.amount = amount};
-    discard.address = family == AF_UNIX ? address_unix("discard.sock") : address_loopback(0);
+struct discard discard_start(int family, enum discard_work work, struct amount amount) {
+    struct discard discard = {.terms.work = work, .amount = amount};
+    discard.address = family == AF_UNIX
+                          ? address_unix(work == ONLY_READ ? "discard.sock" : "count.sock")
+                          : address_loopback(0);
     int listener = listen_on(&discard.address);
     discard.pid = process_fork();
     if (discard.pid == 0) {
@@ -77,6 +94,6 @@ struct discard discard_start(int family, struct amount amount) {
         fail_errno("accept");
     }
     close(listener);
-    discard.read_bytes = fastest_read_size(discard);
+    discard.terms.read_bytes = fastest_read_size(discard);
     return discard;
 }

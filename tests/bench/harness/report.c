@@ -66,6 +66,10 @@ static void print_verdict(const struct row *row, const struct comparison *result
     double ratio = result->subject.median / result->baseline.median;
     double limit = row->bound == THEORY ? row->target * result->theory : row->target;
     print_number(ratio);
+    if (row->bound == NO_BOUND) {
+        printf(" | none | |\n");
+        return;
+    }
     printf(" | %s %.3g", row->bound == AT_LEAST ? "≥" : "≤", limit);
     if (row->bound == THEORY)
         printf(" (theory: %.3g)", result->theory);

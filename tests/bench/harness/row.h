@@ -16,6 +16,7 @@ enum bound {
     AT_LEAST,
     AT_MOST,
     THEORY, /* at most `target` times the comparison's theory */
+    NO_BOUND,
 };
 
 /* Each row runs in a process and a working directory of its own, and checks all that it times. */

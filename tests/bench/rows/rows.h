@@ -25,6 +25,7 @@ enum dimension {
 };
 
 struct comparison row_stream(uint64_t transport);
+struct comparison row_stream_ceiling(uint64_t variant);
 struct comparison row_main_job(uint64_t variant);
 struct comparison row_main_job_memory(uint64_t variant);
 struct comparison row_many_streams(uint64_t count);

@@ -19,7 +19,7 @@ enum {
 struct comparison row_stream(uint64_t transport) {
     bool local = transport == UNIX_JSON_LINES;
     struct amount amount = {.seconds = settings.seconds};
-    struct discard discard = discard_start(local ? AF_UNIX : AF_INET, amount);
+    struct discard discard = discard_start(local ? AF_UNIX : AF_INET, ONLY_READ, amount);
     struct riffled daemon = riffled_start();
     riffled_create(&daemon, "logs", USUAL_SIZE, USUAL_WINDOW);
     struct feed feed = {local ? daemon.local : daemon.tcp, "logs", amount};
@@ -28,8 +28,20 @@ struct comparison row_stream(uint64_t transport) {
                 (struct side){discard_feed, &discard});
     riffled_check_sample(&daemon, "logs", USUAL_SIZE, USUAL_WINDOW);
     comparison_note(&result, "the discarding server was fastest with reads of %zu KiB",
-                    discard.read_bytes / 1024);
+                    discard.terms.read_bytes / 1024);
     riffled_stop(&daemon);
+    process_stop(discard.pid);
+    return result;
+}
+
+struct comparison row_stream_ceiling(uint64_t variant) {
+    (void)variant;
+    struct amount amount = {.seconds = settings.seconds};
+    struct discard counting = discard_start(AF_UNIX, COUNT_AND_HOLD, amount);
+    struct discard discard = discard_start(AF_UNIX, ONLY_READ, amount);
+    struct comparison result =
+        compare((struct side){discard_feed, &counting}, (struct side){discard_feed, &discard});
+    process_stop(counting.pid);
     process_stop(discard.pid);
     return result;
 }
@@ -79,7 +91,8 @@ static double run_main_job(void *context) {
 
 struct comparison row_main_job(uint64_t variant) {
     (void)variant;
-    struct discard discard = discard_start(AF_UNIX, (struct amount){.bytes = MAIN_JOB_BYTES});
+    struct discard discard =
+        discard_start(AF_UNIX, ONLY_READ, (struct amount){.bytes = MAIN_JOB_BYTES});
     struct main_job job = {0};
     struct comparison result =
         compare_long((struct side){run_main_job, &job}, (struct side){discard_feed, &discard});

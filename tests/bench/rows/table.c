@@ -19,6 +19,8 @@
 const struct row rows[] = {
     {"stream-unix", "`stream` of lines, Unix socket", DISCARD, BYTES_PER_SECOND, AT_LEAST, 0.75,
      row_stream, UNIX_JSON_LINES},
+    {"stream-unix-ceiling", "a server that only counts lines, and holds the last 12 MiB", DISCARD,
+     BYTES_PER_SECOND, NO_BOUND, 0, row_stream_ceiling, 0},
     {"stream-tcp", "`stream` of lines, TCP", DISCARD, BYTES_PER_SECOND, AT_LEAST, 0.85, row_stream,
      TCP_JSON_LINES},
     {"stream-http", "`stream` of lines, chunked HTTP", DISCARD, BYTES_PER_SECOND, AT_LEAST, 0.85,
