@@ -37,12 +37,15 @@ static void write_matches(struct answer *answer, const struct draw *draw, size_t
     reply_add_count(answer->reply, "matched", draw->count);
     if (draw->count >= question->q || examined_all(question, draw->population, examined))
         return;
+    char matched[32] = "none";
+    if (draw->count > 0)
+        (void)snprintf(matched, sizeof matched, "only %zu", draw->count);
     char hint[320];
     (void)snprintf(hint, sizeof hint,
-                   "only %zu of the %zu items examined matched, and the window of %" PRIu64
+                   "%s of the %zu items examined matched, and the window of %" PRIu64
                    " may hold more. To get them, %suse a sampler of a larger size, or give such "
                    "items a sampler or key of their own",
-                   draw->count, examined, draw->population,
+                   matched, examined, draw->population,
                    question->takes_any_w ? "narrow it with w or last, " : "");
     reply_add_text(answer->reply, "hint", hint);
 }

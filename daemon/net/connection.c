@@ -42,7 +42,7 @@ struct connection {
     bool output_ended;
     bool lingers; /* closing while the client still writes would reset the last reply */
     bool pumping;
-    bool sends_bulk; /* it did in its last turn */
+    bool sends_bulk;     /* it did in its last turn */
     bool read_in_place;  /* the last read was; so more that can be probably follows the next head */
     bool expects_lines;  /* it is to send bare lines, and has sent nothing yet */
     uint64_t input_left; /* NEVER, unless the daemon is stopping */
