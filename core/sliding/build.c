@@ -6,6 +6,7 @@
 
 enum {
     PREFETCH_DISTANCE = 64,
+    AGES_PER_AGE_IN_HEAD = 8, /* or more, in a band that is nearly all of the minibatch */
     SURVIVOR_PREFETCH_DISTANCE = 16,
 };
 
@@ -165,7 +166,7 @@ static ALWAYS_INLINE riffle_status add_records(const struct build_job *job, uint
 static riffle_status add_list(const struct build_job *job, struct age_range ages,
                               struct chosen chosen, struct stripe_builder *builder) {
     const struct minibatch *batch = job->reader.batch;
-    if (!batch->records || ages.oldest - ages.oldest / 8 > batch->count)
+    if (!batch->records || ages.oldest - ages.oldest / AGES_PER_AGE_IN_HEAD > batch->count)
         return add_chosen(job, chosen, builder);
     if (batch->record_size == sizeof(uint64_t)) /* the commonest, compiled with no test of length */
         return add_records(job, sizeof(uint64_t), chosen, builder);

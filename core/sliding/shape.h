@@ -20,7 +20,7 @@ struct shape {
     uint64_t window;
     uint64_t head_floor;     /* the head never shrinks below this many items */
     uint64_t head_limit;     /* it folds at this many */
-    uint64_t fetched_limit;  /* or at this many, on a minibatch that comes from a callback */
+    uint64_t copied_limit;   /* or at this many, on a minibatch from a list or a callback */
     uint64_t head_bytes;     /* or at this many bytes */
     uint64_t parallel_picks; /* a query for fewer stays on one thread */
     unsigned stripe_bits;    /* slots, and tracks too, are shared out 2^stripe_bits at a time */

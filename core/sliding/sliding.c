@@ -14,9 +14,9 @@ enum {
     FAST_ITEMS_PER_SLOT = 96,
     WINDOW_PER_FAST_HEAD = 256,
     HEAD_MIN_ITEMS = 256,
-    /* A callback's items are copied as they come, so a long head would save less than it takes. */
-    FETCHED_ITEMS_PER_SLOT = 8,
-    FETCHED_MIN_ITEMS = 128,
+    /* Listed and fetched items are copied one by one, so a long head would save them little. */
+    COPIED_ITEMS_PER_SLOT = 8,
+    COPIED_MIN_ITEMS = 128,
     HEAD_BYTES_PER_SLOT = 512,
     HEAD_MIN_BYTES = 4 << 20,
 
@@ -37,7 +37,7 @@ static void create(riffle_sampler *sampler) {
         .window = window,
         .head_floor = min_u64(size, window),
         .head_limit = max_u64(min_u64(HEAD_ITEMS_PER_SLOT * size, 2 * window), HEAD_MIN_ITEMS),
-        .fetched_limit = max_u64(FETCHED_ITEMS_PER_SLOT * size, FETCHED_MIN_ITEMS),
+        .copied_limit = max_u64(COPIED_ITEMS_PER_SLOT * size, COPIED_MIN_ITEMS),
         .head_bytes = max_u64(HEAD_BYTES_PER_SLOT * size, HEAD_MIN_BYTES),
         .parallel_picks = PARALLEL_PICKS,
         .stripe_bits = MIN_STRIPE_BITS,
@@ -66,15 +66,15 @@ static struct extent extent_with(const struct head *head, const struct minibatch
 
 static struct extent head_limits(const struct shape *shape, const struct minibatch *batch) {
     struct extent limits = {shape->head_limit, shape->head_bytes};
-    bool fetched = !batch->records && !batch->runs;
-    if (fetched)
-        limits.length = min_u64(shape->fetched_limit, limits.length);
+    bool copied = !batch->records && !batch->runs;
+    if (copied)
+        limits.length = min_u64(shape->copied_limit, limits.length);
     if (batch->pace == 0)
         return limits;
     uint64_t slow = max_u64(SLOW_ITEMS_PER_SLOT * shape->size, HEAD_MIN_ITEMS);
     uint64_t fast =
         min_u64(FAST_ITEMS_PER_SLOT * shape->size, shape->window / WINDOW_PER_FAST_HEAD);
-    uint64_t most = fetched ? limits.length : max_u64(limits.length, fast);
+    uint64_t most = copied ? limits.length : max_u64(limits.length, fast);
     uint64_t length = min_u64(max_u64(batch->pace, slow), most);
     if (length > limits.length)
         limits.bytes = limits.bytes / limits.length * length;

@@ -66,7 +66,6 @@ static bool find_target(struct call *call) {
 
 static void start_ingest(struct call *call, struct ingest *ingest) {
     ingest->sampler = call->sampler;
-    ingest->nearly_full = memory_is_nearly_full(&call->service->memory);
     ingest->held_bytes = ingest->delivery.parcel->bytes + sizeof(struct stream_batch);
     call->caller->held_bytes += ingest->held_bytes;
     call->tally.pending++;

@@ -29,12 +29,12 @@ static bool is_new(struct ingest *ingest) {
 }
 
 /*
- * A reservoir needs memory only for the items that it chooses. Left to the allocator, a full daemon
- * would refuse just those and count the rest, so refuse before anything is drawn.
+ * A sampler needs memory only for the items that it chooses. Left to the allocator, a full daemon
+ * would refuse some draws and accept others, so refuse before anything is drawn.
  */
 static bool has_headroom(const struct ingest *ingest) {
     return !ingest->nearly_full || ingest->delivery.parcel->count == 0 ||
-           spec_takes_any_w(&ingest->sampler->contents.spec) || fault_no_memory(ingest->fault);
+           fault_no_memory(ingest->fault);
 }
 
 static void insert(struct ingest *ingest, bool locked) {
@@ -113,6 +113,7 @@ void ingest_start(struct ingest *ingest) {
     struct delivery *delivery = &ingest->delivery;
     if (delivery->time_ms == 0)
         delivery->time_ms = clock_now_ms(sampler->env->contents.clock);
+    ingest->nearly_full = memory_is_nearly_full(sampler->env->memory);
     delivery->pace = pace_for(sampler, delivery->parcel->count);
     if (sampler->queued == 0 && delivery->parcel->unsealed_bytes == 0 &&
         update_is_quick(&sampler->contents, delivery) &&

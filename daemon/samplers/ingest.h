@@ -11,8 +11,7 @@ struct ingest {
     struct delivery delivery; /* a time of 0 is now */
     struct fault *fault;
     uint64_t max_producers;
-    bool nearly_full;  /* memory is; for a caller that may follow a refusal with other items */
-    size_t held_bytes; /* for the caller's own use */
+    size_t held_bytes;                   /* for the caller's own use */
     void (*done)(struct ingest *ingest); /* on the loop, perhaps before ingest_start() returns */
 
     /* The outcome. */
@@ -23,6 +22,7 @@ struct ingest {
     bool changed;
     bool failed;
 
+    bool nearly_full; /* memory was, at the start */
     struct job job;
 };
 

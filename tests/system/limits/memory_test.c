@@ -63,8 +63,9 @@ static const char *push_long_items(struct client *client, const char *name, int 
 }
 
 /* If it took the pushes that it would not keep, they would count but never be drawn. */
-START_TEST(a_full_daemon_refuses_a_reservoirs_pushes_whatever_it_would_draw) {
-    static const char *const KINDS[] = {"'infinite'", "'replacement'", "'fixed','window':1e9"};
+START_TEST(a_full_daemon_refuses_pushes_whatever_it_would_draw) {
+    static const char *const KINDS[] = {"'infinite'", "'replacement'", "'fixed','window':1e9",
+                                        "'sliding'"};
     struct client *client = start(_i % DIALECTS, "");
     EXPECT_OK(ask(client, "{'op':'create','name':'a','size':10,'seed':1,'kind':%s}", KINDS[_i]));
     EXPECT_OK(ask_with(client, numbered_lines(1, 1000), "{'op':'push','name':'a'}"));
@@ -263,8 +264,7 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_loop_test(tests, at_max_memory_a_push_is_refused_whole, 0, 3);
-    tcase_add_loop_test(tests, a_full_daemon_refuses_a_reservoirs_pushes_whatever_it_would_draw, 0,
-                        3);
+    tcase_add_loop_test(tests, a_full_daemon_refuses_pushes_whatever_it_would_draw, 0, 4);
     add_in_both(tests, a_stream_that_cannot_go_on_is_told_how_many_went_in);
     add_in_both(tests, one_request_larger_than_memory_is_refused);
     tcase_add_test(tests, a_long_line_after_a_refused_push_stays_within_it);
