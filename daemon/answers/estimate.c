@@ -90,13 +90,17 @@ static bool write_top(struct answer *answer, const struct survey *survey,
     return true;
 }
 
+static bool is_within(struct span text, riffle_item item) {
+    return (uintptr_t)text.data - (uintptr_t)item.data < item.length;
+}
+
 static bool add_value(struct answer *answer, riffle_item item, struct selector_scratch *scratch,
                       struct values *values) {
     struct span text;
     enum selection selection = selector_extract(answer->selector, item, scratch, &text);
     if (selection != SELECTION_FOUND)
         return selection == SELECTION_MISSING || fault_no_memory(answer->arena->fault);
-    if (!selection_is_within(text, item) && !(text.data = arena_copy_text(answer->arena, text)))
+    if (!is_within(text, item) && !(text.data = arena_copy_text(answer->arena, text)))
         return false;
     values->texts[values->text_count++] = text;
     double number = 0;

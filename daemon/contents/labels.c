@@ -17,26 +17,6 @@ static bool refuse_weight(const struct contents *contents, riffle_item item, siz
                      index + 1, contents->weight->text, SPAN_ARGS(start));
 }
 
-static bool drop_weightless(struct labels *labels, const struct contents *contents, bool may_skip,
-                            struct fault *fault) {
-    struct readings *readings = labels->readings;
-    size_t kept = 0;
-    for (size_t i = 0; i < readings->count; i++) {
-        if (readings->weights[i] < 0 && !may_skip)
-            return refuse_weight(contents, readings->items[i], i, fault);
-        if (readings->weights[i] < 0)
-            continue;
-        readings->items[kept] = readings->items[i];
-        readings->weights[kept] = readings->weights[i];
-        if (readings->keys)
-            readings->keys[kept] = readings->keys[i];
-        kept++;
-    }
-    labels->skipped = readings->count - kept;
-    readings->count = kept;
-    return true;
-}
-
 /* Keys are numbered as they first appear, and the number sets their random streams apart. */
 static struct keyed_part *add_key(struct labels *labels, const struct contents *contents,
                                   struct span key) {
@@ -65,23 +45,33 @@ static bool find_part(struct labels *labels, const struct contents *contents, st
     return *part != NULL;
 }
 
-static size_t parts_size(const struct labels *labels) {
-    return labels->readings->count * sizeof(struct keyed_part *);
-}
-
 /* The items may be in another core's cache. They are fetched whole, as they are copied next. */
-static bool find_parts(struct labels *labels, const struct contents *contents) {
-    const struct readings *readings = labels->readings;
-    labels->parts = allocator_take(contents->env->allocator, parts_size(labels));
-    if (!labels->parts)
-        return false;
+static bool label_items(struct labels *labels, const struct contents *contents, bool may_skip,
+                        struct fault *fault) {
+    struct readings *readings = labels->readings;
+    struct key_cursor cursor = {0};
+    size_t kept = 0;
     for (size_t i = 0; i < readings->count; i++) {
-        prefetch_item(readings->items[min_u64(i + PREFETCH_DISTANCE, readings->count - 1)]);
-        labels->parts[i] = NULL;
-        if (readings->keys[i].data &&
-            !find_part(labels, contents, readings->keys[i], &labels->parts[i]))
-            return false;
+        struct span key = {0};
+        if (labels->parts) {
+            prefetch_item(readings->items[min_u64(i + PREFETCH_DISTANCE, readings->count - 1)]);
+            key = readings_next_key(readings, &cursor);
+            labels->parts[kept] = NULL;
+        }
+        if (readings->weights) {
+            if (readings->weights[i] < 0 && !may_skip)
+                return refuse_weight(contents, readings->items[i], i, fault);
+            if (readings->weights[i] < 0)
+                continue;
+            readings->weights[kept] = readings->weights[i];
+        }
+        if (key.data && !find_part(labels, contents, key, &labels->parts[kept]))
+            return fault_no_memory(fault);
+        readings->items[kept++] = readings->items[i];
     }
+    labels->skipped = readings->count - kept;
+    readings->count = kept;
+    readings_drop_keys(readings);
     return true;
 }
 
@@ -90,15 +80,17 @@ bool labels_make(struct labels *labels, const struct contents *contents, struct 
     *labels = (struct labels){readings, .fresh = {.allocator = contents->env->allocator}};
     if (!readings)
         return fault_no_memory(fault);
-    if (readings->weights && !drop_weightless(labels, contents, may_skip, fault))
-        return false;
-    return !readings->keys || readings->count == 0 || find_parts(labels, contents) ||
-           fault_no_memory(fault);
+    if (contents->by) {
+        labels->parts_size = readings->count * sizeof(struct keyed_part *);
+        labels->parts = allocator_take(contents->env->allocator, labels->parts_size);
+        if (!labels->parts)
+            return fault_no_memory(fault);
+    }
+    return label_items(labels, contents, may_skip, fault);
 }
 
 void labels_free(struct labels *labels, const struct contents *contents) {
     keyed_parts_free(contents, &labels->fresh);
-    if (labels->parts)
-        allocator_give(contents->env->allocator, labels->parts, parts_size(labels));
+    allocator_give(contents->env->allocator, labels->parts, labels->parts_size);
     readings_free(labels->readings);
 }

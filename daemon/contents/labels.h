@@ -7,7 +7,8 @@
 struct labels {
     struct readings *readings;
     struct keyed_part **parts; /* NULL without `by`; an unkeyed item has NULL */
-    struct map fresh;          /* the parts of new keys, which it owns until they are moved out */
+    size_t parts_size;
+    struct map fresh; /* the parts of new keys, which it owns until they are moved out */
     uint64_t skipped;
 };
 

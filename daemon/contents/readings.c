@@ -21,7 +21,7 @@ struct job_sheet {
 struct reader {
     struct job_sheet *sheet;
     struct selector_scratch scratch;
-    struct arena copies;
+    struct buffer keys;
 };
 
 static bool extract(struct reader *reader, const struct item_field *field, riffle_item item,
@@ -40,13 +40,13 @@ static double read_weight(struct reader *reader, riffle_item item) {
     return valid ? weight + 0.0 : NO_WEIGHT; /* the sum turns -0 into 0 */
 }
 
-static struct span read_key(struct reader *reader, riffle_item item) {
+static void read_key(struct reader *reader, riffle_item item) {
     struct span key;
-    if (!extract(reader, reader->sheet->contents->by, item, &key) || key.length > KEY_MAX_LENGTH)
-        return (struct span){0};
-    if (!selection_is_within(key, item) && !(key.data = arena_copy_text(&reader->copies, key)))
-        reader->sheet->failed = true;
-    return key;
+    bool found = extract(reader, reader->sheet->contents->by, item, &key);
+    uint16_t length = found && key.length <= KEY_MAX_LENGTH ? (uint16_t)key.length : NO_KEY;
+    buffer_add(&reader->keys, &length, sizeof length);
+    if (length != NO_KEY)
+        buffer_add_span(&reader->keys, key);
 }
 
 static void read_items(struct reader *reader, size_t first, size_t end) {
@@ -54,18 +54,16 @@ static void read_items(struct reader *reader, size_t first, size_t end) {
     for (size_t i = first; i < end; i++) {
         if (readings->weights)
             readings->weights[i] = read_weight(reader, readings->items[i]);
-        if (readings->keys)
-            readings->keys[i] = read_key(reader, readings->items[i]);
+        if (reader->sheet->contents->by)
+            read_key(reader, readings->items[i]);
     }
 }
 
 static void read_share(void *argument, size_t task) {
     struct job_sheet *sheet = argument;
     struct readings *readings = sheet->readings;
-    struct fault unused;
-    unused.code = FAULT_NONE;
     struct reader reader = {
-        sheet, selector_scratch_open(readings->allocator), {readings->allocator, &unused, NULL}};
+        sheet, selector_scratch_open(readings->allocator), {.allocator = readings->allocator}};
     const struct run *run = sheet->parcel->first;
     size_t run_start = 0;
     size_t end = share_of(readings->count, task + 1, readings->tasks);
@@ -78,15 +76,16 @@ static void read_share(void *argument, size_t task) {
         read_items(&reader, at, at + count);
     }
     selector_scratch_free(&reader.scratch);
-    readings->copies[task] = (struct arena){readings->allocator, NULL, reader.copies.newest};
+    readings->keys[task] = reader.keys;
+    if (reader.keys.failed)
+        sheet->failed = true;
 }
 
 static struct readings *create(const struct contents *contents, size_t count) {
     size_t tasks = min_u64(count / ITEMS_PER_TASK + 1, MAX_TASKS);
-    size_t items_at = sizeof(struct readings) + tasks * sizeof(struct arena);
+    size_t items_at = sizeof(struct readings) + tasks * sizeof(struct buffer);
     size_t weights_at = items_at + count * sizeof(riffle_item);
-    size_t keys_at = weights_at + (contents->weight ? count * sizeof(double) : 0);
-    size_t size = keys_at + (contents->by ? count * sizeof(struct span) : 0);
+    size_t size = weights_at + (contents->weight ? count * sizeof(double) : 0);
     struct readings *readings = allocator_take(contents->env->allocator, size);
     char *start = (char *)readings;
     if (readings)
@@ -94,7 +93,6 @@ static struct readings *create(const struct contents *contents, size_t count) {
             (struct readings){.count = count,
                               .items = (void *)(start + items_at),
                               .weights = contents->weight ? (void *)(start + weights_at) : NULL,
-                              .keys = contents->by ? (void *)(start + keys_at) : NULL,
                               .allocator = contents->env->allocator,
                               .size = size,
                               .tasks = tasks};
@@ -113,10 +111,14 @@ struct readings *readings_take(const struct contents *contents, const struct par
     return NULL;
 }
 
+void readings_drop_keys(struct readings *readings) {
+    for (size_t i = 0; i < readings->tasks; i++)
+        buffer_free(&readings->keys[i]);
+}
+
 void readings_free(struct readings *readings) {
     if (!readings)
         return;
-    for (size_t i = 0; i < readings->tasks; i++)
-        arena_free(&readings->copies[i]);
+    readings_drop_keys(readings);
     allocator_give(readings->allocator, readings, readings->size);
 }

@@ -5,25 +5,50 @@
 #ifndef DAEMON_CONTENTS_READINGS_H
 #define DAEMON_CONTENTS_READINGS_H
 
-#include "daemon/base/arena.h"
 #include "daemon/contents/contents.h"
+#include "proto/buffer.h"
 #include "proto/intake/parcel.h"
 
 struct readings {
     size_t count;
     riffle_item *items; /* borrowed from the parcel */
     double *weights;    /* NULL without `weight`; negative for an item that has no valid one */
-    struct span *keys;  /* NULL without `by`; an item that has none has NULL data */
 
     const riffle_allocator *allocator;
     size_t size;
     size_t tasks;
-    struct arena copies[]; /* each task's, of keys that had to be unescaped */
+    struct buffer keys[]; /* each task's, end to end */
 };
 
 /* The parcel must be sealed. `workers` may be NULL. Returns NULL if memory ran out. */
 struct readings *readings_take(const struct contents *contents, const struct parcel *parcel,
                                const riffle_workers *workers);
 void readings_free(struct readings *readings);
+
+/* Where readings_next_key() has got to. Starts zeroed. */
+struct key_cursor {
+    size_t task;
+    size_t offset;
+};
+
+enum {
+    NO_KEY = UINT16_MAX /* in place of the length that comes before each key */
+};
+
+/* With `by`, gives each item's key in turn. An item that has none has NULL data. */
+static inline struct span readings_next_key(const struct readings *readings,
+                                            struct key_cursor *cursor) {
+    while (cursor->offset == readings->keys[cursor->task].length)
+        *cursor = (struct key_cursor){cursor->task + 1, 0};
+    const char *at = readings->keys[cursor->task].data + cursor->offset;
+    uint16_t length;
+    memcpy(&length, at, sizeof length);
+    struct span key =
+        length == NO_KEY ? (struct span){0} : (struct span){at + sizeof length, length};
+    cursor->offset += sizeof length + key.length;
+    return key;
+}
+
+void readings_drop_keys(struct readings *readings);
 
 #endif

@@ -65,9 +65,4 @@ void selector_scratch_free(struct selector_scratch *scratch);
 enum selection selector_extract(const struct selector *selector, riffle_item item,
                                 struct selector_scratch *scratch, struct span *text);
 
-/* Whether an extracted text is a part of the item, and so outlasts the next use of the scratch. */
-static inline bool selection_is_within(struct span text, riffle_item item) {
-    return (uintptr_t)text.data - (uintptr_t)item.data < item.length;
-}
-
 #endif
