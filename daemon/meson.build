@@ -1,5 +1,5 @@
 daemon_sources = files(
-  'server.c', 'service.c',
+  'server.c', 'service.c', 'upkeep.c',
   'access/guard.c', 'access/tls.c', 'access/tokens.c',
   'answers/answer.c', 'answers/draw.c', 'answers/estimate.c', 'answers/filter.c',
   'answers/question.c',

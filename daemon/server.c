@@ -2,13 +2,9 @@
 
 #include "daemon/reload.h"
 #include "daemon/supervisor.h"
+#include "daemon/upkeep.h"
 
 #include <stdlib.h>
-
-enum {
-    TRIM_INTERVAL_MS = 1000,
-    BUSY_BYTES = 16 << 20, /* received in that time */
-};
 
 static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
 
@@ -20,9 +16,7 @@ struct server {
     struct reloader reloader;
     struct supervisor supervisor;
     uv_signal_t signals[COUNT_OF(SIGNALS)];
-    uv_timer_t trim_timer;
-    struct job trim;
-    uint64_t received_bytes; /* when that timer last fired */
+    struct upkeep upkeep;
 };
 
 static void on_signal(uv_signal_t *handle, int number) {
@@ -49,28 +43,6 @@ static void mask_signals(int how) {
     pthread_sigmask(how, &set, NULL);
 }
 
-static void run_trim(struct job *job) {
-    memory_trim(&CONTAINER_OF(job, struct server, trim)->service.memory);
-}
-
-static void finish_trim(struct job *job) {
-    job->run = NULL;
-}
-
-/* A busy daemon would only fault the same pages in again, so it trims only near its limit. */
-static void on_trim_timer(uv_timer_t *timer) {
-    struct server *server = timer->loop->data;
-    const struct service *service = &server->service;
-    bool busy = service->metrics.received_bytes - server->received_bytes >= BUSY_BYTES;
-    bool has_room =
-        service->memory.heap_peak + service->memory.mapped < service->settings.max_memory / 2;
-    server->received_bytes = service->metrics.received_bytes;
-    if (server->trim.run || (busy && has_room) || !memory_needs_trim(&service->memory))
-        return;
-    server->trim = (struct job){.run = run_trim, .done = finish_trim};
-    pool_submit(server->service.pool, &server->trim, NULL);
-}
-
 /*
  * None of these keeps the loop running: it ends with the last listener, connection, source and job.
  * A signal that comes during the restore waits for the loop.
@@ -82,8 +54,7 @@ static void open_handles(struct server *server) {
         uv_unref((uv_handle_t *)&server->signals[i]);
     }
     mask_signals(SIG_UNBLOCK);
-    uv_timer_init(&server->loop, &server->trim_timer);
-    uv_unref((uv_handle_t *)&server->trim_timer);
+    upkeep_init(&server->upkeep, &server->loop);
 }
 
 /* Closing gives the signals their default action, which would spoil the exit status. */
@@ -91,7 +62,7 @@ static void close_handles(struct server *server) {
     mask_signals(SIG_BLOCK);
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
         uv_close((uv_handle_t *)&server->signals[i], NULL);
-    uv_close((uv_handle_t *)&server->trim_timer, NULL);
+    upkeep_close(&server->upkeep);
 }
 
 static bool inherit(void *listeners, int fd, bool tls, struct fault *fault) {
@@ -116,9 +87,9 @@ static bool start(struct server *server, struct config *config, struct fault *fa
 static void serve(struct server *server) {
     log_write(LOG_LEVEL_INFO, "riffled " RIFFLE_VERSION " is ready");
     supervisor_ready(&server->supervisor);
-    uv_timer_start(&server->trim_timer, on_trim_timer, TRIM_INTERVAL_MS, TRIM_INTERVAL_MS);
+    upkeep_start(&server->upkeep, &server->service);
     uv_run(&server->loop, UV_RUN_DEFAULT);
-    uv_timer_stop(&server->trim_timer);
+    upkeep_stop(&server->upkeep);
 }
 
 static bool live(struct server *server, const struct flags *flags, struct config *config) {

@@ -18,7 +18,7 @@ enum {
     OWN_MAPPING_BYTES = 4 << 20,
 
     GRADED_UP_TO_BITS = 19,
-    STEP_BITS = 3,
+    STEP_BITS = 4,
     STEPS = 1 << STEP_BITS, /* grades to each doubling */
     GRADES = (GRADED_UP_TO_BITS - HEAP_SMALL_BITS) * STEPS,
     SHED_AT_ONCE = 4,
@@ -64,9 +64,13 @@ size_t heap_footprint(size_t size) {
     return size > 0 ? rounded(size) + HEAP_BLOCK_OVERHEAD : 0;
 }
 
-/* Huge pages. These are called with the mutex held. */
+/* The end of the heap, and huge pages. The last two are called with the mutex held. */
 
 #ifdef __GLIBC__
+ptrdiff_t heap_extent(void) {
+    return (ptrdiff_t)sbrk(0);
+}
+
 /* A large heap is mostly cold, and with small pages each touch of it misses the TLB too. */
 static void follow_growth(void) {
     char *end = sbrk(0);
@@ -89,6 +93,10 @@ static void stop_huge_pages(void) {
     mallopt(M_TOP_PAD, SMALL_GROWTH_BYTES);
 }
 #else
+ptrdiff_t heap_extent(void) {
+    return 0;
+}
+
 static void follow_growth(void) {
 }
 

@@ -9,10 +9,10 @@
 #include <stddef.h>
 
 /* A sanitizer checks only what comes from malloc, at its true size. */
-#if defined(__SANITIZE_ADDRESS__)
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 #define HEAP_ONLY_MALLOC true
 #elif defined(__has_feature)
-#define HEAP_ONLY_MALLOC __has_feature(address_sanitizer)
+#define HEAP_ONLY_MALLOC (__has_feature(address_sanitizer) || __has_feature(thread_sanitizer))
 #else
 #define HEAP_ONLY_MALLOC false
 #endif
@@ -34,10 +34,14 @@ size_t heap_footprint(size_t size);
 size_t heap_mapped_size(size_t size);
 
 /*
- * As the `resize` of a riffle_allocator; `old_size` must be exact. With an `allowance` it keeps up
- * to about that many bytes of freed blocks at hand, and asks for huge pages.
+ * As the `resize` of a riffle_allocator; `old_size` must be exact. With an `allowance` it keeps
+ * freed blocks at hand, and asks for huge pages as the heap grows. While it has more than that many
+ * bytes at hand, each call frees a few blocks.
  */
 void *heap_resize(void *block, size_t old_size, size_t new_size, size_t allowance);
+
+/* Where the heap ends, from an arbitrary origin; constant if the C library does not tell. */
+ptrdiff_t heap_extent(void);
 
 /* Of freed blocks, under an allowance. */
 size_t heap_kept_bytes(void);

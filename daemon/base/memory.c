@@ -30,28 +30,43 @@ static size_t heap_bytes(const struct memory *memory) {
     return used - min_u64(used, memory->mapped);
 }
 
-/* What has been freed, and malloc may be sitting on. */
-static size_t spare_heap_bytes(const struct memory *memory) {
-    size_t peak = memory->heap_peak;
-    return peak - min_u64(peak, heap_bytes(memory));
+/*
+ * The heap's resident size is the most that has been in use since the last trim, and more if malloc
+ * has had to extend it since, because its holes were too small.
+ */
+static size_t resident_heap_bytes(const struct memory *memory) {
+    ptrdiff_t resident = heap_extent() + memory->resident_over_extent;
+    return max_u64(resident > 0 ? (size_t)resident : 0, heap_bytes(memory));
 }
 
-static void note_heap_peak(struct memory *memory) {
-    size_t bytes = heap_bytes(memory);
-    if (bytes > atomic_load_explicit(&memory->heap_peak, memory_order_relaxed))
-        atomic_store_explicit(&memory->heap_peak, bytes, memory_order_relaxed);
+static ptrdiff_t used_over_extent(const struct memory *memory) {
+    return (ptrdiff_t)heap_bytes(memory) - heap_extent();
+}
+
+static void note_heap_use(struct memory *memory) {
+    ptrdiff_t over = used_over_extent(memory);
+    if (over > atomic_load_explicit(&memory->resident_over_extent, memory_order_relaxed))
+        atomic_store_explicit(&memory->resident_over_extent, over, memory_order_relaxed);
+}
+
+/* What has been freed, and the heap may be sitting on. */
+static size_t spare_heap_bytes(const struct memory *memory) {
+    size_t resident = resident_heap_bytes(memory);
+    return max_u64(resident - min_u64(resident, heap_bytes(memory)), heap_kept_bytes());
 }
 
 /*
  * Whether the heap's spare pages should go before a block grows, as it may not be able to use them.
- * A mapping never can, and a growing block leaves a trail of holes that are too small for it.
+ * A mapping never can, and a growing block leaves a trail of holes that are too small for it. Any
+ * other block often can, so it waits until the limit itself is passed.
  */
 static bool needs_spare_pages(const struct memory *memory, size_t old_size, size_t new_size) {
     size_t ceiling = memory->samplers.ceiling;
     if (old_size > ceiling / 16)
         return true;
-    size_t spare = heap_mapped_size(new_size) ? spare_heap_bytes(memory) : 0;
-    return spare > ceiling / 16 && memory->used + spare > ceiling;
+    size_t spare = spare_heap_bytes(memory);
+    size_t most = heap_mapped_size(new_size) ? ceiling : ceiling + ceiling / 15;
+    return spare > ceiling / 16 && memory->used + spare > most;
 }
 
 /* For the heap to spend on speed. A small one is quick as it is. */
@@ -76,7 +91,7 @@ static void *grow(struct memory_class *class, void *block, size_t old_size, size
         memory_trim(memory);
     void *grown = heap_resize(block, old_size, new_size, allowance(memory));
     if (grown) {
-        note_heap_peak(memory);
+        note_heap_use(memory);
     } else {
         memory->used -= growth;
         count_mapping(memory, new_size, old_size);
@@ -99,7 +114,7 @@ static void *take_small(struct memory_class *class, size_t size) {
         return NULL;
     void *block = malloc(size);
     if (block)
-        note_heap_peak(class->memory);
+        note_heap_use(class->memory);
     else
         class->memory->used -= size + HEAP_BLOCK_OVERHEAD;
     return block;
@@ -133,6 +148,7 @@ void memory_init(struct memory *memory, uint64_t limit) {
     init_class(memory, &memory->essential, SIZE_MAX);
     memory_set_limit(memory, limit);
     heap_tune();
+    memory->resident_over_extent = used_over_extent(memory);
 }
 
 void memory_set_limit(struct memory *memory, uint64_t limit) {
@@ -146,13 +162,18 @@ bool memory_is_tight(const struct memory *memory) {
     return memory->used > memory->input.ceiling;
 }
 
+size_t memory_occupied(const struct memory *memory) {
+    return memory->used + spare_heap_bytes(memory);
+}
+
 bool memory_needs_trim(const struct memory *memory) {
     return spare_heap_bytes(memory) > max_u64(HEAP_SPARE_BYTES, memory->used / 8);
 }
 
 void memory_trim(struct memory *memory) {
-    memory->heap_peak = heap_bytes(memory);
+    memory->resident_over_extent = used_over_extent(memory); /* or others would trim as well */
     heap_trim();
+    memory->resident_over_extent = used_over_extent(memory);
 }
 
 /* Returns the rest of the first line that has the prefix, in `line`, or NULL. */

@@ -10,7 +10,7 @@
 #include <uv.h>
 
 enum {
-    TICK_FRESH_NS = 100000
+    TICK_REREAD_NS = 100000
 };
 
 /* Starts zeroed. */
@@ -28,7 +28,7 @@ static inline uint64_t tick_advance(struct tick *tick) {
 static inline uint64_t tick_clock_ms(struct tick *tick, const struct clock *clock) {
     if (tick->ns >= tick->clock_stale_at_ns) {
         tick->clock_ms = clock_now_ms(clock);
-        tick->clock_stale_at_ns = tick->ns + TICK_FRESH_NS;
+        tick->clock_stale_at_ns = tick->ns + TICK_REREAD_NS;
     }
     return tick->clock_ms;
 }

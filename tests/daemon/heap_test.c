@@ -13,11 +13,11 @@ enum {
     STEPS = 4000,
 };
 
-START_TEST(a_footprint_covers_the_block_and_an_eighth_at_most) {
+START_TEST(a_footprint_covers_the_block_and_a_sixteenth_at_most) {
     size_t before = 0;
     for (size_t size = 1; size <= (size_t)600 * KIB; size++) {
         size_t bytes = heap_footprint(size) - HEAP_BLOCK_OVERHEAD;
-        if (bytes < size || bytes > size + size / 8 || bytes < before)
+        if (bytes < size || bytes > size + size / 16 || bytes < before)
             ck_abort_msg("%zu bytes take %zu", size, bytes);
         before = bytes;
     }
@@ -91,7 +91,7 @@ START_TEST(freed_blocks_are_kept_only_within_the_allowance) {
 END_TEST
 
 void suite_add_tests(TCase *tests) {
-    tcase_add_test(tests, a_footprint_covers_the_block_and_an_eighth_at_most);
+    tcase_add_test(tests, a_footprint_covers_the_block_and_a_sixteenth_at_most);
     tcase_add_test(tests, blocks_keep_their_bytes_while_the_allowance_comes_and_goes);
     tcase_add_test(tests, freed_blocks_are_kept_only_within_the_allowance);
 }
