@@ -33,13 +33,21 @@ static void find_in_tail(void *argument, size_t index) {
 static void find_in_head(void *argument, size_t index) {
     const struct lookup *lookup = argument;
     const struct head *head = &lookup->sliding->head;
-    size_t end = task_start(lookup, index + 1);
-    for (size_t i = task_start(lookup, index); i < end; i++) {
-        riffle_pick *pick = &lookup->picks[i];
-        if (pick->position < head->first)
-            continue;
-        pick->item = head_item(head, pick->position);
-        __builtin_prefetch(pick->item.data);
+    riffle_pick *pick = lookup->picks + task_start(lookup, index);
+    const riffle_pick *end = lookup->picks + task_start(lookup, index + 1);
+    while (pick < end) {
+        riffle_pick *wanted[GATHERED_AT_ONCE];
+        uint64_t positions[GATHERED_AT_ONCE];
+        riffle_item items[GATHERED_AT_ONCE];
+        size_t count = 0;
+        for (; pick < end && count < GATHERED_AT_ONCE; pick++) {
+            wanted[count] = pick;
+            positions[count] = pick->position;
+            count += pick->position >= head->first;
+        }
+        head_gather(head, positions, count, items);
+        for (size_t i = 0; i < count; i++)
+            wanted[i]->item = items[i];
     }
 }
 

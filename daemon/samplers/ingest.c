@@ -96,9 +96,8 @@ static uint64_t pace_for(struct sampler *sampler, uint64_t count) {
     uint64_t pace = pace_note(&sampler->pace, uv_now(env->loop), count);
     if (!memory_is_plentiful(env->memory))
         return 1;
-    return daemon_pace < BUSY_PACE
-               ? pace
-               : max_u64(pace, BUSY_ITEMS_PER_SLOT * sampler->contents.spec.size);
+    uint64_t busy_least = min_u64(BUSY_ITEMS_PER_SLOT * sampler->contents.spec.size, BUSY_PACE);
+    return daemon_pace < BUSY_PACE ? pace : max_u64(pace, busy_least);
 }
 
 /* While the writer is behind, the loop would only wait for it, and has the items in its cache. */

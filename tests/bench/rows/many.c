@@ -14,7 +14,7 @@
 
 /* Enough for a sampler to fold many times, and so to have taken the memory that it needs. */
 enum {
-    WARM_LINES = 30000
+    WARM_LINES = 120000
 };
 
 struct producer {
