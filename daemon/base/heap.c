@@ -37,6 +37,7 @@ static struct {
     struct stacked *stacks[GRADES];
     atomic_size_t stacked_bytes;
     size_t next_to_shed;
+    atomic_bool wants_huge_pages;
     char *huge_start; /* the part of malloc's heap that has been told to use huge pages */
     char *huge_end;
 } heap = {.mutex = PTHREAD_MUTEX_INITIALIZER};
@@ -71,7 +72,6 @@ ptrdiff_t heap_extent(void) {
     return (ptrdiff_t)sbrk(0);
 }
 
-/* A large heap is mostly cold, and with small pages each touch of it misses the TLB too. */
 static void follow_growth(void) {
     char *end = sbrk(0);
     if (end == heap.huge_end)
@@ -142,7 +142,7 @@ static void free_all(struct stacked *top) {
 static void *take_graded(size_t grade) {
     pthread_mutex_lock(&heap.mutex);
     void *block = pop(grade);
-    if (!block)
+    if (!block && heap.wants_huge_pages)
         follow_growth();
     pthread_mutex_unlock(&heap.mutex);
     return block ? block : malloc(grade_bytes(grade));
@@ -230,9 +230,17 @@ void heap_tune(void) {
     /* Receive blocks come and go all the time. From the heap, they cost no page faults. */
     mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
     mallopt(M_TRIM_THRESHOLD, HEAP_SPARE_BYTES);
-    /* Samplers move between threads, and would leave holes in each thread's arena. */
+#endif
+}
+
+void heap_use_one_arena(void) {
+#ifdef __GLIBC__
     mallopt(M_ARENA_MAX, 1);
 #endif
+}
+
+void heap_want_huge_pages(bool wanted) {
+    heap.wants_huge_pages = wanted;
 }
 
 void heap_trim(void) {

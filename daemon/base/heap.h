@@ -24,8 +24,14 @@ enum {
     HEAP_SPARE_BYTES = 8 << 20, /* that are not worth giving back to the system */
 };
 
-/* Call it before starting threads. */
+/* Call these two before starting threads. */
 void heap_tune(void);
+
+/* Samplers move between threads, and would leave holes in an arena for each. */
+void heap_use_one_arena(void);
+
+/* For what the heap grows by while it has an allowance, until the next trim. */
+void heap_want_huge_pages(bool wanted);
 
 /* What a block really takes. */
 size_t heap_footprint(size_t size);
@@ -35,8 +41,8 @@ size_t heap_mapped_size(size_t size);
 
 /*
  * As the `resize` of a riffle_allocator; `old_size` must be exact. With an `allowance` it keeps
- * freed blocks at hand, and asks for huge pages as the heap grows. While it has more than that many
- * bytes at hand, each call frees a few blocks.
+ * freed blocks at hand. While it has more than that many bytes at hand, each call frees a few
+ * blocks.
  */
 void *heap_resize(void *block, size_t old_size, size_t new_size, size_t allowance);
 

@@ -7,6 +7,7 @@
  */
 #include "daemon/net/connection.h"
 
+#include "daemon/base/heap.h"
 #include "daemon/net/session.h"
 #include "daemon/net/transport.h"
 
@@ -17,6 +18,7 @@ enum {
     BUSY_READ_BYTES = 32 * 1024,
     LOOKAHEAD_BYTES = 512, /* read along with a payload: enough for the next head */
     SHORT_READ_BYTES = 4 * 1024,
+    CROWD = 64,
     WRITE_PIECES = 16,
     FLUSH_DELAY_MS = 50,
     LINGER_MS = 2000,
@@ -64,6 +66,12 @@ static uint64_t now_ms(const struct connection *connection) {
 
 static void give_up_within(struct connection *connection, uint64_t delay_ms) {
     connection->give_up_at_ms = min_u64(connection->give_up_at_ms, now_ms(connection) + delay_ms);
+}
+
+/* In a crowd, each turn touches pages that have left the TLB since the last. */
+static void set_count(struct connections *connections, size_t count) {
+    connections->service->metrics.connections = connections->count = count;
+    heap_want_huge_pages(count >= CROWD);
 }
 
 static void run_ready(uv_idle_t *runner) {
@@ -306,9 +314,8 @@ static void on_handle_closed(uv_handle_t *handle) {
     if (--connection->open_handles > 0)
         return;
     struct connections *owner = connection->owner;
-    owner->count--;
+    set_count(owner, owner->count - 1);
     owner->turned_away_count -= connection->session.turned_away != NULL;
-    owner->service->metrics.connections = owner->count;
     transport_close(&connection->transport);
     session_free(&connection->session);
     buffer_free(&connection->backlog);
@@ -369,7 +376,7 @@ static void begin(struct connection *connection, const struct arrival *arrival) 
     connection->poll.data = connection->timer.data = connection;
     list_init(&connection->ready_link);
     list_append(&owner->all, &connection->link);
-    owner->service->metrics.connections = ++owner->count;
+    set_count(owner, owner->count + 1);
     if (arrival->request)
         feed(connection, span_of(arrival->request));
     connection->moved_at_ms = now_ms(connection);

@@ -58,6 +58,8 @@ START_TEST(blocks_keep_their_bytes_while_the_allowance_comes_and_goes) {
     pthread_t threads[THREADS];
     size_t numbers[THREADS];
     heap_tune();
+    heap_use_one_arena();
+    heap_want_huge_pages(true);
     for (size_t i = 0; i < THREADS; i++) {
         numbers[i] = i;
         ck_assert_int_eq(pthread_create(&threads[i], NULL, churn, &numbers[i]), 0);
