@@ -21,10 +21,6 @@ static bool is_valid(const riffle_sampler *sampler, const struct minibatch *batc
     return batch->count == 0 || batch->runs || batch->items || batch->fetch;
 }
 
-static bool reaches_kind(const riffle_sampler *sampler, const struct minibatch *batch) {
-    return batch->count > 0 || (batch->pace > 0 && !batch->runs && sampler->kind->follows_pace);
-}
-
 static void release_runs(struct run *run) {
     while (run) {
         struct run *next = run->next;
@@ -34,7 +30,7 @@ static void release_runs(struct run *run) {
 }
 
 uint64_t insert_cost(const riffle_sampler *sampler, const struct minibatch *batch) {
-    if (!reaches_kind(sampler, batch) || !is_valid(sampler, batch))
+    if (batch->count == 0 || !is_valid(sampler, batch))
         return 0;
     return sampler->kind->cost(sampler, batch);
 }
@@ -44,15 +40,14 @@ riffle_status insert_prepare(riffle_sampler *sampler, const struct minibatch *ba
         return RIFFLE_INVALID;
     sampler->pending = batch;
     sampler->published = false;
-    riffle_status status =
-        reaches_kind(sampler, batch) ? sampler->kind->prepare(sampler, batch) : RIFFLE_OK;
+    riffle_status status = batch->count > 0 ? sampler->kind->prepare(sampler, batch) : RIFFLE_OK;
     if (status != RIFFLE_OK)
         insert_finish(sampler);
     return status;
 }
 
 void insert_publish(riffle_sampler *sampler) {
-    if (reaches_kind(sampler, sampler->pending))
+    if (sampler->pending->count > 0)
         sampler->kind->publish(sampler);
     sampler->seen += sampler->pending->count;
     sampler->published = true;
@@ -60,7 +55,7 @@ void insert_publish(riffle_sampler *sampler) {
 
 void insert_finish(riffle_sampler *sampler) {
     const struct minibatch *batch = sampler->pending;
-    if (reaches_kind(sampler, batch))
+    if (batch->count > 0)
         sampler->kind->finish(sampler);
     if (sampler->published && (batch->count == 0 || !sampler->kind->keeps_runs))
         release_runs(batch->runs);

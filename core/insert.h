@@ -41,7 +41,7 @@ struct minibatch {
     /*
      * How many items the sampler has taken of late, such as in the last 100 ms, or 0 for no
      * telling. It buffers about that many, within limits. That affects which items it keeps, but
-     * not the law. An empty minibatch can tell a pace too, to shrink the buffer.
+     * not the law.
      */
     uint64_t pace;
 

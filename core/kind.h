@@ -42,7 +42,6 @@ struct kind {
     enum window_use window_use;
     bool always_replaces; /* `sample` gives independent draws, and q may exceed the population */
     bool keeps_runs;      /* `publish` takes the runs; otherwise the front releases them */
-    bool follows_pace;    /* so it has a use for an empty minibatch that tells one */
     bool takes_weights;   /* `prepare` checks their values; queries cannot replace */
 
     /* Optional. Cannot fail: an unused sampler owns nothing. */
@@ -50,8 +49,8 @@ struct kind {
     void (*destroy)(riffle_sampler *sampler);
 
     /*
-     * As in insert.h, but for an empty minibatch only as above. `finish` follows every `prepare`,
-     * also a failed one, and tells by sampler->published what to free.
+     * As in insert.h, but never for an empty minibatch. `finish` follows every `prepare`, also a
+     * failed one, and tells by sampler->published what to free.
      */
     uint64_t (*cost)(const riffle_sampler *sampler, const struct minibatch *batch);
     riffle_status (*prepare)(riffle_sampler *sampler, const struct minibatch *batch);

@@ -1,7 +1,5 @@
 #include "daemon/upkeep.h"
 
-#include "daemon/samplers/ingest.h"
-
 enum {
     INTERVAL_MS = 1000,
     BUSY_BYTES = 16 << 20, /* received in that time */
@@ -16,7 +14,8 @@ static void finish_trim(struct job *job) {
 }
 
 /* A busy daemon would only fault the same pages in again, so it trims only near its limit. */
-static void trim_heap(struct upkeep *upkeep) {
+static void on_timer(uv_timer_t *timer) {
+    struct upkeep *upkeep = CONTAINER_OF(timer, struct upkeep, timer);
     const struct service *service = upkeep->service;
     bool busy = service->metrics.received_bytes - upkeep->received_bytes >= BUSY_BYTES;
     bool has_room = memory_occupied(&service->memory) < service->settings.max_memory / 2;
@@ -25,14 +24,6 @@ static void trim_heap(struct upkeep *upkeep) {
         return;
     upkeep->trim = (struct job){.run = run_trim, .done = finish_trim};
     pool_submit(service->pool, &upkeep->trim, NULL);
-}
-
-static void on_timer(uv_timer_t *timer) {
-    struct upkeep *upkeep = CONTAINER_OF(timer, struct upkeep, timer);
-    const struct registry *registry = &upkeep->service->registry;
-    for (struct sampler *sampler = NULL; (sampler = registry_next(registry, sampler));)
-        ingest_rest(sampler);
-    trim_heap(upkeep);
 }
 
 void upkeep_init(struct upkeep *upkeep, uv_loop_t *loop) {

@@ -322,8 +322,6 @@ static riffle_status add_fetched(const struct head_edit *edit, const struct mini
 }
 
 riffle_status head_add_batch(const struct head_edit *edit, const struct minibatch *batch) {
-    if (batch->count == 0)
-        return RIFFLE_OK;
     if (batch->fetch)
         return add_fetched(edit, batch);
     bool added = batch->records ? add_records(edit, batch)

@@ -188,7 +188,6 @@ const struct kind sliding_kind = {
     .struct_size = sizeof(struct sliding),
     .window_use = WINDOW_ANY,
     .keeps_runs = true,
-    .follows_pace = true,
     .create = create,
     .destroy = destroy,
     .cost = cost,

@@ -91,7 +91,7 @@ static void finish_queued(struct job *job) {
 static uint64_t pace_for(struct sampler *sampler, uint64_t count) {
     const struct sampler_env *env = sampler->env;
     uint64_t daemon_pace = pace_note(env->pace, uv_now(env->loop), count);
-    if (count == 0 || sampler->contents.spec.seeded) /* which must not depend on timing */
+    if (sampler->contents.spec.seeded) /* it must not depend on timing */
         return 0;
     uint64_t pace = pace_note(&sampler->pace, uv_now(env->loop), count);
     if (!memory_is_plentiful(env->memory))
@@ -126,35 +126,4 @@ void ingest_start(struct ingest *ingest) {
         delivery->readings = readings_take(&sampler->contents, delivery->parcel, NULL);
     ingest->job = (struct job){.run = run_queued, .done = finish_queued};
     sampler_enqueue(sampler, &ingest->job);
-}
-
-static const struct minibatch AT_REST = {.pace = 1};
-
-static void run_rest(struct job *job) {
-    struct sampler *sampler = CONTAINER_OF(job, struct sampler, rest);
-    riffle_sampler *core = sampler->contents.whole.core;
-    if (insert_prepare(core, &AT_REST) != RIFFLE_OK)
-        return;
-    pthread_rwlock_wrlock(&sampler->lock);
-    insert_publish(core);
-    pthread_rwlock_unlock(&sampler->lock);
-    insert_finish(core);
-}
-
-static void finish_rest(struct job *job) {
-    struct sampler *sampler = CONTAINER_OF(job, struct sampler, rest);
-    sampler_dequeued(sampler);
-    sampler_release(sampler);
-}
-
-void ingest_rest(struct sampler *sampler) {
-    const struct sampler_env *env = sampler->env;
-    if (sampler->queued > 0 || !pace_has_stopped(&sampler->pace, uv_now(env->loop)) ||
-        memory_is_nearly_full(env->memory))
-        return;
-    sampler->pace = (struct pace){0};
-    if (insert_cost(sampler->contents.whole.core, &AT_REST) <= 1) /* it would not fold */
-        return;
-    sampler->rest = (struct job){.run = run_rest, .done = finish_rest};
-    sampler_enqueue(sampler_hold(sampler), &sampler->rest);
 }

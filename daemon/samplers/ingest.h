@@ -30,7 +30,4 @@ struct ingest {
  * set when its turn comes, the minibatch is left out: so a stream stops at its first failure. */
 void ingest_start(struct ingest *ingest);
 
-/* If its items have stopped coming, folds the long head that they earned. No count changes. */
-void ingest_rest(struct sampler *sampler);
-
 #endif

@@ -3,7 +3,6 @@
 enum {
     PERIOD_MS = 100,
     PERIODS_PER_HALVING = 10,
-    QUIET_PERIODS = 50,
 };
 
 uint64_t pace_note(struct pace *pace, uint64_t now_ms, uint64_t count) {
@@ -17,8 +16,4 @@ uint64_t pace_note(struct pace *pace, uint64_t now_ms, uint64_t count) {
     pace->peak = pace->count;
     pace->peak_period = period;
     return pace->peak;
-}
-
-bool pace_has_stopped(const struct pace *pace, uint64_t now_ms) {
-    return pace->peak > 0 && now_ms / PERIOD_MS - pace->period >= QUIET_PERIODS;
 }

@@ -2,7 +2,6 @@
 #ifndef DAEMON_SAMPLERS_PACE_H
 #define DAEMON_SAMPLERS_PACE_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 /* Starts zeroed. */
@@ -18,8 +17,5 @@ struct pace {
  * since. It forgets slowly so that a stream of bursts does not give its memory up at every pause.
  */
 uint64_t pace_note(struct pace *pace, uint64_t now_ms, uint64_t count);
-
-/* Whether items have come, but none for five seconds. */
-bool pace_has_stopped(const struct pace *pace, uint64_t now_ms);
 
 #endif

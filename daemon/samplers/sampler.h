@@ -61,7 +61,6 @@ struct sampler {
     bool is_shard;    /* it is a partition's */
     struct pace pace;
     struct sampler_saves saves;
-    struct job rest;
     struct job teardown;
 };
 

@@ -24,15 +24,6 @@ START_TEST(a_burst_halves_each_second) {
 }
 END_TEST
 
-START_TEST(a_pace_stops_after_five_quiet_seconds) {
-    struct pace pace = {0};
-    ck_assert(!pace_has_stopped(&pace, 9000));
-    pace_note(&pace, 9000, 1);
-    ck_assert(!pace_has_stopped(&pace, 13999));
-    ck_assert(pace_has_stopped(&pace, 14000));
-}
-END_TEST
-
 static uint64_t readings;
 
 static uint64_t count_reading(clockid_t id) {
@@ -55,6 +46,5 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, the_pace_is_the_count_of_one_period);
     tcase_add_test(tests, a_burst_halves_each_second);
-    tcase_add_test(tests, a_pace_stops_after_five_quiet_seconds);
     tcase_add_test(tests, a_tick_reads_the_clock_only_once_it_has_moved_on);
 }

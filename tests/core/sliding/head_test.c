@@ -93,23 +93,6 @@ START_TEST(the_head_is_as_long_as_the_pace_within_limits) {
 }
 END_TEST
 
-START_TEST(an_empty_minibatch_with_a_slow_pace_shortens_the_head) {
-    riffle_config config = {RIFFLE_SLIDING, 100, RIFFLE_MAX_WINDOW, .seed = riffle_seed_from(1)};
-    riffle_sampler *sampler;
-    ck_assert_int_eq(riffle_create(&config, &sampler), RIFFLE_OK);
-    struct feed feed = {.form = FORM_RUNS, .run_length = 500};
-    ck_assert_int_eq(feed_insert(&feed, sampler, 3000), RIFFLE_OK);
-    ck_assert_int_eq(feed_insert(&feed, sampler, 0), RIFFLE_OK);
-    ck_assert_uint_eq(head_length(&sliding_of(sampler)->head), 3000);
-    feed.pace = 1;
-    ck_assert_int_eq(feed_insert(&feed, sampler, 0), RIFFLE_OK);
-    ck_assert_uint_eq(head_length(&sliding_of(sampler)->head), 200);
-    ck_assert_uint_eq(riffle_get_stats(sampler).seen, 3000);
-    riffle_destroy(sampler);
-    ck_assert_uint_eq(feed.live_runs, 0);
-}
-END_TEST
-
 static void insert_ragged(struct fixture *fixture) {
     static const uint64_t counts[] = {1, 700, 49, 1599, 3, 3200, 50, 3199, 800, 51, 30000, 900};
     for (size_t i = 0; i < COUNT_OF(counts); i++)
@@ -229,7 +212,6 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, a_large_full_run_is_held_and_counted_until_its_items_leave);
     tcase_add_loop_test(tests, a_small_or_mostly_empty_run_is_copied, 0, 2);
     tcase_add_test(tests, the_last_items_of_a_run_do_not_pin_it);
-    tcase_add_test(tests, an_empty_minibatch_with_a_slow_pace_shortens_the_head);
     tcase_add_loop_test(tests, long_items_shorten_the_head, 0, FORM_COUNT);
     tcase_add_test(tests, the_state_does_not_depend_on_how_runs_were_cut);
     tcase_add_loop_test(tests, forms_and_lengths_can_change_with_every_minibatch, 0, 6);

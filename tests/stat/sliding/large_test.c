@@ -18,7 +18,6 @@ enum {
     CELLS = 64,
     SIDE = 8, /* of a square of cells */
     VIEWS = 4,
-    RESTING = 77777, /* a fast pace, with which an empty minibatch tells the slowest */
 };
 
 struct stream {
@@ -70,7 +69,6 @@ static const struct stream streams[] = {
     {"runs at a slow pace", FORM_RUNS, 100, WIDE, {399, 1, 799, 800}, 3, 0, {1, 1}},
     {"runs at a fast pace", FORM_RUNS, 100, WIDE, {9599, 1, 3000}, 2, 0, {99999, 99999}},
     {"runs at a changing pace", FORM_RUNS, 100, WIDE, {3000, 50}, 5, 0, {99999, 700}},
-    {"runs with rests", FORM_RUNS, 100, WIDE, {5000, 0, 9700, 0}, 2, 0, {RESTING, RESTING}},
     {"lists at a changing pace", FORM_LISTED, 100, WIDE, {30, 399, 400, 1}, 6, 0, {99999, 1}},
     {"a window of twice the size", FORM_RUNS, 1000, 2000, {700, 1, 2001}, 3, 0, {0}},
     {"the smallest head", FORM_RECORDS, 4, 3000, {127, 1, 128, 30}, 12, 0, {0}},
@@ -155,11 +153,7 @@ static void run_trial(struct survey *survey, uint64_t seed) {
     for (size_t i = 0; i < stream->rounds * COUNT_OF(stream->batches); i++) {
         uint64_t count = stream->batches[i % COUNT_OF(stream->batches)];
         feed.pace = stream->paces[i / COUNT_OF(stream->batches) % 2];
-        if (count == 0 && feed.pace == RESTING)
-            feed.pace = 1;
-        else if (count == 0)
-            continue;
-        survey->malformed += feed_insert(&feed, sampler, count) != RIFFLE_OK;
+        survey->malformed += count > 0 && feed_insert(&feed, sampler, count) != RIFFLE_OK;
     }
     for (size_t i = 0; i < VIEWS; i++)
         ask(survey, sampler, &survey->views[i]);
