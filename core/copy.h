@@ -12,7 +12,7 @@ enum {
 static inline void prefetch_item(riffle_item item) {
 #pragma GCC unroll 5
     for (size_t at = 0; at <= PREFETCHED_BYTES; at += CACHE_LINE_BYTES)
-        __builtin_prefetch((const void *)((uintptr_t)item.data + min_u64(at, item.length)));
+        __builtin_prefetch((const char *)item.data + min_u64(at, item.length));
 }
 
 /* memcpy, without the call for a record of one or two words. `from` may be NULL if empty. */

@@ -44,9 +44,10 @@ size_t lines_find_long(struct span text, size_t max_length) {
 /* A line of the usual length starts in the stride before the one in which it ends. */
 uint32_t lines_seek(const struct lines *lines, uint32_t number) {
     size_t stride = find_stride(lines, number);
-    uintptr_t start = (uintptr_t)lines->text.data + stride * LINES_STRIDE - BACK_CHUNKS * CHUNK;
+    size_t start = stride * LINES_STRIDE;
+    start -= min_u64(start, (size_t)BACK_CHUNKS * CHUNK);
 #pragma GCC unroll 8
     for (size_t i = 0; i < BACK_CHUNKS + CHUNKS_PER_STRIDE + 1; i++)
-        __builtin_prefetch((const void *)(start + i * CHUNK));
+        __builtin_prefetch(lines->text.data + min_u64(start + i * CHUNK, lines->text.length));
     return (uint32_t)stride;
 }

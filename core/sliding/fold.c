@@ -106,7 +106,7 @@ static void cut_bands(struct fold *fold, struct age_range leaving) {
     for (uint64_t age = leaving.youngest; age <= leaving.oldest && fold->status == RIFFLE_OK;) {
         uint64_t start = age - age % size;
         uint64_t bits = doublings((struct age_range){start, leaving.oldest});
-        uint64_t bands = (bits + CUT_RATIO_BITS - 1) / CUT_RATIO_BITS;
+        uint64_t bands = max_u64((bits + CUT_RATIO_BITS - 1) / CUT_RATIO_BITS, 1);
         uint64_t oldest = min_u64(leaving.oldest, (start << (bits / bands)) - 1);
         size_t count = oldest == leaving.oldest ? count_sweepable(fold, age) : 0;
         struct plan plan = {NULL, fold->old->bands, count, {age, oldest}, fold->choices};

@@ -184,8 +184,8 @@ static size_t pack(struct head *head, const riffle_item *items, size_t count) {
     size_t packed = 0;
     for (; packed < count && (size_t)items[packed].length + MARK_BYTES <= marks - used; packed++) {
         riffle_item item = items[packed];
-        prefetch_item(
-            (riffle_item){data + min_u64(used + WRITE_AHEAD_BYTES, marks), item.length, 0});
+        size_t ahead = min_u64(used + WRITE_AHEAD_BYTES, marks - item.length);
+        prefetch_item((riffle_item){data + ahead, item.length, 0});
         __builtin_prefetch(data + marks - min_u64(marks, MARK_AHEAD_BYTES));
         copy_bytes(data + used, item.data, item.length);
         used += item.length;
