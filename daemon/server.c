@@ -4,6 +4,7 @@
 #include "daemon/supervisor.h"
 #include "daemon/upkeep.h"
 
+#include <poll.h>
 #include <stdlib.h>
 
 static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
@@ -43,11 +44,17 @@ static void mask_signals(int how) {
     pthread_sigmask(how, &set, NULL);
 }
 
+/* ThreadSanitizer can lose a signal that comes during a thread's first blocking call. */
+static void make_first_blocking_call(void) {
+    (void)poll(NULL, 0, 0);
+}
+
 /*
  * None of these keeps the loop running: it ends with the last listener, connection, source and job.
  * A signal that comes during the restore waits for the loop.
  */
 static void open_handles(struct server *server) {
+    make_first_blocking_call();
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
         uv_signal_init(&server->loop, &server->signals[i]);
         uv_signal_start(&server->signals[i], on_signal, SIGNALS[i]);
