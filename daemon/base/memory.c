@@ -30,15 +30,6 @@ static size_t heap_bytes(const struct memory *memory) {
     return used - min_u64(used, memory->mapped);
 }
 
-/*
- * The heap's resident size is the most that has been in use since the last trim, and more if malloc
- * has had to extend it since, because its holes were too small.
- */
-static size_t resident_heap_bytes(const struct memory *memory) {
-    ptrdiff_t resident = heap_extent() + memory->resident_over_extent;
-    return max_u64(resident > 0 ? (size_t)resident : 0, heap_bytes(memory));
-}
-
 static ptrdiff_t used_over_extent(const struct memory *memory) {
     return (ptrdiff_t)heap_bytes(memory) - heap_extent();
 }
@@ -49,10 +40,14 @@ static void note_heap_use(struct memory *memory) {
         atomic_store_explicit(&memory->resident_over_extent, over, memory_order_relaxed);
 }
 
-/* What has been freed, and the heap may be sitting on. */
+/*
+ * What has been freed, and the heap may be sitting on. Its resident size is the most that has been
+ * in use since the last trim, and more if malloc has had to extend it since, because its holes were
+ * too small.
+ */
 static size_t spare_heap_bytes(const struct memory *memory) {
-    size_t resident = resident_heap_bytes(memory);
-    return max_u64(resident - min_u64(resident, heap_bytes(memory)), heap_kept_bytes());
+    ptrdiff_t spare = memory->resident_over_extent - used_over_extent(memory);
+    return max_u64(spare > 0 ? (size_t)spare : 0, heap_kept_bytes());
 }
 
 /*
