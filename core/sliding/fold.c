@@ -10,7 +10,7 @@
 
 enum {
     /* Ratios of a band's oldest age to its youngest. A slot has at most their log in entries. */
-    CUT_RATIO_BITS = 5,
+    CUT_RATIO_BITS = 5, /* a ratio of 32 */
     SWEEP_RATIO = 2,
 
     SPARE_ENTRIES = 8, /* keeps a small band from seeming stale by mere chance */

@@ -37,7 +37,7 @@ static inline uint64_t last_bit(uint64_t mask) {
 /*
  * In a row of backslashes the first, third and so on are escapes. The subtraction borrows along
  * each row, whether it starts at an odd place or an even one. That leaves in `codes` the row's
- * escapes, and also the byte after a row of odd length.
+ * escapes, and also the byte after a row of odd length. The method is simdjson's.
  */
 static inline uint64_t escaped_bytes(uint64_t backslashes, struct carry *carry) {
     const uint64_t odd_places = UINT64_C(0xAAAAAAAAAAAAAAAA);
