@@ -126,7 +126,7 @@ static const char *take_operand(struct options *options) {
     return *options->files++;
 }
 
-static bool find_command(struct options *options, struct fault *fault) {
+static bool find_command(struct options *options, struct error *error) {
     const char *name = take_operand(options);
     if (name && strcmp(name, "help") == 0) {
         options->values[OPTION_HELP] = "true";
@@ -134,24 +134,24 @@ static bool find_command(struct options *options, struct fault *fault) {
     }
     if (!name)
         return options->values[OPTION_HELP] || options->values[OPTION_VERSION] ||
-               fault_set(fault, FAULT_BAD_REQUEST, "give a command, such as push, sample or list");
+               error_set(error, ERROR_BAD_REQUEST, "give a command, such as push, sample or list");
     options->command = command_find(name);
-    return options->command || fault_set(fault, FAULT_BAD_REQUEST, "unknown command \"%s\"", name);
+    return options->command || error_set(error, ERROR_BAD_REQUEST, "unknown command \"%s\"", name);
 }
 
-static bool check_command(struct options *options, struct fault *fault) {
+static bool check_command(struct options *options, struct error *error) {
     const struct command *command = options->command;
     const struct op_info *op = &OPS[command->op];
     if ((op->required | op->optional) & FIELD_BIT(FIELD_NAME))
         options->values[FIELD_NAME] = take_operand(options);
     if ((op->required & FIELD_BIT(FIELD_NAME)) && !options->values[FIELD_NAME])
-        return fault_set(fault, FAULT_BAD_REQUEST, "%s needs the name of a sampler", command->name);
+        return error_set(error, ERROR_BAD_REQUEST, "%s needs the name of a sampler", command->name);
     if (options->file_count > 0 && command->op != OP_STREAM)
-        return fault_set(fault, FAULT_BAD_REQUEST, "\"%s\" is one argument too many for %s",
+        return error_set(error, ERROR_BAD_REQUEST, "\"%s\" is one argument too many for %s",
                          options->files[0], command->name);
     for (const struct option_info *option = OPTIONS; option->name; option++)
         if (options->values[option->number] && !option_suits(option, command))
-            return fault_set(fault, FAULT_BAD_REQUEST, "%s has no option --%s", command->name,
+            return error_set(error, ERROR_BAD_REQUEST, "%s has no option --%s", command->name,
                              option->name);
     return true;
 }
@@ -173,23 +173,23 @@ static void fill_in(const char **values) {
         values[OPTION_TIMEOUT] = DEFAULT_TIMEOUT;
 }
 
-static bool check_connection(struct options *options, struct fault *fault) {
+static bool check_connection(struct options *options, struct error *error) {
     const char **values = options->values;
     /* The environment may hold these for another server, but flags show what is meant now. */
     bool wants_tls = values[OPTION_TLS_CA] || values[OPTION_TLS_CERT] || values[OPTION_TLS_KEY];
     fill_in(values);
-    if (!address_parse(values[OPTION_SERVER], &options->address, fault))
+    if (!address_parse(values[OPTION_SERVER], &options->address, error))
         return false;
     if (wants_tls && !options->address.tls)
-        return fault_set(fault, FAULT_BAD_REQUEST, "the TLS options need --server tls:HOST:PORT");
+        return error_set(error, ERROR_BAD_REQUEST, "the TLS options need --server tls:HOST:PORT");
     if (options->address.tls && values[OPTION_TLS_KEY] && !values[OPTION_TLS_CERT])
-        return fault_set(fault, FAULT_BAD_REQUEST, "--tls-key needs --tls-cert too");
+        return error_set(error, ERROR_BAD_REQUEST, "--tls-key needs --tls-cert too");
     return number_read_duration(span_of(values[OPTION_TIMEOUT]), &options->timeout_ms) ||
-           fault_set(fault, FAULT_BAD_REQUEST, "--timeout must have a unit, as in 30s or 5m");
+           error_set(error, ERROR_BAD_REQUEST, "--timeout must have a unit, as in 30s or 5m");
 }
 
 /* By the daemon's own rules. */
-static bool check_request(const struct options *options, struct fault *fault) {
+static bool check_request(const struct options *options, struct error *error) {
     struct request request;
     request_init(&request, &HEAP);
     request.op = command_op(options);
@@ -199,21 +199,21 @@ static bool check_request(const struct options *options, struct fault *fault) {
         if (options->values[field])
             request_set_text(&request, span_of(field_name(field)), span_of(options->values[field]));
     bool valid = request_check(&request) ||
-                 fault_set(fault, request.fault.code, "%s", request.fault.message);
+                 error_set(error, request.error.code, "%s", request.error.message);
     request_free(&request);
     return valid;
 }
 
 enum status options_parse(struct options *options, int argc, char **argv) {
     *options = (struct options){0};
-    struct fault fault = {0};
-    if (read_arguments(options, argc, argv) && find_command(options, &fault) &&
+    struct error error = {0};
+    if (read_arguments(options, argc, argv) && find_command(options, &error) &&
         (options->values[OPTION_HELP] || options->values[OPTION_VERSION] ||
-         (check_command(options, &fault) && check_connection(options, &fault) &&
-          check_request(options, &fault))))
+         (check_command(options, &error) && check_connection(options, &error) &&
+          check_request(options, &error))))
         return STATUS_OK;
-    if (fault.code != FAULT_NONE)
-        report_note("%s", fault.message);
+    if (error.code != ERROR_NONE)
+        report_note("%s", error.message);
     const struct command *command = options->command;
     if (!command && options->file_count > 0)
         command = command_find(options->files[0]);

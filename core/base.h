@@ -74,7 +74,7 @@ static inline uint64_t share_of(uint64_t amount, uint64_t part, uint64_t whole) 
 void *resize_with_malloc(void *context, void *block, size_t old_size, size_t new_size);
 
 /* `size` must not be 0. */
-static inline void *allocator_take(const riffle_allocator *allocator, size_t size) {
+static inline void *allocator_alloc(const riffle_allocator *allocator, size_t size) {
     return allocator->resize(allocator->context, NULL, 0, size);
 }
 
@@ -83,7 +83,7 @@ static inline void *allocator_resize(const riffle_allocator *allocator, void *bl
     return allocator->resize(allocator->context, block, old_size, new_size);
 }
 
-static inline void allocator_give(const riffle_allocator *allocator, void *block, size_t size) {
+static inline void allocator_free(const riffle_allocator *allocator, void *block, size_t size) {
     if (block)
         allocator->resize(allocator->context, block, size, 0);
 }

@@ -9,7 +9,7 @@ bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
     if (count <= 1)
         return true;
 
-    reader->runs = allocator_take(allocator, count * sizeof *reader->runs);
+    reader->runs = allocator_alloc(allocator, count * sizeof *reader->runs);
     if (!reader->runs)
         return false;
     uint64_t start = 0;
@@ -21,7 +21,7 @@ bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
 }
 
 void batch_close(struct batch_reader *reader) {
-    allocator_give(reader->allocator, reader->runs, reader->run_count * sizeof *reader->runs);
+    allocator_free(reader->allocator, reader->runs, reader->run_count * sizeof *reader->runs);
     *reader = (struct batch_reader){0};
 }
 

@@ -24,8 +24,8 @@ struct run {
     riffle_item (*sought_item)(const struct run *run, uint64_t index, uint32_t clue);
 };
 
-static inline void run_list(const struct run *run, uint64_t first, uint64_t count,
-                            riffle_item *items) {
+static inline void run_get_items(const struct run *run, uint64_t first, uint64_t count,
+                                 riffle_item *items) {
     if (run->items) {
         run->items(run, first, count, items);
         return;
@@ -43,7 +43,7 @@ struct minibatch {
      * telling. It buffers about that many, within limits. That affects which items it keeps, but
      * not the law.
      */
-    uint64_t pace;
+    uint64_t rate;
 
     struct run *runs;
     const riffle_item *items;

@@ -37,14 +37,14 @@ static riffle_status sample_replacing(const riffle_sampler *sampler, const riffl
         draw_number(&rng, query->w, &permutation.q);
 
     size_t bytes = permutation.q * sizeof *picks;
-    riffle_pick *fresh = allocator_take(&sampler->config.allocator, bytes);
+    riffle_pick *fresh = allocator_alloc(&sampler->config.allocator, bytes);
     if (!fresh)
         return RIFFLE_NO_MEMORY;
     riffle_status status = sampler->kind->sample(sampler, &permutation, fresh);
     uint64_t distinct = 0;
     for (uint64_t i = 0; status == RIFFLE_OK && i < query->q; i++)
         picks[i] = fresh[draw_number(&replay, query->w, &distinct)];
-    allocator_give(&sampler->config.allocator, fresh, bytes);
+    allocator_free(&sampler->config.allocator, fresh, bytes);
     return status;
 }
 

@@ -36,7 +36,7 @@ riffle_status riffle_create(const riffle_config *config, riffle_sampler **sample
     riffle_allocator allocator = config->allocator;
     if (!allocator.resize)
         allocator.resize = resize_with_malloc;
-    riffle_sampler *created = allocator_take(&allocator, kind->struct_size);
+    riffle_sampler *created = allocator_alloc(&allocator, kind->struct_size);
     if (!created)
         return RIFFLE_NO_MEMORY;
 
@@ -57,7 +57,7 @@ void riffle_destroy(riffle_sampler *sampler) {
         return;
     sampler->kind->destroy(sampler);
     riffle_allocator allocator = sampler->config.allocator;
-    allocator_give(&allocator, sampler, sampler->kind->struct_size);
+    allocator_free(&allocator, sampler, sampler->kind->struct_size);
 }
 
 riffle_stats riffle_get_stats(const riffle_sampler *sampler) {

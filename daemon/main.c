@@ -10,22 +10,22 @@ enum {
 
 static bool check(const struct flags *flags) {
     struct config config;
-    struct fault fault = {0};
-    bool valid = config_load(&config, flags, &fault) && config_load_secrets(&config, &fault);
+    struct error error = {0};
+    bool valid = config_load(&config, flags, &error) && config_load_secrets(&config, &error);
     if (valid)
         printf("%s is valid\n", flags->config_path ? flags->config_path : "the command line");
     else
-        (void)fprintf(stderr, "%s\n", fault.message);
+        (void)fprintf(stderr, "%s\n", error.message);
     config_free(&config);
     return valid;
 }
 
 static bool serve(const struct flags *flags) {
     struct config config;
-    struct fault fault = {0};
-    bool loaded = config_load(&config, flags, &fault);
+    struct error error = {0};
+    bool loaded = config_load(&config, flags, &error);
     if (!loaded)
-        log_write(LOG_LEVEL_ERROR, "%s", fault.message);
+        log_write(LOG_LEVEL_ERROR, "%s", error.message);
     bool served = loaded && server_run(flags, &config);
     config_free(&config);
     return served;
@@ -58,12 +58,12 @@ int main(int argc, char **argv) {
     hold_reloads();
     log_start();
     struct flags flags;
-    struct fault fault = {0};
+    struct error error = {0};
     int status = EXIT_USAGE;
-    if (flags_read(&flags, argv + (argc > 0), &fault))
+    if (flags_read(&flags, argv + (argc > 0), &error))
         status = act(&flags) ? EXIT_SUCCESS : EXIT_FAILURE;
     else
-        (void)fprintf(stderr, "riffled: %s; see riffled --help\n", fault.message);
+        (void)fprintf(stderr, "riffled: %s; see riffled --help\n", error.message);
     flags_free(&flags);
     return status;
 }

@@ -13,7 +13,7 @@ daemon_sources = files(
   'net/transport.c',
   'ops/ask.c', 'ops/call.c', 'ops/describe.c', 'ops/general.c', 'ops/manage.c', 'ops/push.c',
   'ops/reading.c',
-  'samplers/ingest.c', 'samplers/pace.c', 'samplers/partitions.c', 'samplers/registry.c',
+  'samplers/ingest.c', 'samplers/rate.c', 'samplers/partitions.c', 'samplers/registry.c',
   'samplers/sampler.c', 'samplers/spec.c',
   'state/directory.c', 'state/restore.c', 'state/snapshot.c', 'state/store.c',
   'watch/exposition.c')

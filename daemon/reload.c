@@ -4,8 +4,8 @@
 
 static void run_load(struct job *job) {
     struct reloader *reloader = CONTAINER_OF(job, struct reloader, job);
-    if (config_load(&reloader->config, reloader->flags, &reloader->fault))
-        config_load_secrets(&reloader->config, &reloader->fault);
+    if (config_load(&reloader->config, reloader->flags, &reloader->error))
+        config_load_secrets(&reloader->config, &reloader->error);
 }
 
 /* All that can fail. The samplers come last, as they are not undone. */
@@ -13,9 +13,9 @@ static bool prepare(struct reloader *reloader) {
     struct service *service = reloader->service;
     const struct settings *fresh = &reloader->config.settings;
     memory_set_limit(&service->memory, max_u64(fresh->max_memory, service->settings.max_memory));
-    if (listeners_prepare(reloader->listeners, &reloader->config, &reloader->fault) &&
+    if (listeners_prepare(reloader->listeners, &reloader->config, &reloader->error) &&
         declarations_realize(&fresh->declarations, &service->registry, fresh->max_samplers,
-                             &reloader->fault))
+                             &reloader->error))
         return true;
     listeners_abort(reloader->listeners);
     return false;
@@ -42,13 +42,13 @@ static void commit(struct reloader *reloader) {
 }
 
 static void apply(struct reloader *reloader) {
-    bool valid = reloader->fault.code == FAULT_NONE && prepare(reloader);
+    bool valid = reloader->error.code == ERROR_NONE && prepare(reloader);
     if (valid) {
         commit(reloader);
         log_write(LOG_LEVEL_INFO, "reloaded the config");
     } else {
         log_write(LOG_LEVEL_ERROR, "the reload failed, and the old config stays: %s",
-                  reloader->fault.message);
+                  reloader->error.message);
     }
     memory_set_limit(&reloader->service->memory, reloader->service->settings.max_memory);
     supervisor_reloaded(valid);
@@ -71,7 +71,7 @@ void reloader_request(struct reloader *reloader) {
         return;
     supervisor_reloading();
     reloader->under_way = true;
-    reloader->fault.code = FAULT_NONE;
+    reloader->error.code = ERROR_NONE;
     reloader->job = (struct job){.run = run_load, .done = finish_load};
     pool_submit(reloader->service->pool, &reloader->job, NULL);
 }

@@ -16,7 +16,7 @@ struct reloader {
     bool under_way;
     bool wanted_again;
     struct config config;
-    struct fault fault;
+    struct error error;
 };
 
 /* If one is under way, another follows it, since the files may have changed meanwhile. */

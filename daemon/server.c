@@ -72,18 +72,18 @@ static void close_handles(struct server *server) {
     upkeep_close(&server->upkeep);
 }
 
-static bool inherit(void *listeners, int fd, bool tls, struct fault *fault) {
-    return listeners_inherit(listeners, fd, tls, fault);
+static bool inherit(void *listeners, int fd, bool tls, struct error *error) {
+    return listeners_inherit(listeners, fd, tls, error);
 }
 
 /* The sockets come first: a busy port fails at once, and clients queue during a long restore. */
-static bool start(struct server *server, struct config *config, struct fault *fault) {
+static bool start(struct server *server, struct config *config, struct error *error) {
     struct service *service = &server->service;
-    bool started = supervisor_pass_sockets(inherit, &server->listeners, fault) &&
-                   listeners_prepare(&server->listeners, config, fault) &&
-                   service_open(service, &server->loop, &config->settings, fault) &&
+    bool started = supervisor_pass_sockets(inherit, &server->listeners, error) &&
+                   listeners_prepare(&server->listeners, config, error) &&
+                   service_open(service, &server->loop, &config->settings, error) &&
                    declarations_realize(&service->settings.declarations, &service->registry,
-                                        service->settings.max_samplers, fault);
+                                        service->settings.max_samplers, error);
     if (started) {
         listeners_commit(&server->listeners, config);
         sources_update(&server->sources);
@@ -111,12 +111,12 @@ static bool live(struct server *server, const struct flags *flags, struct config
     listeners_init(&server->listeners, &server->service);
     sources_init(&server->sources, &server->service);
 
-    struct fault fault = {0};
-    bool started = start(server, config, &fault);
+    struct error error = {0};
+    bool started = start(server, config, &error);
     if (started)
         serve(server);
     else
-        log_write(LOG_LEVEL_ERROR, "%s", fault.message);
+        log_write(LOG_LEVEL_ERROR, "%s", error.message);
 
     server->listeners.stopping = true;
     listeners_close(&server->listeners);
@@ -132,12 +132,12 @@ bool server_run(const struct flags *flags, struct config *config) {
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
     struct server *server = calloc(1, sizeof *server);
-    int error = server ? uv_loop_init(&server->loop) : UV_ENOMEM;
-    bool served = error == 0 && live(server, flags, config);
-    if (error == 0)
+    int status = server ? uv_loop_init(&server->loop) : UV_ENOMEM;
+    bool served = status == 0 && live(server, flags, config);
+    if (status == 0)
         uv_loop_close(&server->loop);
     else
-        log_write(LOG_LEVEL_ERROR, "cannot start the event loop: %s", uv_strerror(error));
+        log_write(LOG_LEVEL_ERROR, "cannot start the event loop: %s", uv_strerror(status));
     free(server);
     return served;
 }

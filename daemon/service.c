@@ -13,7 +13,7 @@ static bool reads_kafka(const struct declarations *declarations) {
 }
 
 bool service_open(struct service *service, uv_loop_t *loop, struct settings *settings,
-                  struct fault *fault) {
+                  struct error *error) {
     riffle_seed seed = entropy_seed();
     *service = (struct service){.loop = loop,
                                 .clock = clock_start(clock_read_system_ms),
@@ -28,13 +28,13 @@ bool service_open(struct service *service, uv_loop_t *loop, struct settings *set
         heap_use_one_arena();
     service->fleet.daemon_id = entropy_seed().words[0];
     list_init(&service->fleet.waiting);
-    if (!tokens_load(&service->tokens, settings->token_file, fault) ||
-        !peer_access_load(&service->fleet.access, settings, fault))
+    if (!tokens_load(&service->tokens, settings->token_file, error) ||
+        !peer_access_load(&service->fleet.access, settings, error))
         return false;
 
     service->pool = pool_start(loop, (unsigned)settings->workers, "riffled-worker");
     if (!service->pool)
-        return fault_set(fault, FAULT_UNAVAILABLE, "cannot start the workers: %s", strerror(errno));
+        return error_set(error, ERROR_UNAVAILABLE, "cannot start the workers: %s", strerror(errno));
     registry_init(&service->registry,
                   (struct sampler_env){.contents = {&service->memory.samplers.allocator,
                                                     pool_workers(service->pool), &service->clock},
@@ -42,13 +42,13 @@ bool service_open(struct service *service, uv_loop_t *loop, struct settings *set
                                        .pool = service->pool,
                                        .loop = loop,
                                        .memory = &service->memory,
-                                       .pace = &service->pace});
+                                       .rate = &service->rate});
     if (!settings->state_dir) {
         log_write(LOG_LEVEL_INFO, "keeping no state on disk; --state-dir DIR keeps samplers "
                                   "across restarts");
         return true;
     }
-    service->store = store_open(loop, &service->registry, settings, fault);
+    service->store = store_open(loop, &service->registry, settings, error);
     return service->store != NULL;
 }
 

@@ -24,7 +24,7 @@ struct service {
     struct settings settings; /* a reload replaces them, so jobs take copies of what they need */
     struct tokens tokens;
     struct memory memory;
-    struct pace pace;
+    struct rate rate;
     struct clock clock;
     struct tick tick;
     struct pool *pool;
@@ -37,7 +37,7 @@ struct service {
 
 /* Takes the settings, and restores the saved samplers. Call service_close() even if it fails. */
 bool service_open(struct service *service, uv_loop_t *loop, struct settings *settings,
-                  struct fault *fault);
+                  struct error *error);
 
 /* No call may be under way. It runs the loop, and returns whether all samplers could be saved. */
 bool service_close(struct service *service);

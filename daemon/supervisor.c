@@ -15,15 +15,15 @@ static uint64_t watchdog_timeout_us(void) {
     return sd_watchdog_enabled(false, &timeout_us) > 0 ? timeout_us : 0;
 }
 
-bool supervisor_pass_sockets(socket_taker *take, void *context, struct fault *fault) {
+bool supervisor_pass_sockets(socket_taker *take, void *context, struct error *error) {
     char **names = NULL;
     int count = sd_listen_fds_with_names(false, &names);
     bool taken =
-        count >= 0 || fault_set(fault, FAULT_UNAVAILABLE,
+        count >= 0 || error_set(error, ERROR_UNAVAILABLE,
                                 "cannot take the sockets in LISTEN_FDS: %s", strerror(-count));
     for (int i = 0; i < count; i++) {
         taken =
-            taken && take(context, SD_LISTEN_FDS_START + i, strcmp(names[i], "tls") == 0, fault);
+            taken && take(context, SD_LISTEN_FDS_START + i, strcmp(names[i], "tls") == 0, error);
         free(names[i]);
     }
     free(names);
@@ -38,12 +38,12 @@ static uint64_t watchdog_timeout_us(void) {
     return 0;
 }
 
-bool supervisor_pass_sockets(socket_taker *take, void *context, struct fault *fault) {
+bool supervisor_pass_sockets(socket_taker *take, void *context, struct error *error) {
     (void)take;
     (void)context;
     const char *owner = getenv("LISTEN_PID");
     return !owner || strtol(owner, NULL, 10) != uv_os_getpid() ||
-           fault_set(fault, FAULT_UNAVAILABLE,
+           error_set(error, ERROR_UNAVAILABLE,
                      "this riffled was built without libsystemd, so it cannot inherit sockets");
 }
 #endif

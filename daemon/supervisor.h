@@ -3,7 +3,7 @@
 #ifndef DAEMON_SUPERVISOR_H
 #define DAEMON_SUPERVISOR_H
 
-#include "proto/fault.h"
+#include "proto/error.h"
 
 #include <uv.h>
 
@@ -24,7 +24,7 @@ void supervisor_reloading(void);
 void supervisor_reloaded(bool applied);
 
 /* Hands over each inherited socket until one is refused. Those named "tls" are for TLS. */
-typedef bool socket_taker(void *context, int fd, bool tls, struct fault *fault);
-bool supervisor_pass_sockets(socket_taker *take, void *context, struct fault *fault);
+typedef bool socket_taker(void *context, int fd, bool tls, struct error *error);
+bool supervisor_pass_sockets(socket_taker *take, void *context, struct error *error);
 
 #endif

@@ -13,7 +13,7 @@ static void finish_trim(struct job *job) {
     job->run = NULL;
 }
 
-/* A busy daemon would only fault the same pages in again, so it trims only near its limit. */
+/* A busy daemon would only error the same pages in again, so it trims only near its limit. */
 static void on_timer(uv_timer_t *timer) {
     struct upkeep *upkeep = CONTAINER_OF(timer, struct upkeep, timer);
     const struct service *service = upkeep->service;

@@ -2,7 +2,7 @@
 #ifndef PROTO_ADDRESS_H
 #define PROTO_ADDRESS_H
 
-#include "proto/fault.h"
+#include "proto/error.h"
 
 #define ADDRESS_DEFAULT "127.0.0.1:7433"
 
@@ -18,6 +18,6 @@ struct address {
     char port[sizeof "65535"];
 };
 
-bool address_parse(const char *text, struct address *address, struct fault *fault);
+bool address_parse(const char *text, struct address *address, struct error *error);
 
 #endif

@@ -10,7 +10,7 @@ enum {
 };
 
 void buffer_free(struct buffer *buffer) {
-    allocator_give(buffer->allocator, buffer->data, buffer->capacity);
+    allocator_free(buffer->allocator, buffer->data, buffer->capacity);
     *buffer = (struct buffer){.allocator = buffer->allocator};
 }
 

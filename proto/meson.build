@@ -13,7 +13,7 @@ if not llhttp_dep.found()
 endif
 
 proto_sources = files(
-  'address.c', 'buffer.c', 'fault.c', 'number.c',
+  'address.c', 'buffer.c', 'error.c', 'number.c',
   'reply/http_head.c', 'reply/picks.c', 'reply/reply.c',
   'request/fields.c', 'request/ops.c', 'request/request.c',
   'wire/http.c', 'wire/http_headers.c', 'wire/http_routes.c', 'wire/json_lines.c',

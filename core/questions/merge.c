@@ -22,7 +22,7 @@ riffle_status merge_init(struct merge *merge, const uint64_t *populations, size_
     size_t node_count = 1;
     while (node_count <= shard_count)
         node_count *= 2;
-    struct merge_node *nodes = allocator_take(allocator, node_count * sizeof *nodes);
+    struct merge_node *nodes = allocator_alloc(allocator, node_count * sizeof *nodes);
     if (!nodes)
         return RIFFLE_NO_MEMORY;
     memset(nodes, 0, node_count * sizeof *nodes);
@@ -45,7 +45,7 @@ riffle_status merge_init(struct merge *merge, const uint64_t *populations, size_
 }
 
 void merge_free(struct merge *merge) {
-    allocator_give(merge->allocator, merge->nodes, merge->node_count * sizeof *merge->nodes);
+    allocator_free(merge->allocator, merge->nodes, merge->node_count * sizeof *merge->nodes);
     *merge = (struct merge){0};
 }
 

@@ -33,7 +33,7 @@ bool estimate_sort(double *values, size_t count, const riffle_allocator *allocat
     if (count < 2)
         return true;
     size_t bytes = count * sizeof *values;
-    double *arrays[] = {values, allocator_take(allocator, bytes)};
+    double *arrays[] = {values, allocator_alloc(allocator, bytes)};
     if (!arrays[1])
         return false;
     size_t current = 0;
@@ -41,6 +41,6 @@ bool estimate_sort(double *values, size_t count, const riffle_allocator *allocat
         current ^= sort_by_digit(arrays[current], arrays[!current], count, shift);
     if (current)
         memcpy(values, arrays[1], bytes);
-    allocator_give(allocator, arrays[1], bytes);
+    allocator_free(allocator, arrays[1], bytes);
     return true;
 }

@@ -66,7 +66,7 @@ void timeline_add_mark(struct timeline *timeline, uint64_t time_ms, uint64_t see
 }
 
 void timeline_free(struct timeline *timeline, const riffle_allocator *allocator) {
-    allocator_give(allocator, timeline->marks, timeline_memory(timeline));
+    allocator_free(allocator, timeline->marks, timeline_memory(timeline));
     *timeline = (struct timeline){0};
 }
 

@@ -59,7 +59,7 @@ static void offer(struct top *top, struct top_value value) {
 bool estimate_top(const struct survey *survey, const struct span *values, size_t count,
                   uint64_t salt, const riffle_allocator *allocator, struct top *top) {
     size_t slots = count + count / 2 + 1;
-    struct tally *table = allocator_take(allocator, slots * sizeof *table);
+    struct tally *table = allocator_alloc(allocator, slots * sizeof *table);
     if (!table)
         return false;
     count_values(table, slots, values, count, salt);
@@ -67,7 +67,7 @@ bool estimate_top(const struct survey *survey, const struct span *values, size_t
     for (size_t i = 0; i < slots; i++)
         if (table[i].hits > 0)
             offer(top, (struct top_value){.text = values[table[i].index], .hits = table[i].hits});
-    allocator_give(allocator, table, slots * sizeof *table);
+    allocator_free(allocator, table, slots * sizeof *table);
     for (size_t i = 0; i < top->count; i++)
         top->values[i].count = estimate_count_of_commonest(survey, top->values[i].hits);
     return true;

@@ -16,7 +16,7 @@ bool permutation_init(struct permutation *permutation, uint64_t n, uint64_t draw
     permutation->word_count = (size_t)(dense ? n : 4 * draws);
     size_t bytes = permutation->word_count * sizeof(uint64_t);
     if (bytes > sizeof permutation->inline_words)
-        permutation->words = allocator_take(allocator, bytes);
+        permutation->words = allocator_alloc(allocator, bytes);
     if (!permutation->words)
         return false;
     memset(permutation->words, 0, bytes);
@@ -25,7 +25,7 @@ bool permutation_init(struct permutation *permutation, uint64_t n, uint64_t draw
 
 void permutation_free(struct permutation *permutation) {
     if (permutation->words != permutation->inline_words)
-        allocator_give(permutation->allocator, permutation->words,
+        allocator_free(permutation->allocator, permutation->words,
                        permutation->word_count * sizeof(uint64_t));
     permutation->words = permutation->inline_words;
 }

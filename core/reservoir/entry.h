@@ -37,7 +37,7 @@ static inline bool entry_init(struct entry *entry, riffle_item item, uint64_t po
             memcpy(entry->bytes, item.data, item.length);
         return true;
     }
-    entry->shared = allocator_take(allocator, sizeof *entry->shared + item.length);
+    entry->shared = allocator_alloc(allocator, sizeof *entry->shared + item.length);
     if (!entry->shared) {
         *entry = (struct entry){0};
         return false;
@@ -56,7 +56,7 @@ static inline struct entry entry_share(const struct entry *entry) {
 
 static inline void entry_release(const struct entry *entry, const riffle_allocator *allocator) {
     if (!entry_is_inline(entry) && --entry->shared->holders == 0)
-        allocator_give(allocator, entry->shared, sizeof *entry->shared + entry->length);
+        allocator_free(allocator, entry->shared, sizeof *entry->shared + entry->length);
 }
 
 /* Borrowed until the entry is moved or released. Its data is never NULL. */

@@ -33,7 +33,7 @@ bool table_allocate(struct table *table, size_t capacity, const riffle_allocator
     size_t bytes;
     if (__builtin_mul_overflow(capacity, sizeof(struct entry), &bytes))
         return false;
-    struct entry *entries = allocator_take(allocator, bytes);
+    struct entry *entries = allocator_alloc(allocator, bytes);
     if (!entries)
         return false;
     table->entries = entries;
@@ -42,7 +42,7 @@ bool table_allocate(struct table *table, size_t capacity, const riffle_allocator
 }
 
 void table_free(const struct table *table, const riffle_allocator *allocator) {
-    allocator_give(allocator, table->entries, table->capacity * sizeof(struct entry));
+    allocator_free(allocator, table->entries, table->capacity * sizeof(struct entry));
 }
 
 void entries_release(const struct entry *entries, size_t first, size_t end,

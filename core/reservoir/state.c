@@ -62,14 +62,14 @@ static riffle_status load_entry(struct loader *loader, struct decoder *in) {
 static riffle_status load_entries(struct loader *loader, struct decoder *in, size_t count) {
     loader->bucket_count = 2 * count;
     size_t bytes = loader->bucket_count * sizeof *loader->buckets;
-    loader->buckets = allocator_take(loader->allocator, bytes);
+    loader->buckets = allocator_alloc(loader->allocator, bytes);
     if (!loader->buckets)
         return RIFFLE_NO_MEMORY;
     memset(loader->buckets, 0, bytes);
     riffle_status status = RIFFLE_OK;
     while (status == RIFFLE_OK && loader->table->count < count)
         status = load_entry(loader, in);
-    allocator_give(loader->allocator, loader->buckets, bytes);
+    allocator_free(loader->allocator, loader->buckets, bytes);
     return status;
 }
 

@@ -32,7 +32,7 @@ static size_t scratch_bytes(const struct update *update) {
 static bool allocate_scratch(struct update *update, const riffle_allocator *allocator) {
     if (admitted(update) > SIZE_MAX / (2 * sizeof(struct entry)))
         return false;
-    update->swaps = allocator_take(allocator, scratch_bytes(update));
+    update->swaps = allocator_alloc(allocator, scratch_bytes(update));
     if (!update->swaps)
         return false;
     update->places = (uint64_t *)(update->swaps + update->evicted);
@@ -69,7 +69,7 @@ static bool begin(riffle_sampler *sampler, struct reservoir *reservoir,
     update->table.count += update->appended;
     if (allocate_scratch(update, &sampler->allocator) && allocate_table(sampler, update))
         return true;
-    allocator_give(&sampler->allocator, update->swaps, scratch_bytes(update));
+    allocator_free(&sampler->allocator, update->swaps, scratch_bytes(update));
     *update = (struct update){0};
     return false;
 }
@@ -207,7 +207,7 @@ void reservoirs_finish(riffle_sampler *sampler) {
         release_entries(sampler, update);
         if (update->table.entries != reservoir->live.entries)
             table_free(&update->table, &sampler->allocator);
-        allocator_give(&sampler->allocator, update->swaps, scratch_bytes(update));
+        allocator_free(&sampler->allocator, update->swaps, scratch_bytes(update));
         *update = (struct update){0};
     }
 }

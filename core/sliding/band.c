@@ -10,7 +10,7 @@ static size_t starts_bytes(uint32_t width) {
 
 struct band *band_create(const struct shape *shape, uint64_t first, uint64_t last,
                          const riffle_allocator *allocator) {
-    struct band *band = allocator_take(allocator, band_bytes(shape));
+    struct band *band = allocator_alloc(allocator, band_bytes(shape));
     if (!band)
         return NULL;
     memset(band, 0, band_bytes(shape));
@@ -22,11 +22,11 @@ struct band *band_create(const struct shape *shape, uint64_t first, uint64_t las
 void band_destroy(struct band *band, const struct shape *shape, const riffle_allocator *allocator) {
     for (size_t i = 0; i < shape_stripes(shape); i++) {
         const struct stripe *stripe = &band->stripes[i];
-        allocator_give(allocator, stripe->starts, starts_bytes(stripe_width(shape, i)));
-        allocator_give(allocator, stripe->entries, stripe->entry_count * sizeof(struct band_entry));
-        allocator_give(allocator, stripe->bytes, stripe->byte_capacity);
+        allocator_free(allocator, stripe->starts, starts_bytes(stripe_width(shape, i)));
+        allocator_free(allocator, stripe->entries, stripe->entry_count * sizeof(struct band_entry));
+        allocator_free(allocator, stripe->bytes, stripe->byte_capacity);
     }
-    allocator_give(allocator, band, band_bytes(shape));
+    allocator_free(allocator, band, band_bytes(shape));
 }
 
 uint64_t band_entries(const struct band *band, const struct shape *shape) {
@@ -39,7 +39,7 @@ uint64_t band_entries(const struct band *band, const struct shape *shape) {
 bool stripe_open(struct stripe_builder *builder, struct band *band, size_t stripe,
                  const struct shape *shape, const riffle_allocator *allocator) {
     uint32_t width = stripe_width(shape, stripe);
-    uint32_t *starts = allocator_take(allocator, starts_bytes(width));
+    uint32_t *starts = allocator_alloc(allocator, starts_bytes(width));
     if (!starts)
         return false;
     memset(starts, 0, starts_bytes(width));
@@ -61,7 +61,7 @@ bool stripe_reserve(const struct stripe_builder *builder, size_t expected_bytes)
         return true;
     struct stripe *stripe = builder->stripe;
     stripe->entry_count = total;
-    stripe->entries = allocator_take(builder->allocator, total * sizeof(struct band_entry));
+    stripe->entries = allocator_alloc(builder->allocator, total * sizeof(struct band_entry));
     return stripe->entries && stripe_resize_bytes(stripe, expected_bytes, builder->allocator);
 }
 

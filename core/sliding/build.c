@@ -29,7 +29,7 @@ static bool find_survivors(const struct build_job *job, const struct plan *plan,
     if (capacity == 0)
         return true;
     struct survivor *items =
-        allocator_take(&job->sliding->sampler.allocator, capacity * sizeof *items);
+        allocator_alloc(&job->sliding->sampler.allocator, capacity * sizeof *items);
     if (!items)
         return false;
 
@@ -201,7 +201,7 @@ riffle_status build_stripe(const struct build_job *job, const struct plan *plan,
     if (!find_survivors(job, plan, stripe, &survivors))
         return RIFFLE_NO_MEMORY;
     riffle_status status = fill_stripe(job, plan, stripe, survivors);
-    allocator_give(&job->sliding->sampler.allocator, survivors.items,
+    allocator_free(&job->sliding->sampler.allocator, survivors.items,
                    survivors.capacity * sizeof *survivors.items);
     return status;
 }

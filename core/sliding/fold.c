@@ -139,14 +139,14 @@ static void sweep_bands(struct fold *fold) {
 
 static riffle_status build_bands(struct fold *fold, struct age_range leaving) {
     size_t stripes = shape_stripes(fold->shape);
-    fold->choices = allocator_take(fold->allocator, stripes * sizeof *fold->choices);
+    fold->choices = allocator_alloc(fold->allocator, stripes * sizeof *fold->choices);
     if (!fold->choices)
         return RIFFLE_NO_MEMORY;
     memset(fold->choices, 0, stripes * sizeof *fold->choices);
     cut_bands(fold, leaving);
     for (size_t i = 0; i < stripes; i++)
         choices_free(&fold->choices[i], fold->allocator);
-    allocator_give(fold->allocator, fold->choices, stripes * sizeof *fold->choices);
+    allocator_free(fold->allocator, fold->choices, stripes * sizeof *fold->choices);
     sweep_bands(fold);
     return fold->status;
 }

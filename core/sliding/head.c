@@ -95,13 +95,13 @@ void head_free(struct head *head, const struct head *kept, bool release_runs,
         if (holds(kept, segment))
             continue;
         if (segment.block)
-            allocator_give(allocator, segment.block,
+            allocator_free(allocator, segment.block,
                            sizeof *segment.block + segment.block->capacity);
         else if (release_runs)
             segment.run->release(segment.run);
     }
     if (!shared)
-        allocator_give(allocator, head->segments, head->capacity * sizeof *head->segments);
+        allocator_free(allocator, head->segments, head->capacity * sizeof *head->segments);
     *head = (struct head){0};
 }
 
@@ -121,13 +121,13 @@ static bool make_room_for_segment(const struct head_edit *edit) {
     if (next->count < next->capacity)
         return true;
     size_t capacity = max_u64(2 * next->count, edit->current->count + 1);
-    struct segment *segments = allocator_take(edit->allocator, capacity * sizeof *segments);
+    struct segment *segments = allocator_alloc(edit->allocator, capacity * sizeof *segments);
     if (!segments)
         return false;
     if (next->count > 0)
         memcpy(segments, next->segments, next->count * sizeof *segments);
     if (next->segments != edit->current->segments)
-        allocator_give(edit->allocator, next->segments, next->capacity * sizeof *segments);
+        allocator_free(edit->allocator, next->segments, next->capacity * sizeof *segments);
     next->segments = segments;
     next->capacity = capacity;
     return true;
@@ -157,13 +157,13 @@ static struct block *open_block(const struct head_edit *edit, uint32_t record_si
     size_t share = max_u64(next->bytes / BLOCKS_PER_HEAD, BLOCK_GROWTH_FLOOR_BYTES);
     size_t capacity = max_u64(needed, min_u64(2 * filled, share));
 
-    struct block *block = allocator_take(edit->allocator, sizeof *block + capacity);
+    struct block *block = allocator_alloc(edit->allocator, sizeof *block + capacity);
     if (!block)
         return NULL;
     *block = (struct block){capacity, record_size};
     if (add_segment(edit, (struct segment){next->end, NULL, block}))
         return block;
-    allocator_give(edit->allocator, block, sizeof *block + capacity);
+    allocator_free(edit->allocator, block, sizeof *block + capacity);
     return NULL;
 }
 
@@ -211,7 +211,7 @@ static bool copy_run(const struct head_edit *edit, const struct run *run, uint64
     riffle_item items[LISTED_AT_ONCE];
     for (uint64_t first = skipped; first < run->count; first += LISTED_AT_ONCE) {
         uint64_t count = min_u64(run->count - first, LISTED_AT_ONCE);
-        run_list(run, first, count, items);
+        run_get_items(run, first, count, items);
         if (!head_add_items(edit, items, count))
             return false;
     }

@@ -1,5 +1,5 @@
 /*
- * Inserting, and when to fold. That depends only on each minibatch's form, count, bytes and pace,
+ * Inserting, and when to fold. That depends only on each minibatch's form, count, bytes and rate,
  * so a seeded sampler repeats itself however its runs were cut or its head is stored.
  */
 #include "core/sliding/sliding.h"
@@ -9,7 +9,7 @@
 enum {
     /* Halving such a head copies ln(2)/16 of the stream, about 4%. */
     HEAD_ITEMS_PER_SLOT = 32,
-    /* Where the pace is known, a slow stream saves memory, and a fast one time. */
+    /* Where the rate is known, a slow stream saves memory, and a fast one time. */
     SLOW_ITEMS_PER_SLOT = 4,
     FAST_ITEMS_PER_SLOT = 96,
     WINDOW_PER_FAST_HEAD = 256,
@@ -69,13 +69,13 @@ static struct extent head_limits(const struct shape *shape, const struct minibat
     bool copied = !batch->records && !batch->runs;
     if (copied)
         limits.length = min_u64(shape->copied_limit, limits.length);
-    if (batch->pace == 0)
+    if (batch->rate == 0)
         return limits;
     uint64_t slow = max_u64(SLOW_ITEMS_PER_SLOT * shape->size, HEAD_MIN_ITEMS);
     uint64_t fast =
         min_u64(FAST_ITEMS_PER_SLOT * shape->size, shape->window / WINDOW_PER_FAST_HEAD);
     uint64_t most = copied ? limits.length : max_u64(limits.length, fast);
-    uint64_t length = min_u64(max_u64(batch->pace, slow), most);
+    uint64_t length = min_u64(max_u64(batch->rate, slow), most);
     if (length > limits.length)
         limits.bytes = limits.bytes / limits.length * length;
     limits.length = length;

@@ -123,7 +123,7 @@ static bool add_position(uint64_t *set, size_t buckets, uint64_t position) {
 /* An item in two slots could appear twice in one sample. */
 static riffle_status check_distinct(const struct sliding *sliding, const struct band *band) {
     size_t buckets = 2 * band_entries(band, &sliding->shape) + 1;
-    uint64_t *set = allocator_take(&sliding->sampler.allocator, buckets * sizeof *set);
+    uint64_t *set = allocator_alloc(&sliding->sampler.allocator, buckets * sizeof *set);
     if (!set)
         return RIFFLE_NO_MEMORY;
     memset(set, 0, buckets * sizeof *set);
@@ -131,7 +131,7 @@ static riffle_status check_distinct(const struct sliding *sliding, const struct 
     for (size_t i = 0; i < shape_stripes(&sliding->shape); i++)
         for (size_t j = 0; distinct && j < band->stripes[i].entry_count; j++)
             distinct = add_position(set, buckets, band->stripes[i].entries[j].position);
-    allocator_give(&sliding->sampler.allocator, set, buckets * sizeof *set);
+    allocator_free(&sliding->sampler.allocator, set, buckets * sizeof *set);
     return distinct ? RIFFLE_OK : RIFFLE_DAMAGED;
 }
 

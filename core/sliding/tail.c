@@ -7,7 +7,7 @@ enum {
 bool tail_reserve(struct tail *tail, size_t capacity, const riffle_allocator *allocator) {
     if (capacity == 0)
         return true;
-    tail->bands = allocator_take(allocator, capacity * sizeof(struct band *));
+    tail->bands = allocator_alloc(allocator, capacity * sizeof(struct band *));
     tail->capacity = capacity;
     return tail->bands != NULL;
 }
@@ -29,7 +29,7 @@ void tail_free(struct tail *tail, const struct tail *kept, const struct shape *s
         if (match == kept_count || kept->bands[match] != band)
             band_destroy(band, shape, allocator);
     }
-    allocator_give(allocator, tail->bands, tail->capacity * sizeof(struct band *));
+    allocator_free(allocator, tail->bands, tail->capacity * sizeof(struct band *));
     *tail = (struct tail){0};
 }
 

@@ -145,5 +145,5 @@ bool tracks_choose(const struct tracks_job *job, size_t stripe, struct choices *
 }
 
 void choices_free(struct choices *choices, const riffle_allocator *allocator) {
-    allocator_give(allocator, choices->items, choices->capacity * sizeof *choices->items);
+    allocator_free(allocator, choices->items, choices->capacity * sizeof *choices->items);
 }

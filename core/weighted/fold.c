@@ -24,7 +24,7 @@ static bool sieve_batch(struct fold *fold) {
     uint64_t first = max_u64(fold->expired, sampler->seen) - sampler->seen;
     uint64_t end = fold->batch->count;
     size_t bytes = (size_t)min_u64(end - first, MAX_ROUND_KEYS) * sizeof(uint64_t);
-    uint64_t *keys = allocator_take(&sampler->allocator, bytes);
+    uint64_t *keys = allocator_alloc(&sampler->allocator, bytes);
     bool sound = keys != NULL;
     for (uint64_t round = FIRST_ROUND_KEYS; sound && end > first;
          round = min_u64(2 * round, MAX_ROUND_KEYS)) {
@@ -35,7 +35,7 @@ static bool sieve_batch(struct fold *fold) {
         keys_draw(&sampler->config, request, keys);
         sound = sieve_pass(&fold->sieve, keys, 0, count, end);
     }
-    allocator_give(&sampler->allocator, keys, bytes);
+    allocator_free(&sampler->allocator, keys, bytes);
     return sound;
 }
 

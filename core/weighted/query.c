@@ -127,7 +127,7 @@ riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *q
                             riffle_pick *picks) {
     const struct shelf *shelves = weighted_store(sampler)->shelves;
     size_t q = (size_t)query->q;
-    struct node *nodes = allocator_take(&sampler->config.allocator, 2 * q * sizeof *nodes);
+    struct node *nodes = allocator_alloc(&sampler->config.allocator, 2 * q * sizeof *nodes);
     if (!nodes)
         return RIFFLE_NO_MEMORY;
     size_t firsts[GENERATIONS];
@@ -138,7 +138,7 @@ riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *q
     for (unsigned level = level_count(shelves); level-- > 0;)
         descend(shelves, firsts, level, &best[(level + 1) % 2], &best[level % 2]);
     write_picks(shelves, best[0], picks);
-    allocator_give(&sampler->config.allocator, nodes, 2 * q * sizeof *nodes);
+    allocator_free(&sampler->config.allocator, nodes, 2 * q * sizeof *nodes);
     return RIFFLE_OK;
 }
 

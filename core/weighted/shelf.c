@@ -23,7 +23,7 @@ bool shelf_open(struct shelf *shelf, size_t capacity, const riffle_allocator *al
         return true;
     if (capacity > SIZE_MAX / (2 * table_bytes(1)))
         return false;
-    shelf->picks = allocator_take(allocator, table_bytes(capacity));
+    shelf->picks = allocator_alloc(allocator, table_bytes(capacity));
     if (!shelf->picks)
         return false;
     shelf->keys = (uint64_t *)(shelf->picks + capacity);
@@ -39,16 +39,16 @@ void shelf_free(const struct shelf *shelf, const struct shelf *kept,
     const struct chunk *end = related ? kept->chunks : NULL;
     for (struct chunk *chunk = shelf->chunks; chunk && chunk != end;) {
         struct chunk *next = chunk->next;
-        allocator_give(allocator, chunk, sizeof *chunk + chunk->size);
+        allocator_free(allocator, chunk, sizeof *chunk + chunk->size);
         chunk = next;
     }
     if (!related)
-        allocator_give(allocator, shelf->picks, table_bytes(shelf->capacity));
+        allocator_free(allocator, shelf->picks, table_bytes(shelf->capacity));
 }
 
 static struct chunk *add_chunk(struct shelf *shelf, size_t size,
                                const riffle_allocator *allocator) {
-    struct chunk *chunk = allocator_take(allocator, sizeof *chunk + size);
+    struct chunk *chunk = allocator_alloc(allocator, sizeof *chunk + size);
     if (chunk) {
         *chunk = (struct chunk){shelf->chunks, size};
         shelf->chunks = chunk;

@@ -10,8 +10,8 @@ struct sieve sieve_open(uint64_t size, const riffle_allocator *allocator) {
 }
 
 void sieve_close(const struct sieve *sieve) {
-    allocator_give(sieve->allocator, sieve->survivors, sieve->capacity * sizeof *sieve->survivors);
-    allocator_give(sieve->allocator, sieve->buckets, sieve->bucket_count * sizeof *sieve->buckets);
+    allocator_free(sieve->allocator, sieve->survivors, sieve->capacity * sizeof *sieve->survivors);
+    allocator_free(sieve->allocator, sieve->buckets, sieve->bucket_count * sizeof *sieve->buckets);
 }
 
 static bool reserve(struct sieve *sieve, size_t more) {
@@ -34,7 +34,7 @@ static bool start_counting(struct sieve *sieve) {
     for (size_t i = 0; i < sieve->count; i++)
         largest = max_u64(largest, sieve->survivors[i].key);
     size_t bucket_count = (size_t)(largest >> BUCKET_SHIFT) + 1;
-    sieve->buckets = allocator_take(sieve->allocator, bucket_count * sizeof *sieve->buckets);
+    sieve->buckets = allocator_alloc(sieve->allocator, bucket_count * sizeof *sieve->buckets);
     if (!sieve->buckets)
         return false;
     memset(sieve->buckets, 0, bucket_count * sizeof *sieve->buckets);

@@ -84,7 +84,7 @@ static bool take_run(struct copier *copier, const struct run *run) {
     riffle_item items[LIST_ITEMS];
     for (uint64_t first = 0; first < run->count; first += LIST_ITEMS) {
         uint64_t count = min_u64(LIST_ITEMS, run->count - first);
-        run_list(run, first, count, items);
+        run_get_items(run, first, count, items);
         for (uint64_t i = 0; i < count; i++)
             if (!take(copier, &items[i]))
                 return false;

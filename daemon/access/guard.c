@@ -64,10 +64,10 @@ static bool check_browser(const struct settings *settings, bool checks_host,
     bool follows_link = request->op == OP_PAGE;
     if ((http->origin.data && !is_our_origin(settings, http)) ||
         (http->cross_site && !follows_link))
-        return fault_set(&request->fault, FAULT_FORBIDDEN,
+        return error_set(&request->error, ERROR_FORBIDDEN,
                          "a web page from another Origin may not use this daemon");
     if (checks_host && http->host.data && !is_our_host(settings, http->host.data))
-        return fault_set(&request->fault, FAULT_FORBIDDEN,
+        return error_set(&request->error, ERROR_FORBIDDEN,
                          "this daemon does not answer to the Host \"%.*s\"; call it by its "
                          "address, or add the name to allow_host",
                          SPAN_ARGS(field_excerpt(buffer_span(&http->host))));
@@ -78,11 +78,11 @@ static bool refuse_stranger(struct request *request, bool showed_token) {
     const char *how = request->http.used ? "the header Authorization: Bearer TOKEN"
                                          : "{\"op\":\"auth\",\"token\":\"TOKEN\"} first";
     /* Strangers get tighter limits, so the token is what they need to hear about. */
-    request->fault.code = FAULT_NONE;
+    request->error.code = ERROR_NONE;
     request->http.status = 0;
     if (showed_token)
-        return fault_set(&request->fault, FAULT_UNAUTHORIZED, "the token is not valid");
-    return fault_set(&request->fault, FAULT_UNAUTHORIZED, "a token is required; send %s", how);
+        return error_set(&request->error, ERROR_UNAUTHORIZED, "the token is not valid");
+    return error_set(&request->error, ERROR_UNAUTHORIZED, "a token is required; send %s", how);
 }
 
 static bool check_role(const struct tokens *tokens, const struct credentials *credentials,
@@ -94,9 +94,9 @@ static bool check_role(const struct tokens *tokens, const struct credentials *cr
     }
     enum role role = guard_role(tokens, &shown);
     const struct op_info *op = &OPS[request->op];
-    if (role == ROLE_NONE && (op->role > role || request->fault.code == FAULT_TOO_LARGE))
+    if (role == ROLE_NONE && (op->role > role || request->error.code == ERROR_TOO_LARGE))
         return refuse_stranger(request, shown.has_token);
-    return role >= op->role || fault_set(&request->fault, FAULT_FORBIDDEN,
+    return role >= op->role || error_set(&request->error, ERROR_FORBIDDEN,
                                          "%s needs a token with the role %s, and this one has %s",
                                          op->name, role_name(op->role), role_name(role));
 }

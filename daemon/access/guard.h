@@ -16,7 +16,7 @@ struct credentials {
 /* The role for a request with no token of its own. */
 enum role guard_role(const struct tokens *tokens, const struct credentials *credentials);
 
-/* Sets the request's fault if the client may not make it. */
+/* Sets the request's error if the client may not make it. */
 bool guard_check(const struct settings *settings, const struct tokens *tokens,
                  const struct credentials *credentials, struct request *request);
 

@@ -68,7 +68,7 @@ static const char *add_line(struct tokens *tokens, char *line) {
     return NULL;
 }
 
-static bool read_lines(struct tokens *tokens, FILE *file, const char *path, struct fault *fault) {
+static bool read_lines(struct tokens *tokens, FILE *file, const char *path, struct error *error) {
     char *line = NULL;
     size_t capacity = 0;
     const char *problem = NULL;
@@ -79,30 +79,30 @@ static bool read_lines(struct tokens *tokens, FILE *file, const char *path, stru
         problem = has_nul ? "this is not UTF-8 text" : add_line(tokens, line + mark);
         OPENSSL_cleanse(line, capacity);
     }
-    int error = feof(file) ? 0 : errno;
+    int errnum = feof(file) ? 0 : errno;
     free(line);
     if (problem)
-        return fault_set(fault, FAULT_BAD_REQUEST, "%s:%zu: %s", path, number, problem);
-    if (error != 0)
-        return fault_set(fault, FAULT_IO_ERROR, "cannot read %s: %s", path, strerror(error));
+        return error_set(error, ERROR_BAD_REQUEST, "%s:%zu: %s", path, number, problem);
+    if (errnum != 0)
+        return error_set(error, ERROR_IO_ERROR, "cannot read %s: %s", path, strerror(errnum));
     return tokens->count > 0 ||
-           fault_set(fault, FAULT_BAD_REQUEST, "%s has no tokens; each line is ROLE TOKEN", path);
+           error_set(error, ERROR_BAD_REQUEST, "%s has no tokens; each line is ROLE TOKEN", path);
 }
 
-bool tokens_load(struct tokens *tokens, const char *path, struct fault *fault) {
+bool tokens_load(struct tokens *tokens, const char *path, struct error *error) {
     *tokens = (struct tokens){.required = path != NULL};
     if (!path)
         return true;
     FILE *file = fopen(path, "re");
     if (!file)
-        return fault_set(fault, FAULT_IO_ERROR, "cannot read token_file %s: %s", path,
+        return error_set(error, ERROR_IO_ERROR, "cannot read token_file %s: %s", path,
                          strerror(errno));
     struct stat status;
     if (fstat(fileno(file), &status) == 0 && (status.st_mode & S_IROTH))
         log_write(LOG_LEVEL_WARNING, "every user can read the tokens in %s; chmod o-r it", path);
     char text[BUFSIZ]; /* in place of stdio's buffer, which would be freed with the tokens in it */
     (void)setvbuf(file, text, _IOFBF, sizeof text);
-    bool loaded = read_lines(tokens, file, path, fault);
+    bool loaded = read_lines(tokens, file, path, error);
     (void)fclose(file);
     OPENSSL_cleanse(text, sizeof text);
     if (!loaded)

@@ -15,7 +15,7 @@ struct tokens {
 };
 
 /* Reads lines of ROLE TOKEN. With no path, none is required. A failure leaves nothing to free. */
-bool tokens_load(struct tokens *tokens, const char *path, struct fault *fault);
+bool tokens_load(struct tokens *tokens, const char *path, struct error *error);
 void tokens_free(struct tokens *tokens);
 
 struct token_digest token_digest_of(struct span token);

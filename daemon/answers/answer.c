@@ -8,7 +8,7 @@
 
 static bool fits(struct answer *answer, uint64_t more_bytes) {
     return reply_check_length(answer->reply->body.length + more_bytes, answer->question->max_reply,
-                              answer->arena->fault);
+                              answer->arena->error);
 }
 
 bool answer_is_json(const struct answer *answer) {
@@ -103,11 +103,11 @@ static bool write_groups(struct answer *answer, struct draws *draws) {
 static bool write_nothing(struct answer *answer, const struct draws *draws) {
     const struct request *request = answer->question->request;
     if (!key_is_valid(buffer_span(&request->key)))
-        return fault_set(answer->arena->fault, FAULT_BAD_REQUEST,
+        return error_set(answer->arena->error, ERROR_BAD_REQUEST,
                          "a key is UTF-8 of at most %d bytes; items with any other are unkeyed",
                          KEY_MAX_LENGTH);
     if (draws->keys_overflowed)
-        return fault_set(answer->arena->fault, FAULT_NOT_FOUND,
+        return error_set(answer->arena->error, ERROR_NOT_FOUND,
                          "this key has no sampler, and max_keys is reached, so it may have had "
                          "items all the same; look for them with match and field");
     uint64_t now_ms = clock_shift_ms(clock_now_ms(answer->clock), clock_skew_ms(answer->clock));
@@ -127,15 +127,15 @@ static bool prepare(struct answer *answer) {
     const struct request *request = answer->question->request;
     struct arena *arena = answer->arena;
     if (request_has(request, FIELD_FIELD)) {
-        struct selector *selector = arena_take(arena, 1, sizeof *selector);
+        struct selector *selector = arena_alloc(arena, 1, sizeof *selector);
         if (!selector ||
-            !selector_parse(selector, buffer_span(&request->field), "field", arena->fault))
+            !selector_parse(selector, buffer_span(&request->field), "field", arena->error))
             return false;
         answer->selector = selector;
     }
     if (!request_has(request, FIELD_MATCH))
         return true;
-    answer->pattern = pattern_compile(buffer_span(&request->match), arena->allocator, arena->fault);
+    answer->pattern = pattern_compile(buffer_span(&request->match), arena->allocator, arena->error);
     return answer->pattern != NULL;
 }
 

@@ -7,7 +7,7 @@
 #include "proto/reply/reply.h"
 
 struct answer {
-    /* The caller sets these. The arena's fault is the answer's. */
+    /* The caller sets these. The arena's error is the answer's. */
     const struct question *question;
     struct reply *reply;
     struct arena *arena;

@@ -38,9 +38,9 @@ static bool draw_part(struct draw *draw, const struct part *part, const struct d
                           .seed = question->seed};
     if (query.q == 0 || draw->population == 0)
         return true;
-    draw->picks = arena_take(drawing->arena, query.q, sizeof *draw->picks);
+    draw->picks = arena_alloc(drawing->arena, query.q, sizeof *draw->picks);
     if (spec->weight)
-        draw->ranks = arena_take(drawing->arena, query.q, sizeof *draw->ranks);
+        draw->ranks = arena_alloc(drawing->arena, query.q, sizeof *draw->ranks);
     if (!draw->picks || (spec->weight && !draw->ranks))
         return false;
     uint64_t count = 0;
@@ -48,7 +48,7 @@ static bool draw_part(struct draw *draw, const struct part *part, const struct d
         spec->weight ? weighted_sample(part->core, &query, draw->picks, draw->ranks, &count)
                      : riffle_sample(part->core, &query, draw->picks, &count);
     draw->count = count;
-    return status == RIFFLE_OK || fault_no_memory(drawing->arena->fault);
+    return status == RIFFLE_OK || error_no_memory(drawing->arena->error);
 }
 
 static bool draw_keys(struct draws *draws, const struct drawing *drawing) {
@@ -59,13 +59,13 @@ static bool draw_keys(struct draws *draws, const struct drawing *drawing) {
     draws->count = only != NULL;
     if (request->per_key) {
         draws->count = keys->count;
-        entries = arena_take(drawing->arena, keys->count, sizeof(struct map_entry *));
+        entries = arena_alloc(drawing->arena, keys->count, sizeof(struct map_entry *));
         if (!entries)
             return false;
         map_list(keys, entries);
         map_sort(entries, keys->count);
     }
-    draws->list = arena_take_zeroed(drawing->arena, draws->count, sizeof *draws->list);
+    draws->list = arena_alloc_zeroed(drawing->arena, draws->count, sizeof *draws->list);
     for (size_t i = 0; draws->list && i < draws->count; i++) {
         draws->list[i].key = entries[i]->key;
         if (!draw_part(&draws->list[i], &keyed_part_of(entries[i])->part, drawing))
@@ -88,12 +88,12 @@ bool draws_make(struct draws *draws, const struct contents *contents,
     if (request->per_key || request_has(request, FIELD_KEY))
         return draw_keys(draws, &drawing);
     draws->count = 1;
-    draws->list = arena_take_zeroed(arena, 1, sizeof *draws->list);
+    draws->list = arena_alloc_zeroed(arena, 1, sizeof *draws->list);
     return draws->list && draw_part(draws->list, &contents->whole, &drawing);
 }
 
 static bool copy_picks(struct draw *draw, struct arena *arena) {
-    char *next = arena_take(arena, picks_bytes(draw->picks, draw->count), 1);
+    char *next = arena_alloc(arena, picks_bytes(draw->picks, draw->count), 1);
     for (size_t i = 0; next && i < draw->count; i++) {
         riffle_item *item = &draw->picks[i].item;
         if (item->length > 0)
@@ -106,7 +106,7 @@ static bool copy_picks(struct draw *draw, struct arena *arena) {
 
 /* With more picks than items, a copy for each could take `size` times what the sampler holds. */
 static bool copy_each_item_once(struct draw *draw, struct arena *arena) {
-    const char **copies = arena_take_zeroed(arena, draw->population, sizeof *copies);
+    const char **copies = arena_alloc_zeroed(arena, draw->population, sizeof *copies);
     for (size_t i = 0; copies && i < draw->count; i++) {
         riffle_item *item = &draw->picks[i].item;
         const char **copy = &copies[draw->seen - draw->picks[i].position];

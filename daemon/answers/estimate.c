@@ -54,7 +54,7 @@ static bool write_numbers(struct answer *answer, const struct survey *survey,
     struct reply *reply = answer->reply;
     size_t count = values->number_count;
     if (!estimate_sort(values->numbers, count, answer->arena->allocator))
-        return fault_no_memory(answer->arena->fault);
+        return error_no_memory(answer->arena->error);
     if (count < values->text_count)
         write_count(reply, "not_numbers", estimate_count(survey, values->text_count - count));
     write_interval(reply, "mean", estimate_mean(survey, values->numbers, count));
@@ -75,7 +75,7 @@ static bool write_top(struct answer *answer, const struct survey *survey,
     struct top top;
     if (!estimate_top(survey, values->texts, values->text_count, entropy_seed().words[0],
                       answer->arena->allocator, &top))
-        return fault_no_memory(answer->arena->fault);
+        return error_no_memory(answer->arena->error);
     reply_add_count(reply, "distinct", top.distinct);
     size_t top_start = reply_open(reply, "top");
     for (const struct top_value *value = top.values; value < top.values + top.count; value++) {
@@ -99,7 +99,7 @@ static bool add_value(struct answer *answer, riffle_item item, struct selector_s
     struct span text;
     enum selection selection = selector_extract(answer->selector, item, scratch, &text);
     if (selection != SELECTION_FOUND)
-        return selection == SELECTION_MISSING || fault_no_memory(answer->arena->fault);
+        return selection == SELECTION_MISSING || error_no_memory(answer->arena->error);
     if (!is_within(text, item) && !(text.data = arena_copy_text(answer->arena, text)))
         return false;
     values->texts[values->text_count++] = text;
@@ -110,8 +110,8 @@ static bool add_value(struct answer *answer, riffle_item item, struct selector_s
 }
 
 static bool read_values(struct answer *answer, const struct draw *draw, struct values *values) {
-    *values = (struct values){.texts = arena_take(answer->arena, draw->count, sizeof(struct span)),
-                              .numbers = arena_take(answer->arena, draw->count, sizeof(double))};
+    *values = (struct values){.texts = arena_alloc(answer->arena, draw->count, sizeof(struct span)),
+                              .numbers = arena_alloc(answer->arena, draw->count, sizeof(double))};
     struct selector_scratch scratch = selector_scratch_open(answer->arena->allocator);
     bool read = values->texts && values->numbers;
     for (size_t i = 0; read && i < draw->count; i++)

@@ -9,18 +9,18 @@ struct filtering {
     const struct answer *answer;
     const struct draw *draw;
     bool *matches;
-    atomic_bool failed; /* whoever sets it writes the fault */
+    atomic_bool failed; /* whoever sets it writes the error */
 };
 
 static enum match test(const struct answer *answer, struct matcher *matcher, riffle_item item,
-                       struct selector_scratch *scratch, struct fault *fault) {
+                       struct selector_scratch *scratch, struct error *error) {
     struct span text;
     enum selection selection = selector_extract(answer->selector, item, scratch, &text);
     if (selection == SELECTION_FOUND)
-        return matcher_test(matcher, text, fault);
+        return matcher_test(matcher, text, error);
     if (selection == SELECTION_MISSING)
         return MATCH_NO;
-    fault_no_memory(fault);
+    error_no_memory(error);
     return MATCH_FAILED;
 }
 
@@ -28,24 +28,24 @@ static void test_picks(void *argument, size_t task) {
     struct filtering *filtering = argument;
     const struct answer *answer = filtering->answer;
     struct selector_scratch scratch = selector_scratch_open(answer->arena->allocator);
-    struct fault fault;
-    fault.code = FAULT_NONE;
+    struct error error;
+    error.code = ERROR_NONE;
     struct matcher *matcher = matcher_create(answer->pattern);
     if (!matcher)
-        fault_no_memory(&fault);
+        error_no_memory(&error);
     size_t end = min_u64(filtering->draw->count, (task + 1) * PICKS_PER_TASK);
-    for (size_t i = task * PICKS_PER_TASK; i < end && !fault.code && !filtering->failed; i++)
+    for (size_t i = task * PICKS_PER_TASK; i < end && !error.code && !filtering->failed; i++)
         filtering->matches[i] =
-            test(answer, matcher, filtering->draw->picks[i].item, &scratch, &fault) == MATCH_YES;
-    if (fault.code && !atomic_exchange(&filtering->failed, true))
-        *answer->arena->fault = fault;
+            test(answer, matcher, filtering->draw->picks[i].item, &scratch, &error) == MATCH_YES;
+    if (error.code && !atomic_exchange(&filtering->failed, true))
+        *answer->arena->error = error;
     matcher_free(matcher);
     selector_scratch_free(&scratch);
 }
 
 bool answer_filter(struct answer *answer, struct draw *draw) {
     struct filtering filtering = {answer, draw,
-                                  arena_take(answer->arena, draw->count, sizeof(bool)), false};
+                                  arena_alloc(answer->arena, draw->count, sizeof(bool)), false};
     if (!filtering.matches)
         return false;
     workers_run(&answer->workers, (draw->count + PICKS_PER_TASK - 1) / PICKS_PER_TASK, test_picks,

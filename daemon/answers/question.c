@@ -10,26 +10,26 @@ bool question_examines(const struct request *request) {
     return request_has(request, FIELD_MATCH) || request_has(request, FIELD_FIELD) || request->full;
 }
 
-static bool check_w(const struct request *request, const struct spec *spec, struct fault *fault) {
+static bool check_w(const struct request *request, const struct spec *spec, struct error *error) {
     if (!request_has(request, FIELD_W))
         return true;
     if (spec->window == 0)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "kind %s samples all items, so it takes no \"w\"; kind sliding does",
                          kind_name(spec->kind));
     if (!spec_takes_any_w(spec) && request->w != spec->window)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "kind fixed has one window, so \"w\" must be %" PRIu64
                          " or absent; kind sliding takes any",
                          spec->window);
     return (request->w > 0 && request->w <= spec->window) ||
-           fault_set(fault, FAULT_BAD_REQUEST,
+           error_set(error, ERROR_BAD_REQUEST,
                      "\"w\" must be a whole number from 1 to %" PRIu64 ", the sampler's window",
                      spec->window);
 }
 
 static bool check_kind(const struct request *request, const struct spec *spec,
-                       struct fault *fault) {
+                       struct error *error) {
     const char *problem = NULL;
     bool weighted = spec->kind == RIFFLE_WEIGHTED;
     if (request_has(request, FIELD_LAST) && !spec_takes_any_w(spec))
@@ -44,14 +44,14 @@ static bool check_kind(const struct request *request, const struct spec *spec,
     else if (weighted && request->replace)
         problem = "kind weighted keeps the order of one draw without replacement, from which "
                   "independent draws cannot be made; leave out \"replace\"";
-    return !problem || fault_set(fault, FAULT_BAD_REQUEST, "%s", problem);
+    return !problem || error_set(error, ERROR_BAD_REQUEST, "%s", problem);
 }
 
-bool question_resolve(struct question *question, const struct spec *spec, struct fault *fault) {
+bool question_resolve(struct question *question, const struct spec *spec, struct error *error) {
     const struct request *request = question->request;
     question->q = request_has(request, FIELD_Q) ? request->q : min_u64(DEFAULT_Q, spec->size);
     if (question->q == 0 || question->q > spec->size)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "\"q\" must be a whole number from 1 to %" PRIu64 ", the sampler's size",
                          spec->size);
     if (question_examines(request))
@@ -60,5 +60,5 @@ bool question_resolve(struct question *question, const struct spec *spec, struct
         question->depth = request->op == OP_ESTIMATE ? 0 : question->q;
     question->replace = request->replace || spec->kind == RIFFLE_REPLACEMENT;
     question->takes_any_w = spec_takes_any_w(spec);
-    return check_w(request, spec, fault) && check_kind(request, spec, fault);
+    return check_w(request, spec, error) && check_kind(request, spec, error);
 }

@@ -17,7 +17,7 @@ struct question {
 };
 
 /* Checks the request against the spec, and fills in the rest. */
-bool question_resolve(struct question *question, const struct spec *spec, struct fault *fault);
+bool question_resolve(struct question *question, const struct spec *spec, struct error *error);
 
 /* Whether the request looks at all the items of a full sample. */
 bool question_examines(const struct request *request);

@@ -6,14 +6,14 @@ struct arena_block {
     max_align_t content[];
 };
 
-void *arena_take(struct arena *arena, size_t count, size_t size) {
+void *arena_alloc(struct arena *arena, size_t count, size_t size) {
     size_t total = 0;
     struct arena_block *block = NULL;
     if (!__builtin_mul_overflow(count, size, &total) &&
         !__builtin_add_overflow(total, sizeof *block, &total))
-        block = allocator_take(arena->allocator, total);
+        block = allocator_alloc(arena->allocator, total);
     if (!block) {
-        fault_no_memory(arena->fault);
+        error_no_memory(arena->error);
         return NULL;
     }
     *block = (struct arena_block){arena->newest, total};
@@ -21,13 +21,13 @@ void *arena_take(struct arena *arena, size_t count, size_t size) {
     return block->content;
 }
 
-void *arena_take_zeroed(struct arena *arena, size_t count, size_t size) {
-    void *content = arena_take(arena, count, size);
+void *arena_alloc_zeroed(struct arena *arena, size_t count, size_t size) {
+    void *content = arena_alloc(arena, count, size);
     return content ? memset(content, 0, count * size) : NULL;
 }
 
 char *arena_copy_text(struct arena *arena, struct span text) {
-    char *copy = arena_take(arena, text.length + 1, 1);
+    char *copy = arena_alloc(arena, text.length + 1, 1);
     if (!copy)
         return NULL;
     if (text.length > 0)
@@ -40,6 +40,6 @@ void arena_free(struct arena *arena) {
     while (arena->newest) {
         struct arena_block *block = arena->newest;
         arena->newest = block->older;
-        allocator_give(arena->allocator, block, block->size);
+        allocator_free(arena->allocator, block, block->size);
     }
 }

@@ -17,7 +17,7 @@ static size_t bucket_of(const struct map *map, struct span key) {
 }
 
 void map_free(struct map *map) {
-    allocator_give(map->allocator, map->buckets, map->bucket_count * sizeof(void *));
+    allocator_free(map->allocator, map->buckets, map->bucket_count * sizeof(void *));
     *map = (struct map){.allocator = map->allocator};
 }
 
@@ -27,7 +27,7 @@ bool map_reserve(struct map *map, size_t count) {
     struct map grown = {.allocator = map->allocator, .bucket_count = FIRST_BUCKET_COUNT};
     while (grown.bucket_count / BUCKETS_PER_ENTRY < count)
         grown.bucket_count *= 2;
-    grown.buckets = allocator_take(grown.allocator, grown.bucket_count * sizeof(void *));
+    grown.buckets = allocator_alloc(grown.allocator, grown.bucket_count * sizeof(void *));
     if (!grown.buckets)
         return false;
     memset(grown.buckets, 0, grown.bucket_count * sizeof(void *));

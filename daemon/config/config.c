@@ -9,7 +9,7 @@ struct loader {
     const struct entries *flags;
     struct entries file;
     struct entries server; /* copies of those under [server] */
-    struct fault *fault;
+    struct error *error;
 };
 
 /* Moves *section to the next one, or to the first if it is zeroed. Returns false at the end. */
@@ -33,19 +33,19 @@ static const char *sampler_name(const struct section *section) {
                : NULL;
 }
 
-static bool check_key(const struct entry *entry, bool of_sampler, struct fault *fault) {
+static bool check_key(const struct entry *entry, bool of_sampler, struct error *error) {
     static const char *const HOMES[] = {"[server]", "[sampler NAME]"};
     bool takes[] = {setting_find(entry->key) != NULL, section_takes_key(entry->key)};
     if (takes[of_sampler])
         return true;
     if (takes[!of_sampler])
-        return entry_refuse(entry, fault, "%s belongs under %s", entry->key, HOMES[!of_sampler]);
+        return entry_refuse(entry, error, "%s belongs under %s", entry->key, HOMES[!of_sampler]);
     struct suggestion suggestion = {.typed = entry->key};
     (of_sampler ? section_offer_keys : settings_offer_keys)(&suggestion);
     if (!suggestion.nearest)
-        return entry_refuse(entry, fault, "%s has no key %s; riffled.conf(5) lists the keys",
+        return entry_refuse(entry, error, "%s has no key %s; riffled.conf(5) lists the keys",
                             HOMES[of_sampler], entry->key);
-    return entry_refuse(entry, fault, "%s has no key %s (did you mean %s?)", HOMES[of_sampler],
+    return entry_refuse(entry, error, "%s has no key %s (did you mean %s?)", HOMES[of_sampler],
                         entry->key, suggestion.nearest);
 }
 
@@ -53,17 +53,17 @@ static bool check_key(const struct entry *entry, bool of_sampler, struct fault *
 static bool survey(struct loader *loader, const struct section *section) {
     const struct entry *title = section->title;
     if (title->key)
-        return entry_refuse(title, loader->fault, "%s needs [server] or [sampler NAME] above it",
+        return entry_refuse(title, loader->error, "%s needs [server] or [sampler NAME] above it",
                             title->key);
     bool of_sampler = sampler_name(section) != NULL;
     if (!of_sampler && strcmp(title->value, "server") != 0)
-        return entry_refuse(title, loader->fault,
+        return entry_refuse(title, loader->error,
                             "a section is [server] or [sampler NAME], not [%s]", title->value);
     for (size_t i = 0; i < section->keys.count; i++) {
         const struct entry *entry = &section->keys.at[i];
-        if (!check_key(entry, of_sampler, loader->fault) ||
+        if (!check_key(entry, of_sampler, loader->error) ||
             (!of_sampler && !entries_add(&loader->server, entry->key, span_of(entry->value),
-                                         entry->path, entry->line, loader->fault)))
+                                         entry->path, entry->line, loader->error)))
             return false;
     }
     return true;
@@ -73,12 +73,12 @@ static bool survey(struct loader *loader, const struct section *section) {
 static bool read_server_key(struct loader *loader, const struct entry *entry) {
     const struct setting *setting = setting_find(entry->key);
     if (!setting_repeats(setting) &&
-        !entry_is_unique(entry, entries_find(&loader->server, entry->key), loader->fault))
+        !entry_is_unique(entry, entries_find(&loader->server, entry->key), loader->error))
         return false;
     bool overridden = entries_find(loader->flags, entry->key) != NULL;
-    if (overridden ? !setting_accepts(setting, entry->value, loader->fault)
-                   : !settings_set(&loader->config->settings, setting, entry->value, loader->fault))
-        return entry_blame(entry, loader->fault);
+    if (overridden ? !setting_accepts(setting, entry->value, loader->error)
+                   : !settings_set(&loader->config->settings, setting, entry->value, loader->error))
+        return entry_blame(entry, loader->error);
     if (overridden)
         log_write(LOG_LEVEL_INFO, "%s:%u: a flag overrides %s", entry->path, entry->line,
                   entry->key);
@@ -95,7 +95,7 @@ static bool read_settings(struct loader *loader) {
     for (size_t i = 0; i < loader->flags->count; i++) {
         const struct entry *flag = &loader->flags->at[i];
         if (!settings_set(&loader->config->settings, setting_find(flag->key), flag->value,
-                          loader->fault))
+                          loader->error))
             return false;
     }
     return true;
@@ -108,34 +108,34 @@ static bool read_endpoints_and_samplers(struct loader *loader) {
     for (size_t i = 0; i < source->count; i++)
         if (strcmp(source->at[i].key, "listen") == 0 &&
             !endpoints_add(&config->endpoints, source->at[i].value, &(struct endpoint){0},
-                           &config->settings, loader->fault))
-            return entry_blame(&source->at[i], loader->fault);
+                           &config->settings, loader->error))
+            return entry_blame(&source->at[i], loader->error);
     for (struct section section = {0}; next_section(&loader->file, &section);) {
         const char *name = sampler_name(&section);
-        if (name && !section_read_sampler(&section, name, config, loader->fault))
+        if (name && !section_read_sampler(&section, name, config, loader->error))
             return false;
     }
     return config->settings.listen.count > 0 ||
            endpoints_add(&config->endpoints, ADDRESS_DEFAULT,
-                         &(struct endpoint){.is_default = true}, &config->settings, loader->fault);
+                         &(struct endpoint){.is_default = true}, &config->settings, loader->error);
 }
 
-bool config_load(struct config *config, const struct flags *flags, struct fault *fault) {
+bool config_load(struct config *config, const struct flags *flags, struct error *error) {
     *config = (struct config){0};
     settings_init(&config->settings);
-    struct loader loader = {.config = config, .flags = &flags->settings, .fault = fault};
+    struct loader loader = {.config = config, .flags = &flags->settings, .error = error};
     bool loaded =
-        (!flags->config_path || config_file_read(flags->config_path, &loader.file, fault)) &&
-        read_settings(&loader) && tls_load(&config->settings, &config->tls, fault) &&
+        (!flags->config_path || config_file_read(flags->config_path, &loader.file, error)) &&
+        read_settings(&loader) && tls_load(&config->settings, &config->tls, error) &&
         read_endpoints_and_samplers(&loader);
     entries_free(&loader.file);
     entries_free(&loader.server);
     return loaded;
 }
 
-bool config_load_secrets(struct config *config, struct fault *fault) {
-    return tokens_load(&config->tokens, config->settings.token_file, fault) &&
-           peer_access_load(&config->peer_access, &config->settings, fault);
+bool config_load_secrets(struct config *config, struct error *error) {
+    return tokens_load(&config->tokens, config->settings.token_file, error) &&
+           peer_access_load(&config->peer_access, &config->settings, error);
 }
 
 void config_free(struct config *config) {

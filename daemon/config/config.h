@@ -21,11 +21,11 @@ struct config {
  * Reads files and may wait for DNS. Any thread may call, but one at a time. Free the config even if
  * it fails.
  */
-bool config_load(struct config *config, const struct flags *flags, struct fault *fault);
+bool config_load(struct config *config, const struct flags *flags, struct error *error);
 
 /* Fills in `tokens` and `peer_access`, for a check or a reload. At start-up the service does that.
  */
-bool config_load_secrets(struct config *config, struct fault *fault);
+bool config_load_secrets(struct config *config, struct error *error);
 
 void config_free(struct config *config);
 

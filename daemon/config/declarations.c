@@ -51,12 +51,12 @@ void declarations_free(struct declarations *declarations) {
 }
 
 static bool create(const struct declaration *declaration, struct registry *registry,
-                   uint64_t max_samplers, struct fault *fault) {
+                   uint64_t max_samplers, struct error *error) {
     struct span name = span_of(declaration->create.name);
-    struct fault cause = {0};
+    struct error cause = {0};
     return declaration_has_topic(declaration) || registry_find(registry, name) ||
            registry_create(registry, name, &declaration->spec, max_samplers, &cause) ||
-           fault_set(fault, cause.code, "cannot create [sampler %s]: %s", name.data, cause.message);
+           error_set(error, cause.code, "cannot create [sampler %s]: %s", name.data, cause.message);
 }
 
 static void confirm(const struct declaration *declaration, struct sampler *sampler) {
@@ -71,10 +71,10 @@ static void confirm(const struct declaration *declaration, struct sampler *sampl
 }
 
 bool declarations_realize(const struct declarations *declarations, struct registry *registry,
-                          uint64_t max_samplers, struct fault *fault) {
+                          uint64_t max_samplers, struct error *error) {
     size_t count = 0;
     while (count < declarations->count &&
-           create(declarations->at[count], registry, max_samplers, fault))
+           create(declarations->at[count], registry, max_samplers, error))
         count++;
     bool whole = count == declarations->count;
     for (size_t i = 0; i < count; i++) {

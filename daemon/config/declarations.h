@@ -38,6 +38,6 @@ const struct declaration *declarations_find(const struct declarations *declarati
  * One with a topic is left to its source.
  */
 bool declarations_realize(const struct declarations *declarations, struct registry *registry,
-                          uint64_t max_samplers, struct fault *fault);
+                          uint64_t max_samplers, struct error *error);
 
 #endif

@@ -10,15 +10,15 @@ bool endpoint_takes_any_port(const struct endpoint *endpoint) {
 }
 
 bool endpoint_is_allowed(const struct endpoint *endpoint, const struct settings *settings,
-                         struct fault *fault) {
+                         struct error *error) {
     bool bare = endpoint_is_bare(endpoint);
     if (endpoint->tls && !settings->tls_cert)
-        return fault_set(fault, FAULT_BAD_REQUEST, "tls:%s needs tls_cert and tls_key",
+        return error_set(error, ERROR_BAD_REQUEST, "tls:%s needs tls_cert and tls_key",
                          endpoint->name);
     if (socket_is_local((const struct sockaddr *)&endpoint->address) ||
         settings->allow_unauthenticated || (settings->token_file && !bare))
         return true;
-    return fault_set(fault, FAULT_FORBIDDEN,
+    return error_set(error, ERROR_FORBIDDEN,
                      "%s is beyond loopback, and would let in anyone who can reach it; %sset "
                      "allow_unauthenticated if that is what you want",
                      endpoint->name,
@@ -26,19 +26,19 @@ bool endpoint_is_allowed(const struct endpoint *endpoint, const struct settings 
 }
 
 static bool add(struct endpoints *endpoints, struct endpoint endpoint, const void *address,
-                socklen_t length, const struct settings *settings, struct fault *fault) {
+                socklen_t length, const struct settings *settings, struct error *error) {
     memcpy(&endpoint.address, address, length);
     endpoint.length = length;
     socket_name((const struct sockaddr *)&endpoint.address, endpoint.name);
-    if (!endpoint_is_allowed(&endpoint, settings, fault))
+    if (!endpoint_is_allowed(&endpoint, settings, error))
         return false;
     for (size_t i = 0; i < endpoints->count && !endpoint_takes_any_port(&endpoint); i++)
         if (strcmp(endpoints->at[i].name, endpoint.name) == 0 && !endpoint.is_default)
-            return fault_set(fault, FAULT_BAD_REQUEST, "%s is in another listen already",
+            return error_set(error, ERROR_BAD_REQUEST, "%s is in another listen already",
                              endpoint.name);
     struct endpoint *grown = realloc(endpoints->at, (endpoints->count + 1) * sizeof *grown);
     if (!grown)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     endpoints->at = grown;
     grown[endpoints->count++] = endpoint;
     return true;
@@ -52,27 +52,27 @@ static bool is_repeat(const struct addrinfo *first, const struct addrinfo *entry
 }
 
 bool endpoints_add(struct endpoints *endpoints, const char *text, const struct endpoint *model,
-                   const struct settings *settings, struct fault *fault) {
+                   const struct settings *settings, struct error *error) {
     struct address parts;
-    if (!address_parse(text, &parts, fault))
+    if (!address_parse(text, &parts, error))
         return false;
     struct endpoint endpoint = *model;
     endpoint.tls = parts.tls;
     if (parts.path[0] != '\0') {
         struct sockaddr_un address = {.sun_family = AF_UNIX};
         memcpy(address.sun_path, parts.path, sizeof parts.path);
-        return add(endpoints, endpoint, &address, sizeof address, settings, fault);
+        return add(endpoints, endpoint, &address, sizeof address, settings, error);
     }
     struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
     struct addrinfo *found = NULL;
-    int error = getaddrinfo(parts.host, parts.port, &hints, &found);
-    if (error != 0)
-        return fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s: %s", text,
-                         gai_strerror(error));
+    int status = getaddrinfo(parts.host, parts.port, &hints, &found);
+    if (status != 0)
+        return error_set(error, ERROR_UNAVAILABLE, "cannot listen on %s: %s", text,
+                         gai_strerror(status));
     bool added = true;
     for (const struct addrinfo *entry = found; entry && added; entry = entry->ai_next)
         added = is_repeat(found, entry) ||
-                add(endpoints, endpoint, entry->ai_addr, entry->ai_addrlen, settings, fault);
+                add(endpoints, endpoint, entry->ai_addr, entry->ai_addrlen, settings, error);
     freeaddrinfo(found);
     return added;
 }

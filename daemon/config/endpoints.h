@@ -26,7 +26,7 @@ struct endpoints {
 
 /* Adds a copy of `model` for each address that `text` resolves to. It may wait for DNS. */
 bool endpoints_add(struct endpoints *endpoints, const char *text, const struct endpoint *model,
-                   const struct settings *settings, struct fault *fault);
+                   const struct settings *settings, struct error *error);
 void endpoints_free(struct endpoints *endpoints);
 
 static inline bool endpoint_is_bare(const struct endpoint *endpoint) {
@@ -38,6 +38,6 @@ bool endpoint_takes_any_port(const struct endpoint *endpoint);
 
 /* Beyond loopback it needs tokens or allow_unauthenticated, and under TLS a certificate. */
 bool endpoint_is_allowed(const struct endpoint *endpoint, const struct settings *settings,
-                         struct fault *fault);
+                         struct error *error);
 
 #endif

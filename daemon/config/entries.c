@@ -17,12 +17,12 @@ static bool make_room(struct entries *entries) {
 }
 
 bool entries_add(struct entries *entries, const char *key, struct span value, const char *path,
-                 unsigned line, struct fault *fault) {
+                 unsigned line, struct error *error) {
     struct entry entry = {key ? strdup(key) : NULL, strndup(value.data, value.length), path, line};
     if ((key && !entry.key) || !entry.value || !make_room(entries)) {
         free(entry.key);
         free(entry.value);
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     }
     entries->at[entries->count++] = entry;
     return true;
@@ -44,24 +44,24 @@ const struct entry *entries_find(const struct entries *entries, const char *key)
     return NULL;
 }
 
-bool entry_blame(const struct entry *entry, struct fault *fault) {
+bool entry_blame(const struct entry *entry, struct error *error) {
     if (!entry->path)
         return false;
-    struct fault cause = *fault;
-    fault->code = FAULT_NONE;
-    return fault_set(fault, cause.code, "%s:%u: %s", entry->path, entry->line, cause.message);
+    struct error cause = *error;
+    error->code = ERROR_NONE;
+    return error_set(error, cause.code, "%s:%u: %s", entry->path, entry->line, cause.message);
 }
 
-bool entry_refuse(const struct entry *entry, struct fault *fault, const char *format, ...) {
-    fault->code = FAULT_BAD_REQUEST;
+bool entry_refuse(const struct entry *entry, struct error *error, const char *format, ...) {
+    error->code = ERROR_BAD_REQUEST;
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(fault->message, sizeof fault->message, format, arguments);
+    (void)vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
-    return entry_blame(entry, fault);
+    return entry_blame(entry, error);
 }
 
-bool entry_is_unique(const struct entry *entry, const struct entry *first, struct fault *fault) {
+bool entry_is_unique(const struct entry *entry, const struct entry *first, struct error *error) {
     return entry == first ||
-           entry_refuse(entry, fault, "%s is set on line %u already", entry->key, first->line);
+           entry_refuse(entry, error, "%s is set on line %u already", entry->key, first->line);
 }

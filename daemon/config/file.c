@@ -26,7 +26,7 @@ struct parser {
     const char *rest;
     struct entry place;
     struct entries *entries;
-    struct fault *fault;
+    struct error *error;
 };
 
 static struct span trim(struct span text) {
@@ -55,10 +55,10 @@ static struct span without_comment(struct span text) {
 static bool unwrap(struct parser *parser, struct span *text, char closer) {
     const char *end = memchr(text->data + 1, closer, text->length - 1);
     if (!end)
-        return entry_refuse(&parser->place, parser->fault, "the closing %c is missing", closer);
+        return entry_refuse(&parser->place, parser->error, "the closing %c is missing", closer);
     size_t length = (size_t)(end - text->data);
     if (without_comment(span_after(*text, length + 1)).length > 0)
-        return entry_refuse(&parser->place, parser->fault,
+        return entry_refuse(&parser->place, parser->error,
                             "only a comment may follow the closing %c", closer);
     *text = (struct span){text->data + 1, length - 1};
     return true;
@@ -74,16 +74,16 @@ static bool is_utf8(struct span text) {
 
 static bool add(struct parser *parser, const char *key, struct span value) {
     if (!is_utf8(value))
-        return entry_refuse(&parser->place, parser->fault, "this is not UTF-8; save it as UTF-8");
+        return entry_refuse(&parser->place, parser->error, "this is not UTF-8; save it as UTF-8");
     return entries_add(parser->entries, key, value, parser->place.path, parser->place.line,
-                       parser->fault);
+                       parser->error);
 }
 
 static int on_key(void *context, const char *section, const char *key, const char *text) {
     (void)section;
     struct parser *parser = context;
     if (key[0] == '\0' || strpbrk(key, BLANKS)) /* inih splits "listen host:1" at the colon */
-        return entry_refuse(&parser->place, parser->fault, EXPECTED_SYNTAX);
+        return entry_refuse(&parser->place, parser->error, EXPECTED_SYNTAX);
     struct span value = trim(span_of(text));
     if (span_starts_with(value, "\"") || span_starts_with(value, "'"))
         return unwrap(parser, &value, value.data[0]) && add(parser, key, value);
@@ -101,7 +101,7 @@ static struct span take_line(struct parser *parser) {
 /* As fgets(). A title or a comment reaches inih as an empty line, so its count stays right. */
 static char *next_line(char *out, int size, void *context) {
     struct parser *parser = context;
-    if (parser->rest[0] == '\0' || parser->fault->code != FAULT_NONE)
+    if (parser->rest[0] == '\0' || parser->error->code != ERROR_NONE)
         return NULL;
     struct span line = take_line(parser);
     bool is_title = span_starts_with(line, "[");
@@ -110,7 +110,7 @@ static char *next_line(char *out, int size, void *context) {
     if (is_title || without_comment(line).length == 0)
         line.length = 0;
     if (line.length + 2 > (size_t)size) {
-        entry_refuse(&parser->place, parser->fault, "a line may have at most %d bytes", size - 2);
+        entry_refuse(&parser->place, parser->error, "a line may have at most %d bytes", size - 2);
         return NULL;
     }
     (void)snprintf(out, (size_t)size, "%.*s\n", SPAN_ARGS(line));
@@ -118,36 +118,36 @@ static char *next_line(char *out, int size, void *context) {
 }
 
 static bool parse(const char *text, const char *path, struct entries *entries,
-                  struct fault *fault) {
+                  struct error *error) {
 #ifdef HAVE_INI_VARIABLES /* Debian's inih can be set up at run time */
     ini_max_line = MAX_LINE_BYTES + 2;
     ini_allow_inline_comments = false;
 #endif
-    struct parser parser = {text, {.path = path}, entries, fault};
+    struct parser parser = {text, {.path = path}, entries, error};
     int bad_line = ini_parse_stream(next_line, &parser, on_key, &parser);
     if (bad_line < 0)
-        return fault_no_memory(fault);
-    if (bad_line > 0 && (fault->code == FAULT_NONE || (unsigned)bad_line < parser.place.line))
-        return entry_refuse(&(struct entry){.path = path, .line = (unsigned)bad_line}, fault,
+        return error_no_memory(error);
+    if (bad_line > 0 && (error->code == ERROR_NONE || (unsigned)bad_line < parser.place.line))
+        return entry_refuse(&(struct entry){.path = path, .line = (unsigned)bad_line}, error,
                             EXPECTED_SYNTAX);
-    return fault->code == FAULT_NONE;
+    return error->code == ERROR_NONE;
 }
 
-static bool read_bytes(const char *path, struct buffer *bytes, struct fault *fault) {
+static bool read_bytes(const char *path, struct buffer *bytes, struct error *error) {
     FILE *file = fopen(path, "re");
     char piece[4096];
     while (file && !feof(file) && !ferror(file) && !bytes->failed &&
            bytes->length <= MAX_FILE_BYTES)
         buffer_add(bytes, piece, fread(piece, 1, sizeof piece, file));
     if (!file || ferror(file))
-        fault_set(fault, FAULT_IO_ERROR, "%s", strerror(errno));
+        error_set(error, ERROR_IO_ERROR, "%s", strerror(errno));
     else if (bytes->length > MAX_FILE_BYTES)
-        fault_set(fault, FAULT_TOO_LARGE, "a config file may have at most 16 MiB");
+        error_set(error, ERROR_TOO_LARGE, "a config file may have at most 16 MiB");
     else if (bytes->failed)
-        fault_no_memory(fault);
+        error_no_memory(error);
     if (file)
         (void)fclose(file);
-    return fault->code == FAULT_NONE;
+    return error->code == ERROR_NONE;
 }
 
 static bool append(void *text, struct span bytes) {
@@ -156,14 +156,14 @@ static bool append(void *text, struct span bytes) {
 }
 
 /* Leaves UTF-8 without a byte-order mark, and ended by its only NUL. */
-static bool decode(struct span bytes, struct buffer *text, struct fault *fault) {
+static bool decode(struct span bytes, struct buffer *text, struct error *error) {
     const struct signature *signature = signature_find(bytes, true);
     bool marked = signature->kind == SIGNATURE_BYTE_ORDER_MARK;
     bytes = span_after(bytes, marked ? signature->length : 0);
     if (marked && !charset_is_utf8(signature->name)) {
         struct transcoder *transcoder =
             transcoder_open(signature->name, signature->length,
-                            (struct outlet){append, text, text->allocator, fault});
+                            (struct sink){append, text, text->allocator, error});
         if (transcoder && transcoder_write(transcoder, bytes))
             transcoder_end(transcoder);
         if (transcoder)
@@ -173,19 +173,19 @@ static bool decode(struct span bytes, struct buffer *text, struct fault *fault) 
     }
     buffer_add(text, "", 1);
     if (text->failed)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     if (strlen(text->data) + 1 < text->length)
-        return fault_set(fault, FAULT_BAD_REQUEST, "it has NUL bytes; save it as UTF-8 text");
-    return fault->code == FAULT_NONE;
+        return error_set(error, ERROR_BAD_REQUEST, "it has NUL bytes; save it as UTF-8 text");
+    return error->code == ERROR_NONE;
 }
 
-bool config_file_read(const char *path, struct entries *entries, struct fault *fault) {
+bool config_file_read(const char *path, struct entries *entries, struct error *error) {
     struct buffer bytes = {.allocator = &CONFIG_ALLOCATOR};
     struct buffer text = {.allocator = &CONFIG_ALLOCATOR};
-    struct fault cause = {0};
+    struct error cause = {0};
     bool read = read_bytes(path, &bytes, &cause) && decode(buffer_span(&bytes), &text, &cause)
-                    ? parse(text.data, path, entries, fault)
-                    : fault_set(fault, cause.code, "cannot read %s: %s", path, cause.message);
+                    ? parse(text.data, path, entries, error)
+                    : error_set(error, cause.code, "cannot read %s: %s", path, cause.message);
     buffer_free(&bytes);
     buffer_free(&text);
     return read;

@@ -5,6 +5,6 @@
 #include "daemon/config/entries.h"
 
 /* Adds an entry for each section and key. They borrow the path. One thread at a time may call. */
-bool config_file_read(const char *path, struct entries *entries, struct fault *fault);
+bool config_file_read(const char *path, struct entries *entries, struct error *error);
 
 #endif

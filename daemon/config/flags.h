@@ -18,7 +18,7 @@ struct flags {
 };
 
 /* `arguments` ends with NULL. Free the flags even if it fails. */
-bool flags_read(struct flags *flags, char *const *arguments, struct fault *fault);
+bool flags_read(struct flags *flags, char *const *arguments, struct error *error);
 void flags_free(struct flags *flags);
 
 void flags_print_help(void);

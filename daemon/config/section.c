@@ -22,13 +22,13 @@ struct draft {
     struct request stream;
 };
 
-static bool read_listen(struct draft *draft, const struct entry *entry, struct fault *fault);
-static bool read_topic_key(struct draft *draft, const struct entry *entry, struct fault *fault);
+static bool read_listen(struct draft *draft, const struct entry *entry, struct error *error);
+static bool read_topic_key(struct draft *draft, const struct entry *entry, struct error *error);
 
 /* The keys that are not fields. They are read after the fields have been checked. */
 static const struct own_key {
     const char *key;
-    bool (*read)(struct draft *draft, const struct entry *entry, struct fault *fault);
+    bool (*read)(struct draft *draft, const struct entry *entry, struct error *error);
 } OWN_KEYS[] = {
     {"listen", read_listen},
     {"brokers", read_topic_key},
@@ -90,28 +90,28 @@ static bool write_stream_request(const struct draft *draft, char request[ENDPOIN
     return fits;
 }
 
-static bool read_listen(struct draft *draft, const struct entry *entry, struct fault *fault) {
+static bool read_listen(struct draft *draft, const struct entry *entry, struct error *error) {
     struct endpoint model = {0};
     memcpy(model.sampler, draft->stream.name, sizeof model.sampler);
     if (!write_stream_request(draft, model.request))
-        return fault_set(fault, FAULT_BAD_REQUEST, "the charset's name is too long");
+        return error_set(error, ERROR_BAD_REQUEST, "the charset's name is too long");
     return endpoints_add(&draft->config->endpoints, entry->value, &model, &draft->config->settings,
-                         fault);
+                         error);
 }
 
-static bool read_topic_key(struct draft *draft, const struct entry *entry, struct fault *fault) {
+static bool read_topic_key(struct draft *draft, const struct entry *entry, struct error *error) {
     if (span_starts_with(span_of(entry->key), TOPIC_SETTING_PREFIX)) {
-        if (!consumer_check_setting(entry->key, entry->value, fault))
+        if (!consumer_check_setting(entry->key, entry->value, error))
             return false;
     } else if (entry->value[0] == '\0') {
-        return fault_set(fault, FAULT_BAD_REQUEST, "%s needs a value", entry->key);
+        return error_set(error, ERROR_BAD_REQUEST, "%s needs a value", entry->key);
     } else if (strcmp(entry->key, "topic") == 0 && !topic_name_is_valid(entry->value)) {
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "topic must be one name, of up to %d of A-Z a-z 0-9 . _ -",
                          TOPIC_MAX_LENGTH);
     }
     return entries_add(&draft->declaration->topic.keys, entry->key, span_of(entry->value), NULL, 0,
-                       fault);
+                       error);
 }
 
 static bool names_topic(const struct section *section) {
@@ -124,21 +124,21 @@ static bool names_topic(const struct section *section) {
 }
 
 /* Each message is one item, so of the stream's fields only the format has a meaning. */
-static bool check_topic_keys(struct draft *draft, struct fault *fault) {
+static bool check_topic_keys(struct draft *draft, struct error *error) {
     static const char *const NEEDED[] = {"brokers", "topic", "group"};
     static const char *const BARRED[] = {"listen", "charset", "record_size"};
     const struct entries *keys = &draft->section->keys;
     for (size_t i = 0; i < keys->count; i++)
-        if (!entry_is_unique(&keys->at[i], entries_find(keys, keys->at[i].key), fault))
+        if (!entry_is_unique(&keys->at[i], entries_find(keys, keys->at[i].key), error))
             return false;
     for (size_t i = 0; i < COUNT_OF(NEEDED); i++)
         if (!entries_find(keys, NEEDED[i]))
-            return entry_refuse(draft->section->title, fault,
+            return entry_refuse(draft->section->title, error,
                                 "reading Kafka needs brokers, topic and group; %s is missing",
                                 NEEDED[i]);
     for (size_t i = 0; i < COUNT_OF(BARRED); i++)
         if (entries_find(keys, BARRED[i]))
-            return entry_refuse(entries_find(keys, BARRED[i]), fault,
+            return entry_refuse(entries_find(keys, BARRED[i]), error,
                                 "%s does not go with topic: each of its messages is one item, and "
                                 "nothing else may feed the sampler",
                                 BARRED[i]);
@@ -149,31 +149,31 @@ static bool check_topic_keys(struct draft *draft, struct fault *fault) {
     return true;
 }
 
-static bool check_topic(const struct draft *draft, struct fault *fault) {
+static bool check_topic(const struct draft *draft, struct error *error) {
     const struct declarations *all = &draft->config->settings.declarations;
     const struct topic *topic = &draft->declaration->topic;
     for (size_t i = 0; i < all->count; i++)
         if (all->at[i] != draft->declaration && topic_shares_group(&all->at[i]->topic, topic))
-            return entry_refuse(entries_find(&draft->section->keys, "group"), fault,
+            return entry_refuse(entries_find(&draft->section->keys, "group"), error,
                                 "[sampler %s] reads this topic in this group, so each would get "
                                 "only some partitions; give each its own group",
                                 all->at[i]->create.name);
-    return consumer_check_topic(topic, fault) || entry_blame(draft->section->title, fault);
+    return consumer_check_topic(topic, error) || entry_blame(draft->section->title, error);
 }
 
-static bool read_field(struct draft *draft, const struct entry *entry, struct fault *fault) {
-    if (!entry_is_unique(entry, entries_find(&draft->section->keys, entry->key), fault))
+static bool read_field(struct draft *draft, const struct entry *entry, struct error *error) {
+    if (!entry_is_unique(entry, entries_find(&draft->section->keys, entry->key), error))
         return false;
     if (entry->value[0] == '\0')
-        return entry_refuse(entry, fault, "%s needs a value", entry->key);
+        return entry_refuse(entry, error, "%s needs a value", entry->key);
     struct request *request =
         field_bit_of(entry->key) & STREAM_FIELDS ? &draft->stream : &draft->declaration->create;
     return request_set_text(request, span_of(entry->key), span_of(entry->value)) ||
-           entry_refuse(entry, fault, "%s", request->fault.message);
+           entry_refuse(entry, error, "%s", request->error.message);
 }
 
 /* A check of the whole is laid at the key that its message names first, or else at the title. */
-static bool refuse_whole(const struct section *section, const char *message, struct fault *fault) {
+static bool refuse_whole(const struct section *section, const char *message, struct error *error) {
     const struct entry *culprit = section->title;
     const char *earliest = message + strlen(message);
     for (size_t i = 0; i < section->keys.count; i++) {
@@ -183,7 +183,7 @@ static bool refuse_whole(const struct section *section, const char *message, str
             culprit = &section->keys.at[i];
         }
     }
-    return entry_refuse(culprit, fault, "%s", message);
+    return entry_refuse(culprit, error, "%s", message);
 }
 
 /* Opening an intake finds an unknown charset now, rather than when the first client comes. */
@@ -196,33 +196,33 @@ static bool check_stream(struct request *stream, const struct request_limits *li
                                                                 .streaming = true,
                                                                 .max_item = limits->max_item,
                                                                 .allocator = &CONFIG_ALLOCATOR},
-                                        &stream->fault);
+                                        &stream->error);
     if (intake)
         intake_close(intake);
     return intake != NULL;
 }
 
-static bool read_keys(struct draft *draft, struct fault *fault) {
+static bool read_keys(struct draft *draft, struct error *error) {
     const struct entries *keys = &draft->section->keys;
     const struct settings *settings = &draft->config->settings;
     for (size_t i = 0; i < keys->count; i++)
-        if (!find_own_key(keys->at[i].key) && !read_field(draft, &keys->at[i], fault))
+        if (!find_own_key(keys->at[i].key) && !read_field(draft, &keys->at[i], error))
             return false;
     if (!request_check(&draft->declaration->create) ||
         !spec_from_request(&draft->declaration->create, settings->max_size,
                            &draft->declaration->spec))
-        return refuse_whole(draft->section, draft->declaration->create.fault.message, fault);
+        return refuse_whole(draft->section, draft->declaration->create.error.message, error);
     bool has_topic = names_topic(draft->section);
-    if (has_topic && !check_topic_keys(draft, fault))
+    if (has_topic && !check_topic_keys(draft, error))
         return false;
     if (!has_topic && !check_stream(&draft->stream, &settings->limits))
-        return refuse_whole(draft->section, draft->stream.fault.message, fault);
+        return refuse_whole(draft->section, draft->stream.error.message, error);
     for (size_t i = 0; i < keys->count; i++) {
         const struct own_key *own = find_own_key(keys->at[i].key);
-        if (own && !own->read(draft, &keys->at[i], fault))
-            return entry_blame(&keys->at[i], fault);
+        if (own && !own->read(draft, &keys->at[i], error))
+            return entry_blame(&keys->at[i], error);
     }
-    return !has_topic || check_topic(draft, fault);
+    return !has_topic || check_topic(draft, error);
 }
 
 static void begin_request(struct request *request, enum op op, const char *name) {
@@ -233,25 +233,25 @@ static void begin_request(struct request *request, enum op op, const char *name)
 }
 
 bool section_read_sampler(const struct section *section, const char *name, struct config *config,
-                          struct fault *fault) {
+                          struct error *error) {
     struct declarations *declarations = &config->settings.declarations;
     const struct declaration *earlier = declarations_find(declarations, name);
     if (earlier)
-        return entry_refuse(section->title, fault, "[sampler %s] is on line %u already", name,
+        return entry_refuse(section->title, error, "[sampler %s] is on line %u already", name,
                             earlier->line);
     if (declarations->count == config->settings.max_samplers)
-        return entry_refuse(section->title, fault, "this is more than max_samplers (%zu)",
+        return entry_refuse(section->title, error, "this is more than max_samplers (%zu)",
                             declarations->count);
     struct draft draft = {.section = section, .config = config};
     begin_request(&draft.stream, OP_STREAM, name);
     if (request_refused(&draft.stream))
-        return entry_refuse(section->title, fault, "%s", draft.stream.fault.message);
+        return entry_refuse(section->title, error, "%s", draft.stream.error.message);
     draft.declaration = declarations_add(declarations, name);
     if (!draft.declaration)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     draft.declaration->line = section->title->line;
     begin_request(&draft.declaration->create, OP_CREATE, name);
-    bool read = read_keys(&draft, fault);
+    bool read = read_keys(&draft, error);
     if (read && (draft.stream.given & STREAM_FIELDS) && !entries_find(&section->keys, "listen") &&
         !declaration_has_topic(draft.declaration))
         log_write(LOG_LEVEL_WARNING,

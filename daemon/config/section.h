@@ -12,7 +12,7 @@ struct section {
 
 /* Adds the sampler and its endpoints to a config whose [server] settings are complete. */
 bool section_read_sampler(const struct section *section, const char *name, struct config *config,
-                          struct fault *fault);
+                          struct error *error);
 
 bool section_takes_key(const char *key);
 void section_offer_keys(struct suggestion *suggestion);

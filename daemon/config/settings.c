@@ -119,7 +119,7 @@ static bool read_mode(struct span text, uint64_t *mode) {
 }
 
 static bool set_number(const struct setting *setting, const char *value, uint64_t *target,
-                       struct fault *fault) {
+                       struct error *error) {
     static const struct {
         bool (*read)(struct span text, uint64_t *number);
         const char *description;
@@ -132,10 +132,10 @@ static bool set_number(const struct setting *setting, const char *value, uint64_
     };
     uint64_t number = 0;
     if (!TYPES[setting->type].read(span_of(value), &number))
-        return fault_set(fault, FAULT_BAD_REQUEST, "%s must be %s, not \"%s\"", setting->key,
+        return error_set(error, ERROR_BAD_REQUEST, "%s must be %s, not \"%s\"", setting->key,
                          TYPES[setting->type].description, value);
     if (number < setting->least || number > setting->most)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "%s must be from %" PRIu64 " to %" PRIu64 "%s, not %s", setting->key,
                          setting->least, setting->most, TYPES[setting->type].unit, value);
     *target = number;
@@ -149,75 +149,75 @@ static size_t find_word(const char *const *words, size_t count, const char *word
     return index;
 }
 
-static bool set_switch(const char *key, const char *value, bool *target, struct fault *fault) {
+static bool set_switch(const char *key, const char *value, bool *target, struct error *error) {
     static const char *const WORDS[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
     size_t index = find_word(WORDS, COUNT_OF(WORDS), value);
     if (index == COUNT_OF(WORDS))
-        return fault_set(fault, FAULT_BAD_REQUEST, "%s must be true or false, not \"%s\"", key,
+        return error_set(error, ERROR_BAD_REQUEST, "%s must be true or false, not \"%s\"", key,
                          value);
     *target = index % 2 == 1;
     return true;
 }
 
-static bool set_level(const char *value, enum log_level *target, struct fault *fault) {
+static bool set_level(const char *value, enum log_level *target, struct error *error) {
     static const char *const WORDS[] = {"error", "warning", "info", "debug"};
     size_t index = find_word(WORDS, COUNT_OF(WORDS), value);
     if (index == COUNT_OF(WORDS))
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "log_level must be error, warning, info or debug, not \"%s\"", value);
     *target = (enum log_level)index;
     return true;
 }
 
-static bool set_text(const char *value, char **target, struct fault *fault) {
+static bool set_text(const char *value, char **target, struct error *error) {
     char *copy = strdup(value);
     if (!copy)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     free(*target);
     *target = copy;
     return true;
 }
 
-static bool add_text(const char *value, struct strings *list, struct fault *fault) {
+static bool add_text(const char *value, struct strings *list, struct error *error) {
     char **items = realloc(list->items, (list->count + 1) * sizeof(char *));
     if (!items)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     list->items = items;
     items[list->count] = NULL;
-    if (!set_text(value, &items[list->count], fault))
+    if (!set_text(value, &items[list->count], error))
         return false;
     list->count++;
     return true;
 }
 
 bool settings_set(struct settings *settings, const struct setting *setting, const char *value,
-                  struct fault *fault) {
+                  struct error *error) {
     void *target = member(settings, setting);
     if (value[0] == '\0')
-        return fault_set(fault, FAULT_BAD_REQUEST, "%s needs a value", setting->key);
+        return error_set(error, ERROR_BAD_REQUEST, "%s needs a value", setting->key);
     switch (setting->type) {
     case VALUE_SWITCH:
-        return set_switch(setting->key, value, target, fault);
+        return set_switch(setting->key, value, target, error);
     case VALUE_LEVEL:
-        return set_level(value, target, fault);
+        return set_level(value, target, error);
     case VALUE_TEXT:
-        return set_text(value, target, fault);
+        return set_text(value, target, error);
     case VALUE_GROUP:
-        return getgrnam(value) ? set_text(value, target, fault)
-                               : fault_set(fault, FAULT_BAD_REQUEST, "%s: there is no group %s",
+        return getgrnam(value) ? set_text(value, target, error)
+                               : error_set(error, ERROR_BAD_REQUEST, "%s: there is no group %s",
                                            setting->key, value);
     case VALUE_LIST:
-        return add_text(value, target, fault);
+        return add_text(value, target, error);
     case VALUE_ADDRESSES:
-        return address_parse(value, &(struct address){0}, fault) && add_text(value, target, fault);
+        return address_parse(value, &(struct address){0}, error) && add_text(value, target, error);
     default:
-        return set_number(setting, value, target, fault);
+        return set_number(setting, value, target, error);
     }
 }
 
-bool setting_accepts(const struct setting *setting, const char *value, struct fault *fault) {
+bool setting_accepts(const struct setting *setting, const char *value, struct error *error) {
     struct settings scratch = {0};
-    bool valid = settings_set(&scratch, setting, value, fault);
+    bool valid = settings_set(&scratch, setting, value, error);
     settings_free(&scratch);
     return valid;
 }
@@ -227,7 +227,7 @@ void settings_init(struct settings *settings) {
     cpu_set_t processors;
     if (sched_getaffinity(0, sizeof processors, &processors) == 0)
         settings->workers = (uint64_t)CPU_COUNT(&processors);
-    struct fault never = {0};
+    struct error never = {0};
     for (const struct setting *setting = SETTINGS; setting->key; setting++)
         if (setting->initial)
             settings_set(settings, setting, setting->initial, &never);

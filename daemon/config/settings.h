@@ -78,14 +78,14 @@ extern const struct setting SETTINGS[];
 const struct setting *setting_find(const char *key);
 bool setting_repeats(const struct setting *setting);
 bool setting_needs_restart(const struct setting *setting);
-bool setting_accepts(const struct setting *setting, const char *value, struct fault *fault);
+bool setting_accepts(const struct setting *setting, const char *value, struct error *error);
 
 void settings_init(struct settings *settings);
 void settings_free(struct settings *settings);
 
 /* Replaces the value, or adds to it if the setting repeats. */
 bool settings_set(struct settings *settings, const struct setting *setting, const char *value,
-                  struct fault *fault);
+                  struct error *error);
 
 /* Takes `fresh`. A setting that needs a restart keeps its running value, with a warning. */
 void settings_replace(struct settings *running, struct settings *fresh);

@@ -16,9 +16,9 @@ static size_t field_size(size_t text_length) {
 riffle_status contents_set_field(struct contents *contents, bool is_weight, struct span text) {
     struct selector selector;
     if (memchr(text.data, '\0', text.length) ||
-        !selector_parse(&selector, text, "", &(struct fault){0}))
+        !selector_parse(&selector, text, "", &(struct error){0}))
         return RIFFLE_DAMAGED;
-    struct item_field *field = allocator_take(contents->env->allocator, field_size(text.length));
+    struct item_field *field = allocator_alloc(contents->env->allocator, field_size(text.length));
     if (!field)
         return RIFFLE_NO_MEMORY;
     field->selector = selector;
@@ -55,7 +55,7 @@ static void free_part(const struct contents *contents, struct part *part) {
 
 static void free_field(const struct contents *contents, struct item_field *field) {
     if (field)
-        allocator_give(contents->env->allocator, field, field_size(strlen(field->text)));
+        allocator_free(contents->env->allocator, field, field_size(strlen(field->text)));
 }
 
 void contents_free(struct contents *contents) {
@@ -81,7 +81,8 @@ riffle_stats contents_stats(const struct contents *contents) {
 }
 
 struct keyed_part *keyed_part_new(const struct contents *contents, struct span key) {
-    struct keyed_part *keyed = allocator_take(contents->env->allocator, sizeof *keyed + key.length);
+    struct keyed_part *keyed =
+        allocator_alloc(contents->env->allocator, sizeof *keyed + key.length);
     if (keyed) {
         *keyed = (struct keyed_part){.entry.key = {keyed->key, key.length}};
         memcpy(keyed->key, key.data, key.length);
@@ -94,7 +95,7 @@ void keyed_parts_free(const struct contents *contents, struct map *keys) {
         next = map_next(keys, entry);
         struct keyed_part *keyed = keyed_part_of(entry);
         free_part(contents, &keyed->part);
-        allocator_give(contents->env->allocator, keyed, sizeof *keyed + entry->key.length);
+        allocator_free(contents->env->allocator, keyed, sizeof *keyed + entry->key.length);
     }
     map_free(keys);
 }

@@ -9,9 +9,9 @@ enum {
 };
 
 static bool refuse_weight(const struct contents *contents, riffle_item item, size_t index,
-                          struct fault *fault) {
+                          struct error *error) {
     struct span start = field_excerpt((struct span){item.data, item.length});
-    return fault_set(fault, FAULT_BAD_REQUEST,
+    return error_set(error, ERROR_BAD_REQUEST,
                      "item %zu has no weight: its field \"%s\" must be a finite number, 0 or more. "
                      "Nothing was added. The item starts: %.*s",
                      index + 1, contents->weight->text, SPAN_ARGS(start));
@@ -47,7 +47,7 @@ static bool find_part(struct labels *labels, const struct contents *contents, st
 
 /* The items may be in another core's cache. They are fetched whole, as they are copied next. */
 static bool label_items(struct labels *labels, const struct contents *contents, bool may_skip,
-                        struct fault *fault) {
+                        struct error *error) {
     struct readings *readings = labels->readings;
     struct key_cursor cursor = {0};
     size_t kept = 0;
@@ -60,13 +60,13 @@ static bool label_items(struct labels *labels, const struct contents *contents, 
         }
         if (readings->weights) {
             if (readings->weights[i] < 0 && !may_skip)
-                return refuse_weight(contents, readings->items[i], i, fault);
+                return refuse_weight(contents, readings->items[i], i, error);
             if (readings->weights[i] < 0)
                 continue;
             readings->weights[kept] = readings->weights[i];
         }
         if (key.data && !find_part(labels, contents, key, &labels->parts[kept]))
-            return fault_no_memory(fault);
+            return error_no_memory(error);
         readings->items[kept++] = readings->items[i];
     }
     labels->skipped = readings->count - kept;
@@ -76,21 +76,21 @@ static bool label_items(struct labels *labels, const struct contents *contents, 
 }
 
 bool labels_make(struct labels *labels, const struct contents *contents, struct readings *readings,
-                 bool may_skip, struct fault *fault) {
+                 bool may_skip, struct error *error) {
     *labels = (struct labels){readings, .fresh = {.allocator = contents->env->allocator}};
     if (!readings)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     if (contents->by) {
         labels->parts_size = readings->count * sizeof(struct keyed_part *);
-        labels->parts = allocator_take(contents->env->allocator, labels->parts_size);
+        labels->parts = allocator_alloc(contents->env->allocator, labels->parts_size);
         if (!labels->parts)
-            return fault_no_memory(fault);
+            return error_no_memory(error);
     }
-    return label_items(labels, contents, may_skip, fault);
+    return label_items(labels, contents, may_skip, error);
 }
 
 void labels_free(struct labels *labels, const struct contents *contents) {
     keyed_parts_free(contents, &labels->fresh);
-    allocator_give(contents->env->allocator, labels->parts, labels->parts_size);
+    allocator_free(contents->env->allocator, labels->parts, labels->parts_size);
     readings_free(labels->readings);
 }

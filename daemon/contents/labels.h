@@ -14,11 +14,11 @@ struct labels {
 
 /*
  * For the contents' writer. It takes over the readings, which are NULL if memory ran out. Items
- * with no valid weight are left out if it `may_skip`, and are otherwise a fault. Call labels_free()
- * also after a failure.
+ * with no valid weight are left out if it `may_skip`, and are otherwise an error. Call
+ * labels_free() also after a failure.
  */
 bool labels_make(struct labels *labels, const struct contents *contents, struct readings *readings,
-                 bool may_skip, struct fault *fault);
+                 bool may_skip, struct error *error);
 void labels_free(struct labels *labels, const struct contents *contents);
 
 #endif

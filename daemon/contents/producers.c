@@ -11,7 +11,7 @@ bool producers_set(struct map *producers, struct span name, uint64_t seq) {
     struct producer *producer = producer_of(map_find(producers, name));
     if (!producer) {
         if (map_reserve(producers, producers->count + 1))
-            producer = allocator_take(producers->allocator, producer_size(name.length));
+            producer = allocator_alloc(producers->allocator, producer_size(name.length));
         if (!producer)
             return false;
         memcpy(producer->name, name.data, name.length);
@@ -26,7 +26,7 @@ bool producers_set(struct map *producers, struct span name, uint64_t seq) {
 void producers_free(struct map *producers) {
     for (struct map_entry *entry = map_next(producers, NULL), *next; entry; entry = next) {
         next = map_next(producers, entry);
-        allocator_give(producers->allocator, producer_of(entry), producer_size(entry->key.length));
+        allocator_free(producers->allocator, producer_of(entry), producer_size(entry->key.length));
     }
     map_free(producers);
 }

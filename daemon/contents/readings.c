@@ -13,7 +13,7 @@ enum {
 struct job_sheet {
     struct readings *readings;
     const struct contents *contents;
-    const struct parcel *parcel;
+    const struct item_list *list;
     atomic_bool failed;
 };
 
@@ -64,7 +64,7 @@ static void read_share(void *argument, size_t task) {
     struct readings *readings = sheet->readings;
     struct reader reader = {
         sheet, selector_scratch_open(readings->allocator), {.allocator = readings->allocator}};
-    const struct run *run = sheet->parcel->first;
+    const struct run *run = sheet->list->first;
     size_t run_start = 0;
     size_t end = share_of(readings->count, task + 1, readings->tasks);
     for (size_t at = share_of(readings->count, task, readings->tasks), count; at < end;
@@ -72,7 +72,7 @@ static void read_share(void *argument, size_t task) {
         for (; run_start + run->count <= at; run = run->next)
             run_start += run->count;
         count = min_u64(min_u64(end, run_start + run->count) - at, LISTED_AT_ONCE);
-        run_list(run, at - run_start, count, readings->items + at);
+        run_get_items(run, at - run_start, count, readings->items + at);
         read_items(&reader, at, at + count);
     }
     selector_scratch_free(&reader.scratch);
@@ -86,7 +86,7 @@ static struct readings *create(const struct contents *contents, size_t count) {
     size_t items_at = sizeof(struct readings) + tasks * sizeof(struct buffer);
     size_t weights_at = items_at + count * sizeof(riffle_item);
     size_t size = weights_at + (contents->weight ? count * sizeof(double) : 0);
-    struct readings *readings = allocator_take(contents->env->allocator, size);
+    struct readings *readings = allocator_alloc(contents->env->allocator, size);
     char *start = (char *)readings;
     if (readings)
         *readings =
@@ -99,9 +99,9 @@ static struct readings *create(const struct contents *contents, size_t count) {
     return readings;
 }
 
-struct readings *readings_take(const struct contents *contents, const struct parcel *parcel,
+struct readings *readings_take(const struct contents *contents, const struct item_list *list,
                                const riffle_workers *workers) {
-    struct job_sheet sheet = {create(contents, parcel->count), contents, parcel, false};
+    struct job_sheet sheet = {create(contents, list->count), contents, list, false};
     if (!sheet.readings)
         return NULL;
     workers_run(workers, sheet.readings->tasks, read_share, &sheet);
@@ -120,5 +120,5 @@ void readings_free(struct readings *readings) {
     if (!readings)
         return;
     readings_drop_keys(readings);
-    allocator_give(readings->allocator, readings, readings->size);
+    allocator_free(readings->allocator, readings, readings->size);
 }

@@ -7,11 +7,11 @@
 
 #include "daemon/contents/contents.h"
 #include "proto/buffer.h"
-#include "proto/intake/parcel.h"
+#include "proto/intake/item_list.h"
 
 struct readings {
     size_t count;
-    riffle_item *items; /* borrowed from the parcel */
+    riffle_item *items; /* borrowed from the list */
     double *weights;    /* NULL without `weight`; negative for an item that has no valid one */
 
     const riffle_allocator *allocator;
@@ -20,8 +20,8 @@ struct readings {
     struct buffer keys[]; /* each task's, end to end */
 };
 
-/* The parcel must be sealed. `workers` may be NULL. Returns NULL if memory ran out. */
-struct readings *readings_take(const struct contents *contents, const struct parcel *parcel,
+/* The item list must be sealed. `workers` may be NULL. Returns NULL if memory ran out. */
+struct readings *readings_take(const struct contents *contents, const struct item_list *list,
                                const riffle_workers *workers);
 void readings_free(struct readings *readings);
 

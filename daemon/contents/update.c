@@ -11,19 +11,18 @@ enum {
 
 /* `batch` starts zeroed. */
 static void describe(struct minibatch *batch, const struct delivery *delivery) {
-    batch->count = delivery->parcel->count;
-    batch->pace = delivery->pace;
-    batch->runs = delivery->parcel->first;
-    batch->bytes = delivery->parcel->bytes;
+    batch->count = delivery->list->count;
+    batch->rate = delivery->rate;
+    batch->runs = delivery->list->first;
+    batch->bytes = delivery->list->bytes;
 }
 
 bool update_is_quick(const struct contents *contents, const struct delivery *delivery) {
-    const struct parcel *parcel = delivery->parcel;
+    const struct item_list *list = delivery->list;
     static const double ANY_WEIGHTS[QUICK_LABELS];
     struct minibatch batch = {.weights = contents->weight ? ANY_WEIGHTS : NULL};
     describe(&batch, delivery);
-    if (contents_read_fields(contents) &&
-        (parcel->count > QUICK_LABELS || parcel->bytes > QUICK_COST))
+    if (contents_read_fields(contents) && (list->count > QUICK_LABELS || list->bytes > QUICK_COST))
         return false;
     if (contents->by && (contents->weight || contents->spec.size > QUICK_KEYED_SIZE))
         return false;
@@ -61,17 +60,17 @@ static void deal_items(struct update *update) {
     }
     riffle_item *items = (void *)(update->keyed + update->keyed_count);
     double *weights = (void *)(items + readings->count);
-    uint64_t offered = update->delivery->parcel->count;
-    uint64_t whole_pace = update->delivery->pace;
+    uint64_t offered = update->delivery->list->count;
+    uint64_t whole_rate = update->delivery->rate;
     size_t used = 0;
     for (struct share *share = update->keyed; share < update->keyed + update->keyed_count;
          share++) {
         share->items = items + used;
         share->weights = readings->weights ? weights + used : NULL;
         used += share->batch.count;
-        uint64_t pace = max_u64(share_of(whole_pace, share->batch.count, offered), whole_pace > 0);
+        uint64_t rate = max_u64(share_of(whole_rate, share->batch.count, offered), whole_rate > 0);
         share->batch =
-            (struct minibatch){.pace = pace, .items = share->items, .weights = share->weights};
+            (struct minibatch){.rate = rate, .items = share->items, .weights = share->weights};
     }
     for (size_t i = 0; i < readings->count; i++) {
         if (!labels->parts[i])
@@ -92,7 +91,7 @@ static bool share_among_keys(struct update *update) {
         return true;
     size_t item_size = sizeof(riffle_item) + (readings->weights ? sizeof(double) : 0);
     update->keyed_size = count * sizeof(struct share) + readings->count * item_size;
-    update->keyed = allocator_take(update->contents->env->allocator, update->keyed_size);
+    update->keyed = allocator_alloc(update->contents->env->allocator, update->keyed_size);
     if (update->keyed) {
         update->keyed_count = count;
         deal_items(update);
@@ -103,7 +102,7 @@ static bool share_among_keys(struct update *update) {
     return update->keyed != NULL;
 }
 
-static bool label(struct update *update, struct delivery *delivery, struct fault *fault) {
+static bool label(struct update *update, struct delivery *delivery, struct error *error) {
     const struct contents *contents = update->contents;
     struct labels *labels = &update->labels;
     update->keyed = NULL;
@@ -111,16 +110,16 @@ static bool label(struct update *update, struct delivery *delivery, struct fault
     struct readings *readings = delivery->readings;
     delivery->readings = NULL;
     if (!readings)
-        readings = readings_take(contents, delivery->parcel, &contents->env->workers);
-    if (!labels_make(labels, contents, readings, delivery->may_skip, fault))
+        readings = readings_take(contents, delivery->list, &contents->env->workers);
+    if (!labels_make(labels, contents, readings, delivery->may_skip, error))
         return false;
     if (readings->weights) {
         update->whole.batch = (struct minibatch){.count = readings->count,
                                                  .items = readings->items,
-                                                 .bytes = delivery->parcel->bytes,
+                                                 .bytes = delivery->list->bytes,
                                                  .weights = readings->weights};
     }
-    return !labels->parts || share_among_keys(update) || fault_no_memory(fault);
+    return !labels->parts || share_among_keys(update) || error_no_memory(error);
 }
 
 static size_t share_count(const struct update *update) {
@@ -139,25 +138,25 @@ static void prepare_share(void *update, size_t index) {
 }
 
 bool update_prepare(struct update *update, struct contents *contents, struct delivery *delivery,
-                    struct fault *fault) {
-    const struct parcel *parcel = delivery->parcel;
+                    struct error *error) {
+    const struct item_list *list = delivery->list;
     update->contents = contents;
     update->delivery = delivery;
     update->published = false;
     clear_quickly(&update->whole, sizeof update->whole);
     update->whole.part = &contents->whole;
     describe(&update->whole.batch, delivery);
-    update->labelled = contents_read_fields(contents) && parcel->count > 0;
-    if (update->labelled && !label(update, delivery, fault))
+    update->labelled = contents_read_fields(contents) && list->count > 0;
+    if (update->labelled && !label(update, delivery, error))
         return false;
-    workers_run(parcel->count >= PARALLEL_ITEMS ? &contents->env->workers : NULL,
-                share_count(update), prepare_share, update);
+    workers_run(list->count >= PARALLEL_ITEMS ? &contents->env->workers : NULL, share_count(update),
+                prepare_share, update);
     for (size_t i = 0; i < share_count(update); i++) {
         riffle_status status = share_at(update, i)->status;
         if (status == RIFFLE_NO_MEMORY)
-            return fault_no_memory(fault);
+            return error_no_memory(error);
         if (status != RIFFLE_OK)
-            return fault_set(fault, FAULT_TOO_LARGE, "this sampler has seen all that it can count");
+            return error_set(error, ERROR_TOO_LARGE, "this sampler has seen all that it can count");
     }
     return true;
 }
@@ -191,11 +190,11 @@ static void publish_position(struct contents *contents, const struct delivery *d
         position->whole_from = riffle_get_stats(contents->whole.core).seen;
 }
 
-bool update_publish(struct update *update, struct fault *fault) {
+bool update_publish(struct update *update, struct error *error) {
     struct contents *contents = update->contents;
     const struct delivery *delivery = update->delivery;
     if (!reserve(update))
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     if (delivery->position)
         publish_position(contents, delivery);
     for (size_t i = 0; i < share_count(update); i++) {
@@ -206,7 +205,7 @@ bool update_publish(struct update *update, struct fault *fault) {
         insert_publish(share->part->core);
     }
     if (update->whole.batch.runs)
-        clear_quickly(delivery->parcel, sizeof *delivery->parcel);
+        clear_quickly(delivery->list, sizeof *delivery->list);
     if (update->labelled) {
         map_move_all(&update->labels.fresh, &contents->keys);
         contents->unkeyed += update->unkeyed;
@@ -225,7 +224,7 @@ void update_finish(struct update *update) {
             keyed_part_count(update->contents, keyed_of(share));
     }
     if (update->labelled) {
-        allocator_give(update->contents->env->allocator, update->keyed, update->keyed_size);
+        allocator_free(update->contents->env->allocator, update->keyed, update->keyed_size);
         labels_free(&update->labels, update->contents);
     }
 }

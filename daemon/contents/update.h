@@ -19,10 +19,10 @@ struct share {
 
 /* A minibatch, and what goes in together with it. */
 struct delivery {
-    struct parcel *parcel;     /* its runs are taken, or left for the caller to free */
-    struct readings *readings; /* of the parcel, or NULL; taken or left likewise */
+    struct item_list *list;    /* its runs are taken, or left for the caller to free */
+    struct readings *readings; /* of the list, or NULL; taken or left likewise */
     uint64_t time_ms;
-    uint64_t pace;        /* as in a minibatch */
+    uint64_t rate;        /* as in a minibatch */
     bool may_skip;        /* items without a valid weight, rather than fail */
     const char *producer; /* or NULL */
     uint64_t seq;
@@ -44,15 +44,15 @@ struct update {
     uint64_t unkeyed;
 };
 
-/* Whether the loop can afford to do it. The parcel must be sealed. */
+/* Whether the loop can afford to do it. The item list must be sealed. */
 bool update_is_quick(const struct contents *contents, const struct delivery *delivery);
 
 /* Call update_finish() also if this or the next fails. */
 bool update_prepare(struct update *update, struct contents *contents, struct delivery *delivery,
-                    struct fault *fault);
+                    struct error *error);
 
 /* No query may run meanwhile. A failure changes nothing. */
-bool update_publish(struct update *update, struct fault *fault);
+bool update_publish(struct update *update, struct error *error);
 
 void update_finish(struct update *update);
 

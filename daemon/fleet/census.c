@@ -34,7 +34,7 @@ static const char *difference(const struct offer *a, const struct offer *b) {
 }
 
 static bool compare_settings(struct census *census, const struct member *members, size_t count,
-                             const struct request *request, struct fault *fault) {
+                             const struct request *request, struct error *error) {
     const struct member *first = NULL;
     for (const struct member *member = members; member < members + count; member++) {
         if (!has_shards(member))
@@ -43,7 +43,7 @@ static bool compare_settings(struct census *census, const struct member *members
         const struct offer *offer = &member->offer;
         const char *setting = difference(&first->offer, offer);
         if (setting)
-            return fault_set(fault, FAULT_EXISTS,
+            return error_set(error, ERROR_EXISTS,
                              "\"%s\" has another %s on %s than on %s; shards merge only if their "
                              "settings agree",
                              request->name, setting, member->name, first->name);
@@ -84,7 +84,7 @@ static int compare_shards(const void *left, const void *right) {
 static bool list_member(struct census *census, struct member *member, struct arena *arena) {
     const struct offer *offer = &member->offer;
     size_t *counts = member->counts =
-        arena_take_zeroed(arena, offer_draw_count(offer), sizeof *counts);
+        arena_alloc_zeroed(arena, offer_draw_count(offer), sizeof *counts);
     for (size_t i = 0; counts && i < offer->shard_count; i++) {
         struct shard *shard = &offer->shards[i];
         const char *name =
@@ -92,7 +92,7 @@ static bool list_member(struct census *census, struct member *member, struct are
         census->shards[census->shard_count++] = (struct counted_shard){name, member, shard, counts};
         counts += shard->draws.count;
     }
-    return arena->fault->code == FAULT_NONE;
+    return arena->error->code == ERROR_NONE;
 }
 
 static bool list_shards(struct census *census, struct member *members, size_t count,
@@ -100,9 +100,9 @@ static bool list_shards(struct census *census, struct member *members, size_t co
     size_t most = 0;
     for (size_t i = 0; i < count; i++)
         most += has_shards(&members[i]) ? members[i].offer.shard_count : 0;
-    census->shards = arena_take(arena, most, sizeof *census->shards);
+    census->shards = arena_alloc(arena, most, sizeof *census->shards);
     census->missing =
-        arena_take(arena, count + most + census->partition_total + 1, sizeof *census->missing);
+        arena_alloc(arena, count + most + census->partition_total + 1, sizeof *census->missing);
     if (!census->shards || !census->missing)
         return false;
     for (size_t i = 0; i < count; i++)
@@ -157,7 +157,7 @@ static void find_absences(struct census *census, const struct member *members, s
 }
 
 /* As many names as fit come first, and then one reason. */
-static bool refuse_partial(const struct census *census, struct fault *fault) {
+static bool refuse_partial(const struct census *census, struct error *error) {
     const struct absence *last = &census->missing[census->missing_count - 1];
     char names[200] = "";
     size_t shown = 0;
@@ -168,7 +168,7 @@ static bool refuse_partial(const struct census *census, struct fault *fault) {
         (void)snprintf(names + used, sizeof names - used, "%s%s", shown > 0 ? ", " : "", name);
         used = strlen(names);
     }
-    return fault_set(fault, FAULT_UNAVAILABLE,
+    return error_set(error, ERROR_UNAVAILABLE,
                      "missing: %s%s; with \"allow_partial\":true the rest answer. %s: %s", names,
                      shown < census->missing_count ? " and more" : "", last->name, last->reason);
 }
@@ -176,24 +176,24 @@ static bool refuse_partial(const struct census *census, struct fault *fault) {
 bool census_take(struct census *census, struct member *members, size_t member_count,
                  struct question *question, struct arena *arena) {
     const struct request *request = question->request;
-    struct fault *fault = arena->fault;
+    struct error *error = arena->error;
     *census = (struct census){0};
     mark_repeats(members, member_count);
-    if (!compare_settings(census, members, member_count, request, fault) ||
-        (census->model && !question_resolve(question, &census->model->spec, fault)) ||
+    if (!compare_settings(census, members, member_count, request, error) ||
+        (census->model && !question_resolve(question, &census->model->spec, error)) ||
         !list_shards(census, members, member_count, arena))
         return false;
     find_absences(census, members, member_count, request, arena);
-    if (fault->code != FAULT_NONE)
+    if (error->code != ERROR_NONE)
         return false;
     if (census->missing_count > 0 && !request->allow_partial)
-        return refuse_partial(census, fault);
+        return refuse_partial(census, error);
     if (census->model)
         return true;
     if (census->missing_count == 0)
-        return fault_set(fault, FAULT_NOT_FOUND, "no daemon of the fleet has a sampler \"%s\"",
+        return error_set(error, ERROR_NOT_FOUND, "no daemon of the fleet has a sampler \"%s\"",
                          request->name);
-    return fault_set(fault, FAULT_UNAVAILABLE,
+    return error_set(error, ERROR_UNAVAILABLE,
                      "no daemon that answered has a sampler \"%s\"; %s: %s", request->name,
                      census->missing->name, census->missing->reason);
 }

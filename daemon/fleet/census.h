@@ -37,7 +37,7 @@ struct census {
 };
 
 /*
- * Resolves the question too. The first member is this daemon. It is a fault if the members'
+ * Resolves the question too. The first member is this daemon. It is an error if the members'
  * settings differ, or if a shard is missing and the request does not allow that.
  */
 bool census_take(struct census *census, struct member *members, size_t member_count,

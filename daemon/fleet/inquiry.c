@@ -34,7 +34,7 @@ struct inquiry {
     void (*next)(struct job *job); /* what a worker does when nothing more is awaited */
 
     struct question own_question;
-    struct fault own_fault;
+    struct error own_error;
     struct arena own_arena;
 
     struct census census;
@@ -62,16 +62,16 @@ static bool read_peer(struct inquiry *inquiry, size_t index, bool offered) {
     member->problem = link_problem(link);
     if (member->problem)
         return false;
-    struct fault *real_fault = arena->fault;
-    struct fault fault = {0};
-    arena->fault = &fault;
+    struct error *real_error = arena->error;
+    struct error error = {0};
+    arena->error = &error;
     bool read = offered
                     ? message_read_items(&member->offer, member->counts, link_replies(link), arena)
                     : message_read_offer(&member->offer, link_replies(link), arena);
-    arena->fault = real_fault;
-    if (fault.code == FAULT_NO_MEMORY)
-        fault_no_memory(real_fault);
-    if (!read && !(member->problem = arena_copy_text(arena, span_of(fault.message))))
+    arena->error = real_error;
+    if (error.code == ERROR_NO_MEMORY)
+        error_no_memory(real_error);
+    if (!read && !(member->problem = arena_copy_text(arena, span_of(error.message))))
         member->problem = "memory ran out";
     return read;
 }
@@ -138,7 +138,7 @@ static void on_closed(uv_handle_t *deadline) {
     struct call *call = inquiry->call;
     struct fleet *fleet = &call->service->fleet;
     bool had_turn = inquiry->has_turn;
-    call_give(call, inquiry, sizeof *inquiry);
+    call_free(call, inquiry, sizeof *inquiry);
     call_finish(call);
     if (had_turn && !list_is_empty(&fleet->waiting))
         begin(CONTAINER_OF(list_pop(&fleet->waiting), struct inquiry, link));
@@ -206,8 +206,8 @@ static void after_worker(struct job *job) {
 static void after_own_draw(struct job *job) {
     struct inquiry *inquiry = inquiry_of(job);
     offer_release(&inquiry->members->offer);
-    if (inquiry->own_fault.code != FAULT_NONE)
-        inquiry->members->problem = inquiry->own_fault.message;
+    if (inquiry->own_error.code != ERROR_NONE)
+        inquiry->members->problem = inquiry->own_error.message;
     count_down(inquiry);
 }
 
@@ -234,8 +234,8 @@ static bool list_members(struct inquiry *inquiry) {
     struct service *service = inquiry->call->service;
     const struct strings *peers = &service->settings.peers;
     size_t count = 1 + (inquiry->call->request.scope == SCOPE_FLEET ? peers->count : 0);
-    inquiry->members = arena_take_zeroed(&inquiry->arena, count, sizeof *inquiry->members);
-    inquiry->links = arena_take_zeroed(&inquiry->arena, count, sizeof(struct link *));
+    inquiry->members = arena_alloc_zeroed(&inquiry->arena, count, sizeof *inquiry->members);
+    inquiry->links = arena_alloc_zeroed(&inquiry->arena, count, sizeof(struct link *));
     if (!inquiry->members || !inquiry->links)
         return false;
     struct link_config config = {service->loop,
@@ -250,7 +250,7 @@ static bool list_members(struct inquiry *inquiry) {
         inquiry->members[i].name = name;
         inquiry->links[i] = name ? link_create(name, &config) : NULL;
         if (!inquiry->links[i])
-            return fault_no_memory(inquiry->arena.fault);
+            return error_no_memory(inquiry->arena.error);
     }
     return true;
 }
@@ -266,7 +266,7 @@ static void begin(struct inquiry *inquiry) {
 static void on_no_turn(uv_timer_t *deadline) {
     struct inquiry *inquiry = CONTAINER_OF(deadline, struct inquiry, deadline);
     list_remove(&inquiry->link);
-    fault_set(inquiry->arena.fault, FAULT_UNAVAILABLE,
+    error_set(inquiry->arena.error, ERROR_UNAVAILABLE,
               "%d fleet queries run at a time, and this one had no turn within twice "
               "peer_timeout; a peer may be hung",
               MAX_FLEET_INQUIRIES);
@@ -281,7 +281,7 @@ static void await_turn(struct inquiry *inquiry) {
 }
 
 void inquiry_start(struct call *call, const struct question *question) {
-    struct inquiry *inquiry = call_take(call, sizeof *inquiry);
+    struct inquiry *inquiry = call_alloc(call, sizeof *inquiry);
     if (!inquiry) {
         call_finish(call);
         return;
@@ -291,7 +291,7 @@ void inquiry_start(struct call *call, const struct question *question) {
                                 .arena = call_arena(call),
                                 .own_question = *question,
                                 .own_arena = call_arena(call)};
-    inquiry->own_arena.fault = &inquiry->own_fault;
+    inquiry->own_arena.error = &inquiry->own_error;
     uv_timer_init(call->service->loop, &inquiry->deadline);
     struct fleet *fleet = &call->service->fleet;
     bool takes_turn = call->request.scope == SCOPE_FLEET;

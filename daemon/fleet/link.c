@@ -150,8 +150,8 @@ static int start_attempt(struct link *link, const struct sockaddr *address, sock
     struct transport transport;
     if (!transport_open(&transport, fd, link->config.tls))
         return ENOMEM;
-    int error = connect(fd, address, length) == 0 || errno == EINPROGRESS ? 0 : errno;
-    struct attempt *attempt = error == 0 ? malloc(sizeof *attempt) : NULL;
+    int errnum = connect(fd, address, length) == 0 || errno == EINPROGRESS ? 0 : errno;
+    struct attempt *attempt = errnum == 0 ? malloc(sizeof *attempt) : NULL;
     if (attempt && (!transport.tls || expect_host(transport.tls, link->address.host))) {
         *attempt = (struct attempt){.transport = transport, .link = link};
         if (uv_poll_init(link->config.loop, &attempt->poll, fd) == 0) {
@@ -161,32 +161,33 @@ static int start_attempt(struct link *link, const struct sockaddr *address, sock
     }
     free(attempt);
     transport_close(&transport);
-    return error != 0 ? error : ENOMEM;
+    return errnum != 0 ? errnum : ENOMEM;
 }
 
-static void try_next_address(struct link *link, int error) {
+static void try_next_address(struct link *link, int errnum) {
     end_attempt(link);
-    while (error != 0 && link->untried) {
+    while (errnum != 0 && link->untried) {
         struct addrinfo *next = link->untried;
         link->untried = next->ai_next;
-        error = start_attempt(link, next->ai_addr, next->ai_addrlen);
+        errnum = start_attempt(link, next->ai_addr, next->ai_addrlen);
     }
-    if (error != 0)
-        fail(link, "cannot connect", strerror(error));
+    if (errnum != 0)
+        fail(link, "cannot connect", strerror(errnum));
 }
 
 static void on_poll(uv_poll_t *poll, int status, int events) {
     (void)status; /* the socket tells more */
     (void)events;
     struct attempt *attempt = CONTAINER_OF(poll, struct attempt, poll);
-    int error = 0;
+    int errnum = 0;
     if (!attempt->connected)
-        getsockopt(attempt->transport.fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
-    attempt->connected = error == 0;
+        getsockopt(attempt->transport.fd, SOL_SOCKET, SO_ERROR, &errnum,
+                   &(socklen_t){sizeof errnum});
+    attempt->connected = errnum == 0;
     if (attempt->connected)
         converse(attempt->link);
     else
-        try_next_address(attempt->link, error);
+        try_next_address(attempt->link, errnum);
 }
 
 static void free_link(struct link *link) {
@@ -213,9 +214,9 @@ static void start_connecting(struct link *link) {
     if (address->path[0] != '\0') {
         struct sockaddr_un path = {.sun_family = AF_UNIX};
         memcpy(path.sun_path, address->path, sizeof path.sun_path);
-        int error = start_attempt(link, (struct sockaddr *)&path, sizeof path);
-        if (error != 0)
-            fail(link, "cannot connect", strerror(error));
+        int errnum = start_attempt(link, (struct sockaddr *)&path, sizeof path);
+        if (errnum != 0)
+            fail(link, "cannot connect", strerror(errnum));
         return;
     }
     /* Only a name has to wait for a thread. */
@@ -237,7 +238,7 @@ struct link *link_create(const char *address, const struct link_config *config) 
     struct link *link = calloc(1, sizeof *link);
     if (!link)
         return NULL;
-    address_parse(address, &link->address, &(struct fault){0});
+    address_parse(address, &link->address, &(struct error){0});
     link->config = *config;
     link->config.tls = link->address.tls && SSL_CTX_up_ref(config->tls) ? config->tls : NULL;
     link->requests.allocator = link->replies.allocator = config->allocator;

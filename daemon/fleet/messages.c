@@ -144,10 +144,10 @@ void message_add_items(struct reply *reply, const struct offer *offer, const siz
 /* Reading replies */
 
 static bool refuse(struct arena *arena) {
-    return fault_set(arena->fault, FAULT_UNAVAILABLE, "its reply is not one that riffled gives");
+    return error_set(arena->error, ERROR_UNAVAILABLE, "its reply is not one that riffled gives");
 }
 
-/* Sets *data if the line has any. An error that it reports becomes the fault. */
+/* Sets *data if the line has any. An error that it reports becomes the error. */
 static bool read_line(struct span line, struct span *data, struct arena *arena) {
     struct json_cursor cursor = json_open(line, JSON_DEFAULT_MAX_DEPTH);
     if (json_peek(&cursor) != JSON_OBJECT || !json_enter(&cursor))
@@ -162,11 +162,11 @@ static bool read_line(struct span line, struct span *data, struct arena *arena) 
             *data = (struct span){value.data + 1, value.length - 2};
         if (span_is(name, "\"message\"")) {
             struct span message = json_unquote(value, &scratch);
-            fault_set(arena->fault, FAULT_UNAVAILABLE, "it says: %.*s", SPAN_ARGS(message));
+            error_set(arena->error, ERROR_UNAVAILABLE, "it says: %.*s", SPAN_ARGS(message));
         }
         buffer_free(&scratch);
     }
-    return arena->fault->code == FAULT_NONE && (json_close(&cursor) || refuse(arena));
+    return arena->error->code == ERROR_NONE && (json_close(&cursor) || refuse(arena));
 }
 
 static bool read_data(struct span lines, struct decoder *in, struct arena *arena) {
@@ -179,7 +179,7 @@ static bool read_data(struct span lines, struct decoder *in, struct arena *arena
     }
     if (!text.data || text.length % 4 != 0 || text.length > INT_MAX)
         return refuse(arena);
-    unsigned char *bytes = arena_take(arena, text.length / 4, 3);
+    unsigned char *bytes = arena_alloc(arena, text.length / 4, 3);
     if (!bytes)
         return false;
     int length = EVP_DecodeBlock(bytes, (const unsigned char *)text.data, (int)text.length);
@@ -191,13 +191,13 @@ static bool read_data(struct span lines, struct decoder *in, struct arena *arena
 
 static const char *decode_kept_text(struct decoder *in, struct arena *arena) {
     const char *text = decode_flag(in) ? arena_copy_text(arena, decode_text(in)) : NULL;
-    decoder_require(in, arena->fault->code == FAULT_NONE);
+    decoder_require(in, arena->error->code == ERROR_NONE);
     return text;
 }
 
 static void decode_ranks(struct decoder *in, struct draw *draw, struct arena *arena) {
     if (decoder_require(in, draw->count <= in->rest.length / sizeof(double)))
-        draw->ranks = arena_take(arena, draw->count, sizeof(double));
+        draw->ranks = arena_alloc(arena, draw->count, sizeof(double));
     decoder_require(in, draw->ranks != NULL);
     for (size_t i = 0; draw->ranks && !in->failed && i < draw->count; i++) {
         uint64_t bits = decode_u64(in);
@@ -231,7 +231,7 @@ static void decode_shard(struct decoder *in, const struct offer *offer, struct s
     draws->unkeyed = decode_u64(in);
     draws->keys_overflowed = decode_flag(in);
     draws->count = decode_count(in, MIN_DRAW_BYTES);
-    draws->list = arena_take_zeroed(arena, draws->count, sizeof *draws->list);
+    draws->list = arena_alloc_zeroed(arena, draws->count, sizeof *draws->list);
     decoder_require(in, draws->list && shard->partition < max_u64(offer->partition_total, 1));
     for (size_t i = 0; draws->list && !in->failed && i < draws->count; i++)
         decode_draw(in, &offer->spec, &draws->list[i], arena);
@@ -256,14 +256,14 @@ bool message_read_offer(struct offer *offer, struct span lines, struct arena *ar
     if (!read_data(lines, &in, arena))
         return false;
     if (decode_u32(&in) > OFFER_FORMAT)
-        return fault_set(arena->fault, FAULT_UNAVAILABLE, "its offer has a newer format");
+        return error_set(arena->error, ERROR_UNAVAILABLE, "its offer has a newer format");
     *offer = (struct offer){.daemon_id = decode_u64(&in)};
     offer->known = decode_flag(&in);
     decode_spec(&in, &offer->spec, arena);
     offer->topic = decode_kept_text(&in, arena);
     offer->partition_total = decode_u32(&in);
     offer->shard_count = decode_count(&in, MIN_SHARD_BYTES);
-    offer->shards = arena_take_zeroed(arena, offer->shard_count, sizeof *offer->shards);
+    offer->shards = arena_alloc_zeroed(arena, offer->shard_count, sizeof *offer->shards);
     decoder_require(&in, offer->shards && offer->partition_total <= MAX_PARTITIONS &&
                              (offer->known || offer->shard_count == 0) &&
                              (offer->topic || offer->shard_count <= 1));
@@ -275,7 +275,7 @@ bool message_read_offer(struct offer *offer, struct span lines, struct arena *ar
 static void decode_picks(struct decoder *in, struct draw *draw, size_t count, struct arena *arena) {
     if (count == 0 || !decoder_require(in, count <= in->rest.length))
         return;
-    draw->picks = arena_take(arena, count, sizeof *draw->picks);
+    draw->picks = arena_alloc(arena, count, sizeof *draw->picks);
     decoder_require(in, draw->picks != NULL);
     for (size_t i = 0; draw->picks && !in->failed && i < count; i++) {
         draw->picks[i].position = decode_u64(in);

@@ -19,7 +19,7 @@ void message_ask_take(struct buffer *out, const size_t *counts, size_t draw_coun
 void message_add_offer(struct reply *reply, const struct offer *offer);
 void message_add_items(struct reply *reply, const struct offer *offer, const size_t *counts);
 
-/* These read a peer's reply lines. What went wrong is the arena's fault. */
+/* These read a peer's reply lines. What went wrong is the arena's error. */
 bool message_read_offer(struct offer *offer, struct span lines, struct arena *arena);
 bool message_read_items(struct offer *offer, const size_t *counts, struct span lines,
                         struct arena *arena);

@@ -12,7 +12,7 @@ static bool collect_partitions(struct offer *offer, const struct partitions *par
     size_t count = 0;
     for (struct list *link = owned->next; link != owned; link = link->next)
         count++;
-    offer->shards = arena_take(arena, count, sizeof *offer->shards);
+    offer->shards = arena_alloc(arena, count, sizeof *offer->shards);
     for (struct list *link = owned->next; offer->shards && link != owned; link = link->next) {
         struct partition *partition = CONTAINER_OF(link, struct partition, link);
         offer->partition_total = (uint32_t)max_u64(offer->partition_total, partition->number + 1);
@@ -30,7 +30,7 @@ bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *samp
     *offer = (struct offer){.daemon_id = daemon_id, .known = sampler != NULL};
     if (!sampler)
         return true;
-    if (!sampler_is_sound(sampler, arena->fault))
+    if (!sampler_is_sound(sampler, arena->error))
         return false;
     offer->spec = sampler->contents.spec;
     if (sampler->partitions) {
@@ -41,11 +41,11 @@ bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *samp
         !keep_text(&offer->topic, arena))
         return false;
     /* The asker says what is wrong with the question, once it knows that the specs agree. */
-    if (!question_resolve(question, &offer->spec, &(struct fault){0}))
+    if (!question_resolve(question, &offer->spec, &(struct error){0}))
         return true;
     if (sampler->partitions)
         return collect_partitions(offer, sampler->partitions, arena);
-    offer->shards = arena_take(arena, 1, sizeof *offer->shards);
+    offer->shards = arena_alloc(arena, 1, sizeof *offer->shards);
     if (offer->shards)
         offer->shards[offer->shard_count++] = (struct shard){.sampler = sampler_hold(sampler)};
     return offer->shards != NULL;

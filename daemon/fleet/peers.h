@@ -14,7 +14,7 @@ struct peer_access {
 
 /* Checks the peers' addresses too. A failure leaves nothing to free. */
 bool peer_access_load(struct peer_access *access, const struct settings *settings,
-                      struct fault *fault);
+                      struct error *error);
 void peer_access_free(struct peer_access *access);
 
 #endif

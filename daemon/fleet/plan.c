@@ -25,7 +25,7 @@ struct group {
 };
 
 static bool refuse(struct arena *arena) {
-    return fault_set(arena->fault, FAULT_UNAVAILABLE, "the shards' offers do not add up");
+    return error_set(arena->error, ERROR_UNAVAILABLE, "the shards' offers do not add up");
 }
 
 static int compare_inputs(const void *left, const void *right) {
@@ -52,7 +52,7 @@ static bool order_by_rank(struct group *group, uint64_t depth, struct arena *are
     size_t total = 0;
     for (size_t i = 0; i < group->input_count; i++)
         total += group->inputs[i].draw->count;
-    struct plan_step *next = group->steps = arena_take(arena, total, sizeof *next);
+    struct plan_step *next = group->steps = arena_alloc(arena, total, sizeof *next);
     if (!next)
         return false;
     for (size_t i = 0; i < group->input_count; i++)
@@ -68,8 +68,8 @@ static bool order_by_chance(struct group *group, const struct question *question
     struct draw *merged = group->merged;
     uint64_t most =
         question->replace ? question->depth : min_u64(question->depth, merged->population);
-    uint64_t *populations = arena_take(arena, group->input_count, sizeof *populations);
-    group->steps = arena_take(arena, merged->population > 0 ? most : 0, sizeof *group->steps);
+    uint64_t *populations = arena_alloc(arena, group->input_count, sizeof *populations);
+    group->steps = arena_alloc(arena, merged->population > 0 ? most : 0, sizeof *group->steps);
     if (!populations || !group->steps)
         return false;
     for (size_t i = 0; i < group->input_count; i++)
@@ -77,7 +77,7 @@ static bool order_by_chance(struct group *group, const struct question *question
     struct merge merge;
     if (merge_init(&merge, populations, group->input_count, question->replace, seed,
                    arena->allocator) != RIFFLE_OK)
-        return fault_no_memory(arena->fault);
+        return error_no_memory(arena->error);
     for (struct merge_pick pick; merged->count < most && merge_next(&merge, &pick);)
         group->steps[merged->count++] = (struct plan_step){&group->inputs[pick.shard], pick.index};
     merge_free(&merge);
@@ -101,14 +101,14 @@ static bool add_up(struct group *group, struct arena *arena) {
 
 static bool count_steps(struct group *group, struct arena *arena) {
     struct draw *merged = group->merged;
-    merged->picks = arena_take(arena, merged->count, sizeof *merged->picks);
-    merged->sources = arena_take(arena, merged->count, sizeof(const char *));
+    merged->picks = arena_alloc(arena, merged->count, sizeof *merged->picks);
+    merged->sources = arena_alloc(arena, merged->count, sizeof(const char *));
     if (!merged->picks || !merged->sources)
         return false;
     for (size_t i = 0; i < merged->count; i++) {
         const struct plan_step *step = &group->steps[i];
         if (step->index >= step->from->draw->count)
-            return fault_set(arena->fault, FAULT_UNAVAILABLE,
+            return error_set(arena->error, ERROR_UNAVAILABLE,
                              "%s offers fewer items than its population calls for",
                              step->from->shard->name);
         *step->from->count = max_u64(*step->from->count, step->index + 1);
@@ -136,7 +136,7 @@ static struct input *list_inputs(const struct census *census, size_t *count, str
     *count = 0;
     for (size_t i = 0; i < census->shard_count; i++)
         *count += census->shards[i].shard->draws.count;
-    struct input *inputs = arena_take(arena, *count, sizeof *inputs);
+    struct input *inputs = arena_alloc(arena, *count, sizeof *inputs);
     if (!inputs)
         return NULL;
     struct input *next = inputs;
@@ -152,8 +152,8 @@ bool plan_make(struct plan *plan, const struct census *census, const struct ques
                struct arena *arena) {
     size_t count = 0;
     struct input *inputs = list_inputs(census, &count, arena);
-    *plan = (struct plan){.merged.list = arena_take_zeroed(arena, count, sizeof(struct draw)),
-                          .steps = arena_take(arena, count, sizeof(struct plan_step *))};
+    *plan = (struct plan){.merged.list = arena_alloc_zeroed(arena, count, sizeof(struct draw)),
+                          .steps = arena_alloc(arena, count, sizeof(struct plan_step *))};
     if (!inputs || !plan->merged.list || !plan->steps)
         return false;
     for (size_t i = 0; i < census->shard_count; i++)

@@ -51,7 +51,7 @@ void op_offer(struct call *call) {
     struct service *service = call->service;
     caller_drop_offer(call->caller);
     struct arena arena = call_arena(call);
-    struct held_offer *held = call->caller->offer = arena_take(&arena, 1, sizeof *held);
+    struct held_offer *held = call->caller->offer = arena_alloc(&arena, 1, sizeof *held);
     if (!held) {
         call_finish(call);
         return;
@@ -68,11 +68,11 @@ void op_offer(struct call *call) {
         finish_offer(&held->job);
 }
 
-static bool read_counts(const struct parcel *parcel, const struct offer *offer, size_t *counts) {
-    if (parcel->count != offer_draw_count(offer))
+static bool read_counts(const struct item_list *list, const struct offer *offer, size_t *counts) {
+    if (list->count != offer_draw_count(offer))
         return false;
     size_t *next = counts;
-    for (const struct run *run = parcel->first; run; run = run->next) {
+    for (const struct run *run = list->first; run; run = run->next) {
         for (uint64_t i = 0, count = 0; i < run->count; i++) {
             riffle_item item = run->item(run, i);
             if (!number_read_count((struct span){item.data, item.length}, &count))
@@ -91,13 +91,13 @@ static void run_take(struct job *job) {
     struct held_offer *held = held_of(job);
     struct call *call = held->call;
     struct arena arena = call_arena(call);
-    size_t *counts = arena_take_zeroed(&arena, offer_draw_count(&held->offer), sizeof *counts);
-    if (counts && read_counts(&call->request.parcel, &held->offer, counts)) {
+    size_t *counts = arena_alloc_zeroed(&arena, offer_draw_count(&held->offer), sizeof *counts);
+    if (counts && read_counts(&call->request.items, &held->offer, counts)) {
         reply_begin(&call->reply, &call->request);
         message_add_items(&call->reply, &held->offer, counts);
         end_reply(held);
     } else {
-        fault_set(arena.fault, FAULT_BAD_REQUEST,
+        error_set(arena.error, ERROR_BAD_REQUEST,
                   "\"items\" must say how many to take of each draw on offer");
     }
     arena_free(&arena);
@@ -110,7 +110,7 @@ static void finish_take(struct job *job) {
 void op_take(struct call *call) {
     struct held_offer *held = call->caller->offer;
     if (!held) {
-        fault_set(&call->request.fault, FAULT_BAD_REQUEST,
+        error_set(&call->request.error, ERROR_BAD_REQUEST,
                   "take needs an offer first, on the same connection");
         call_finish(call);
         return;

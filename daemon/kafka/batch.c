@@ -48,7 +48,7 @@ struct batch *batch_create(const struct gathering *gathering, enum item_format f
     size_t slices_size = gathering->slice_count * sizeof(struct slice);
     size_t ends_size = gathering->count * sizeof(uint32_t);
     size_t size = sizeof(struct batch) + slices_size + ends_size + text.length;
-    struct batch *batch = gathering->text.failed ? NULL : allocator_take(allocator, size);
+    struct batch *batch = gathering->text.failed ? NULL : allocator_alloc(allocator, size);
     if (!batch)
         return NULL;
     char *ends = (char *)batch->slices + slices_size;
@@ -70,7 +70,7 @@ size_t batch_size(const struct batch *batch) {
 
 void batch_release(struct batch *batch) {
     if (atomic_fetch_sub(&batch->references, 1) == 1)
-        allocator_give(batch->allocator, batch, batch->size);
+        allocator_free(batch->allocator, batch, batch->size);
 }
 
 static uint32_t start_of(const struct batch *batch, uint64_t index) {
@@ -87,18 +87,18 @@ static riffle_item locate_item(const struct run *run, uint64_t index) {
 
 static void release_run(struct run *run) {
     struct batch *batch = CONTAINER_OF(run, struct slice_run, run)->batch;
-    allocator_give(batch->allocator, run, sizeof(struct slice_run));
+    allocator_free(batch->allocator, run, sizeof(struct slice_run));
     batch_release(batch);
 }
 
 /* A run keeps the whole batch in memory, and says so: the sampler copies one that is a small part.
  */
-static bool wrap_next_slice(struct batch *batch, struct parcel *parcel) {
+static bool wrap_next_slice(struct batch *batch, struct item_list *list) {
     uint32_t first = batch->inserted > 0 ? batch->slices[batch->inserted - 1].end : 0;
     uint32_t end = batch->slices[batch->inserted].end;
     if (first == end)
         return true;
-    struct slice_run *slice = allocator_take(batch->allocator, sizeof *slice);
+    struct slice_run *slice = allocator_alloc(batch->allocator, sizeof *slice);
     if (!slice)
         return false;
     batch->references++;
@@ -106,29 +106,29 @@ static bool wrap_next_slice(struct batch *batch, struct parcel *parcel) {
         {.count = end - first, .memory = batch->size, .item = locate_item, .release = release_run},
         batch,
         first};
-    *parcel = (struct parcel){.first = &slice->run,
-                              .last = &slice->run,
-                              .count = end - first,
-                              .bytes = start_of(batch, end) - start_of(batch, first)};
+    *list = (struct item_list){.first = &slice->run,
+                               .last = &slice->run,
+                               .count = end - first,
+                               .bytes = start_of(batch, end) - start_of(batch, first)};
     return true;
 }
 
-static bool insert_next_slice(struct batch *batch, struct sampler *sampler, struct fault *fault) {
+static bool insert_next_slice(struct batch *batch, struct sampler *sampler, struct error *error) {
     const struct slice *slice = &batch->slices[batch->inserted];
-    struct parcel parcel = {0};
-    if (!wrap_next_slice(batch, &parcel))
-        return fault_no_memory(fault);
-    struct delivery delivery = {.parcel = &parcel,
+    struct item_list list = {0};
+    if (!wrap_next_slice(batch, &list))
+        return error_no_memory(error);
+    struct delivery delivery = {.list = &list,
                                 .time_ms = slice->time_ms,
                                 .follows_gap = batch->follows_gap && batch->inserted == 0};
-    bool inserted = shard_insert(sampler, delivery, slice->after, fault);
-    parcel_free(&parcel);
+    bool inserted = shard_insert(sampler, delivery, slice->after, error);
+    item_list_free(&list);
     return inserted;
 }
 
-bool batch_insert(struct batch *batch, struct sampler *sampler, struct fault *fault) {
+bool batch_insert(struct batch *batch, struct sampler *sampler, struct error *error) {
     for (; batch->inserted < batch->slice_count; batch->inserted++)
-        if (!insert_next_slice(batch, sampler, fault))
+        if (!insert_next_slice(batch, sampler, error))
             return false;
     return true;
 }

@@ -60,6 +60,6 @@ size_t batch_size(const struct batch *batch);
 void batch_release(struct batch *batch);
 
 /* For the sampler's writer. After a failure, another call goes on from the slice that failed. */
-bool batch_insert(struct batch *batch, struct sampler *sampler, struct fault *fault);
+bool batch_insert(struct batch *batch, struct sampler *sampler, struct error *error);
 
 #endif

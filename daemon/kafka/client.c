@@ -36,64 +36,64 @@ static const struct {
     {"consume.callback.max.messages", NULL, "riffled sizes its own batches"},
 };
 
-static bool set(rd_kafka_conf_t *conf, const char *name, const char *value, struct fault *fault) {
+static bool set(rd_kafka_conf_t *conf, const char *name, const char *value, struct error *error) {
     char cause[256];
     rd_kafka_conf_res_t result = rd_kafka_conf_set(conf, name, value, cause, sizeof cause);
     if (result == RD_KAFKA_CONF_OK)
         return true;
     if (result == RD_KAFKA_CONF_UNKNOWN)
-        return fault_set(fault, FAULT_BAD_REQUEST, "librdkafka %s has no setting %s",
+        return error_set(error, ERROR_BAD_REQUEST, "librdkafka %s has no setting %s",
                          rd_kafka_version_str(), name);
     /* Its own words may quote the value, and that may be a secret. */
-    return fault_set(fault, FAULT_BAD_REQUEST,
+    return error_set(error, ERROR_BAD_REQUEST,
                      "librdkafka %s does not take this value for %s; see its CONFIGURATION.md",
                      rd_kafka_version_str(), name);
 }
 
-bool consumer_check_setting(const char *key, const char *value, struct fault *fault) {
+bool consumer_check_setting(const char *key, const char *value, struct error *error) {
     const char *name = key + strlen(TOPIC_SETTING_PREFIX);
     const char *bare = span_starts_with(span_of(name), "topic.") ? strchr(name, '.') + 1 : name;
     for (size_t i = 0; i < COUNT_OF(RESERVED); i++)
         if (strcmp(bare, RESERVED[i].name) == 0)
-            return fault_set(fault, FAULT_BAD_REQUEST, "%s cannot be set: %s", key,
+            return error_set(error, ERROR_BAD_REQUEST, "%s cannot be set: %s", key,
                              RESERVED[i].reason);
     rd_kafka_conf_t *conf = rd_kafka_conf_new();
-    bool valid = set(conf, name, value, fault);
+    bool valid = set(conf, name, value, error);
     rd_kafka_conf_destroy(conf);
     return valid;
 }
 
-static bool configure(rd_kafka_conf_t *conf, const struct topic *topic, struct fault *fault) {
+static bool configure(rd_kafka_conf_t *conf, const struct topic *topic, struct error *error) {
     for (size_t i = 0; i < COUNT_OF(DEFAULTS); i++)
         rd_kafka_conf_set(conf, DEFAULTS[i][0], DEFAULTS[i][1], NULL, 0);
     for (const struct entry *entry = topic->keys.at; entry < topic->keys.at + topic->keys.count;
          entry++)
         if (span_starts_with(span_of(entry->key), TOPIC_SETTING_PREFIX))
-            set(conf, entry->key + strlen(TOPIC_SETTING_PREFIX), entry->value, fault);
+            set(conf, entry->key + strlen(TOPIC_SETTING_PREFIX), entry->value, error);
     for (size_t i = 0; i < COUNT_OF(RESERVED); i++)
         if (RESERVED[i].value)
-            set(conf, RESERVED[i].name, RESERVED[i].value, fault);
-    return fault->code == FAULT_NONE;
+            set(conf, RESERVED[i].name, RESERVED[i].value, error);
+    return error->code == ERROR_NONE;
 }
 
 /* Takes the conf. */
-static rd_kafka_t *create(rd_kafka_conf_t *conf, const struct topic *topic, struct fault *fault) {
+static rd_kafka_t *create(rd_kafka_conf_t *conf, const struct topic *topic, struct error *error) {
     char cause[400] = "";
-    rd_kafka_t *handle = configure(conf, topic, fault)
+    rd_kafka_t *handle = configure(conf, topic, error)
                              ? rd_kafka_new(RD_KAFKA_CONSUMER, conf, cause, sizeof cause)
                              : NULL;
     if (!handle) {
         rd_kafka_conf_destroy(conf);
-        fault_set(fault, FAULT_BAD_REQUEST, "librdkafka: %s", cause);
+        error_set(error, ERROR_BAD_REQUEST, "librdkafka: %s", cause);
     }
     return handle;
 }
 
 /* Settings that clash, and certificates that do not load, show only when a handle is made. */
-bool consumer_check_topic(const struct topic *topic, struct fault *fault) {
+bool consumer_check_topic(const struct topic *topic, struct error *error) {
     rd_kafka_conf_t *conf = rd_kafka_conf_new();
     rd_kafka_conf_set_log_cb(conf, NULL);
-    rd_kafka_t *handle = create(conf, topic, fault);
+    rd_kafka_t *handle = create(conf, topic, error);
     if (handle)
         rd_kafka_destroy(handle);
     return handle != NULL;
@@ -125,17 +125,17 @@ static void on_error(rd_kafka_t *handle, int error, const char *reason, void *co
         client_report(client, "%s", reason);
 }
 
-bool client_connect(struct client *client, client_rebalance *rebalance, struct fault *fault) {
+bool client_connect(struct client *client, client_rebalance *rebalance, struct error *error) {
     const struct topic *topic = &client->mission->topic;
     rd_kafka_conf_t *conf = rd_kafka_conf_new();
     rd_kafka_conf_set_opaque(conf, client);
     rd_kafka_conf_set_log_cb(conf, on_log);
     rd_kafka_conf_set_error_cb(conf, on_error);
-    set(conf, "bootstrap.servers", topic_value(topic, "brokers"), fault);
+    set(conf, "bootstrap.servers", topic_value(topic, "brokers"), error);
     if (rebalance) {
         rd_kafka_conf_set_rebalance_cb(conf, rebalance);
-        set(conf, "group.id", topic_value(topic, "group"), fault);
+        set(conf, "group.id", topic_value(topic, "group"), error);
     }
-    client->handle = create(conf, topic, fault);
+    client->handle = create(conf, topic, error);
     return client->handle != NULL;
 }

@@ -28,7 +28,7 @@ typedef void client_rebalance(rd_kafka_t *handle, rd_kafka_resp_err_t event,
                               rd_kafka_topic_partition_list_t *partitions, void *client);
 
 /* With `rebalance` it can join the group, and without it can read any partition. */
-bool client_connect(struct client *client, client_rebalance *rebalance, struct fault *fault);
+bool client_connect(struct client *client, client_rebalance *rebalance, struct error *error);
 
 /* Logs why the topic cannot be read, and shows that in `info`. */
 void client_report(const struct client *client, const char *format, ...) PRINTF_LIKE(2);

@@ -46,13 +46,13 @@ static void consume(struct consumer *consumer) {
 }
 
 static void connect_and_consume(struct consumer *consumer) {
-    struct fault fault = {0};
+    struct error error = {0};
     consumer->membership = (struct membership){.client.mission = &consumer->mission};
     consumer->reader = (struct reader){.client.mission = &consumer->mission};
-    if (reader_open(&consumer->reader, &fault) && membership_open(&consumer->membership, &fault))
+    if (reader_open(&consumer->reader, &error) && membership_open(&consumer->membership, &error))
         consume(consumer);
     else
-        client_report(&consumer->reader.client, "%s", fault.message);
+        client_report(&consumer->reader.client, "%s", error.message);
     membership_close(&consumer->membership);
     reader_close(&consumer->reader);
 }
@@ -76,33 +76,33 @@ static void *run(void *argument) {
 }
 
 /* Signals are the loop's business. */
-static bool start_thread(struct consumer *consumer, struct fault *fault) {
+static bool start_thread(struct consumer *consumer, struct error *error) {
     sigset_t all;
     sigset_t before;
     pthread_t thread;
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &before);
-    int error = pthread_create(&thread, NULL, run, consumer);
+    int errnum = pthread_create(&thread, NULL, run, consumer);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (error != 0)
-        return fault_set(fault, FAULT_UNAVAILABLE, "cannot start a thread: %s", strerror(error));
+    if (errnum != 0)
+        return error_set(error, ERROR_UNAVAILABLE, "cannot start a thread: %s", strerror(errnum));
     pthread_detach(thread);
     return true;
 }
 
 bool consumer_start(const struct sampler *sampler, const struct topic *topic,
-                    struct channel *channel, struct fault *fault) {
+                    struct channel *channel, struct error *error) {
     struct consumer *consumer = calloc(1, sizeof *consumer);
     if (!consumer)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     struct mission *mission = &consumer->mission;
     memcpy(mission->sampler, sampler->name, NAME_MAX_LENGTH);
     mission->reach = partition_reach(&sampler->contents.spec);
     mission->clock = *sampler->env->contents.clock;
     mission->channel = channel;
-    bool copied = topic_copy(&mission->topic, topic, fault);
+    bool copied = topic_copy(&mission->topic, topic, error);
     mission->topic_name = topic_value(&mission->topic, "topic");
-    if (copied && start_thread(consumer, fault))
+    if (copied && start_thread(consumer, error))
         return true;
     free_consumer(consumer);
     return false;

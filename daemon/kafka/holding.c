@@ -24,7 +24,7 @@ struct holding {
 
     bool busy; /* a worker or the disk has the rest */
     struct note *note;
-    struct fault fault;
+    struct error error;
     struct sampler *sampler;
     bool has_file;
     struct job job;
@@ -65,7 +65,7 @@ static void stall(struct holding *holding) {
     (void)snprintf(estate->problem, sizeof estate->problem,
                    "%.100s/%" PRIu32 " waits, and skips nothing: %.250s",
                    partitions_of(holding)->topic, holding->partition.number,
-                   holding->fault.message);
+                   holding->error.message);
     log_limited(LOG_LEVEL_WARNING, "[sampler %s] %s", estate->parent->name, estate->problem);
     holding->pause_ms = min_u64(max_u64(2 * holding->pause_ms, FIRST_PAUSE_MS), LONGEST_PAUSE_MS);
     holding->retry_at_ms = uv_now(estate->service->loop) + holding->pause_ms;
@@ -76,7 +76,7 @@ static void stall(struct holding *holding) {
 /* After a failure the note stays, for holdings_retry(). */
 static void end_work(struct holding *holding) {
     holding->busy = false;
-    if (holding->fault.code != FAULT_NONE && !holding->losing) {
+    if (holding->error.code != ERROR_NONE && !holding->losing) {
         stall(holding);
         return;
     }
@@ -101,7 +101,7 @@ static void run_restore(uv_work_t *work) {
     struct holding *holding = CONTAINER_OF(work, struct holding, restoring);
     const struct store *store = holding->estate->service->store;
     shard_restore(holding->sampler, holding->estate->parent, holding->partition.number,
-                  store ? store_directory(store) : NULL, &holding->has_file, &holding->fault);
+                  store ? store_directory(store) : NULL, &holding->has_file, &holding->error);
 }
 
 static void enter_service(struct holding *holding) {
@@ -120,9 +120,9 @@ static void enter_service(struct holding *holding) {
 static void finish_restore(uv_work_t *work, int status) {
     (void)status;
     struct holding *holding = CONTAINER_OF(work, struct holding, restoring);
-    if (holding->fault.code == FAULT_NONE &&
+    if (holding->error.code == ERROR_NONE &&
         (registry_add_shard(&holding->estate->service->registry, holding->sampler) ||
-         fault_no_memory(&holding->fault))) {
+         error_no_memory(&holding->error))) {
         enter_service(holding);
     } else {
         free_sampler(holding);
@@ -138,7 +138,7 @@ static void start_restore(struct holding *holding) {
         uv_queue_work(holding->estate->service->loop, &holding->restoring, run_restore,
                       finish_restore);
     else
-        fault_no_memory(&holding->fault);
+        error_no_memory(&holding->error);
 }
 
 /* Writing */
@@ -147,10 +147,10 @@ static void run_write(struct job *job) {
     struct holding *holding = CONTAINER_OF(job, struct holding, job);
     const struct note *note = holding->note;
     if (note->batch)
-        batch_insert(note->batch, holding->sampler, &holding->fault);
+        batch_insert(note->batch, holding->sampler, &holding->error);
     else
         shard_begin(holding->sampler, holding->estate->parent, note->partition, note->offset,
-                    &holding->fault);
+                    &holding->error);
 }
 
 static void count_batch(struct holding *holding, const struct figures *before, uint64_t too_long) {
@@ -166,7 +166,7 @@ static void count_batch(struct holding *holding, const struct figures *before, u
 static void finish_write(struct job *job) {
     struct holding *holding = CONTAINER_OF(job, struct holding, job);
     struct figures before = holding->partition.figures;
-    bool whole = holding->fault.code == FAULT_NONE;
+    bool whole = holding->error.code == ERROR_NONE;
     struct skips skips = whole ? holding->note->skips : (struct skips){0};
     sampler_dequeued(holding->sampler);
     take_figures(holding, skips);
@@ -210,7 +210,7 @@ static void finish_saving(struct save_wait *wait) {
 /* If it fails, the store says so, and the older snapshot and the log will do. */
 static void start_saving(struct holding *holding) {
     holding->busy = true;
-    holding->saving = (struct save_wait){.fault = &holding->fault, .done = finish_saving};
+    holding->saving = (struct save_wait){.error = &holding->error, .done = finish_saving};
     store_save(holding->estate->service->store, holding->sampler, &holding->saving);
 }
 
@@ -228,7 +228,7 @@ static void leave_service(struct holding *holding) {
 /* Notes */
 
 static void act(struct holding *holding) {
-    holding->fault.code = FAULT_NONE;
+    holding->error.code = ERROR_NONE;
     if (!holding->sampler) { /* a tenure's first note is NOTE_GAINED */
         start_restore(holding);
         return;

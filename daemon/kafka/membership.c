@@ -35,18 +35,18 @@ static void on_rebalance(rd_kafka_t *handle, rd_kafka_resp_err_t event,
     acknowledge(handle, assigned);
 }
 
-bool membership_open(struct membership *membership, struct fault *fault) {
+bool membership_open(struct membership *membership, struct error *error) {
     struct client *client = &membership->client;
     membership->share = rd_kafka_topic_partition_list_new(0);
-    if (!client_connect(client, on_rebalance, fault))
+    if (!client_connect(client, on_rebalance, error))
         return false;
     rd_kafka_poll_set_consumer(client->handle);
     rd_kafka_topic_partition_list_t *topics = rd_kafka_topic_partition_list_new(1);
     rd_kafka_topic_partition_list_add(topics, client->mission->topic_name, RD_KAFKA_PARTITION_UA);
-    rd_kafka_resp_err_t error = rd_kafka_subscribe(client->handle, topics);
+    rd_kafka_resp_err_t status = rd_kafka_subscribe(client->handle, topics);
     rd_kafka_topic_partition_list_destroy(topics);
-    return !error ||
-           fault_set(fault, FAULT_UNAVAILABLE, "cannot subscribe: %s", rd_kafka_err2str(error));
+    return !status ||
+           error_set(error, ERROR_UNAVAILABLE, "cannot subscribe: %s", rd_kafka_err2str(status));
 }
 
 static void serve_events(struct membership *membership, int timeout_ms) {
@@ -62,11 +62,11 @@ static void leave(struct membership *membership) {
     rd_kafka_t *handle = membership->client.handle;
     rd_kafka_queue_t *queue = rd_kafka_queue_new(handle);
     uint64_t deadline_ms = client_now_ms(&membership->client) + LEAVE_TIMEOUT_MS;
-    rd_kafka_error_t *error = rd_kafka_consumer_close_queue(handle, queue);
-    while (!error && !rd_kafka_consumer_closed(handle) &&
+    rd_kafka_error_t *status = rd_kafka_consumer_close_queue(handle, queue);
+    while (!status && !rd_kafka_consumer_closed(handle) &&
            client_now_ms(&membership->client) < deadline_ms)
         rd_kafka_queue_poll_callback(queue, LEAVE_POLL_MS);
-    rd_kafka_error_destroy(error);
+    rd_kafka_error_destroy(status);
     rd_kafka_queue_destroy(queue);
 }
 

@@ -18,7 +18,7 @@ struct membership {
 };
 
 /* Close it also if this fails. */
-bool membership_open(struct membership *membership, struct fault *fault);
+bool membership_open(struct membership *membership, struct error *error);
 
 /* Leaves the group, unless that takes long. */
 void membership_close(struct membership *membership);

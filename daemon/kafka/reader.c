@@ -35,16 +35,16 @@ static struct cursor *find_cursor(const struct reader *reader, uint32_t partitio
     return cursor;
 }
 
-bool reader_open(struct reader *reader, struct fault *fault) {
+bool reader_open(struct reader *reader, struct error *error) {
     struct client *client = &reader->client;
     list_init(&reader->cursors);
     reader->gathering.text.allocator = &CONFIG_ALLOCATOR;
-    if (!client_connect(client, NULL, fault))
+    if (!client_connect(client, NULL, error))
         return false;
     reader->queue = rd_kafka_queue_new(client->handle);
     reader->topic = rd_kafka_topic_new(client->handle, client->mission->topic_name, NULL);
     return reader->topic ||
-           fault_set(fault, FAULT_UNAVAILABLE, "%s", rd_kafka_err2str(rd_kafka_last_error()));
+           error_set(error, ERROR_UNAVAILABLE, "%s", rd_kafka_err2str(rd_kafka_last_error()));
 }
 
 /* A share */

@@ -25,7 +25,7 @@ struct reader {
 };
 
 /* Close it also if this fails. */
-bool reader_open(struct reader *reader, struct fault *fault);
+bool reader_open(struct reader *reader, struct error *error);
 void reader_close(struct reader *reader);
 
 /* Gains and loses partitions until it has these. Returns false if memory ran out. */

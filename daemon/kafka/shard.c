@@ -28,35 +28,35 @@ struct sampler *shard_new(const struct sampler *parent, uint32_t partition) {
 
 /* A merge is uniform only if the shards' choices are independent. */
 static bool create_contents(struct contents *contents, const struct sampler *parent,
-                            uint32_t partition, struct fault *fault) {
+                            uint32_t partition, struct error *error) {
     const struct spec *spec = &parent->contents.spec;
     riffle_seed declared = riffle_seed_from(spec->seed);
     riffle_seed number = riffle_seed_from(partition);
     return contents_create(contents, spec,
                            spec->seeded ? seed_combine(&declared, &number) : entropy_seed()) ||
-           fault_no_memory(fault);
+           error_no_memory(error);
 }
 
 static bool load(struct sampler *shard, const struct sampler *parent, struct span bytes,
-                 struct fault *cause) {
+                 struct error *cause) {
     if (!snapshot_read(shard, bytes, cause))
         return false;
     const char *difference = spec_difference(&shard->contents.spec, &parent->contents.spec);
-    return !difference || fault_set(cause, FAULT_EXISTS, "it was made with another %s", difference);
+    return !difference || error_set(cause, ERROR_EXISTS, "it was made with another %s", difference);
 }
 
-static bool refuse_file(const struct sampler *shard, int error, struct fault *fault) {
-    return fault_set(fault, FAULT_IO_ERROR, "%s" SNAPSHOT_SUFFIX ": %s", shard->name,
-                     strerror(error));
+static bool refuse_file(const struct sampler *shard, int errnum, struct error *error) {
+    return error_set(error, ERROR_IO_ERROR, "%s" SNAPSHOT_SUFFIX ": %s", shard->name,
+                     strerror(errnum));
 }
 
 static bool set_aside(struct sampler *shard, const struct directory *directory,
-                      const struct fault *cause, struct fault *fault) {
-    if (cause->code == FAULT_NO_MEMORY)
-        return fault_no_memory(fault);
-    int error = directory_move_aside(directory, shard->name);
-    if (error != 0)
-        return refuse_file(shard, error, fault);
+                      const struct error *cause, struct error *error) {
+    if (cause->code == ERROR_NO_MEMORY)
+        return error_no_memory(error);
+    int errnum = directory_move_aside(directory, shard->name);
+    if (errnum != 0)
+        return refuse_file(shard, errnum, error);
     log_write(LOG_LEVEL_WARNING,
               "%s/%s" SNAPSHOT_SUFFIX
               " cannot be used: %s. It is moved aside, and the partition is "
@@ -67,28 +67,28 @@ static bool set_aside(struct sampler *shard, const struct directory *directory,
 }
 
 bool shard_restore(struct sampler *shard, const struct sampler *parent, uint32_t partition,
-                   const struct directory *directory, bool *has_file, struct fault *fault) {
+                   const struct directory *directory, bool *has_file, struct error *error) {
     char *data = NULL;
     size_t length = 0;
-    struct fault cause = {0};
-    int error = directory ? directory_read(directory, shard->name, &data, &length) : ENOENT;
+    struct error cause = {0};
+    int errnum = directory ? directory_read(directory, shard->name, &data, &length) : ENOENT;
     *has_file = error == 0 && load(shard, parent, (struct span){data, length}, &cause);
     free(data);
     if (*has_file)
         return true;
-    if (error != 0 && error != ENOENT)
-        return refuse_file(shard, error, fault);
-    return (error == ENOENT || set_aside(shard, directory, &cause, fault)) &&
-           create_contents(&shard->contents, parent, partition, fault);
+    if (errnum != 0 && errnum != ENOENT)
+        return refuse_file(shard, errnum, error);
+    return (errnum == ENOENT || set_aside(shard, directory, &cause, error)) &&
+           create_contents(&shard->contents, parent, partition, error);
 }
 
 bool shard_begin(struct sampler *shard, const struct sampler *parent, uint32_t partition,
-                 uint64_t offset, struct fault *fault) {
+                 uint64_t offset, struct error *error) {
     struct contents other;
     contents_init(&other, shard->contents.env);
     bool created =
-        create_contents(&other, parent, partition, fault) &&
-        (producers_set(&other.producers, span_of(FIRST_OFFSET), offset) || fault_no_memory(fault));
+        create_contents(&other, parent, partition, error) &&
+        (producers_set(&other.producers, span_of(FIRST_OFFSET), offset) || error_no_memory(error));
     if (created) {
         struct contents fresh = other;
         fresh.position = (struct log_position){.next_offset = offset, .from_start = offset == 0};
@@ -108,7 +108,7 @@ static uint64_t latest_time_ms(const struct sampler *shard) {
 
 /* A key's timeline knows only its own items, so it cannot tell by itself that these are late. */
 bool shard_insert(struct sampler *shard, struct delivery delivery, struct bookmark after,
-                  struct fault *fault) {
+                  struct error *error) {
     struct log_position position = {.next_offset = after.next_offset,
                                     .from_start = shard->contents.position.from_start &&
                                                   !delivery.follows_gap};
@@ -118,9 +118,9 @@ bool shard_insert(struct sampler *shard, struct delivery delivery, struct bookma
     delivery.seq = after.last_digest;
     delivery.may_skip = true;
     struct update update;
-    if (update_prepare(&update, &shard->contents, &delivery, fault)) {
+    if (update_prepare(&update, &shard->contents, &delivery, error)) {
         pthread_rwlock_wrlock(&shard->lock);
-        update_publish(&update, fault);
+        update_publish(&update, error);
         pthread_rwlock_unlock(&shard->lock);
     }
     update_finish(&update);

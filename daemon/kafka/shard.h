@@ -22,15 +22,15 @@ struct sampler *shard_new(const struct sampler *parent, uint32_t partition);
  * may pass, and leaves the sampler fit only to be released.
  */
 bool shard_restore(struct sampler *shard, const struct sampler *parent, uint32_t partition,
-                   const struct directory *directory, bool *has_file, struct fault *fault);
+                   const struct directory *directory, bool *has_file, struct error *error);
 
 /* For its writer: empties it, to be fed from this offset. A failure changes nothing. */
 bool shard_begin(struct sampler *shard, const struct sampler *parent, uint32_t partition,
-                 uint64_t offset, struct fault *fault);
+                 uint64_t offset, struct error *error);
 
 /* For its writer: adds the items, and moves to `after`, both or neither. */
 bool shard_insert(struct sampler *shard, struct delivery delivery, struct bookmark after,
-                  struct fault *fault);
+                  struct error *error);
 
 /* Where it stands, and where it began. No insert may be under way. */
 struct bookmark shard_bookmark(const struct sampler *shard);

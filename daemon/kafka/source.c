@@ -46,11 +46,11 @@ void source_tick(struct source *source) {
 
 /* It is never saved: the section makes it, and its partitions have the items. */
 static bool add_parent(struct source *source, const struct declaration *declaration,
-                       struct fault *fault) {
+                       struct error *error) {
     struct service *service = source->estate.service;
     struct sampler *parent =
         registry_create(&service->registry, span_of(declaration->create.name), &declaration->spec,
-                        service->settings.max_samplers, fault);
+                        service->settings.max_samplers, error);
     if (!parent)
         return false;
     source->estate.parent = sampler_hold(parent);
@@ -58,35 +58,35 @@ static bool add_parent(struct source *source, const struct declaration *declarat
     parent->changes = parent->saves.saved_changes = 1;
     parent->partitions = partitions_create(topic_value(&source->topic, "topic"),
                                            topic_value(&source->topic, "group"));
-    return parent->partitions || fault_no_memory(fault);
+    return parent->partitions || error_no_memory(error);
 }
 
-static bool start_consumer(struct source *source, struct fault *fault) {
+static bool start_consumer(struct source *source, struct error *error) {
     struct estate *estate = &source->estate;
     estate->channel = channel_create(&source->wake, &estate->service->memory.input.allocator);
     if (!estate->channel)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     source_tick(source);
-    if (consumer_start(estate->parent, &source->topic, estate->channel, fault))
+    if (consumer_start(estate->parent, &source->topic, estate->channel, error))
         return true;
     channel_end(estate->channel);
     return false;
 }
 
 struct source *source_start(struct service *service, const struct declaration *declaration,
-                            struct fault *fault) {
+                            struct error *error) {
     struct source *source = calloc(1, sizeof *source);
     if (!source || uv_async_init(service->loop, &source->wake, on_wake) != 0) {
         free(source);
-        fault_no_memory(fault);
+        error_no_memory(error);
         return NULL;
     }
     uv_unref((uv_handle_t *)&source->wake);
     source->estate.service = service;
     list_init(&source->estate.holdings);
     list_init(&source->inbox);
-    if (topic_copy(&source->topic, &declaration->topic, fault) &&
-        add_parent(source, declaration, fault) && start_consumer(source, fault))
+    if (topic_copy(&source->topic, &declaration->topic, error) &&
+        add_parent(source, declaration, error) && start_consumer(source, error))
         return source;
     if (source->estate.parent)
         registry_remove(&service->registry, source->estate.parent);

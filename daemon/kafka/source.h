@@ -15,7 +15,7 @@ struct source {
 
 /* Adds the sampler, whose name must be free, and starts its consumer. Returns NULL on failure. */
 struct source *source_start(struct service *service, const struct declaration *declaration,
-                            struct fault *fault);
+                            struct error *error);
 
 bool source_serves(const struct source *source, const struct declaration *declaration);
 

@@ -17,14 +17,14 @@ static bool provide(struct sources *sources, const struct declaration *declarati
     const struct sampler *sampler = registry_find(&sources->service->registry, span_of(name));
     if (sampler && sampler->partitions)
         return true;
-    struct fault fault = {0};
-    struct source *source = sampler ? NULL : source_start(sources->service, declaration, &fault);
+    struct error error = {0};
+    struct source *source = sampler ? NULL : source_start(sources->service, declaration, &error);
     if (source)
         list_append(&sources->all, &source->link);
     else if (warns)
         log_write(LOG_LEVEL_WARNING, "[sampler %s] does not read its topic yet: %s", name,
                   sampler ? "it exists already, and keeps its data; drop it to start"
-                          : fault.message);
+                          : error.message);
     return source != NULL;
 }
 
@@ -49,14 +49,14 @@ static void succeed(struct sources *sources, struct sampler *parent) {
         sources->unsettled |= !provide(sources, declaration, true);
         return;
     }
-    struct fault fault = {0};
+    struct error error = {0};
     struct sampler *plain =
         registry_create(&service->registry, span_of(parent->name), &declaration->spec,
-                        service->settings.max_samplers, &fault);
+                        service->settings.max_samplers, &error);
     if (plain)
         sampler_establish(plain);
     else
-        log_write(LOG_LEVEL_WARNING, "cannot create [sampler %s]: %s", parent->name, fault.message);
+        log_write(LOG_LEVEL_WARNING, "cannot create [sampler %s]: %s", parent->name, error.message);
 }
 
 static void on_tick(uv_timer_t *timer) {

@@ -4,11 +4,11 @@ void topic_free(struct topic *topic) {
     entries_free(&topic->keys);
 }
 
-bool topic_copy(struct topic *copy, const struct topic *topic, struct fault *fault) {
+bool topic_copy(struct topic *copy, const struct topic *topic, struct error *error) {
     copy->format = topic->format;
     for (size_t i = 0; i < topic->keys.count; i++) {
         const struct entry *entry = &topic->keys.at[i];
-        if (!entries_add(&copy->keys, entry->key, span_of(entry->value), NULL, 0, fault))
+        if (!entries_add(&copy->keys, entry->key, span_of(entry->value), NULL, 0, error))
             return false;
     }
     return true;

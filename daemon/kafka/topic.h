@@ -20,7 +20,7 @@ struct topic {
 void topic_free(struct topic *topic);
 
 /* Fills a zeroed one, which must be freed also if this fails. */
-bool topic_copy(struct topic *copy, const struct topic *topic, struct fault *fault);
+bool topic_copy(struct topic *copy, const struct topic *topic, struct error *error);
 
 bool topic_equals(const struct topic *a, const struct topic *b);
 

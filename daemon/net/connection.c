@@ -101,7 +101,7 @@ static void wake(struct caller *caller) {
 /* Reading */
 
 /* A worker may be parsing, but it does not look at how the input ends. */
-static void cut_input(struct connection *connection, enum fault_code code, const char *message) {
+static void cut_input(struct connection *connection, enum error_code code, const char *message) {
     wire_cut(&connection->session.wire, code, message);
     connection->input_left = 0;
 }
@@ -123,7 +123,7 @@ static void feed(struct connection *connection, struct span input) {
     if (session->state != SESSION_OVER)
         buffer_add_span(&connection->backlog, input);
     if (connection->backlog.failed)
-        cut_input(connection, FAULT_NO_MEMORY, "the machine is out of memory");
+        cut_input(connection, ERROR_NO_MEMORY, "the machine is out of memory");
 }
 
 static void take_bytes(struct connection *connection, const struct iovec *pieces, size_t length) {
@@ -131,7 +131,7 @@ static void take_bytes(struct connection *connection, const struct iovec *pieces
     connection->moved_at_ms = now_ms(connection);
     struct span first = {pieces[0].iov_base, min_u64(length, pieces[0].iov_len)};
     if (connection->expects_lines && guard_smells_browser(first)) {
-        cut_input(connection, FAULT_FORBIDDEN, "this port takes bare lines, not HTTP");
+        cut_input(connection, ERROR_FORBIDDEN, "this port takes bare lines, not HTTP");
         first.length = length = 0;
     }
     connection->expects_lines = false;
@@ -146,7 +146,7 @@ static void end_input(struct connection *connection, enum io outcome) {
         wire_end(&connection->session.wire);
     else if (transport_is_handshaking(&connection->transport))
         log_limited(LOG_LEVEL_WARNING, "a TLS handshake failed: %s", connection->transport.problem);
-    cut_input(connection, FAULT_BAD_REQUEST, "the connection broke before the input ended");
+    cut_input(connection, ERROR_BAD_REQUEST, "the connection broke before the input ended");
 }
 
 static int offer_room(struct connection *connection, struct iovec pieces[2]) {
@@ -186,7 +186,7 @@ static size_t read_once(struct connection *connection) {
         connection->input_left -= min_u64(connection->input_left, length);
         connection->readable = outcome == IO_MOVED;
         if (outcome != IO_MOVED || connection->input_left == 0)
-            cut_input(connection, FAULT_UNAVAILABLE, "the daemon is stopping");
+            cut_input(connection, ERROR_UNAVAILABLE, "the daemon is stopping");
     }
     /* The session has yet to hear that the input has ended, or that there was no room. */
     if (outcome != IO_MOVED || connection->input_left == 0)
@@ -287,7 +287,7 @@ static void on_timer(uv_timer_t *timer) {
         connection->input_ended |= session->state == SESSION_OVER;
         if (session->outbox.bytes > 0 || transport_is_handshaking(&connection->transport))
             outbox_close(&session->outbox);
-        cut_input(connection, FAULT_BAD_REQUEST,
+        cut_input(connection, ERROR_BAD_REQUEST,
                   "the rest of the request did not come within the timeout setting");
     }
     pump(connection);
@@ -319,7 +319,7 @@ static void on_handle_closed(uv_handle_t *handle) {
     transport_close(&connection->transport);
     session_free(&connection->session);
     buffer_free(&connection->backlog);
-    allocator_give(connection->backlog.allocator, connection, sizeof *connection);
+    allocator_free(connection->backlog.allocator, connection, sizeof *connection);
     owner->closed(owner);
 }
 
@@ -388,7 +388,7 @@ void connection_open(struct connections *connections, const struct arrival *arri
     struct transport transport;
     if (!transport_open(&transport, arrival->fd, arrival->tls))
         return;
-    struct connection *connection = allocator_take(allocator, sizeof *connection);
+    struct connection *connection = allocator_alloc(allocator, sizeof *connection);
     if (connection) {
         *connection = (struct connection){.owner = connections,
                                           .open_handles = 2,
@@ -405,7 +405,7 @@ void connection_open(struct connections *connections, const struct arrival *arri
             return;
         }
     }
-    allocator_give(allocator, connection, sizeof *connection);
+    allocator_free(allocator, connection, sizeof *connection);
     transport_close(&transport);
 }
 

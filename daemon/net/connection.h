@@ -31,7 +31,7 @@ struct arrival {
     SSL_CTX *tls;
     bool on_unix_socket;
     const char *request;             /* made on its behalf, if it sends bare lines; or NULL */
-    const struct fault *turned_away; /* its only reply, which must outlive it; or NULL */
+    const struct error *turned_away; /* its only reply, which must outlive it; or NULL */
 };
 
 void connections_init(struct connections *connections, struct service *service,

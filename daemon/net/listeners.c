@@ -55,11 +55,11 @@ static uint64_t connection_limit(const struct listeners *listeners) {
                    max_u64(listeners->descriptor_limit, reserved + 1) - reserved);
 }
 
-static const struct fault *turn_away(struct listeners *listeners) {
+static const struct error *turn_away(struct listeners *listeners) {
     uint64_t limit = connection_limit(listeners);
     bool by_setting = limit == listeners->connections.service->settings.max_connections;
-    listeners->turned_away.code = FAULT_NONE;
-    fault_set(&listeners->turned_away, FAULT_UNAVAILABLE,
+    listeners->turned_away.code = ERROR_NONE;
+    error_set(&listeners->turned_away, ERROR_UNAVAILABLE,
               "there are max_connections (%" PRIu64 "%s) already; try again later", limit,
               by_setting ? "" : ", which is what the descriptor limit allows");
     log_limited(LOG_LEVEL_WARNING, "turning a client away: %s", listeners->turned_away.message);
@@ -145,36 +145,36 @@ static void read_address(int fd, struct endpoint *endpoint) {
 
 /* Takes the socket and its file, also if it fails. */
 static struct listener *add(struct listeners *listeners, int fd, const struct socket_file *file,
-                            const struct endpoint *endpoint, struct fault *fault) {
+                            const struct endpoint *endpoint, struct error *error) {
     struct listener *listener = malloc(sizeof *listener);
-    int error = UV_ENOMEM;
+    int status = UV_ENOMEM;
     if (listener) {
         *listener =
             (struct listener){.owner = listeners, .fd = fd, .file = *file, .endpoint = *endpoint};
-        error = uv_poll_init(listeners->retry.loop, &listener->poll, fd);
+        status = uv_poll_init(listeners->retry.loop, &listener->poll, fd);
     }
-    if (error == 0) {
+    if (status == 0) {
         list_append(&listeners->all, &listener->link);
         listeners->count++;
         return listener;
     }
-    fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s: %s", endpoint->name,
-              uv_strerror(error));
+    error_set(error, ERROR_UNAVAILABLE, "cannot listen on %s: %s", endpoint->name,
+              uv_strerror(status));
     free(listener);
     close(fd);
     socket_file_remove(file);
     return NULL;
 }
 
-bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct fault *fault) {
+bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct error *error) {
     if (!socket_is_listening(fd))
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "inherited descriptor %d is not a listening stream socket; the socket "
                          "unit needs ListenStream= and Accept=no",
                          fd);
     struct endpoint endpoint = {.tls = tls};
     read_address(fd, &endpoint);
-    struct listener *listener = add(listeners, fd, &(struct socket_file){0}, &endpoint, fault);
+    struct listener *listener = add(listeners, fd, &(struct socket_file){0}, &endpoint, error);
     if (listener)
         listener->inherited = true;
     return listener != NULL;
@@ -216,7 +216,7 @@ static bool can_become(const struct listener *listener, const struct endpoint *e
 }
 
 static bool provide(struct listeners *listeners, const struct endpoint *endpoint,
-                    const struct settings *settings, struct fault *fault) {
+                    const struct settings *settings, struct error *error) {
     struct listener *chosen = NULL;
     for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
         struct listener *listener = listener_of(link);
@@ -227,14 +227,14 @@ static bool provide(struct listeners *listeners, const struct endpoint *endpoint
             chosen = listener;
     }
     if (chosen && !chosen->serving && chosen->endpoint.tls && !endpoint->tls)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "the inherited socket %s is named tls, so its listen must start with tls:",
                          endpoint->name);
     if (!chosen) {
         struct socket_file file;
         int fd = socket_listen((const struct sockaddr *)&endpoint->address, endpoint->length,
-                               settings, &file, fault);
-        chosen = fd >= 0 ? add(listeners, fd, &file, endpoint, fault) : NULL;
+                               settings, &file, error);
+        chosen = fd >= 0 ? add(listeners, fd, &file, endpoint, error) : NULL;
     }
     if (chosen)
         chosen->successor = endpoint;
@@ -242,18 +242,18 @@ static bool provide(struct listeners *listeners, const struct endpoint *endpoint
 }
 
 bool listeners_prepare(struct listeners *listeners, const struct config *config,
-                       struct fault *fault) {
+                       struct error *error) {
     const struct settings *for_sockets =
         listeners->started ? &listeners->connections.service->settings : &config->settings;
     for (size_t i = 0; i < config->endpoints.count; i++) {
         const struct endpoint *endpoint = &config->endpoints.at[i];
         if ((!listeners->started || endpoint_is_bare(endpoint)) &&
-            !provide(listeners, endpoint, for_sockets, fault))
+            !provide(listeners, endpoint, for_sockets, error))
             return false;
     }
     for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
         const struct endpoint *future = future_of(listener_of(link));
-        if (future && !endpoint_is_allowed(future, &config->settings, fault))
+        if (future && !endpoint_is_allowed(future, &config->settings, error))
             return false;
     }
     return true;

@@ -11,7 +11,7 @@ struct listeners {
     size_t count;
     SSL_CTX *tls; /* its own; a reload may replace it */
     uint64_t descriptor_limit;
-    struct fault turned_away;
+    struct error turned_away;
     uv_timer_t retry;
     bool started;
     bool paused;
@@ -25,7 +25,7 @@ void listeners_init(struct listeners *listeners, struct service *service);
  * Takes a socket that is listening already, before the first prepare. It serves as the endpoint
  * that has its address, or else as one more of the server's.
  */
-bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct fault *fault);
+bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct error *error);
 
 /*
  * Opens the sockets that the config adds, and checks that it allows all that would be open. Once
@@ -33,7 +33,7 @@ bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct fau
  * failure, abort.
  */
 bool listeners_prepare(struct listeners *listeners, const struct config *config,
-                       struct fault *fault);
+                       struct error *error);
 void listeners_abort(struct listeners *listeners);
 
 /* Lets clients in, closes the sockets that are no longer wanted, and takes config->tls. */

@@ -22,7 +22,7 @@ void outbox_init(struct outbox *outbox, const riffle_allocator *allocator) {
 static void free_first(struct outbox *outbox) {
     struct chunk *chunk = chunk_of(list_pop(&outbox->chunks));
     buffer_free(&chunk->bytes);
-    allocator_give(outbox->allocator, chunk, sizeof *chunk);
+    allocator_free(outbox->allocator, chunk, sizeof *chunk);
 }
 
 void outbox_close(struct outbox *outbox) {
@@ -33,7 +33,7 @@ void outbox_close(struct outbox *outbox) {
 }
 
 static struct chunk *add_chunk(struct outbox *outbox) {
-    struct chunk *chunk = allocator_take(outbox->allocator, sizeof *chunk);
+    struct chunk *chunk = allocator_alloc(outbox->allocator, sizeof *chunk);
     if (chunk) {
         chunk->bytes = (struct buffer){.allocator = outbox->allocator};
         list_append(&outbox->chunks, &chunk->link);

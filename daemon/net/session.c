@@ -86,7 +86,7 @@ static bool is_its_turn(const struct session *session, const struct request *req
 
 static void turn_away(const struct session *session, struct request *request) {
     if (session->turned_away) {
-        request->fault = *session->turned_away;
+        request->error = *session->turned_away;
         request->closes = true;
     }
 }

@@ -32,7 +32,7 @@ struct session {
     size_t call_count;
     struct call *spare;
 
-    const struct fault *turned_away; /* if set, its only reply */
+    const struct error *turned_away; /* if set, its only reply */
 };
 
 /* `wake` asks for another session_feed(). It may be called during one. */

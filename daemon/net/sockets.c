@@ -12,14 +12,15 @@ enum {
     SOCKET_TYPE = SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC
 };
 
-static int give_up(int fd, const struct sockaddr *address, struct fault *fault) {
-    int error = errno;
+static int give_up(int fd, const struct sockaddr *address, struct error *error) {
+    int errnum = errno;
     char name[SOCKET_NAME_SIZE];
     socket_name(address, name);
     if (fd >= 0)
         close(fd);
-    fault_set(fault, FAULT_UNAVAILABLE, "cannot listen on %s: %s%s", name, strerror(error),
-              error == EADDRINUSE ? "; is riffled running already? --listen sets the address" : "");
+    error_set(error, ERROR_UNAVAILABLE, "cannot listen on %s: %s%s", name, strerror(errnum),
+              errnum == EADDRINUSE ? "; is riffled running already? --listen sets the address"
+                                   : "");
     return -1;
 }
 
@@ -28,22 +29,22 @@ static bool switch_on(int fd, int level, int option) {
     return setsockopt(fd, level, option, &on, sizeof on) == 0;
 }
 
-static int listen_tcp(const struct sockaddr *address, socklen_t length, struct fault *fault) {
+static int listen_tcp(const struct sockaddr *address, socklen_t length, struct error *error) {
     int fd = socket(address->sa_family, SOCKET_TYPE, 0);
     if (fd < 0 || !switch_on(fd, SOL_SOCKET, SO_REUSEADDR) ||
         (address->sa_family == AF_INET6 && !switch_on(fd, IPPROTO_IPV6, IPV6_V6ONLY)) ||
         bind(fd, address, length) != 0 || listen(fd, SOMAXCONN) != 0)
-        return give_up(fd, address, fault);
+        return give_up(fd, address, error);
     return fd;
 }
 
 /* A socket file is stale only if it refuses a connection. */
-static bool clear_path(const struct sockaddr_un *address, struct fault *fault) {
+static bool clear_path(const struct sockaddr_un *address, struct error *error) {
     struct stat status;
     if (lstat(address->sun_path, &status) != 0)
         return true;
     if (!S_ISSOCK(status.st_mode))
-        return fault_set(fault, FAULT_UNAVAILABLE,
+        return error_set(error, ERROR_UNAVAILABLE,
                          "cannot listen on unix:%s: a file that is not a socket is in the way",
                          address->sun_path);
     int probe = socket(AF_UNIX, SOCKET_TYPE, 0);
@@ -56,29 +57,29 @@ static bool clear_path(const struct sockaddr_un *address, struct fault *fault) {
     return true;
 }
 
-static bool find_group(const char *name, gid_t *id, struct fault *fault) {
+static bool find_group(const char *name, gid_t *id, struct error *error) {
     const struct group *group = name ? getgrnam(name) : NULL;
     *id = group ? group->gr_gid : (gid_t)-1;
     return group || !name ||
-           fault_set(fault, FAULT_BAD_REQUEST, "socket_group: there is no group %s", name);
+           error_set(error, ERROR_BAD_REQUEST, "socket_group: there is no group %s", name);
 }
 
 static int listen_unix(const struct sockaddr *address, const struct settings *settings,
-                       struct socket_file *file, struct fault *fault) {
+                       struct socket_file *file, struct error *error) {
     const struct sockaddr_un *local = (const struct sockaddr_un *)address;
     const char *path = local->sun_path;
     gid_t group;
-    if (!find_group(settings->socket_group, &group, fault) || !clear_path(local, fault))
+    if (!find_group(settings->socket_group, &group, error) || !clear_path(local, error))
         return -1;
     int fd = socket(AF_UNIX, SOCKET_TYPE, 0);
     if (fd < 0 || bind(fd, address, sizeof *local) != 0)
-        return give_up(fd, address, fault);
+        return give_up(fd, address, error);
 
     /* No one can connect before listen(), so no one gets in under the first permissions. */
     struct stat status;
     if (lstat(path, &status) != 0 || (settings->socket_group && chown(path, (uid_t)-1, group)) ||
         chmod(path, (mode_t)settings->socket_mode) != 0 || listen(fd, SOMAXCONN) != 0) {
-        give_up(fd, address, fault);
+        give_up(fd, address, error);
         unlink(path);
         return -1;
     }
@@ -88,10 +89,10 @@ static int listen_unix(const struct sockaddr *address, const struct settings *se
 }
 
 int socket_listen(const struct sockaddr *address, socklen_t length, const struct settings *settings,
-                  struct socket_file *file, struct fault *fault) {
+                  struct socket_file *file, struct error *error) {
     *file = (struct socket_file){0};
-    return address->sa_family == AF_UNIX ? listen_unix(address, settings, file, fault)
-                                         : listen_tcp(address, length, fault);
+    return address->sa_family == AF_UNIX ? listen_unix(address, settings, file, error)
+                                         : listen_tcp(address, length, error);
 }
 
 static int option_of(int fd, int option) {

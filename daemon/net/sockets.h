@@ -19,9 +19,9 @@ struct socket_file {
     ino_t inode;
 };
 
-/* Returns a non-blocking socket, or -1 with the fault set. */
+/* Returns a non-blocking socket, or -1 with the error set. */
 int socket_listen(const struct sockaddr *address, socklen_t length, const struct settings *settings,
-                  struct socket_file *file, struct fault *fault);
+                  struct socket_file *file, struct error *error);
 
 /* Whether the descriptor is a stream socket that takes connections. */
 bool socket_is_listening(int fd);

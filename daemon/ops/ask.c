@@ -56,7 +56,7 @@ void op_ask(struct call *call) {
     bool found = request->scope == SCOPE_FLEET || call_find_sampler(call);
     if (found && (request->scope == SCOPE_FLEET || call->sampler->partitions))
         inquiry_start(call, &question);
-    else if (found && question_resolve(&question, &call->sampler->contents.spec, &request->fault))
+    else if (found && question_resolve(&question, &call->sampler->contents.spec, &request->error))
         read_sampler(call, ask, &question, sizeof question,
                      looks_quick(&question, &call->sampler->contents.spec));
     else

@@ -15,7 +15,7 @@ static void begin(struct call *call) {
     call->state = CALL_READING;
     call->sampler = NULL;
     call->tally = (struct intake_tally){0};
-    call->stream_fault = NULL;
+    call->stream_error = NULL;
     call->reply.type = CONTENT_JSON;
     call->reply.created = false;
     request_init(&call->request, &call->service->memory.input.allocator);
@@ -23,12 +23,12 @@ static void begin(struct call *call) {
 
 static void end(struct call *call) {
     request_free(&call->request);
-    if (call->stream_fault)
-        call_give(call, call->stream_fault, sizeof *call->stream_fault);
+    if (call->stream_error)
+        call_free(call, call->stream_error, sizeof *call->stream_error);
 }
 
 struct call *call_create(struct service *service, struct caller *caller) {
-    struct call *call = allocator_take(&service->memory.essential.allocator, sizeof *call);
+    struct call *call = allocator_alloc(&service->memory.essential.allocator, sizeof *call);
     if (!call)
         return NULL;
     call->service = service;
@@ -48,7 +48,7 @@ void call_destroy(struct call *call) {
         return;
     end(call);
     buffer_free(&call->reply.body);
-    allocator_give(&call->service->memory.essential.allocator, call, sizeof *call);
+    allocator_free(&call->service->memory.essential.allocator, call, sizeof *call);
 }
 
 bool call_is_allowed(struct call *call) {
@@ -82,10 +82,10 @@ bool call_find_sampler(struct call *call) {
     struct request *request = &call->request;
     struct sampler *sampler = registry_find(&call->service->registry, span_of(request->name));
     if (!sampler)
-        return fault_set(&request->fault, FAULT_NOT_FOUND,
+        return error_set(&request->error, ERROR_NOT_FOUND,
                          "there is no sampler \"%s\"; create it, or see what list shows",
                          request->name);
-    if (!sampler_is_sound(sampler, &request->fault))
+    if (!sampler_is_sound(sampler, &request->error))
         return false;
     call->sampler = sampler_hold(sampler);
     return true;
@@ -106,7 +106,7 @@ static void check_reply(struct call *call) {
     struct request *request = &call->request;
     struct buffer *body = &call->reply.body;
     if (body->failed)
-        fault_no_memory(&request->fault);
+        error_no_memory(&request->error);
     if (body->failed || (request_refused(request) && body->length == 0))
         write_plain_reply(call);
     if (body->failed) { /* only a huge id can be too much for an error */
@@ -119,11 +119,11 @@ void call_finish(struct call *call) {
     struct request *request = &call->request;
     check_reply(call);
     if (request_refused(request)) /* the message may quote a token */
-        log_limited(LOG_LEVEL_DEBUG, "refused a request as %s", fault_name(request->fault.code));
+        log_limited(LOG_LEVEL_DEBUG, "refused a request as %s", error_name(request->error.code));
     metrics_count_call(&call->service->metrics, request,
                        tick_advance(&call->service->tick) - call->started_ns);
-    if (request->parcel.first)
-        parcel_free(&request->parcel);
+    if (request->items.first)
+        item_list_free(&request->items);
     if (call->sampler)
         sampler_release(call->sampler);
     call->sampler = NULL;
@@ -137,19 +137,19 @@ void call_finish_plainly(struct call *call) {
     call_finish(call);
 }
 
-void *call_take(struct call *call, size_t size) {
-    void *block = allocator_take(&call->service->memory.replies.allocator, size);
+void *call_alloc(struct call *call, size_t size) {
+    void *block = allocator_alloc(&call->service->memory.replies.allocator, size);
     if (!block)
-        fault_no_memory(&call->request.fault);
+        error_no_memory(&call->request.error);
     return block;
 }
 
-void call_give(struct call *call, void *block, size_t size) {
-    allocator_give(&call->service->memory.replies.allocator, block, size);
+void call_free(struct call *call, void *block, size_t size) {
+    allocator_free(&call->service->memory.replies.allocator, block, size);
 }
 
 struct arena call_arena(struct call *call) {
-    return (struct arena){&call->service->memory.replies.allocator, &call->request.fault, NULL};
+    return (struct arena){&call->service->memory.replies.allocator, &call->request.error, NULL};
 }
 
 struct question call_question(struct call *call) {

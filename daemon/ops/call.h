@@ -49,7 +49,7 @@ struct call {
     uint64_t started_ns;
     struct sampler *sampler; /* held until the call is done */
     struct intake_tally tally;
-    struct fault *stream_fault; /* the call's own; its minibatches share it */
+    struct error *stream_error; /* the call's own; its minibatches share it */
     struct save_wait save;
     struct ingest ingest;
 
@@ -74,21 +74,21 @@ void call_start(struct call *call);
 
 bool call_is_allowed(struct call *call);
 
-/* Sets call->sampler to the one that the request names, or else sets the request's fault. */
+/* Sets call->sampler to the one that the request names, or else sets the request's error. */
 bool call_find_sampler(struct call *call);
 
 /* Lets the caller's next pushes start. */
 void call_settle(struct call *call);
 
-/* Ends the call with the reply that is written, or with the request's fault if none is. */
+/* Ends the call with the reply that is written, or with the request's error if none is. */
 void call_finish(struct call *call);
 
-/* Ends it with a reply that says only `ok`, or the fault. */
+/* Ends it with a reply that says only `ok`, or the error. */
 void call_finish_plainly(struct call *call);
 
-/* Scratch memory for the length of a call. A refusal sets the request's fault. */
-void *call_take(struct call *call, size_t size);
-void call_give(struct call *call, void *block, size_t size);
+/* Scratch memory for the length of a call. A refusal sets the request's error. */
+void *call_alloc(struct call *call, size_t size);
+void call_free(struct call *call, void *block, size_t size);
 struct arena call_arena(struct call *call);
 
 /* It has yet to be resolved. */

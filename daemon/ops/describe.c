@@ -80,7 +80,7 @@ static bool describe_sound(cJSON *info, const struct sampler *sampler) {
 }
 
 static bool describe_damage(cJSON *info, const struct sampler *sampler) {
-    return cJSON_AddStringToObject(info, "error", fault_name(FAULT_UNAVAILABLE)) &&
+    return cJSON_AddStringToObject(info, "error", error_name(ERROR_UNAVAILABLE)) &&
            cJSON_AddStringToObject(info, "message", sampler->damage);
 }
 

@@ -47,7 +47,7 @@ void op_auth(struct call *call) {
     enum role role = guard_role(&call->service->tokens, &shown);
     if (role == ROLE_NONE) {
         log_limited(LOG_LEVEL_WARNING, "a client presented a token that is not valid");
-        fault_set(&call->request.fault, FAULT_UNAUTHORIZED, "the token is not valid");
+        error_set(&call->request.error, ERROR_UNAUTHORIZED, "the token is not valid");
     } else {
         call->caller->credentials = shown;
         reply_begin(&call->reply, &call->request);
@@ -61,9 +61,9 @@ void op_auth(struct call *call) {
 void op_health(struct call *call) {
     const struct store *store = call->service->store;
     struct store_health health = store ? store_health(store) : (struct store_health){0};
-    if (health.error != 0) {
-        fault_set(&call->request.fault, FAULT_IO_ERROR, "snapshots cannot be written: %s",
-                  strerror(health.error));
+    if (health.errnum != 0) {
+        error_set(&call->request.error, ERROR_IO_ERROR, "snapshots cannot be written: %s",
+                  strerror(health.errnum));
         call->request.http.status = 503;
     }
     reply_begin(&call->reply, &call->request);

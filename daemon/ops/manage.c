@@ -6,7 +6,7 @@ static struct call *call_of(struct save_wait *wait) {
 }
 
 static struct save_wait *wait_for_disk(struct call *call, void (*done)(struct save_wait *wait)) {
-    call->save = (struct save_wait){.fault = &call->request.fault, .done = done};
+    call->save = (struct save_wait){.error = &call->request.error, .done = done};
     return &call->save;
 }
 
@@ -36,13 +36,13 @@ static bool find_or_create(struct call *call) {
     struct span name = span_of(request->name);
     if (!registry_find(&service->registry, name) &&
         !registry_create(&service->registry, name, &spec, service->settings.max_samplers,
-                         &request->fault))
+                         &request->error))
         return false;
     if (!call_find_sampler(call))
         return false;
     const char *difference = spec_difference(&call->sampler->contents.spec, &spec);
     if (difference)
-        return fault_set(&request->fault, FAULT_EXISTS,
+        return error_set(&request->error, ERROR_EXISTS,
                          "\"%s\" exists with another %s; see info, or drop it first", request->name,
                          difference);
     call->reply.created = sampler_establish(call->sampler);
@@ -61,7 +61,7 @@ void op_drop(struct call *call) {
     struct service *service = call->service;
     struct sampler *sampler = registry_find(&service->registry, span_of(call->request.name));
     if (sampler && sampler->partitions) {
-        fault_set(&call->request.fault, FAULT_BAD_REQUEST,
+        error_set(&call->request.error, ERROR_BAD_REQUEST,
                   "a Kafka topic feeds \"%s\"; to be rid of it, remove its section and reload",
                   sampler->name);
         call_finish(call);
@@ -78,7 +78,7 @@ void op_drop(struct call *call) {
 
 void op_save(struct call *call) {
     struct store *store = call->service->store;
-    if (store_is_present(store, &call->request.fault) &&
+    if (store_is_present(store, &call->request.error) &&
         (!request_has(&call->request, FIELD_NAME) || call_find_sampler(call)))
         store_save(store, call->sampler, wait_for_disk(call, finish_plainly));
     else

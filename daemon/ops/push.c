@@ -6,19 +6,19 @@
 /* One of a stream's minibatches, on its way. */
 struct stream_batch {
     struct call *call;
-    struct parcel parcel;
+    struct item_list list;
     struct ingest ingest;
 };
 
 static bool can_be_durable(struct call *call) {
-    return !call->request.durable || store_is_present(call->service->store, &call->request.fault);
+    return !call->request.durable || store_is_present(call->service->store, &call->request.error);
 }
 
-static bool takes_pushes(const struct sampler *sampler, struct fault *fault) {
+static bool takes_pushes(const struct sampler *sampler, struct error *error) {
     if (sampler->partitions)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "a Kafka topic feeds \"%s\", so send the items to that", sampler->name);
-    return sampler_is_sound(sampler, fault);
+    return sampler_is_sound(sampler, error);
 }
 
 /* The spec that a sampler which is not there would be made with. */
@@ -28,24 +28,24 @@ static bool may_create(struct call *call, struct spec *spec) {
     struct request *request = &call->request;
     const struct declaration *declared = declarations_find(&settings->declarations, request->name);
     if (!declared && !settings->auto_create)
-        return fault_set(&request->fault, FAULT_NOT_FOUND,
+        return error_set(&request->error, ERROR_NOT_FOUND,
                          "there is no sampler \"%s\", and auto_create is off; create it first",
                          request->name);
     *spec = declared ? declared->spec : spec_default(settings->max_size);
-    return registry_has_room(&service->registry, service->settings.max_samplers, &request->fault);
+    return registry_has_room(&service->registry, service->settings.max_samplers, &request->error);
 }
 
 bool op_admit_items(struct call *call) {
     struct request *request = &call->request;
     struct sampler *sampler = registry_find(&call->service->registry, span_of(request->name));
     if (request->op == OP_STREAM) {
-        call->stream_fault = call_take(call, sizeof *call->stream_fault);
-        if (!call->stream_fault)
+        call->stream_error = call_alloc(call, sizeof *call->stream_error);
+        if (!call->stream_error)
             return false;
-        call->stream_fault->code = FAULT_NONE;
+        call->stream_error->code = ERROR_NONE;
     }
     return can_be_durable(call) &&
-           (sampler ? takes_pushes(sampler, &request->fault) : may_create(call, &(struct spec){0}));
+           (sampler ? takes_pushes(sampler, &request->error) : may_create(call, &(struct spec){0}));
 }
 
 /* A sampler that is made here goes again unless the items get in. */
@@ -57,8 +57,8 @@ static bool find_target(struct call *call) {
     struct spec spec;
     if (!sampler && may_create(call, &spec))
         sampler = registry_create(&service->registry, name, &spec, service->settings.max_samplers,
-                                  &request->fault);
-    if (!sampler || !takes_pushes(sampler, &request->fault))
+                                  &request->error);
+    if (!sampler || !takes_pushes(sampler, &request->error))
         return false;
     call->sampler = sampler_hold(sampler);
     return true;
@@ -66,7 +66,7 @@ static bool find_target(struct call *call) {
 
 static void start_ingest(struct call *call, struct ingest *ingest) {
     ingest->sampler = call->sampler;
-    ingest->held_bytes = ingest->delivery.parcel->bytes + sizeof(struct stream_batch);
+    ingest->held_bytes = ingest->delivery.list->bytes + sizeof(struct stream_batch);
     call->caller->held_bytes += ingest->held_bytes;
     call->tally.pending++;
     ingest_start(ingest);
@@ -110,11 +110,11 @@ static void write_tally(struct call *call) {
 
 static void finish_durably(struct save_wait *wait) {
     struct call *call = CONTAINER_OF(wait, struct call, save);
-    struct fault *fault = &call->request.fault;
-    if (fault->code != FAULT_NONE) {
-        struct fault cause = *fault;
-        fault->code = FAULT_NONE;
-        fault_set(fault, cause.code,
+    struct error *error = &call->request.error;
+    if (error->code != ERROR_NONE) {
+        struct error cause = *error;
+        error->code = ERROR_NONE;
+        error_set(error, cause.code,
                   "%s. The items are in the sampler, but not safe; with producer and seq a retry "
                   "does not add them twice",
                   cause.message);
@@ -126,7 +126,7 @@ static void finish_durably(struct save_wait *wait) {
 static void conclude(struct call *call) {
     if (call->request.durable && !request_refused(&call->request)) {
         call_settle(call);
-        call->save = (struct save_wait){.fault = &call->request.fault, .done = finish_durably};
+        call->save = (struct save_wait){.error = &call->request.error, .done = finish_durably};
         store_save(call->service->store, call->sampler, &call->save);
         return;
     }
@@ -149,11 +149,11 @@ void op_push(struct call *call) {
     }
     struct ingest *ingest = &call->ingest;
     clear_quickly(ingest, sizeof *ingest);
-    ingest->delivery.parcel = &request->parcel;
+    ingest->delivery.list = &request->items;
     ingest->delivery.time_ms = tick_clock_ms(&call->service->tick, &call->service->clock);
     ingest->delivery.producer = request_has(request, FIELD_PRODUCER) ? request->producer : NULL;
     ingest->delivery.seq = request->seq;
-    ingest->fault = &request->fault;
+    ingest->error = &request->error;
     ingest->max_producers = call->service->settings.max_producers;
     ingest->done = finish_push;
     start_ingest(call, ingest);
@@ -175,9 +175,9 @@ static void report_long_lines(struct call *call) {
 static void conclude_stream(struct call *call) {
     const struct request *request = &call->request;
     report_long_lines(call);
-    if (request_refused(request) && call->stream_fault)
+    if (request_refused(request) && call->stream_error)
         log_limited(LOG_LEVEL_WARNING, "a stream into %s stopped after %" PRIu64 " items: %s",
-                    request->name, call->tally.count, request->fault.message);
+                    request->name, call->tally.count, request->error.message);
     conclude(call);
 }
 
@@ -188,10 +188,10 @@ static void finish_batch(struct ingest *ingest) {
     report_skips(call, ingest->skipped, "items with no valid weight");
     if (ingest->failed) {
         call->tally.stopped = true;
-        fault_set(&call->request.fault, ingest->fault->code, "%s", ingest->fault->message);
+        error_set(&call->request.error, ingest->error->code, "%s", ingest->error->message);
     }
-    parcel_free(&batch->parcel);
-    call_give(call, batch, sizeof *batch);
+    item_list_free(&batch->list);
+    call_free(call, batch, sizeof *batch);
     if (call->state == CALL_RUNNING && call->tally.pending == 0)
         conclude_stream(call);
     else
@@ -204,27 +204,26 @@ static bool may_go_on(struct call *call) {
     if (!call->sampler)
         return find_target(call);
     return !call->sampler->dropped ||
-           fault_set(&call->request.fault, FAULT_NOT_FOUND, "the sampler \"%s\" was dropped",
+           error_set(&call->request.error, ERROR_NOT_FOUND, "the sampler \"%s\" was dropped",
                      call->request.name);
 }
 
 /* Returns whether a minibatch has set out. */
 static bool send_batch(struct call *call) {
-    struct parcel *parcel = &call->request.parcel;
-    struct stream_batch *batch = call_take(call, sizeof *batch);
+    struct item_list *list = &call->request.items;
+    struct stream_batch *batch = call_alloc(call, sizeof *batch);
     if (!batch || !may_go_on(call)) {
         call->tally.stopped = true;
-        call_give(call, batch, sizeof *batch);
-        parcel_free(parcel);
+        call_free(call, batch, sizeof *batch);
+        item_list_free(list);
         return false;
     }
-    *batch =
-        (struct stream_batch){.call = call,
-                              .parcel = *parcel,
-                              .ingest = {.delivery = {.parcel = &batch->parcel, .may_skip = true},
-                                         .fault = call->stream_fault,
-                                         .done = finish_batch}};
-    *parcel = (struct parcel){0};
+    *batch = (struct stream_batch){.call = call,
+                                   .list = *list,
+                                   .ingest = {.delivery = {.list = &batch->list, .may_skip = true},
+                                              .error = call->stream_error,
+                                              .done = finish_batch}};
+    *list = (struct item_list){0};
     start_ingest(call, &batch->ingest);
     return true;
 }
@@ -237,7 +236,7 @@ void op_stream_batch(struct call *call) {
 /* A stream that had no items sends an empty minibatch, which makes the sampler and finds `seen`. */
 void op_stream(struct call *call) {
     bool untouched = !call->sampler && !request_refused(&call->request);
-    if (untouched && (call->stream_fault || op_admit_items(call)) && send_batch(call))
+    if (untouched && (call->stream_error || op_admit_items(call)) && send_batch(call))
         return;
     if (call->tally.pending == 0)
         conclude_stream(call);

@@ -20,7 +20,7 @@ static void run_reading(struct job *job) {
 static void finish_reading(struct job *job) {
     struct reading *reading = CONTAINER_OF(job, struct reading, job);
     struct call *call = reading->call;
-    call_give(call, reading, sizeof *reading + reading->size);
+    call_free(call, reading, sizeof *reading + reading->size);
     call_finish(call);
 }
 
@@ -28,7 +28,7 @@ void read_sampler(struct call *call, sampler_reader *reader, const void *argumen
                   bool looks_quick) {
     bool done = looks_quick && pthread_rwlock_tryrdlock(&call->sampler->lock) == 0 &&
                 reader(call, argument, true);
-    struct reading *reading = done ? NULL : call_take(call, sizeof *reading + size);
+    struct reading *reading = done ? NULL : call_alloc(call, sizeof *reading + size);
     if (!reading) {
         call_finish(call);
         return;
@@ -66,13 +66,13 @@ static void finish_roster(struct job *job) {
     struct call *call = roster->call;
     for (size_t i = 0; i < roster->count; i++)
         sampler_release(roster->samplers[i]);
-    call_give(call, roster, roster_size(roster->count));
+    call_free(call, roster, roster_size(roster->count));
     call_finish(call);
 }
 
 void read_roster(struct call *call, roster_reader *reader) {
     struct service *service = call->service;
-    struct roster *roster = call_take(call, roster_size(service->registry.samplers.count));
+    struct roster *roster = call_alloc(call, roster_size(service->registry.samplers.count));
     if (!roster) {
         call->reply.body.length = 0;
         call_finish(call);
@@ -86,6 +86,6 @@ void read_roster(struct call *call, roster_reader *reader) {
 }
 
 void call_limit_reply(struct call *call, uint64_t max_reply) {
-    if (!reply_check_length(call->reply.body.length, max_reply, &call->request.fault))
+    if (!reply_check_length(call->reply.body.length, max_reply, &call->request.error))
         buffer_free(&call->reply.body);
 }

@@ -5,7 +5,7 @@
 #include "daemon/ops/call.h"
 
 /*
- * Writes the reply or the fault. It gets the call's sampler locked for reading, and unlocks it. On
+ * Writes the reply or the error. It gets the call's sampler locked for reading, and unlocks it. On
  * the loop it may instead return false if the work is long; then it is called again on a worker.
  */
 typedef bool sampler_reader(struct call *call, const void *argument, bool on_loop);

@@ -5,7 +5,7 @@
 #include <inttypes.h>
 
 enum {
-    BUSY_PACE = 200000,
+    BUSY_RATE = 200000,
     BUSY_ITEMS_PER_SLOT = 16,
     AHEAD_MIN_QUEUED = 6, /* of the eight or nine blocks that a stream may have under way */
     AHEAD_MAX_BYTES = 320 * 1024,
@@ -20,7 +20,7 @@ static bool is_new(struct ingest *ingest) {
     struct producer *producer = producer_of(map_find(producers, span_of(delivery->producer)));
     /* Forgetting another producer to make room would let its retries count twice. */
     if (!producer && producers->count >= ingest->max_producers)
-        return fault_set(ingest->fault, FAULT_TOO_LARGE,
+        return error_set(ingest->error, ERROR_TOO_LARGE,
                          "this sampler has max_producers (%" PRIu64
                          ") already; reuse producer names, or raise it",
                          ingest->max_producers);
@@ -33,19 +33,19 @@ static bool is_new(struct ingest *ingest) {
  * would refuse some draws and accept others, so refuse before anything is drawn.
  */
 static bool has_headroom(const struct ingest *ingest) {
-    return !ingest->nearly_full || ingest->delivery.parcel->count == 0 ||
-           fault_no_memory(ingest->fault);
+    return !ingest->nearly_full || ingest->delivery.list->count == 0 ||
+           error_no_memory(ingest->error);
 }
 
 static void insert(struct ingest *ingest, bool locked) {
     struct sampler *sampler = ingest->sampler;
     struct delivery *delivery = &ingest->delivery;
-    uint64_t offered = delivery->parcel->count;
+    uint64_t offered = delivery->list->count;
     struct update update;
-    if (update_prepare(&update, &sampler->contents, delivery, ingest->fault)) {
+    if (update_prepare(&update, &sampler->contents, delivery, ingest->error)) {
         if (!locked)
             pthread_rwlock_wrlock(&sampler->lock);
-        update_publish(&update, ingest->fault);
+        update_publish(&update, ingest->error);
         if (!locked)
             pthread_rwlock_unlock(&sampler->lock);
     }
@@ -58,9 +58,9 @@ static void insert(struct ingest *ingest, bool locked) {
 }
 
 static void apply(struct ingest *ingest, bool locked) {
-    if (ingest->fault->code == FAULT_NONE && is_new(ingest) && has_headroom(ingest))
+    if (ingest->error->code == ERROR_NONE && is_new(ingest) && has_headroom(ingest))
         insert(ingest, locked);
-    ingest->failed = ingest->fault->code != FAULT_NONE;
+    ingest->failed = ingest->error->code != ERROR_NONE;
     ingest->seen = riffle_get_stats(ingest->sampler->contents.whole.core).seen;
 }
 
@@ -72,10 +72,10 @@ static void finish(struct ingest *ingest) {
 
 static void run_queued(struct job *job) {
     struct ingest *ingest = CONTAINER_OF(job, struct ingest, job);
-    parcel_seal(ingest->delivery.parcel, &ingest->sampler->env->contents.workers, ingest->fault);
+    item_list_seal(ingest->delivery.list, &ingest->sampler->env->contents.workers, ingest->error);
     apply(ingest, false);
     readings_free(ingest->delivery.readings);
-    parcel_free(ingest->delivery.parcel);
+    item_list_free(ingest->delivery.list);
 }
 
 static void finish_queued(struct job *job) {
@@ -85,26 +85,26 @@ static void finish_queued(struct job *job) {
 }
 
 /*
- * A long head saves time and costs memory. So a busy daemon overstates each sampler's pace, and one
+ * A long head saves time and costs memory. So a busy daemon overstates each sampler's rate, and one
  * that is short of memory understates it.
  */
-static uint64_t pace_for(struct sampler *sampler, uint64_t count) {
+static uint64_t rate_for(struct sampler *sampler, uint64_t count) {
     const struct sampler_env *env = sampler->env;
-    uint64_t daemon_pace = pace_note(env->pace, uv_now(env->loop), count);
+    uint64_t daemon_rate = rate_note(env->rate, uv_now(env->loop), count);
     if (sampler->contents.spec.seeded) /* it must not depend on timing */
         return 0;
-    uint64_t pace = pace_note(&sampler->pace, uv_now(env->loop), count);
+    uint64_t rate = rate_note(&sampler->rate, uv_now(env->loop), count);
     if (!memory_is_plentiful(env->memory))
         return 1;
-    uint64_t busy_least = min_u64(BUSY_ITEMS_PER_SLOT * sampler->contents.spec.size, BUSY_PACE);
-    return daemon_pace < BUSY_PACE ? pace : max_u64(pace, busy_least);
+    uint64_t busy_least = min_u64(BUSY_ITEMS_PER_SLOT * sampler->contents.spec.size, BUSY_RATE);
+    return daemon_rate < BUSY_RATE ? rate : max_u64(rate, busy_least);
 }
 
 /* While the writer is behind, the loop would only wait for it, and has the items in its cache. */
-static bool is_worth_reading_ahead(const struct sampler *sampler, const struct parcel *parcel) {
+static bool is_worth_reading_ahead(const struct sampler *sampler, const struct item_list *list) {
     return sampler->queued >= AHEAD_MIN_QUEUED && contents_read_fields(&sampler->contents) &&
-           parcel->unsealed_bytes == 0 && parcel->count > 0 && parcel->count <= AHEAD_MAX_ITEMS &&
-           parcel->bytes <= AHEAD_MAX_BYTES && memory_is_plentiful(sampler->env->memory);
+           list->unsealed_bytes == 0 && list->count > 0 && list->count <= AHEAD_MAX_ITEMS &&
+           list->bytes <= AHEAD_MAX_BYTES && memory_is_plentiful(sampler->env->memory);
 }
 
 void ingest_start(struct ingest *ingest) {
@@ -113,8 +113,8 @@ void ingest_start(struct ingest *ingest) {
     if (delivery->time_ms == 0)
         delivery->time_ms = clock_now_ms(sampler->env->contents.clock);
     ingest->nearly_full = memory_is_nearly_full(sampler->env->memory);
-    delivery->pace = pace_for(sampler, delivery->parcel->count);
-    if (sampler->queued == 0 && delivery->parcel->unsealed_bytes == 0 &&
+    delivery->rate = rate_for(sampler, delivery->list->count);
+    if (sampler->queued == 0 && delivery->list->unsealed_bytes == 0 &&
         update_is_quick(&sampler->contents, delivery) &&
         pthread_rwlock_trywrlock(&sampler->lock) == 0) {
         apply(ingest, true);
@@ -122,8 +122,8 @@ void ingest_start(struct ingest *ingest) {
         finish(ingest);
         return;
     }
-    if (is_worth_reading_ahead(sampler, delivery->parcel))
-        delivery->readings = readings_take(&sampler->contents, delivery->parcel, NULL);
+    if (is_worth_reading_ahead(sampler, delivery->list))
+        delivery->readings = readings_take(&sampler->contents, delivery->list, NULL);
     ingest->job = (struct job){.run = run_queued, .done = finish_queued};
     sampler_enqueue(sampler, &ingest->job);
 }

@@ -9,7 +9,7 @@ struct ingest {
     /* The caller sets these, and keeps what they point to until `done`. */
     struct sampler *sampler;
     struct delivery delivery; /* a time of 0 is now */
-    struct fault *fault;
+    struct error *error;
     uint64_t max_producers;
     size_t held_bytes;                   /* for the caller's own use */
     void (*done)(struct ingest *ingest); /* on the loop, perhaps before ingest_start() returns */
@@ -26,7 +26,7 @@ struct ingest {
     struct job job;
 };
 
-/* Minibatches go into a sampler in the order in which the loop starts them. If `fault` is already
+/* Minibatches go into a sampler in the order in which the loop starts them. If `error` is already
  * set when its turn comes, the minibatch is left out: so a stream stops at its first failure. */
 void ingest_start(struct ingest *ingest);
 

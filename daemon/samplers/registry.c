@@ -25,24 +25,24 @@ struct sampler *registry_next(const struct registry *registry, const struct samp
 }
 
 bool registry_has_room(const struct registry *registry, uint64_t max_samplers,
-                       struct fault *fault) {
+                       struct error *error) {
     return registry->samplers.count < max_samplers ||
-           fault_set(fault, FAULT_TOO_LARGE,
+           error_set(error, ERROR_TOO_LARGE,
                      "there are max_samplers (%" PRIu64 ") already; drop one, or raise it",
                      max_samplers);
 }
 
 struct sampler *registry_create(struct registry *registry, struct span name,
                                 const struct spec *spec, uint64_t max_samplers,
-                                struct fault *fault) {
-    if (!registry_has_room(registry, max_samplers, fault))
+                                struct error *error) {
+    if (!registry_has_room(registry, max_samplers, error))
         return NULL;
     struct sampler *sampler = sampler_create(&registry->env, name, spec);
     bool added = sampler && registry_add(registry, sampler);
     if (sampler)
         sampler_release(sampler);
     if (!added)
-        fault_no_memory(fault);
+        error_no_memory(error);
     return added ? sampler : NULL;
 }
 

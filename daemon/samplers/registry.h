@@ -18,9 +18,9 @@ struct sampler *registry_find(const struct registry *registry, struct span name)
 struct sampler *registry_next(const struct registry *registry, const struct sampler *previous);
 struct sampler *registry_create(struct registry *registry, struct span name,
                                 const struct spec *spec, uint64_t max_samplers,
-                                struct fault *fault);
+                                struct error *error);
 
-bool registry_has_room(const struct registry *registry, uint64_t max_samplers, struct fault *fault);
+bool registry_has_room(const struct registry *registry, uint64_t max_samplers, struct error *error);
 
 /* The name must be free. Returns false if memory ran out. */
 bool registry_add(struct registry *registry, struct sampler *sampler);

@@ -22,7 +22,7 @@ static void init_lock(pthread_rwlock_t *lock) {
 }
 
 struct sampler *sampler_new(const struct sampler_env *env, struct span name) {
-    struct sampler *sampler = allocator_take(env->records, sizeof *sampler);
+    struct sampler *sampler = allocator_alloc(env->records, sizeof *sampler);
     if (!sampler)
         return NULL;
     *sampler = (struct sampler){.env = env, .references = 1};
@@ -58,7 +58,7 @@ static void free_sampler(struct job *job) {
     free(sampler->damage);
     if (sampler->partitions)
         partitions_free(sampler->partitions);
-    allocator_give(sampler->env->records, sampler, sizeof *sampler);
+    allocator_free(sampler->env->records, sampler, sizeof *sampler);
 }
 
 struct sampler *sampler_hold(struct sampler *sampler) {
@@ -79,8 +79,8 @@ void sampler_release(struct sampler *sampler) {
     free_sampler(teardown);
 }
 
-bool sampler_is_sound(const struct sampler *sampler, struct fault *fault) {
-    return !sampler->damage || fault_set(fault, FAULT_UNAVAILABLE, "%s", sampler->damage);
+bool sampler_is_sound(const struct sampler *sampler, struct error *error) {
+    return !sampler->damage || error_set(error, ERROR_UNAVAILABLE, "%s", sampler->damage);
 }
 
 riffle_stats sampler_stats(struct sampler *sampler) {

@@ -10,7 +10,7 @@
 #include "daemon/base/memory.h"
 #include "daemon/base/pool.h"
 #include "daemon/contents/contents.h"
-#include "daemon/samplers/pace.h"
+#include "daemon/samplers/rate.h"
 
 #include <pthread.h>
 
@@ -25,7 +25,7 @@ struct sampler_env {
     struct pool *pool;
     uv_loop_t *loop;
     const struct memory *memory;
-    struct pace *pace; /* of them all together; the loop's own */
+    struct rate *rate; /* of them all together; the loop's own */
 };
 
 /* How far the copy on disk is behind. */
@@ -59,7 +59,7 @@ struct sampler {
     bool dropped;
     bool established; /* false while it exists only for a push that may yet be refused */
     bool is_shard;    /* it is a partition's */
-    struct pace pace;
+    struct rate rate;
     struct sampler_saves saves;
     struct job teardown;
 };
@@ -69,8 +69,8 @@ struct sampler *sampler_new(const struct sampler_env *env, struct span name);
 struct sampler *sampler_create(const struct sampler_env *env, struct span name,
                                const struct spec *spec);
 
-/* Sets the fault if it is damaged. */
-bool sampler_is_sound(const struct sampler *sampler, struct fault *fault);
+/* Sets the error if it is damaged. */
+bool sampler_is_sound(const struct sampler *sampler, struct error *error);
 
 /* Takes the read lock, or adds up its partitions. */
 riffle_stats sampler_stats(struct sampler *sampler);

@@ -18,7 +18,7 @@ static bool read_size(struct request *request, uint64_t max_size, struct spec *s
     spec->size = request->size;
     if (spec->size > 0 && spec->size <= max_size)
         return true;
-    return fault_set(&request->fault, spec->size == 0 ? FAULT_BAD_REQUEST : FAULT_TOO_LARGE,
+    return error_set(&request->error, spec->size == 0 ? ERROR_BAD_REQUEST : ERROR_TOO_LARGE,
                      "\"size\" must be a whole number from 1 to %" PRIu64 " (max_size)", max_size);
 }
 
@@ -26,17 +26,17 @@ static bool read_window(struct request *request, struct spec *spec) {
     bool given = request_has(request, FIELD_WINDOW);
     if (spec->kind == RIFFLE_INFINITE || spec->kind == RIFFLE_REPLACEMENT) {
         spec->window = 0;
-        return !given || fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return !given || error_set(&request->error, ERROR_BAD_REQUEST,
                                    "kind %s samples all items, so it takes no \"window\"",
                                    kind_name(spec->kind));
     }
     if (!given)
         return spec->kind != RIFFLE_FIXED ||
-               fault_set(&request->fault, FAULT_BAD_REQUEST, "kind fixed needs a \"window\"");
+               error_set(&request->error, ERROR_BAD_REQUEST, "kind fixed needs a \"window\"");
     spec->window = request->window;
     if (spec->window > 0 && spec->window <= RIFFLE_MAX_WINDOW)
         return true;
-    return fault_set(&request->fault, FAULT_BAD_REQUEST,
+    return error_set(&request->error, ERROR_BAD_REQUEST,
                      "\"window\" must be a whole number from 1 to %" PRIu64 " (2^53)",
                      RIFFLE_MAX_WINDOW);
 }
@@ -48,14 +48,14 @@ static bool read_fields(struct request *request, struct spec *spec) {
         spec->max_keys =
             request_has(request, FIELD_MAX_KEYS) ? request->max_keys : DEFAULT_MAX_KEYS;
     if (spec->by && (spec->max_keys == 0 || spec->max_keys > MOST_KEYS))
-        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return error_set(&request->error, ERROR_BAD_REQUEST,
                          "\"max_keys\" must be a whole number from 1 to %d", MOST_KEYS);
     if (spec->kind == RIFFLE_WEIGHTED)
-        return spec->weight || fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return spec->weight || error_set(&request->error, ERROR_BAD_REQUEST,
                                          "kind weighted needs \"weight\": the field that holds "
                                          "it, as a JSON Pointer or a column's number");
     return !spec->weight ||
-           fault_set(&request->fault, FAULT_BAD_REQUEST, "\"weight\" goes only with kind weighted");
+           error_set(&request->error, ERROR_BAD_REQUEST, "\"weight\" goes only with kind weighted");
 }
 
 bool spec_from_request(struct request *request, uint64_t max_size, struct spec *spec) {

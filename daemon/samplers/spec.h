@@ -21,7 +21,7 @@ static inline bool spec_takes_any_w(const struct spec *spec) {
     return spec->kind == RIFFLE_SLIDING || spec->kind == RIFFLE_WEIGHTED;
 }
 
-/* Fills in the defaults and checks the ranges. It borrows from the request, and sets its fault. */
+/* Fills in the defaults and checks the ranges. It borrows from the request, and sets its error. */
 bool spec_from_request(struct request *request, uint64_t max_size, struct spec *spec);
 
 /* Names the first setting that differs, or returns NULL. */

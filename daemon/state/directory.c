@@ -25,10 +25,10 @@ static struct file_name snapshot_file(const char *name) {
     return file;
 }
 
-const char *directory_error_text(int error) {
-    return error == EEXIST ? "a file that this daemon did not load is in the way; restart to load "
-                             "it, or move it"
-                           : strerror(error);
+const char *directory_error_text(int errnum) {
+    return errnum == EEXIST ? "a file that this daemon did not load is in the way; restart to load "
+                              "it, or move it"
+                            : strerror(errnum);
 }
 
 static int error_of(int result) {
@@ -52,9 +52,9 @@ static int sync_parent(int fd) {
     int parent = openat(fd, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (parent < 0)
         return errno;
-    int error = error_of(fsync(parent));
+    int errnum = error_of(fsync(parent));
     close(parent);
-    return error;
+    return errnum;
 }
 
 static int open_locked(struct directory *directory, const char *path) {
@@ -70,18 +70,18 @@ static int open_locked(struct directory *directory, const char *path) {
         return ENOMEM;
     /* The last daemon may have died before a sync, and what we restore will be promised as safe.
      * A parent that we did not write to need not let us in. */
-    int error = sync_parent(directory->fd);
-    return made && error != 0 ? error : directory_sync(directory);
+    int errnum = sync_parent(directory->fd);
+    return made && errnum != 0 ? errnum : directory_sync(directory);
 }
 
-bool directory_open(struct directory *directory, const char *path, struct fault *fault) {
+bool directory_open(struct directory *directory, const char *path, struct error *error) {
     *directory = (struct directory){.fd = -1};
-    int error = open_locked(directory, path);
-    if (error == 0)
+    int errnum = open_locked(directory, path);
+    if (errnum == 0)
         return true;
     directory_close(directory);
-    return fault_set(fault, FAULT_IO_ERROR, "cannot use state_dir %s: %s", path,
-                     error == EWOULDBLOCK ? "another riffled has it locked" : strerror(error));
+    return error_set(error, ERROR_IO_ERROR, "cannot use state_dir %s: %s", path,
+                     errnum == EWOULDBLOCK ? "another riffled has it locked" : strerror(errnum));
 }
 
 void directory_close(struct directory *directory) {
@@ -107,9 +107,9 @@ int directory_scan(const struct directory *directory,
             visit(context, copy.text);
         }
     }
-    int error = errno;
+    int errnum = errno;
     closedir(listing);
-    return error;
+    return errnum;
 }
 
 static int read_whole(int fd, char **data, size_t *length) {
@@ -138,9 +138,9 @@ int directory_read(const struct directory *directory, const char *name, char **d
     int fd = openat(directory->fd, file.text, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (fd < 0)
         return errno;
-    int error = read_whole(fd, data, length);
+    int errnum = read_whole(fd, data, length);
     close(fd);
-    return error;
+    return errnum;
 }
 
 int directory_remove(const struct directory *directory, const char *name) {
@@ -153,13 +153,13 @@ int directory_remove(const struct directory *directory, const char *name) {
 int directory_move_aside(const struct directory *directory, const char *name) {
     struct file_name file = snapshot_file(name);
     struct file_name aside;
-    int error = EEXIST;
-    for (unsigned number = 1; error == EEXIST; number++) {
+    int errnum = EEXIST;
+    for (unsigned number = 1; errnum == EEXIST; number++) {
         (void)snprintf(aside.text, sizeof aside.text, "%s.damaged-%u", name, number);
-        error = check_free(directory->fd, aside.text);
+        errnum = check_free(directory->fd, aside.text);
     }
-    if (error != 0)
-        return error;
+    if (errnum != 0)
+        return errnum;
     if (renameat(directory->fd, file.text, directory->fd, aside.text) != 0 && errno != ENOENT)
         return errno;
     return directory_sync(directory);
@@ -169,41 +169,41 @@ void draft_open(struct draft *draft, const struct directory *directory, uint64_t
     draft->directory = directory;
     (void)snprintf(draft->file, sizeof draft->file, DRAFT_PREFIX "%" PRIu64, number);
     draft->fd = openat(directory->fd, draft->file, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
-    draft->error = draft->fd < 0 ? errno : 0;
+    draft->errnum = draft->fd < 0 ? errno : 0;
 }
 
 bool draft_write(struct draft *draft, struct span bytes) {
-    while (draft->error == 0 && bytes.length > 0) {
+    while (draft->errnum == 0 && bytes.length > 0) {
         ssize_t written = write(draft->fd, bytes.data, bytes.length);
         if (written >= 0)
             bytes = span_after(bytes, (size_t)written);
         else if (errno != EINTR)
-            draft->error = errno;
+            draft->errnum = errno;
     }
-    return draft->error == 0;
+    return draft->errnum == 0;
 }
 
 static int draft_close(struct draft *draft) {
-    int error = draft->error != 0 ? draft->error : error_of(fsync(draft->fd));
-    if (draft->fd >= 0 && close(draft->fd) != 0 && error == 0)
-        error = errno;
-    return error;
+    int errnum = draft->errnum != 0 ? draft->errnum : error_of(fsync(draft->fd));
+    if (draft->fd >= 0 && close(draft->fd) != 0 && errnum == 0)
+        errnum = errno;
+    return errnum;
 }
 
 int draft_commit(struct draft *draft, const char *name, bool *has_file) {
     int directory = draft->directory->fd;
     struct file_name file = snapshot_file(name);
     bool first = !*has_file;
-    int error = draft_close(draft);
-    if (error == 0 && first)
-        error = check_free(directory, file.text);
-    if (error == 0)
-        error = error_of(renameat(directory, draft->file, directory, file.text));
-    if (error != 0) {
+    int errnum = draft_close(draft);
+    if (errnum == 0 && first)
+        errnum = check_free(directory, file.text);
+    if (errnum == 0)
+        errnum = error_of(renameat(directory, draft->file, directory, file.text));
+    if (errnum != 0) {
         unlinkat(directory, draft->file, 0);
-        return error;
+        return errnum;
     }
-    error = directory_sync(draft->directory);
-    *has_file = error == 0 || !first || unlinkat(directory, file.text, 0) != 0;
-    return error;
+    errnum = directory_sync(draft->directory);
+    *has_file = errnum == 0 || !first || unlinkat(directory, file.text, 0) != 0;
+    return errnum;
 }

@@ -5,7 +5,7 @@
 #ifndef DAEMON_STATE_DIRECTORY_H
 #define DAEMON_STATE_DIRECTORY_H
 
-#include "proto/fault.h"
+#include "proto/error.h"
 
 #define SNAPSHOT_SUFFIX ".snapshot"
 
@@ -14,10 +14,10 @@ struct directory {
     char *path;
 };
 
-const char *directory_error_text(int error);
+const char *directory_error_text(int errnum);
 
 /* Creates it if need be, and locks it against other daemons. */
-bool directory_open(struct directory *directory, const char *path, struct fault *fault);
+bool directory_open(struct directory *directory, const char *path, struct error *error);
 void directory_close(struct directory *directory);
 
 /* Removes the drafts that a crash left, and visits each snapshot's sampler name. */
@@ -36,12 +36,12 @@ int directory_remove(const struct directory *directory, const char *name);
 /* Renames a snapshot to NAME.damaged-N, with the first N that is free. */
 int directory_move_aside(const struct directory *directory, const char *name);
 
-/* A snapshot that is being written. Once `error` is set, calls do nothing more. */
+/* A snapshot that is being written. Once `errnum` is set, calls do nothing more. */
 struct draft {
     const struct directory *directory;
     char file[32];
     int fd;
-    int error;
+    int errnum;
 };
 
 /* `number` must differ from that of every other open draft. */

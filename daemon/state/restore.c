@@ -10,15 +10,15 @@ struct restoration {
     const struct directory *directory;
     struct registry *registry;
     size_t damaged;
-    struct fault *fault;
+    struct error *error;
 };
 
-static bool load(const struct directory *directory, struct sampler *sampler, struct fault *cause) {
+static bool load(const struct directory *directory, struct sampler *sampler, struct error *cause) {
     char *data = NULL;
     size_t length = 0;
-    int error = directory_read(directory, sampler->name, &data, &length);
-    bool loaded = error == 0 ? snapshot_read(sampler, (struct span){data, length}, cause)
-                             : fault_set(cause, FAULT_IO_ERROR, "%s", strerror(error));
+    int errnum = directory_read(directory, sampler->name, &data, &length);
+    bool loaded = errnum == 0 ? snapshot_read(sampler, (struct span){data, length}, cause)
+                              : error_set(cause, ERROR_IO_ERROR, "%s", strerror(errnum));
     free(data);
     return loaded;
 }
@@ -45,13 +45,13 @@ static struct sampler *stand_in(struct restoration *restoration, const char *nam
 static void restore_one(void *context, const char *name) {
     struct restoration *restoration = context;
     struct sampler *sampler = sampler_new(&restoration->registry->env, span_of(name));
-    struct fault cause = {0};
+    struct error cause = {0};
     if (sampler && !load(restoration->directory, sampler, &cause)) {
         sampler_release(sampler);
         sampler = stand_in(restoration, name, cause.message);
     }
     if (!sampler || !registry_add(restoration->registry, sampler))
-        fault_no_memory(restoration->fault);
+        error_no_memory(restoration->error);
     if (sampler) {
         sampler->established = sampler->saves.on_disk = true;
         sampler->changes = sampler->saves.saved_changes = 1;
@@ -60,12 +60,12 @@ static void restore_one(void *context, const char *name) {
 }
 
 bool restore_all(const struct directory *directory, struct registry *registry, size_t *damaged,
-                 struct fault *fault) {
-    struct restoration restoration = {directory, registry, 0, fault};
-    int error = directory_scan(directory, restore_one, &restoration);
-    if (error != 0)
-        fault_set(fault, FAULT_IO_ERROR, "cannot list %s: %s", directory->path, strerror(error));
-    if (fault->code != FAULT_NONE)
+                 struct error *error) {
+    struct restoration restoration = {directory, registry, 0, error};
+    int errnum = directory_scan(directory, restore_one, &restoration);
+    if (errnum != 0)
+        error_set(error, ERROR_IO_ERROR, "cannot list %s: %s", directory->path, strerror(errnum));
+    if (error->code != ERROR_NONE)
         return false;
     *damaged = restoration.damaged;
     log_write(LOG_LEVEL_INFO, "keeping state in %s; samplers restored: %zu", directory->path,

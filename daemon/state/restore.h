@@ -9,6 +9,6 @@
  * its name so that nothing overwrites the file. Limits on new samplers do not apply.
  */
 bool restore_all(const struct directory *directory, struct registry *registry, size_t *damaged,
-                 struct fault *fault);
+                 struct error *error);
 
 #endif

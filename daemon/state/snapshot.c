@@ -55,44 +55,44 @@ bool snapshot_write(const struct sampler *sampler, riffle_sink *sink, void *cont
     return encoder_flush(&out) && summer_flush(&summer);
 }
 
-static bool refuse(struct fault *fault, const char *cause) {
-    return fault_set(fault, FAULT_UNAVAILABLE, "%s", cause);
+static bool refuse(struct error *error, const char *cause) {
+    return error_set(error, ERROR_UNAVAILABLE, "%s", cause);
 }
 
 /* Leaves the decoder at the body. Every format has this frame. */
-static bool check_frame(struct decoder *in, struct fault *fault) {
+static bool check_frame(struct decoder *in, struct error *error) {
     struct span file = in->rest;
     struct span magic = decode_bytes(in, strlen(MAGIC));
     uint32_t format = decode_u32(in);
     if (in->failed || in->rest.length < SNAPSHOT_CHECKSUM_BYTES)
-        return refuse(fault, "it is cut short");
+        return refuse(error, "it is cut short");
     if (!span_is(magic, MAGIC))
-        return refuse(fault, "it is not a snapshot");
+        return refuse(error, "it is not a snapshot");
     in->rest.length -= SNAPSHOT_CHECKSUM_BYTES;
     struct span summed = {file.data, file.length - SNAPSHOT_CHECKSUM_BYTES};
     struct decoder trailer = {.rest = span_after(file, summed.length)};
     if (decode_u64(&trailer) != snapshot_checksum(summed))
-        return refuse(fault, "its checksum is wrong, so it is damaged or cut short");
+        return refuse(error, "its checksum is wrong, so it is damaged or cut short");
     if (format > SNAPSHOT_FORMAT)
-        return fault_set(fault, FAULT_UNAVAILABLE,
+        return error_set(error, ERROR_UNAVAILABLE,
                          "it has the newer format %" PRIu32 ", and this riffled reads up to %d",
                          format, SNAPSHOT_FORMAT);
-    return format > 0 || refuse(fault, "its format is 0");
+    return format > 0 || refuse(error, "its format is 0");
 }
 
-bool snapshot_read(struct sampler *sampler, struct span bytes, struct fault *fault) {
+bool snapshot_read(struct sampler *sampler, struct span bytes, struct error *error) {
     struct decoder in = {.rest = bytes};
-    if (!check_frame(&in, fault))
+    if (!check_frame(&in, error))
         return false;
     riffle_status status = contents_decode(&sampler->contents, &in);
     switch (status == RIFFLE_OK && in.rest.length > 0 ? RIFFLE_DAMAGED : status) {
     case RIFFLE_OK:
         return true;
     case RIFFLE_NO_MEMORY:
-        return fault_set(fault, FAULT_NO_MEMORY, "it does not fit in max_memory");
+        return error_set(error, ERROR_NO_MEMORY, "it does not fit in max_memory");
     case RIFFLE_NEWER_FORMAT:
-        return refuse(fault, "its items have a newer format than this riffled reads");
+        return refuse(error, "its items have a newer format than this riffled reads");
     default:
-        return refuse(fault, "its checksum is right, but its content is not valid");
+        return refuse(error, "its checksum is right, but its content is not valid");
     }
 }

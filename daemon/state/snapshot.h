@@ -13,7 +13,7 @@ enum {
 bool snapshot_write(const struct sampler *sampler, riffle_sink *sink, void *context);
 
 /* Fills a sampler from sampler_new(). If it fails, the sampler is fit only to be released. */
-bool snapshot_read(struct sampler *sampler, struct span bytes, struct fault *fault);
+bool snapshot_read(struct sampler *sampler, struct span bytes, struct error *error);
 
 /* Of all that comes before it in the file. */
 uint64_t snapshot_checksum(struct span bytes);

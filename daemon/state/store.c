@@ -55,7 +55,7 @@ struct errand {
     uint64_t changes; /* that the draft has */
     uint64_t drafted_at_ms;
     bool has_file;
-    int error;
+    int errnum;
 };
 
 static void start_errands(struct store *store);
@@ -80,7 +80,7 @@ static void add_waiter(struct store *store, struct sampler *sampler, struct save
                        uint64_t changes) {
     struct waiter *waiter = malloc(sizeof *waiter);
     if (!waiter) {
-        fault_no_memory(wait->fault);
+        error_no_memory(wait->error);
         return;
     }
     *waiter = (struct waiter){.wait = wait, .changes = changes};
@@ -98,7 +98,7 @@ static void count_down(struct save_wait *wait) {
 }
 
 /* Answers those who wait for `least` to `most` changes. They may call the store again. */
-static void answer_waiters(struct sampler *sampler, uint64_t least, uint64_t most, int error) {
+static void answer_waiters(struct sampler *sampler, uint64_t least, uint64_t most, int errnum) {
     struct list *waiters = &sampler->saves.waiters;
     struct list due;
     list_init(&due);
@@ -113,10 +113,10 @@ static void answer_waiters(struct sampler *sampler, uint64_t least, uint64_t mos
     while (!list_is_empty(&due)) {
         struct waiter *waiter = CONTAINER_OF(list_pop(&due), struct waiter, link);
         struct save_wait *wait = waiter->wait;
-        if (error != 0)
-            fault_set(wait->fault, FAULT_IO_ERROR, "cannot %s %s" SNAPSHOT_SUFFIX ": %s",
+        if (errnum != 0)
+            error_set(wait->error, ERROR_IO_ERROR, "cannot %s %s" SNAPSHOT_SUFFIX ": %s",
                       waiter->changes == ONLY_A_DROP ? "remove" : "write", sampler->name,
-                      directory_error_text(error));
+                      directory_error_text(errnum));
         free(waiter);
         count_down(wait);
     }
@@ -127,14 +127,14 @@ static void set_failing(struct store *store, struct sampler *sampler, bool faili
     sampler->saves.failing = failing;
 }
 
-static void note_outcome(struct store *store, struct sampler *sampler, int error) {
-    if (error != 0) {
-        store->health.error = error;
+static void note_outcome(struct store *store, struct sampler *sampler, int errnum) {
+    if (errnum != 0) {
+        store->health.errnum = errnum;
         store->health.failures++;
         log_limited(LOG_LEVEL_ERROR, "cannot update %s/%s" SNAPSHOT_SUFFIX ": %s",
-                    store->directory.path, sampler->name, directory_error_text(error));
-    } else if (store->failing == 0 && store->health.error != 0) {
-        store->health.error = 0;
+                    store->directory.path, sampler->name, directory_error_text(errnum));
+    } else if (store->failing == 0 && store->health.errnum != 0) {
+        store->health.errnum = 0;
         log_write(LOG_LEVEL_INFO, "snapshots can be written again");
     }
 }
@@ -167,28 +167,28 @@ static void run_draft(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
     struct draft *draft = &errand->draft;
     draft_open(draft, &errand->store->directory, errand->number);
-    bool whole = draft->error == 0 && snapshot_write(errand->sampler, write_piece, draft);
-    if (!whole && draft->error == 0)
-        draft->error = ENOMEM;
+    bool whole = draft->errnum == 0 && snapshot_write(errand->sampler, write_piece, draft);
+    if (!whole && draft->errnum == 0)
+        draft->errnum = ENOMEM;
 }
 
 static void run_commit(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
-    errand->error = draft_commit(&errand->draft, errand->sampler->name, &errand->has_file);
+    errand->errnum = draft_commit(&errand->draft, errand->sampler->name, &errand->has_file);
 }
 
 static void finish_commit(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
     struct sampler_saves *saves = &errand->sampler->saves;
     saves->on_disk = errand->has_file;
-    if (errand->error == 0) {
+    if (errand->errnum == 0) {
         saves->saved_changes = errand->changes;
         saves->behind_since_ms = errand->drafted_at_ms;
         errand->store->health.saves++;
     }
-    set_failing(errand->store, errand->sampler, errand->error != 0);
-    note_outcome(errand->store, errand->sampler, errand->error);
-    answer_waiters(errand->sampler, 0, errand->changes, errand->error);
+    set_failing(errand->store, errand->sampler, errand->errnum != 0);
+    note_outcome(errand->store, errand->sampler, errand->errnum);
+    answer_waiters(errand->sampler, 0, errand->changes, errand->errnum);
     end_errand(errand, false);
 }
 
@@ -214,11 +214,11 @@ static void run_drop(struct job *job) {
     const struct directory *directory = &errand->store->directory;
     const char *name = errand->sampler->name;
     if (errand->sampler->damage)
-        errand->error = directory_move_aside(directory, name);
+        errand->errnum = directory_move_aside(directory, name);
     else if (errand->has_file)
-        errand->error = directory_remove(directory, name);
+        errand->errnum = directory_remove(directory, name);
     else /* a failed first save may have left its mark */
-        errand->error = directory_sync(directory);
+        errand->errnum = directory_sync(directory);
 }
 
 static void forget(struct store *store, struct sampler *sampler) {
@@ -232,14 +232,14 @@ static void finish_drop(struct job *job) {
     struct errand *errand = CONTAINER_OF(job, struct errand, job);
     struct sampler *sampler = errand->sampler;
     sampler->saves.drop_wanted = false;
-    if (errand->error == 0) {
+    if (errand->errnum == 0) {
         forget(errand->store, sampler);
     } else if (!sampler->damage) { /* the file may be gone all the same */
         sampler_note_change(sampler);
         sampler->saves.saved_changes = 0;
     }
-    note_outcome(errand->store, sampler, errand->error);
-    answer_waiters(sampler, errand->error == 0 ? 0 : ONLY_A_DROP, ONLY_A_DROP, errand->error);
+    note_outcome(errand->store, sampler, errand->errnum);
+    answer_waiters(sampler, errand->errnum == 0 ? 0 : ONLY_A_DROP, ONLY_A_DROP, errand->errnum);
     end_errand(errand, is_behind(sampler));
 }
 
@@ -285,7 +285,7 @@ static void start_errands(struct store *store) {
 static void start_round(struct store *store) {
     store->round_at_ms = uv_now(store->timer.loop);
     if (store->failing == 0) /* what failed has gone, and nothing is left to try the disk with */
-        store->health.error = 0;
+        store->health.errnum = 0;
     for (struct sampler *sampler = NULL;
          (sampler = registry_next_stored(store->registry, sampler));)
         if (is_behind(sampler))
@@ -360,8 +360,8 @@ const struct directory *store_directory(const struct store *store) {
     return &store->directory;
 }
 
-bool store_is_present(const struct store *store, struct fault *fault) {
-    return store || fault_set(fault, FAULT_UNAVAILABLE,
+bool store_is_present(const struct store *store, struct error *error) {
+    return store || error_set(error, ERROR_UNAVAILABLE,
                               "this daemon keeps no state on disk; start it with --state-dir");
 }
 
@@ -379,12 +379,12 @@ uint64_t store_age_ms(const struct store *store) {
     return now - oldest;
 }
 
-static bool start(struct store *store, uv_loop_t *loop, struct fault *fault) {
-    if (!restore_all(&store->directory, store->registry, &store->health.damaged, fault))
+static bool start(struct store *store, uv_loop_t *loop, struct error *error) {
+    if (!restore_all(&store->directory, store->registry, &store->health.damaged, error))
         return false;
     store->disk = pool_start(loop, MAX_ERRANDS, "riffled-disk");
     if (!store->disk)
-        return fault_set(fault, FAULT_UNAVAILABLE, "cannot start a thread: %s", strerror(errno));
+        return error_set(error, ERROR_UNAVAILABLE, "cannot start a thread: %s", strerror(errno));
     uv_timer_init(loop, &store->timer);
     uv_update_time(loop);
     store->round_at_ms = uv_now(loop);
@@ -394,17 +394,17 @@ static bool start(struct store *store, uv_loop_t *loop, struct fault *fault) {
 }
 
 struct store *store_open(uv_loop_t *loop, struct registry *registry,
-                         const struct settings *settings, struct fault *fault) {
+                         const struct settings *settings, struct error *error) {
     struct store *store = malloc(sizeof *store);
     if (!store) {
-        fault_no_memory(fault);
+        error_no_memory(error);
         return NULL;
     }
     *store = (struct store){.registry = registry, .settings = settings};
     list_init(&store->awaited);
     list_init(&store->routine);
-    if (directory_open(&store->directory, settings->state_dir, fault)) {
-        if (start(store, loop, fault))
+    if (directory_open(&store->directory, settings->state_dir, error)) {
+        if (start(store, loop, error))
             return store;
         directory_close(&store->directory);
     }
@@ -421,16 +421,16 @@ static void on_closed(uv_handle_t *timer) {
 }
 
 bool store_close(struct store *store) {
-    struct fault fault = {0};
-    struct save_wait wait = {.fault = &fault, .done = ignore};
+    struct error error = {0};
+    struct save_wait wait = {.error = &error, .done = ignore};
     store_stop_timer(store);
     store_save(store, NULL, &wait);
     while (store->errands > 0)
         uv_run(store->timer.loop, UV_RUN_ONCE);
-    if (fault.code != FAULT_NONE)
-        log_write(LOG_LEVEL_ERROR, "some changes are lost: %s", fault.message);
+    if (error.code != ERROR_NONE)
+        log_write(LOG_LEVEL_ERROR, "some changes are lost: %s", error.message);
     pool_stop(store->disk);
     directory_close(&store->directory);
     uv_close((uv_handle_t *)&store->timer, on_closed);
-    return fault.code == FAULT_NONE;
+    return error.code == ERROR_NONE;
 }

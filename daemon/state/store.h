@@ -5,15 +5,15 @@
 #include "daemon/config/settings.h"
 #include "daemon/samplers/registry.h"
 
-/* The store borrows it until it calls `done`, which may be at once. Set `fault` and `done`. */
+/* The store borrows it until it calls `done`, which may be at once. Set `error` and `done`. */
 struct save_wait {
-    struct fault *fault;
+    struct error *error;
     void (*done)(struct save_wait *wait);
     size_t pending;
 };
 
 struct store_health {
-    int error; /* the errno of the latest failure, until the disk has worked again; or 0 */
+    int errnum; /* the errno of the latest failure, until the disk has worked again; or 0 */
     size_t damaged;
     uint64_t saves;
     uint64_t failures;
@@ -23,7 +23,7 @@ struct store;
 
 /* Restores the samplers. It borrows the settings, and follows changes to save_interval. */
 struct store *store_open(uv_loop_t *loop, struct registry *registry,
-                         const struct settings *settings, struct fault *fault);
+                         const struct settings *settings, struct error *error);
 
 /* For when the daemon begins to stop: retries on a failing disk would keep the loop running. */
 void store_stop_timer(struct store *store);
@@ -31,8 +31,8 @@ void store_stop_timer(struct store *store);
 /* Runs the loop until every change is saved or has failed to be, and returns which. */
 bool store_close(struct store *store);
 
-/* `store` may be NULL, which is the fault. */
-bool store_is_present(const struct store *store, struct fault *fault);
+/* `store` may be NULL, which is the error. */
+bool store_is_present(const struct store *store, struct error *error);
 
 /* Waits until a sampler as it is now, or each one if NULL, would survive a power cut. */
 void store_save(struct store *store, struct sampler *sampler, struct save_wait *wait);

@@ -42,9 +42,9 @@ static void write_totals(struct buffer *out, const struct service *service) {
         write_value(out, "resident_memory_bytes", resident, "The process's resident size.");
 
     write_head(out, "refusals_total", "counter", "Refused requests, by error code.");
-    for (enum fault_code code = FAULT_NONE + 1; code < FAULT_CODE_COUNT; code++)
+    for (enum error_code code = ERROR_NONE + 1; code < ERROR_CODE_COUNT; code++)
         buffer_add_format(out, "riffle_refusals_total{cause=\"%s\"} %" PRIu64 "\n",
-                          fault_name(code), metrics->refusals[code]);
+                          error_name(code), metrics->refusals[code]);
 }
 
 static void write_latencies(struct buffer *out, const char *op, const struct latencies *latencies) {

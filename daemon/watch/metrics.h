@@ -22,14 +22,14 @@ struct metrics {
     uint64_t sent_bytes;
     uint64_t connections;
     uint64_t timeouts;
-    uint64_t refusals[FAULT_CODE_COUNT];
+    uint64_t refusals[ERROR_CODE_COUNT];
     struct latencies latencies[OP_COUNT];
 };
 
 static inline void metrics_count_call(struct metrics *metrics, const struct request *request,
                                       uint64_t duration_ns) {
     if (request_refused(request)) {
-        metrics->refusals[request->fault.code]++;
+        metrics->refusals[request->error.code]++;
         return;
     }
     struct latencies *latencies = &metrics->latencies[request->op];

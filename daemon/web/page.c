@@ -17,7 +17,7 @@ void op_page(struct call *call) {
         call->reply.type = asset->type;
         buffer_add_text(&call->reply.body, asset->content);
     } else {
-        fault_set(&call->request.fault, FAULT_NOT_FOUND, "there is no file %s; the page is at /",
+        error_set(&call->request.error, ERROR_NOT_FOUND, "there is no file %s; the page is at /",
                   name);
     }
     call_finish(call);

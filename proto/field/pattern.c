@@ -60,7 +60,7 @@ union block_head {
 };
 
 static void *take_block(size_t size, void *allocator) {
-    union block_head *head = allocator_take(allocator, sizeof *head + size);
+    union block_head *head = allocator_alloc(allocator, sizeof *head + size);
     if (!head)
         return NULL;
     head->size = sizeof *head + size;
@@ -70,7 +70,7 @@ static void *take_block(size_t size, void *allocator) {
 static void give_block(void *block, void *allocator) {
     union block_head *head = block;
     if (head)
-        allocator_give(allocator, head - 1, head[-1].size);
+        allocator_free(allocator, head - 1, head[-1].size);
 }
 
 static size_t pattern_bytes(size_t length) {
@@ -83,7 +83,7 @@ void pattern_free(struct pattern *pattern) {
     pcre2_code_free(pattern->code);
     pcre2_general_context_free(pattern->memory);
     riffle_allocator allocator = pattern->allocator;
-    allocator_give(&allocator, pattern, pattern_bytes(pattern->length));
+    allocator_free(&allocator, pattern, pattern_bytes(pattern->length));
 }
 
 static bool is_continuation(char byte) {
@@ -91,35 +91,35 @@ static bool is_continuation(char byte) {
 }
 
 /* Says what PCRE2 found wrong, and quotes the whole characters that lead up to it. */
-static bool explain(struct span source, int error, size_t offset, struct fault *fault) {
-    if (error == PCRE2_ERROR_HEAP_FAILED)
-        return fault_no_memory(fault);
+static bool explain(struct span source, int status, size_t offset, struct error *error) {
+    if (status == PCRE2_ERROR_HEAP_FAILED)
+        return error_no_memory(error);
     PCRE2_UCHAR cause[ERROR_TEXT_SIZE];
-    pcre2_get_error_message(error, cause, sizeof cause);
+    pcre2_get_error_message(status, cause, sizeof cause);
     size_t end = min_u64(offset, source.length);
-    while (error > 0 && end < source.length && is_continuation(source.data[end]))
+    while (status > 0 && end < source.length && is_continuation(source.data[end]))
         end++;
     size_t start = end - min_u64(end, EXCERPT_BYTES);
     while (start < end && is_continuation(source.data[start]))
         start++;
-    return fault_set(fault, FAULT_BAD_REQUEST,
+    return error_set(error, ERROR_BAD_REQUEST,
                      "match is not a valid regular expression at offset %zu, after \"%.*s\": %s",
                      offset, (int)(end - start), source.data + start, (const char *)cause);
 }
 
-static bool compile(struct pattern *pattern, struct span source, struct fault *fault) {
+static bool compile(struct pattern *pattern, struct span source, struct error *error) {
     pattern->memory = pcre2_general_context_create(take_block, give_block, &pattern->allocator);
     pcre2_compile_context *context =
         pattern->memory ? pcre2_compile_context_create(pattern->memory) : NULL;
     if (!context)
-        return fault_no_memory(fault);
-    int error;
+        return error_no_memory(error);
+    int status;
     size_t offset;
     uint32_t options = PCRE2_UTF | PCRE2_AUTO_CALLOUT | PCRE2_NEVER_BACKSLASH_C;
     pattern->code =
-        pcre2_compile((PCRE2_SPTR)source.data, source.length, options, &error, &offset, context);
+        pcre2_compile((PCRE2_SPTR)source.data, source.length, options, &status, &offset, context);
     pcre2_compile_context_free(context);
-    return pattern->code || explain(source, error, offset, fault);
+    return pattern->code || explain(source, status, offset, error);
 }
 
 struct pricing {
@@ -147,14 +147,14 @@ static void price(struct pattern *pattern, struct span source) {
 }
 
 struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
-                                struct fault *fault) {
+                                struct error *error) {
     if (source.length > PATTERN_MAX_LENGTH) {
-        fault_set(fault, FAULT_TOO_LARGE, "match may be at most %d bytes long", PATTERN_MAX_LENGTH);
+        error_set(error, ERROR_TOO_LARGE, "match may be at most %d bytes long", PATTERN_MAX_LENGTH);
         return NULL;
     }
-    struct pattern *pattern = allocator_take(allocator, pattern_bytes(source.length));
+    struct pattern *pattern = allocator_alloc(allocator, pattern_bytes(source.length));
     if (!pattern) {
-        fault_no_memory(fault);
+        error_no_memory(error);
         return NULL;
     }
     memset(pattern, 0, pattern_bytes(source.length));
@@ -163,7 +163,7 @@ struct pattern *pattern_compile(struct span source, const riffle_allocator *allo
     pattern->length = source.length;
     if (source.length == 0)
         source.data = "";
-    if (!compile(pattern, source, fault)) {
+    if (!compile(pattern, source, error)) {
         pattern_free(pattern);
         return NULL;
     }
@@ -226,11 +226,11 @@ void matcher_free(struct matcher *matcher) {
     pcre2_match_data_free(matcher->data);
     pcre2_match_context_free(matcher->context);
     buffer_free(&matcher->repaired);
-    allocator_give(&matcher->pattern->allocator, matcher, sizeof *matcher);
+    allocator_free(&matcher->pattern->allocator, matcher, sizeof *matcher);
 }
 
 struct matcher *matcher_create(struct pattern *pattern) {
-    struct matcher *matcher = allocator_take(&pattern->allocator, sizeof *matcher);
+    struct matcher *matcher = allocator_alloc(&pattern->allocator, sizeof *matcher);
     if (!matcher)
         return NULL;
     *matcher = (struct matcher){.pattern = pattern, .repaired.allocator = &pattern->allocator};
@@ -281,33 +281,33 @@ static int run(struct matcher *matcher, struct span text) {
                        PCRE2_NO_UTF_CHECK, matcher->data, matcher->context);
 }
 
-static void explain_failure(const struct pattern *pattern, int error, struct fault *fault) {
-    if (error == PCRE2_ERROR_NOMEMORY) {
-        fault_no_memory(fault);
-    } else if (error != PCRE2_ERROR_CALLOUT) {
+static void explain_failure(const struct pattern *pattern, int status, struct error *error) {
+    if (status == PCRE2_ERROR_NOMEMORY) {
+        error_no_memory(error);
+    } else if (status != PCRE2_ERROR_CALLOUT) {
         PCRE2_UCHAR cause[ERROR_TEXT_SIZE];
-        pcre2_get_error_message(error, cause, sizeof cause);
-        fault_set(fault, FAULT_TOO_LARGE,
+        pcre2_get_error_message(status, cause, sizeof cause);
+        error_set(error, ERROR_TOO_LARGE,
                   "match gave up on an item (%s); repeat a class such as [ab]* rather than a "
                   "group such as (a|b)*, or give a field",
                   (const char *)cause);
     } else if (pattern->excess_work > pattern->budget.excess) {
-        fault_set(fault, FAULT_TOO_LARGE,
+        error_set(error, ERROR_TOO_LARGE,
                   "match backtracks too much; avoid nested or adjacent repeats such as (a+)+ and "
                   ".*.*, anchor it with ^, or give a field");
     } else {
-        fault_set(fault, FAULT_TOO_LARGE,
+        error_set(error, ERROR_TOO_LARGE,
                   "match needs more work than one query may do; start it with ^ or with plain "
                   "text, give a field, or ask a sampler of a smaller size");
     }
 }
 
-enum match matcher_test(struct matcher *matcher, struct span text, struct fault *fault) {
+enum match matcher_test(struct matcher *matcher, struct span text, struct error *error) {
     int result = run(matcher, text);
     if (result >= 0)
         return MATCH_YES;
     if (result == PCRE2_ERROR_NOMATCH)
         return MATCH_NO;
-    explain_failure(matcher->pattern, result, fault);
+    explain_failure(matcher->pattern, result, error);
     return MATCH_FAILED;
 }

@@ -7,7 +7,7 @@
 #ifndef PROTO_FIELD_PATTERN_H
 #define PROTO_FIELD_PATTERN_H
 
-#include "proto/fault.h"
+#include "proto/error.h"
 
 enum {
     PATTERN_MAX_LENGTH = 4096
@@ -32,9 +32,9 @@ enum match {
     MATCH_FAILED, /* the budget is spent, or memory refused; give up the query */
 };
 
-/* Borrows the allocator. Returns NULL, with a fault that gives the place and the cause. */
+/* Borrows the allocator. Returns NULL, with an error that gives the place and the cause. */
 struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
-                                struct fault *fault);
+                                struct error *error);
 
 /* Replaces the default, before any matcher is created. */
 void pattern_set_budget(struct pattern *pattern, struct pattern_budget budget);
@@ -46,7 +46,7 @@ void pattern_free(struct pattern *pattern);
 struct matcher *matcher_create(struct pattern *pattern);
 void matcher_free(struct matcher *matcher);
 
-/* Whether the pattern matches anywhere in `text`. Sets the fault with MATCH_FAILED. */
-enum match matcher_test(struct matcher *matcher, struct span text, struct fault *fault);
+/* Whether the pattern matches anywhere in `text`. Sets the error with MATCH_FAILED. */
+enum match matcher_test(struct matcher *matcher, struct span text, struct error *error);
 
 #endif

@@ -33,20 +33,20 @@ static void mark_indexes(struct selector *selector) {
 }
 
 static bool parse_pointer(struct selector *selector, struct span text, const char *setting,
-                          struct fault *fault) {
+                          struct error *error) {
     uint8_t used = 0;
     for (size_t i = 0; i < text.length; i++) {
         char byte = text.data[i];
         if (byte == '/') {
             if (selector->step_count == SELECTOR_MAX_STEPS)
-                return fault_set(fault, FAULT_BAD_REQUEST, "%s may go at most %d levels deep",
+                return error_set(error, ERROR_BAD_REQUEST, "%s may go at most %d levels deep",
                                  setting, SELECTOR_MAX_STEPS);
             selector->steps[selector->step_count++].name_offset = used;
             continue;
         }
         if (byte == '~') {
             if (++i == text.length || (text.data[i] != '0' && text.data[i] != '1'))
-                return fault_set(fault, FAULT_BAD_REQUEST,
+                return error_set(error, ERROR_BAD_REQUEST,
                                  "%s has a bare ~ at byte %zu; in a name, write ~0 for ~ and ~1 "
                                  "for /",
                                  setting, i);
@@ -60,26 +60,26 @@ static bool parse_pointer(struct selector *selector, struct span text, const cha
 }
 
 static bool parse(struct selector *selector, struct span text, const char *setting,
-                  struct fault *fault) {
+                  struct error *error) {
     if (text.length > SELECTOR_MAX_LENGTH)
-        return fault_set(fault, FAULT_BAD_REQUEST, "%s may be at most %d bytes long", setting,
+        return error_set(error, ERROR_BAD_REQUEST, "%s may be at most %d bytes long", setting,
                          SELECTOR_MAX_LENGTH);
     if (text.length == 0 || text.data[0] == '/')
-        return parse_pointer(selector, text, setting, fault);
+        return parse_pointer(selector, text, setting, error);
     if (!is_digits(text))
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "%s must be a JSON Pointer, which starts with a slash as /status and "
                          "/user/id do, or a column's number such as 9; it is \"%.*s\"",
                          setting, SPAN_ARGS(text));
     selector->column = read_saturated(text);
     return selector->column > 0 ||
-           fault_set(fault, FAULT_BAD_REQUEST, "%s is 0, but columns count from 1", setting);
+           error_set(error, ERROR_BAD_REQUEST, "%s is 0, but columns count from 1", setting);
 }
 
 bool selector_parse(struct selector *selector, struct span text, const char *setting,
-                    struct fault *fault) {
+                    struct error *error) {
     struct selector parsed = {0};
-    if (!parse(&parsed, text, setting, fault))
+    if (!parse(&parsed, text, setting, error))
         return false;
     *selector = parsed;
     return true;

@@ -12,7 +12,7 @@
 #ifndef PROTO_FIELD_SELECTOR_H
 #define PROTO_FIELD_SELECTOR_H
 
-#include "proto/fault.h"
+#include "proto/error.h"
 #include "proto/item.h"
 
 enum {
@@ -47,9 +47,9 @@ enum selection {
     SELECTION_NO_MEMORY,
 };
 
-/* `setting` is what the user calls it, such as "field" or "by", for the fault's message. */
+/* `setting` is what the user calls it, such as "field" or "by", for the error's message. */
 bool selector_parse(struct selector *selector, struct span text, const char *setting,
-                    struct fault *fault);
+                    struct error *error);
 
 static inline struct selector_scratch selector_scratch_open(const riffle_allocator *allocator) {
     return (struct selector_scratch){{.allocator = allocator}, {.allocator = allocator}};

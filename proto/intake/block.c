@@ -30,7 +30,7 @@ static void release(struct run *run) {
 
 static struct block *create_like(const struct block *model, struct span text, size_t capacity) {
     size_t size = size_for(model->format, capacity);
-    struct block *block = allocator_take(model->allocator, size);
+    struct block *block = allocator_alloc(model->allocator, size);
     if (!block)
         return NULL;
     *block = *model;
@@ -73,7 +73,7 @@ struct block *block_trim(struct block *block) {
 
 void block_free(struct block *block) {
     if (block)
-        allocator_give(block->allocator, block, block->run.memory);
+        allocator_free(block->allocator, block, block->run.memory);
 }
 
 static const struct block *sealed_block(const struct run *run) {

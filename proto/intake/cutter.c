@@ -7,18 +7,18 @@
 enum {
     SMALLEST_ROOM = 4096,
     ROOM_PER_RECENT_BYTE = 8,
-    /* What a push may cost the caller's thread. The rest is left to parcel_seal(). */
+    /* What a push may cost the caller's thread. The rest is left to item_list_seal(). */
     EAGER_LINE_BYTES = 1024 * 1024,
     EAGER_JSON_BYTES = 64 * 1024,
 };
 
-void cutter_init(struct cutter *cutter, const struct intake_config *config, struct fault *fault) {
+void cutter_init(struct cutter *cutter, const struct intake_config *config, struct error *error) {
     cutter->config = *config;
     cutter->config.charset = NULL;
     cutter->config.max_item = min_u64(config->max_item, BLOCK_MAX_ITEM);
-    cutter->fault = fault;
+    cutter->error = error;
     cutter->block = NULL;
-    cutter->ready = (struct parcel){0};
+    cutter->ready = (struct item_list){0};
     cutter->whole = 0;
     cutter->received = cutter->too_long = 0;
     cutter->recent = min_u64(config->earlier_bytes, BLOCK_FULL_SIZE);
@@ -27,7 +27,7 @@ void cutter_init(struct cutter *cutter, const struct intake_config *config, stru
 }
 
 void cutter_free(struct cutter *cutter) {
-    parcel_free(&cutter->ready);
+    item_list_free(&cutter->ready);
     block_free(cutter->block);
     cutter->block = NULL;
     cutter->whole = 0;
@@ -66,7 +66,7 @@ static void deliver(struct cutter *cutter, struct block *block) {
         }
     }
     cutter->ready.bytes += block->length;
-    parcel_add_run(&cutter->ready, &block->run);
+    item_list_add_run(&cutter->ready, &block->run);
 }
 
 /* Delivers the whole items, and carries what follows them to a block of its own. */
@@ -79,7 +79,7 @@ static bool cut(struct cutter *cutter) {
     if (partial.length > 0) {
         next = block_create(&cutter->config, partial, partial.length);
         if (!next)
-            return fault_no_memory(cutter->fault);
+            return error_no_memory(cutter->error);
     }
     block->length = cutter->whole;
     deliver(cutter, block);
@@ -107,7 +107,7 @@ static bool make_room(struct cutter *cutter, size_t incoming) {
     if (block)
         cutter->block = block;
     else
-        fault_no_memory(cutter->fault);
+        error_no_memory(cutter->error);
     return block != NULL;
 }
 
@@ -122,23 +122,23 @@ char *cutter_space(struct cutter *cutter, size_t *room) {
     return cutter->block->text + cutter->block->length;
 }
 
-static bool refuse_batch(const struct intake_config *config, struct fault *fault) {
-    return fault_set(fault, FAULT_TOO_LARGE,
+static bool refuse_batch(const struct intake_config *config, struct error *error) {
+    return error_set(error, ERROR_TOO_LARGE,
                      "this push is over max_batch (%" PRIu64 " bytes, after decompression); send "
                      "it as a stream or as several pushes, or raise max_batch",
                      config->max_batch);
 }
 
-bool cutter_check_claim(const struct intake_config *config, struct fault *fault) {
+bool cutter_check_claim(const struct intake_config *config, struct error *error) {
     return config->streaming || config->gzip || config->expected_bytes <= config->max_batch ||
-           refuse_batch(config, fault);
+           refuse_batch(config, error);
 }
 
 static bool refuse_line(const struct cutter *cutter, struct span line, uint64_t offset) {
     char excerpt[HINTS_EXCERPT_SIZE];
     hints_excerpt((struct span){line.data, cutter->config.max_item}, excerpt);
     const char *hint = hints_warning(&cutter->hints);
-    return fault_set(cutter->fault, FAULT_TOO_LARGE,
+    return error_set(cutter->error, ERROR_TOO_LARGE,
                      "the line that starts after %" PRIu64 " bytes of text (\"%s\") is over "
                      "max_item (%" PRIu64 " bytes); shorten it, raise max_item, or use a stream, "
                      "which skips such lines%s%s",
@@ -204,7 +204,7 @@ static struct span skip_to_next_line(struct cutter *cutter, struct span bytes) {
 bool cutter_write(struct cutter *cutter, struct span bytes) {
     const struct intake_config *config = &cutter->config;
     if (!config->streaming && bytes.length > config->max_batch - cutter->received)
-        return refuse_batch(config, cutter->fault);
+        return refuse_batch(config, cutter->error);
     if (config->format == PAYLOAD_LINES || config->format == PAYLOAD_JSONL)
         hints_observe(&cutter->hints, bytes);
 
@@ -253,7 +253,7 @@ static bool end_last_line(struct cutter *cutter) {
 static bool end_records(const struct cutter *cutter) {
     size_t extra = held_length(cutter) - cutter->whole;
     return extra == 0 ||
-           fault_set(cutter->fault, FAULT_BAD_REQUEST,
+           error_set(cutter->error, ERROR_BAD_REQUEST,
                      "the data's length, %" PRIu64
                      " bytes, is not a multiple of record_size (%" PRIu64
                      "): the last record has only %zu; check record_size, and that all was sent",
@@ -263,7 +263,7 @@ static bool end_records(const struct cutter *cutter) {
 static bool end_json(struct cutter *cutter) {
     cutter->whole = held_length(cutter);
     return cut(cutter) && (cutter->received > EAGER_JSON_BYTES ||
-                           parcel_seal(&cutter->ready, NULL, cutter->fault));
+                           item_list_seal(&cutter->ready, NULL, cutter->error));
 }
 
 static bool end_last_item(struct cutter *cutter) {

@@ -7,10 +7,10 @@
 
 struct cutter {
     struct intake_config config;
-    struct fault *fault;
+    struct error *error;
     struct block *block; /* the one being filled, or NULL */
     size_t whole;        /* its bytes up to the end of the last whole item */
-    struct parcel ready;
+    struct item_list ready;
     uint64_t received;
     uint64_t recent; /* bytes received lately, from which the next block is sized */
     uint64_t too_long;
@@ -19,10 +19,10 @@ struct cutter {
 };
 
 /* Refuses a push whose claimed length is over max_batch. */
-bool cutter_check_claim(const struct intake_config *config, struct fault *fault);
+bool cutter_check_claim(const struct intake_config *config, struct error *error);
 
-/* Those that return false or NULL have set the fault. Only flushing and freeing may follow. */
-void cutter_init(struct cutter *cutter, const struct intake_config *config, struct fault *fault);
+/* Those that return false or NULL have set the error. Only flushing and freeing may follow. */
+void cutter_init(struct cutter *cutter, const struct intake_config *config, struct error *error);
 char *cutter_space(struct cutter *cutter, size_t *room);
 bool cutter_write(struct cutter *cutter, struct span bytes);
 bool cutter_flush(struct cutter *cutter);

@@ -15,7 +15,7 @@ enum {
 
 struct gunzip {
     z_stream stream;
-    struct outlet outlet;
+    struct sink sink;
     uint64_t consumed;
     size_t produced; /* since the last pause, which tiny writes must not put off */
     bool in_member;
@@ -28,33 +28,33 @@ union size_prefix {
     max_align_t alignment;
 };
 
-static void *take_for_zlib(void *context, unsigned count, unsigned each) {
+static void *alloc_for_zlib(void *context, unsigned count, unsigned each) {
     const struct gunzip *gunzip = context;
     size_t size = sizeof(union size_prefix) + (size_t)count * each;
-    union size_prefix *prefix = allocator_take(gunzip->outlet.allocator, size);
+    union size_prefix *prefix = allocator_alloc(gunzip->sink.allocator, size);
     if (!prefix)
         return NULL;
     prefix->size = size;
     return prefix + 1;
 }
 
-static void give_for_zlib(void *context, void *block) {
+static void free_for_zlib(void *context, void *block) {
     const struct gunzip *gunzip = context;
     union size_prefix *prefix = (union size_prefix *)block - 1;
-    allocator_give(gunzip->outlet.allocator, prefix, prefix->size);
+    allocator_free(gunzip->sink.allocator, prefix, prefix->size);
 }
 
-struct gunzip *gunzip_open(struct outlet outlet) {
-    struct gunzip *gunzip = allocator_take(outlet.allocator, sizeof *gunzip);
+struct gunzip *gunzip_open(struct sink sink) {
+    struct gunzip *gunzip = allocator_alloc(sink.allocator, sizeof *gunzip);
     if (gunzip) {
         *gunzip = (struct gunzip){
-            .stream = {.zalloc = take_for_zlib, .zfree = give_for_zlib, .opaque = gunzip},
-            .outlet = outlet};
+            .stream = {.zalloc = alloc_for_zlib, .zfree = free_for_zlib, .opaque = gunzip},
+            .sink = sink};
         if (inflateInit2(&gunzip->stream, MAX_WBITS + GZIP_ONLY) == Z_OK)
             return gunzip;
     }
-    allocator_give(outlet.allocator, gunzip, sizeof *gunzip);
-    fault_no_memory(outlet.fault);
+    allocator_free(sink.allocator, gunzip, sizeof *gunzip);
+    error_no_memory(sink.error);
     return NULL;
 }
 
@@ -62,20 +62,20 @@ void gunzip_close(struct gunzip *gunzip) {
     if (!gunzip)
         return;
     inflateEnd(&gunzip->stream);
-    allocator_give(gunzip->outlet.allocator, gunzip, sizeof *gunzip);
+    allocator_free(gunzip->sink.allocator, gunzip, sizeof *gunzip);
 }
 
 static bool refuse(const struct gunzip *gunzip, int status) {
-    struct fault *fault = gunzip->outlet.fault;
+    struct error *error = gunzip->sink.error;
     if (status == Z_MEM_ERROR)
-        return fault_no_memory(fault);
+        return error_no_memory(error);
     bool at_magic = gunzip->stream.total_in <= 2;
     if (at_magic && !gunzip->had_member)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "the data is said to be gzip, but is not; compress it, or leave out "
                          "Content-Encoding");
     const char *cause = at_magic ? "other data follows it" : gunzip->stream.msg;
-    return fault_set(fault, FAULT_BAD_REQUEST,
+    return error_set(error, ERROR_BAD_REQUEST,
                      "the gzip data is damaged near byte %" PRIu64 " (%s); check it with gzip -t",
                      gunzip->consumed, cause ? cause : "it cannot be decoded");
 }
@@ -100,7 +100,7 @@ static bool inflate_piece(struct gunzip *gunzip, size_t *length) {
     gunzip->in_member = status != Z_STREAM_END;
 
     *length = sizeof piece - stream->avail_out;
-    if (*length > 0 && !gunzip->outlet.write(gunzip->outlet.context, (struct span){piece, *length}))
+    if (*length > 0 && !gunzip->sink.write(gunzip->sink.context, (struct span){piece, *length}))
         return false;
     if (status == Z_STREAM_END) {
         gunzip->had_member = true;
@@ -133,7 +133,7 @@ bool gunzip_write(struct gunzip *gunzip, struct span *input) {
 
 bool gunzip_end(const struct gunzip *gunzip) {
     return !gunzip->in_member ||
-           fault_set(gunzip->outlet.fault, FAULT_BAD_REQUEST,
+           error_set(gunzip->sink.error, ERROR_BAD_REQUEST,
                      "the gzip data is truncated after %" PRIu64 " bytes; send the whole of it",
                      gunzip->consumed);
 }

@@ -1,12 +1,12 @@
-/* Inflates gzip of any number of members. A call that fails has set the outlet's fault. */
+/* Inflates gzip of any number of members. A call that fails has set the sink's error. */
 #ifndef PROTO_INTAKE_GUNZIP_H
 #define PROTO_INTAKE_GUNZIP_H
 
-#include "proto/intake/outlet.h"
+#include "proto/intake/sink.h"
 
 struct gunzip;
 
-struct gunzip *gunzip_open(struct outlet outlet);
+struct gunzip *gunzip_open(struct sink sink);
 void gunzip_close(struct gunzip *gunzip);
 
 /* Does bounded work, and advances *input. Once that is empty, no output is held back. */

@@ -41,16 +41,16 @@ static bool write_text(struct intake *intake, struct span bytes) {
 }
 
 /* The claimed length is of no use once a decoder changes it. */
-static struct outlet decoder_outlet(struct intake *intake, bool (*write)(void *, struct span)) {
+static struct sink decoder_sink(struct intake *intake, bool (*write)(void *, struct span)) {
     intake->cutter.config.expected_bytes = 0;
-    return (struct outlet){write, intake, intake->cutter.config.allocator, intake->cutter.fault};
+    return (struct sink){write, intake, intake->cutter.config.allocator, intake->cutter.error};
 }
 
 static bool start_gunzip(struct intake *intake) {
     if (intake->gunzip)
-        return fault_set(intake->cutter.fault, FAULT_BAD_REQUEST,
+        return error_set(intake->cutter.error, ERROR_BAD_REQUEST,
                          "the data is compressed with gzip twice; compress it only once");
-    intake->gunzip = gunzip_open(decoder_outlet(intake, write_inflated));
+    intake->gunzip = gunzip_open(decoder_sink(intake, write_inflated));
     return intake->gunzip != NULL;
 }
 
@@ -59,7 +59,7 @@ static bool set_charset(struct intake *intake, const char *charset, size_t offse
     intake->transcoder = NULL;
     if (charset_is_utf8(charset))
         return true;
-    intake->transcoder = transcoder_open(charset, offset, decoder_outlet(intake, write_utf8));
+    intake->transcoder = transcoder_open(charset, offset, decoder_sink(intake, write_utf8));
     return intake->transcoder != NULL;
 }
 
@@ -77,7 +77,7 @@ static bool adopt(struct intake *intake, const struct signature *signature) {
     case SIGNATURE_GZIP:
         return start_gunzip(intake) && gunzip_write(intake->gunzip, &held);
     default:
-        return fault_set(intake->cutter.fault, FAULT_BAD_REQUEST,
+        return error_set(intake->cutter.error, ERROR_BAD_REQUEST,
                          "the data is a %s file, not text; unpack it first, or compress it with "
                          "gzip",
                          signature->name);
@@ -137,41 +137,41 @@ static void fail(struct intake *intake) {
         cutter_free(cutter);
 }
 
-static bool check_records(const struct intake_config *config, struct fault *fault) {
+static bool check_records(const struct intake_config *config, struct error *error) {
     uint64_t largest = min_u64(config->max_item, BLOCK_MAX_ITEM);
     if (config->record_size == 0)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "format records needs a record_size from 1 to %" PRIu64, largest);
     if (config->record_size > largest)
-        return fault_set(fault, FAULT_TOO_LARGE,
+        return error_set(error, ERROR_TOO_LARGE,
                          "record_size is over max_item (%" PRIu64
                          " bytes); use smaller records or raise max_item",
                          largest);
     return charset_is_utf8(config->charset) ||
-           fault_set(fault, FAULT_BAD_REQUEST,
+           error_set(error, ERROR_BAD_REQUEST,
                      "records are bytes, not text, and are never converted; leave out charset");
 }
 
-static bool check_config(const struct intake_config *config, struct fault *fault) {
+static bool check_config(const struct intake_config *config, struct error *error) {
     if (config->streaming && config->format == PAYLOAD_JSON)
-        return fault_set(fault, FAULT_BAD_REQUEST,
+        return error_set(error, ERROR_BAD_REQUEST,
                          "one JSON value cannot be streamed; push it, or stream JSON Lines as "
                          "application/x-ndjson");
-    return cutter_check_claim(config, fault) &&
-           (config->format != PAYLOAD_RECORDS || check_records(config, fault));
+    return cutter_check_claim(config, error) &&
+           (config->format != PAYLOAD_RECORDS || check_records(config, error));
 }
 
-struct intake *intake_open(const struct intake_config *config, struct fault *fault) {
-    if (!check_config(config, fault))
+struct intake *intake_open(const struct intake_config *config, struct error *error) {
+    if (!check_config(config, error))
         return NULL;
-    struct intake *intake = allocator_take(config->allocator, sizeof *intake);
+    struct intake *intake = allocator_alloc(config->allocator, sizeof *intake);
     if (!intake) {
-        fault_no_memory(fault);
+        error_no_memory(error);
         return NULL;
     }
     memset(intake, 0, offsetof(struct intake, cutter));
     intake->sniffing = config->format != PAYLOAD_RECORDS;
-    cutter_init(&intake->cutter, config, fault);
+    cutter_init(&intake->cutter, config, error);
     if (set_charset(intake, config->charset, 0) && (!config->gzip || start_gunzip(intake)))
         return intake;
     intake_close(intake);
@@ -183,7 +183,7 @@ void intake_close(struct intake *intake) {
         return;
     close_decoders(intake);
     cutter_free(&intake->cutter);
-    allocator_give(intake->cutter.config.allocator, intake, sizeof *intake);
+    allocator_free(intake->cutter.config.allocator, intake, sizeof *intake);
 }
 
 char *intake_space(struct intake *intake, size_t *room) {
@@ -237,11 +237,11 @@ void intake_flush(struct intake *intake) {
     cutter_flush(&intake->cutter);
 }
 
-bool intake_take(struct intake *intake, struct parcel *parcel) {
+bool intake_take(struct intake *intake, struct item_list *list) {
     struct cutter *cutter = &intake->cutter;
     if (!cutter->ready.first || !(cutter->config.streaming || intake->ended))
         return false;
-    parcel_move(parcel, &cutter->ready);
+    item_list_move(list, &cutter->ready);
     return true;
 }
 

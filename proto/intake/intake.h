@@ -1,8 +1,8 @@
-/* Turns the payload of a push or stream into parcels, wherever reads happen to cut it. */
+/* Turns the payload of a push or stream into item lists, wherever reads happen to cut it. */
 #ifndef PROTO_INTAKE_INTAKE_H
 #define PROTO_INTAKE_INTAKE_H
 
-#include "proto/intake/parcel.h"
+#include "proto/intake/item_list.h"
 
 enum payload_format {
     PAYLOAD_LINES,
@@ -27,8 +27,8 @@ struct intake_config {
 
 struct intake;
 
-/* Borrows `fault`, which every later failure sets. Returns NULL on failure. */
-struct intake *intake_open(const struct intake_config *config, struct fault *fault);
+/* Borrows `error`, which every later failure sets. Returns NULL on failure. */
+struct intake *intake_open(const struct intake_config *config, struct error *error);
 void intake_close(struct intake *intake);
 
 /*
@@ -39,7 +39,7 @@ char *intake_space(struct intake *intake, size_t *room);
 
 /*
  * Returns how many bytes it took. It takes fewer, perhaps none, when decoding has produced enough
- * for one go: call again with the rest. After a fault it takes all and ignores them.
+ * for one go: call again with the rest. After an error it takes all and ignores them.
  */
 size_t intake_write(struct intake *intake, struct span bytes);
 
@@ -51,10 +51,10 @@ bool intake_holds_items(const struct intake *intake);
 void intake_flush(struct intake *intake);
 
 /*
- * Moves what is ready into *parcel, and returns false if that is nothing. A push is ready once it
- * has ended. In a stream, what came before a fault can still be flushed and taken.
+ * Moves what is ready into *item list, and returns false if that is nothing. A push is ready once
+ * it has ended. In a stream, what came before an error can still be flushed and taken.
  */
-bool intake_take(struct intake *intake, struct parcel *parcel);
+bool intake_take(struct intake *intake, struct item_list *list);
 
 /* Streams: the lines that were skipped for being over max_item. */
 uint64_t intake_too_long(const struct intake *intake);

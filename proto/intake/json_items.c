@@ -22,10 +22,10 @@ struct value_run {
 };
 
 struct collector {
-    struct parcel *parcel;
+    struct item_list *list;
     const riffle_allocator *allocator;
     uint64_t max_item;
-    enum fault_code refusal; /* reported only once the JSON has proved valid */
+    enum error_code refusal; /* reported only once the JSON has proved valid */
     uint64_t refused_index;
     size_t refused_length;
     size_t count;
@@ -42,7 +42,7 @@ static riffle_item locate_value(const struct run *run, uint64_t index) {
 }
 
 static void release_values(struct run *run) {
-    allocator_give(CONTAINER_OF(run, struct value_run, run)->allocator, run, run->memory);
+    allocator_free(CONTAINER_OF(run, struct value_run, run)->allocator, run, run->memory);
 }
 
 /* If the same short separator is between all values, one copy can take them along with it. */
@@ -76,9 +76,9 @@ static void store_batch(struct collector *collector) {
     uint32_t gap = even_gap(collector->values, count);
     size_t size =
         sizeof(struct value_run) + (count + 1) * sizeof(uint32_t) + collector->bytes + count * gap;
-    struct value_run *batch = allocator_take(collector->allocator, size);
+    struct value_run *batch = allocator_alloc(collector->allocator, size);
     if (!batch) {
-        collector->refusal = FAULT_NO_MEMORY;
+        collector->refusal = ERROR_NO_MEMORY;
         return;
     }
     batch->run = (struct run){
@@ -86,17 +86,17 @@ static void store_batch(struct collector *collector) {
     batch->allocator = collector->allocator;
     batch->gap = gap;
     copy_values(batch, collector->values, count);
-    parcel_add_run(collector->parcel, &batch->run);
-    collector->parcel->bytes += collector->bytes;
+    item_list_add_run(collector->list, &batch->run);
+    collector->list->bytes += collector->bytes;
     collector->count = collector->bytes = 0;
 }
 
 static inline void collect(struct collector *collector, struct span value) {
-    if (collector->refusal != FAULT_NONE)
+    if (collector->refusal != ERROR_NONE)
         return;
     if (value.length > collector->max_item) {
-        collector->refusal = FAULT_TOO_LARGE;
-        collector->refused_index = collector->parcel->count + collector->count;
+        collector->refusal = ERROR_TOO_LARGE;
+        collector->refused_index = collector->list->count + collector->count;
         collector->refused_length = value.length;
         return;
     }
@@ -113,32 +113,32 @@ static void collect_elements(struct collector *collector, struct json_cursor *cu
             collect(collector, value);
 }
 
-/* Leaves the parcel empty unless it succeeds. */
-static bool finish(struct collector *collector, bool valid, struct fault *fault) {
-    if (valid && collector->refusal == FAULT_NONE && collector->count > 0)
+/* Leaves the item list empty unless it succeeds. */
+static bool finish(struct collector *collector, bool valid, struct error *error) {
+    if (valid && collector->refusal == ERROR_NONE && collector->count > 0)
         store_batch(collector);
-    if (valid && collector->refusal == FAULT_NONE)
+    if (valid && collector->refusal == ERROR_NONE)
         return true;
-    parcel_free(collector->parcel);
+    item_list_free(collector->list);
     if (!valid)
         return false;
-    if (collector->refusal == FAULT_NO_MEMORY)
-        return fault_no_memory(fault);
-    return fault_set(fault, FAULT_TOO_LARGE,
+    if (collector->refusal == ERROR_NO_MEMORY)
+        return error_no_memory(error);
+    return error_set(error, ERROR_TOO_LARGE,
                      "the item at index %" PRIu64 " has %zu bytes, which is over max_item (%" PRIu64
                      " bytes); shorten it or raise max_item",
                      collector->refused_index, collector->refused_length, collector->max_item);
 }
 
-bool parcel_read_items(struct parcel *parcel, struct json_cursor *cursor, uint64_t max_item,
-                       const riffle_allocator *allocator, struct fault *fault) {
+bool item_list_read_items(struct item_list *list, struct json_cursor *cursor, uint64_t max_item,
+                          const riffle_allocator *allocator, struct error *error) {
     struct span values[BATCH_VALUES];
-    struct collector collector = {.parcel = parcel,
+    struct collector collector = {.list = list,
                                   .allocator = allocator,
                                   .max_item = min_u64(max_item, BLOCK_MAX_ITEM),
                                   .values = values};
     collect_elements(&collector, cursor);
-    return finish(&collector, !cursor->error, fault);
+    return finish(&collector, !cursor->error, error);
 }
 
 /* Whether the value that was just read is followed by another on a later line. */
@@ -148,13 +148,13 @@ static bool continues_as_json_lines(struct json_cursor cursor) {
     return json_value(&cursor, &next) && memchr(value_end, '\n', (size_t)(next.data - value_end));
 }
 
-static bool close_body(struct json_cursor *cursor, struct fault *fault) {
+static bool close_body(struct json_cursor *cursor, struct error *error) {
     struct json_cursor after_value = *cursor;
     if (json_close(cursor))
         return true;
     if (!continues_as_json_lines(after_value))
-        return json_explain(cursor, fault);
-    return fault_set(fault, FAULT_BAD_REQUEST,
+        return json_explain(cursor, error);
+    return error_set(error, ERROR_BAD_REQUEST,
                      "the body is JSON Lines, one value a line, but was sent as application/json, "
                      "which is a single value; send it with Content-Type: application/x-ndjson, or "
                      "with format=jsonl");
@@ -167,19 +167,17 @@ static bool is_blank(struct span text) {
     return true;
 }
 
-bool json_items_split(struct parcel *parcel, const struct block *body, struct fault *fault) {
+bool json_items_split(struct item_list *list, const struct block *body, struct error *error) {
     if (is_blank(block_span(body)))
         return true;
     struct span values[BATCH_VALUES];
-    struct collector collector = {.parcel = parcel,
-                                  .allocator = body->allocator,
-                                  .max_item = body->max_item,
-                                  .values = values};
+    struct collector collector = {
+        .list = list, .allocator = body->allocator, .max_item = body->max_item, .values = values};
     struct json_cursor cursor = json_open(block_span(body), body->max_depth);
     struct span value;
     if (json_peek(&cursor) == JSON_ARRAY)
         collect_elements(&collector, &cursor);
     else if (json_value(&cursor, &value))
         collect(&collector, value);
-    return finish(&collector, close_body(&cursor, fault), fault);
+    return finish(&collector, close_body(&cursor, error), error);
 }

@@ -17,7 +17,7 @@ enum {
 
 struct transcoder {
     iconv_t converter;
-    struct outlet outlet;
+    struct sink sink;
     uint64_t offset; /* of the first byte that is not converted yet */
     bool at_start;
     size_t held; /* the bytes of an unfinished character, at the start of `slice` */
@@ -51,34 +51,34 @@ static bool is_plain_name(const char *charset) {
     return length < NAME_SIZE && charset[length] == '\0';
 }
 
-static bool open_converter(iconv_t *converter, const char *charset, struct fault *fault) {
+static bool open_converter(iconv_t *converter, const char *charset, struct error *error) {
     if (is_plain_name(charset)) {
         *converter = iconv_open("UTF-8", charset);
         if ((intptr_t)*converter != -1)
             return true;
         if (errno != EINVAL)
-            return fault_set(fault, FAULT_UNAVAILABLE,
+            return error_set(error, ERROR_UNAVAILABLE,
                              "charset %s cannot be loaded, for lack of memory or descriptors; try "
                              "again, or send UTF-8",
                              charset);
     }
     char excerpt[HINTS_EXCERPT_SIZE];
     hints_excerpt(span_of(charset), excerpt);
-    return fault_set(fault, FAULT_BAD_REQUEST,
+    return error_set(error, ERROR_BAD_REQUEST,
                      "unknown charset \"%s\"; use a name that iconv -l lists, such as "
                      "windows-1252 or utf-16le, with no suffix",
                      excerpt);
 }
 
-struct transcoder *transcoder_open(const char *charset, size_t offset, struct outlet outlet) {
-    struct transcoder *transcoder = allocator_take(outlet.allocator, sizeof *transcoder);
+struct transcoder *transcoder_open(const char *charset, size_t offset, struct sink sink) {
+    struct transcoder *transcoder = allocator_alloc(sink.allocator, sizeof *transcoder);
     if (!transcoder) {
-        fault_no_memory(outlet.fault);
+        error_no_memory(sink.error);
         return NULL;
     }
-    *transcoder = (struct transcoder){.outlet = outlet, .offset = offset, .at_start = offset == 0};
-    if (!open_converter(&transcoder->converter, charset, outlet.fault)) {
-        allocator_give(outlet.allocator, transcoder, sizeof *transcoder);
+    *transcoder = (struct transcoder){.sink = sink, .offset = offset, .at_start = offset == 0};
+    if (!open_converter(&transcoder->converter, charset, sink.error)) {
+        allocator_free(sink.allocator, transcoder, sizeof *transcoder);
         return NULL;
     }
     memcpy(transcoder->name, charset, strlen(charset) + 1);
@@ -89,7 +89,7 @@ void transcoder_close(struct transcoder *transcoder) {
     if (!transcoder)
         return;
     iconv_close(transcoder->converter);
-    allocator_give(transcoder->outlet.allocator, transcoder, sizeof *transcoder);
+    allocator_free(transcoder->sink.allocator, transcoder, sizeof *transcoder);
 }
 
 /* Charsets such as GB18030 have a byte-order mark of their own, which shows only once converted. */
@@ -100,11 +100,11 @@ static bool emit(struct transcoder *transcoder, struct span text) {
     if (transcoder->at_start && span_starts_with(text, mark))
         text = span_after(text, strlen(mark));
     transcoder->at_start = false;
-    return transcoder->outlet.write(transcoder->outlet.context, text);
+    return transcoder->sink.write(transcoder->sink.context, text);
 }
 
 static bool refuse(const struct transcoder *transcoder, const char *problem) {
-    return fault_set(transcoder->outlet.fault, FAULT_BAD_REQUEST,
+    return error_set(transcoder->sink.error, ERROR_BAD_REQUEST,
                      "the text is not valid %s: it has %s after %" PRIu64
                      " bytes; check the charset, and that all was sent",
                      transcoder->name, problem, transcoder->offset);
@@ -114,17 +114,17 @@ static bool refuse(const struct transcoder *transcoder, const char *problem) {
 static bool convert_slice(struct transcoder *transcoder, size_t length) {
     char *input = transcoder->slice;
     size_t left = length;
-    int error = E2BIG;
-    while (error == E2BIG) {
+    int errnum = E2BIG;
+    while (errnum == E2BIG) {
         char piece[PIECE_SIZE];
         char *end = piece;
         size_t room = sizeof piece;
-        error = iconv(transcoder->converter, &input, &left, &end, &room) == SIZE_MAX ? errno : 0;
+        errnum = iconv(transcoder->converter, &input, &left, &end, &room) == SIZE_MAX ? errno : 0;
         if (!emit(transcoder, (struct span){piece, sizeof piece - room}))
             return false;
     }
     transcoder->offset += length - left;
-    if (error == EILSEQ || left > MAX_SEQUENCE)
+    if (errnum == EILSEQ || left > MAX_SEQUENCE)
         return refuse(transcoder, "an invalid sequence");
     memmove(transcoder->slice, input, left);
     transcoder->held = left;
@@ -133,7 +133,7 @@ static bool convert_slice(struct transcoder *transcoder, size_t length) {
 
 bool transcoder_write(struct transcoder *transcoder, struct span bytes) {
     if (bytes.length > 0 && transcoder->at_start && needs_byte_order_mark(transcoder->name))
-        return fault_set(transcoder->outlet.fault, FAULT_BAD_REQUEST,
+        return error_set(transcoder->sink.error, ERROR_BAD_REQUEST,
                          "the text has no byte-order mark, and charset %s does not give the byte "
                          "order; add le or be to it, as in utf-16le",
                          transcoder->name);

@@ -332,17 +332,17 @@ static const char *likely_cause(const struct json_cursor *cursor) {
     return "";
 }
 
-bool json_explain(const struct json_cursor *cursor, struct fault *fault) {
+bool json_explain(const struct json_cursor *cursor, struct error *error) {
     size_t byte = (size_t)(cursor->at - cursor->start) + 1;
     if (cursor->error == TOO_DEEP)
-        return fault_set(fault, FAULT_TOO_LARGE,
+        return error_set(error, ERROR_TOO_LARGE,
                          "the JSON nests deeper than max_depth (%u) at byte %zu; flatten it, or "
                          "raise max_depth",
                          cursor->max_depth, byte);
-    const char *error = cursor->error ? cursor->error : "unexpected value";
+    const char *cause = cursor->error ? cursor->error : "unexpected value";
     if (cursor->at == cursor->end)
-        return fault_set(fault, FAULT_BAD_REQUEST, "the JSON ends too soon: %s", error);
-    return fault_set(fault, FAULT_BAD_REQUEST, "invalid JSON at byte %zu: %s%s", byte, error,
+        return error_set(error, ERROR_BAD_REQUEST, "the JSON ends too soon: %s", cause);
+    return error_set(error, ERROR_BAD_REQUEST, "invalid JSON at byte %zu: %s%s", byte, cause,
                      likely_cause(cursor));
 }
 

@@ -7,7 +7,7 @@
 #define PROTO_JSON_SCAN_H
 
 #include "proto/buffer.h"
-#include "proto/fault.h"
+#include "proto/error.h"
 
 enum json_type {
     JSON_NONE,
@@ -55,7 +55,7 @@ bool json_next_member(struct json_cursor *cursor, struct span *quoted_name);
 bool json_close(struct json_cursor *cursor);
 
 /* Says what the error is and where. Too much nesting is too_large, and names max_depth. */
-bool json_explain(const struct json_cursor *cursor, struct fault *fault);
+bool json_explain(const struct json_cursor *cursor, struct error *error);
 
 /* Whether `text` is one value, nested no deeper than JSON_DEPTH_CEILING. */
 bool json_is_valid(struct span text);

@@ -34,7 +34,7 @@ static const struct {
 };
 
 static const char *status_line(const struct request *request, const struct reply *reply) {
-    int status = fault_http_status(request->fault.code);
+    int status = error_http_status(request->error.code);
     if (request->http.status != 0)
         status = request->http.status;
     else if (reply->created && !request_refused(request))

@@ -25,8 +25,8 @@ void reply_begin(struct reply *reply, const struct request *request) {
         buffer_add_span(&reply->body, buffer_span(&request->id));
     }
     if (refused) {
-        reply_add_text(reply, "error", fault_name(request->fault.code));
-        reply_add_text(reply, "message", request->fault.message);
+        reply_add_text(reply, "error", error_name(request->error.code));
+        reply_add_text(reply, "message", request->error.message);
     }
 }
 
@@ -86,9 +86,9 @@ void reply_enclose(struct reply *reply, size_t start, const char *brackets) {
     buffer_add(&reply->body, &brackets[1], 1);
 }
 
-bool reply_check_length(uint64_t length, uint64_t max_reply, struct fault *fault) {
+bool reply_check_length(uint64_t length, uint64_t max_reply, struct error *error) {
     return length <= max_reply ||
-           fault_set(fault, FAULT_TOO_LARGE,
+           error_set(error, ERROR_TOO_LARGE,
                      "the answer would be over max_reply (%" PRIu64 " bytes); ask for less",
                      max_reply);
 }

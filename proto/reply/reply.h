@@ -21,7 +21,7 @@ struct reply {
     bool created;
 };
 
-/* Starts the object afresh, with `ok`, the request's `id`, and its fault if it has one. */
+/* Starts the object afresh, with `ok`, the request's `id`, and its error if it has one. */
 void reply_begin(struct reply *reply, const struct request *request);
 void reply_end(struct reply *reply);
 
@@ -40,8 +40,8 @@ static ALWAYS_INLINE void reply_add_name(struct reply *reply, const char *name) 
 size_t reply_open(struct reply *reply, const char *name);
 void reply_enclose(struct reply *reply, size_t start, const char *brackets);
 
-/* Sets the fault if `length` is over max_reply. */
-bool reply_check_length(uint64_t length, uint64_t max_reply, struct fault *fault);
+/* Sets the error if `length` is over max_reply. */
+bool reply_check_length(uint64_t length, uint64_t max_reply, struct error *error);
 
 static ALWAYS_INLINE void reply_add_count(struct reply *reply, const char *name, uint64_t count) {
     reply_add_name(reply, name);

@@ -49,7 +49,7 @@ static bool is_of_type(struct field_value value, enum json_type type) {
 static bool refuse(struct request *request, const struct field_info *field, const char *expected,
                    struct field_value value) {
     const char *quote = is_of_type(value, JSON_STRING) ? "\"" : "";
-    return fault_set(&request->fault, FAULT_BAD_REQUEST, "\"%s\" must be %s, not %s%.*s%s",
+    return error_set(&request->error, ERROR_BAD_REQUEST, "\"%s\" must be %s, not %s%.*s%s",
                      field->name, expected, quote, SPAN_ARGS(field_excerpt(value.text)), quote);
 }
 
@@ -103,7 +103,7 @@ bool field_copy_text(struct request *request, struct buffer *target, struct span
     *target = (struct buffer){request->allocator, target->data, 0, target->capacity, false};
     char *copy = buffer_reserve(target, text.length + 1);
     if (!copy)
-        return fault_no_memory(&request->fault);
+        return error_no_memory(&request->error);
     memcpy(copy, text.data, text.length);
     copy[text.length] = '\0';
     target->length = text.length;
@@ -114,7 +114,7 @@ bool field_copy_text(struct request *request, struct buffer *target, struct span
 static bool read_text(struct request *request, const struct field_info *field,
                       struct field_value value) {
     if (!is_of_type(value, JSON_STRING) || value.text.length > TEXT_MAX_LENGTH)
-        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return error_set(&request->error, ERROR_BAD_REQUEST,
                          "\"%s\" must be a string of at most %d bytes", field->name,
                          TEXT_MAX_LENGTH);
     return field_copy_text(request, member(request, field), value.text);
@@ -136,7 +136,7 @@ static bool read_selector(struct request *request, const struct field_info *fiel
                       value);
     if (memchr(value.text.data, '\0', value.text.length))
         return refuse(request, field, "free of NULs", value);
-    return selector_parse(&selector, value.text, field->name, &request->fault) &&
+    return selector_parse(&selector, value.text, field->name, &request->error) &&
            field_copy_text(request, member(request, field), value.text);
 }
 
@@ -199,7 +199,7 @@ static bool read_id(struct request *request, const struct field_info *field,
     if (!request->id.failed)
         return true;
     buffer_free(&request->id);
-    return fault_no_memory(&request->fault);
+    return error_no_memory(&request->error);
 }
 
 /* An array is read as it is scanned, so only other values get here. */
@@ -259,11 +259,11 @@ static enum field field_named(struct span name) {
 bool field_claim(struct request *request, struct span name, enum field *field) {
     *field = field_named(name);
     if (*field == FIELD_COUNT)
-        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return error_set(&request->error, ERROR_BAD_REQUEST,
                          "unknown field \"%.*s\"; the help op lists each op's fields",
                          SPAN_ARGS(field_excerpt(name)));
     if (request_has(request, *field))
-        return fault_set(&request->fault, FAULT_BAD_REQUEST, "the field \"%s\" is given twice",
+        return error_set(&request->error, ERROR_BAD_REQUEST, "the field \"%s\" is given twice",
                          FIELDS[*field].name);
     request->given |= FIELD_BIT(*field);
     return true;

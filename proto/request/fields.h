@@ -11,7 +11,7 @@ struct field_value {
 
 const char *field_name(enum field field);
 
-/* Finds a field by name and marks it as given. It is a fault if it is unknown or repeated. */
+/* Finds a field by name and marks it as given. It is an error if it is unknown or repeated. */
 bool field_claim(struct request *request, struct span name, enum field *field);
 
 bool field_set(struct request *request, enum field field, struct field_value value);

@@ -71,12 +71,12 @@ static bool check_fields(struct request *request) {
     const struct op_info *op = &OPS[request->op];
     uint64_t stray = request->given & ~(op->required | op->optional | F(OP) | F(ID));
     if (stray)
-        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return error_set(&request->error, ERROR_BAD_REQUEST,
                          "%s has no field \"%s\"; the help op lists each op's fields", op->name,
                          first_field_name(stray));
     uint64_t missing = op->required & ~request->given;
     if (missing)
-        return fault_set(&request->fault, FAULT_BAD_REQUEST, "%s needs \"%s\", as in %s", op->name,
+        return error_set(&request->error, ERROR_BAD_REQUEST, "%s needs \"%s\", as in %s", op->name,
                          first_field_name(missing), op->example);
     return true;
 }
@@ -84,11 +84,11 @@ static bool check_fields(struct request *request) {
 static bool check_pairs(struct request *request) {
     for (size_t i = 0; i < COUNT_OF(COMPANIONS); i++)
         if (request_has(request, COMPANIONS[i].field) && !request_has(request, COMPANIONS[i].needs))
-            return fault_set(&request->fault, FAULT_BAD_REQUEST, "\"%s\" needs \"%s\" too",
+            return error_set(&request->error, ERROR_BAD_REQUEST, "\"%s\" needs \"%s\" too",
                              field_name(COMPANIONS[i].field), field_name(COMPANIONS[i].needs));
     for (size_t i = 0; i < COUNT_OF(CONFLICTS); i++)
         if (request_has(request, CONFLICTS[i].one) && request_has(request, CONFLICTS[i].other))
-            return fault_set(&request->fault, FAULT_BAD_REQUEST,
+            return error_set(&request->error, ERROR_BAD_REQUEST,
                              "\"%s\" and \"%s\" do not go together; leave one out",
                              field_name(CONFLICTS[i].one), field_name(CONFLICTS[i].other));
     return true;
@@ -106,7 +106,7 @@ static bool check_payload(struct request *request) {
     else if (request->op == OP_STREAM && request->format == PAYLOAD_JSON)
         problem = "one JSON document cannot be streamed; push it, or send JSON Lines with format "
                   "\"jsonl\" (application/x-ndjson)";
-    return !problem || fault_set(&request->fault, FAULT_BAD_REQUEST, "%s", problem);
+    return !problem || error_set(&request->error, ERROR_BAD_REQUEST, "%s", problem);
 }
 
 static bool check_question(struct request *request) {
@@ -119,14 +119,14 @@ static bool check_question(struct request *request) {
         problem = "\"per_key\" answers in groups, which bare lines cannot show; use output=json";
     else if (request->op == OP_SAMPLE && (request->given & (F(FIELD) | F(MATCH))) == F(FIELD))
         problem = "in a sample, \"field\" says where \"match\" looks, so it needs \"match\" too";
-    return !problem || fault_set(&request->fault, FAULT_BAD_REQUEST, "%s", problem);
+    return !problem || error_set(&request->error, ERROR_BAD_REQUEST, "%s", problem);
 }
 
 bool request_check(struct request *request) {
     if (request_refused(request))
         return false;
     if (!request_has(request, FIELD_OP))
-        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return error_set(&request->error, ERROR_BAD_REQUEST,
                          "a request needs \"op\"; {\"op\":\"help\"} lists the ops");
     return check_fields(request) && check_pairs(request) && check_payload(request) &&
            check_question(request);

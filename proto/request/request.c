@@ -5,7 +5,7 @@
 #include <inttypes.h>
 
 void request_init(struct request *request, const riffle_allocator *allocator) {
-    clear_quickly(request, offsetof(struct request, fault.message) + 1);
+    clear_quickly(request, offsetof(struct request, error.message) + 1);
     request->allocator = allocator;
 }
 
@@ -22,7 +22,7 @@ static void free_text(struct request *request) {
 void request_free(struct request *request) {
     if (request->holds_text)
         free_text(request);
-    parcel_free(&request->parcel);
+    item_list_free(&request->items);
 }
 
 bool name_is_valid(struct span name) {
@@ -50,14 +50,14 @@ bool request_set_text(struct request *request, struct span name, struct span val
 
 static bool read_items(struct request *request, struct json_cursor *cursor,
                        const struct request_limits *limits) {
-    if (!parcel_read_items(&request->parcel, cursor, limits->max_item, request->allocator,
-                           &request->fault))
+    if (!item_list_read_items(&request->items, cursor, limits->max_item, request->allocator,
+                              &request->error))
         return false;
-    return request->parcel.bytes <= limits->max_batch ||
-           fault_set(&request->fault, FAULT_TOO_LARGE,
+    return request->items.bytes <= limits->max_batch ||
+           error_set(&request->error, ERROR_TOO_LARGE,
                      "the items have %" PRIu64 " bytes, which is over max_batch (%" PRIu64
                      "); split the push",
-                     request->parcel.bytes, limits->max_batch);
+                     request->items.bytes, limits->max_batch);
 }
 
 static bool read_value(struct request *request, enum field field, struct json_cursor *cursor,
@@ -87,8 +87,8 @@ static void read_member(struct request *request, struct span quoted_name,
     bool in_doubt =
         (field == FIELD_BYTES && !valid) || (field == FIELD_OP && span_is(ignored, "\"stream\""));
     if (scratch.failed) {
-        request->fault.code = FAULT_NONE;
-        fault_no_memory(&request->fault);
+        request->error.code = ERROR_NONE;
+        error_no_memory(&request->error);
     }
     request->closes |= in_doubt || scratch.failed;
     if (scratch.data)
@@ -99,7 +99,7 @@ bool request_read_json(struct request *request, struct span text,
                        const struct request_limits *limits) {
     struct json_cursor cursor = json_open(text, (unsigned)limits->max_depth);
     if (json_peek(&cursor) != JSON_OBJECT)
-        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return error_set(&request->error, ERROR_BAD_REQUEST,
                          "expected a JSON object of fields, not \"%.*s\"",
                          SPAN_ARGS(field_excerpt(text)));
     struct span name;
@@ -107,8 +107,8 @@ bool request_read_json(struct request *request, struct span text,
         read_member(request, name, &cursor, limits);
     if (json_close(&cursor))
         return true;
-    /* Broken syntax is the likely cause of any fault before it. */
-    request->fault.code = FAULT_NONE;
-    json_explain(&cursor, &request->fault);
+    /* Broken syntax is the likely cause of any error before it. */
+    request->error.code = ERROR_NONE;
+    json_explain(&cursor, &request->error);
     return false;
 }

@@ -100,7 +100,7 @@ struct request_http {
     bool expects_continue;
     bool gzip;
     bool cross_site;   /* a browser says that another site caused the request */
-    int status;        /* in place of the fault's usual status, or 0 */
+    int status;        /* in place of the error's usual status, or 0 */
     const char *allow; /* with status 405 */
     struct buffer host;
     struct buffer origin;
@@ -153,11 +153,11 @@ struct request {
     uint64_t seq;
     bool durable;
 
-    struct parcel parcel;
+    struct item_list items;
     uint64_t too_long;
     const char *warning;
 
-    struct fault fault; /* last, so that request_init() need not clear its message */
+    struct error error; /* last, so that request_init() need not clear its message */
 };
 
 void request_init(struct request *request, const riffle_allocator *allocator);
@@ -168,7 +168,7 @@ static inline bool request_has(const struct request *request, enum field field) 
 }
 
 static inline bool request_refused(const struct request *request) {
-    return request->fault.code != FAULT_NONE;
+    return request->error.code != ERROR_NONE;
 }
 
 /* Sets a field from text that has no type of its own, as in a query string or a config file. */

@@ -10,7 +10,7 @@ enum frame {
     FRAME_HEAD,    /* the request is filled in; if it has a payload, that comes next */
     FRAME_PAYLOAD, /* *payload_length bytes at the front of the input, for the caller to consume */
     FRAME_END,     /* of the payload */
-    FRAME_LOST,    /* the request's fault says why; nothing more can be read */
+    FRAME_LOST,    /* the request's error says why; nothing more can be read */
 };
 
 #endif

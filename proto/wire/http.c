@@ -92,7 +92,7 @@ static int on_end(llhttp_t *parser) {
 }
 
 struct http *http_open(const struct request_limits *limits, const riffle_allocator *allocator) {
-    struct http *framer = allocator_take(allocator, sizeof *framer);
+    struct http *framer = allocator_alloc(allocator, sizeof *framer);
     if (!framer)
         return NULL;
     *framer = (struct http){
@@ -117,17 +117,17 @@ struct http *http_open(const struct request_limits *limits, const riffle_allocat
 void http_close(struct http *framer) {
     const riffle_allocator *allocator = framer->text.allocator;
     buffer_free(&framer->text);
-    allocator_give(allocator, framer, sizeof *framer);
+    allocator_free(allocator, framer, sizeof *framer);
 }
 
 static bool execute(struct http *framer, struct span bytes) {
-    llhttp_errno_t error = llhttp_execute(&framer->parser, bytes.data, bytes.length);
-    struct fault *fault = &framer->request->fault;
-    if (error == HPE_OK)
+    llhttp_errno_t status = llhttp_execute(&framer->parser, bytes.data, bytes.length);
+    struct error *error = &framer->request->error;
+    if (status == HPE_OK)
         return true;
     if (framer->text.failed)
-        return fault_no_memory(fault);
-    return fault_set(fault, FAULT_BAD_REQUEST, "this is not valid HTTP/1.1: %s",
+        return error_no_memory(error);
+    return error_set(error, ERROR_BAD_REQUEST, "this is not valid HTTP/1.1: %s",
                      llhttp_get_error_reason(&framer->parser));
 }
 
@@ -136,7 +136,7 @@ static bool read_line(struct http *framer, struct span *input) {
     uint64_t allowed = framer->limits->max_headers;
     if (framer->framing_bytes >= allowed) {
         request->http.status = request_refused(request) ? request->http.status : 431;
-        return fault_set(&request->fault, FAULT_TOO_LARGE,
+        return error_set(&request->error, ERROR_TOO_LARGE,
                          "the URL and headers are longer than max_headers (%" PRIu64 " bytes)",
                          allowed);
     }
@@ -146,7 +146,7 @@ static bool read_line(struct http *framer, struct span *input) {
         line.length = (size_t)(newline - line.data) + 1;
     framer->framing_bytes += line.length;
     if (framer->line_start && (line.data[0] == ' ' || line.data[0] == '\t'))
-        return fault_set(&request->fault, FAULT_BAD_REQUEST,
+        return error_set(&request->error, ERROR_BAD_REQUEST,
                          "a header is folded over several lines; put it on one");
     framer->line_start = newline != NULL;
     *input = span_after(*input, line.length);

@@ -34,7 +34,7 @@ static void apply_media_type(struct request *request, struct span type) {
     else if (is_word(type, "application/x-ndjson") || is_word(type, "application/jsonl"))
         request->format = PAYLOAD_JSONL;
     else if (is_word(type, "multipart/form-data"))
-        fault_set(&request->fault, FAULT_BAD_REQUEST,
+        error_set(&request->error, ERROR_BAD_REQUEST,
                   "a form upload would add its boundary lines as items; send the file itself, as "
                   "with curl --data-binary @FILE");
 }
@@ -57,7 +57,7 @@ static void apply_content_type(struct request *request, struct span value) {
 static void refuse_coding(struct request *request, const char *header, struct span value) {
     if (!request_refused(request))
         request->http.status = 415;
-    fault_set(&request->fault, FAULT_BAD_REQUEST,
+    error_set(&request->error, ERROR_BAD_REQUEST,
               "%s \"%.*s\" is not supported; send the data plain, or with Content-Encoding: gzip",
               header, SPAN_ARGS(field_excerpt(value)));
 }
@@ -92,7 +92,7 @@ static void apply_authorization(struct request *request, struct span value) {
 
 static void copy_once(struct request *request, struct buffer *target, struct span value) {
     if (target->data)
-        fault_set(&request->fault, FAULT_BAD_REQUEST, "the Host or Origin header is given twice");
+        error_set(&request->error, ERROR_BAD_REQUEST, "the Host or Origin header is given twice");
     field_copy_text(request, target, value);
 }
 

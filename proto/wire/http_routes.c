@@ -61,7 +61,7 @@ static int hex_value(char digit) {
     return digit <= '9' ? digit - '0' : (digit | ' ') - 'a' + 10;
 }
 
-static struct span decode(struct piece piece, struct fault *fault) {
+static struct span decode(struct piece piece, struct error *error) {
     size_t length = 0;
     for (size_t i = 0; i < piece.length; i++) {
         char c = piece.data[i];
@@ -72,7 +72,7 @@ static struct span decode(struct piece piece, struct fault *fault) {
             c = (char)(hex_value(piece.data[i + 1]) * 16 + hex_value(piece.data[i + 2]));
             i += 2;
         } else if (c == '%') {
-            fault_set(fault, FAULT_BAD_REQUEST,
+            error_set(error, ERROR_BAD_REQUEST,
                       "a %% in the URL is not followed by two hex digits; write it as %%25");
         }
         piece.data[length++] = c;
@@ -85,12 +85,12 @@ static void read_query(struct request *request, struct piece query) {
         struct piece value = cut(&query, '&');
         if (value.length == 0)
             continue;
-        struct span name = decode(cut(&value, '='), &request->fault);
+        struct span name = decode(cut(&value, '='), &request->error);
         if (span_is(name, "op") || span_is(name, "bytes"))
-            fault_set(&request->fault, FAULT_BAD_REQUEST,
+            error_set(&request->error, ERROR_BAD_REQUEST,
                       "\"%.*s\" is not a field over HTTP, where the request itself says it",
                       SPAN_ARGS(name));
-        request_set_text(request, name, decode(value, &request->fault));
+        request_set_text(request, name, decode(value, &request->error));
     }
 }
 
@@ -130,7 +130,7 @@ static bool choose_op(struct request *request, const struct route *route, const 
     }
     request->http.status = 405;
     request->http.allow = route->allow;
-    return fault_set(&request->fault, FAULT_BAD_REQUEST, "this path takes %s, not %s", route->allow,
+    return error_set(&request->error, ERROR_BAD_REQUEST, "this path takes %s, not %s", route->allow,
                      method);
 }
 
@@ -153,7 +153,7 @@ void http_route(struct request *request, const char *method, char *url, size_t l
     struct piece name = {url, 0};
     const struct route *route = find_route(path, &name);
     if (!route) {
-        fault_set(&request->fault, FAULT_NOT_FOUND,
+        error_set(&request->error, ERROR_NOT_FOUND,
                   "there is no path %.*s; try /v1/samplers, /v1/samplers/NAME/push or "
                   "/v1/samplers/NAME/sample",
                   SPAN_ARGS(field_excerpt(span_of_piece(path))));
@@ -167,6 +167,6 @@ void http_route(struct request *request, const char *method, char *url, size_t l
         return;
     }
     if (route->folder)
-        request_set_text(request, span_of("name"), decode(name, &request->fault));
+        request_set_text(request, span_of("name"), decode(name, &request->error));
     read_query(request, query);
 }

@@ -3,7 +3,7 @@
 
 #include "proto/request/request.h"
 
-/* Sets the op and fields, or the fault, from a request line. It decodes `url` in place. */
+/* Sets the op and fields, or the error, from a request line. It decodes `url` in place. */
 void http_route(struct request *request, const char *method, char *url, size_t length);
 
 #endif

@@ -41,7 +41,7 @@ static bool mentions(struct span line, const char *word) {
 
 static void parse(const struct json_lines *framer, struct span line, struct request *request) {
     if (line.data[0] != '{')
-        fault_set(&request->fault, FAULT_BAD_REQUEST,
+        error_set(&request->error, ERROR_BAD_REQUEST,
                   "send one JSON object a line; try {\"op\":\"help\"}");
     bool is_object = request_read_json(request, line, framer->limits);
     request->has_payload = request->op == OP_STREAM || request_has(request, FIELD_BYTES);
@@ -91,7 +91,7 @@ static enum frame read_line(struct json_lines *framer, struct span *input,
     const char *newline = memchr(input->data, '\n', input->length);
     struct span line = {input->data, newline ? (size_t)(newline - input->data) : input->length};
     if (framer->line.length + line.length > framer->limits->max_request) {
-        fault_set(&request->fault, FAULT_TOO_LARGE,
+        error_set(&request->error, ERROR_TOO_LARGE,
                   "the request line is longer than max_request (%" PRIu64
                   " bytes); send smaller pushes, or send the data after \"bytes\"",
                   framer->limits->max_request);
@@ -105,7 +105,7 @@ static enum frame read_line(struct json_lines *framer, struct span *input,
         line = buffer_span(&framer->line);
     }
     if (framer->line.failed) {
-        fault_no_memory(&request->fault);
+        error_no_memory(&request->error);
         return FRAME_LOST;
     }
     return newline ? take_line(framer, line, request) : FRAME_MORE;
@@ -139,7 +139,7 @@ enum frame json_lines_end(struct json_lines *framer, struct request *request) {
         framer->payload_left = 0;
         return FRAME_END;
     }
-    fault_set(&request->fault, FAULT_BAD_REQUEST,
+    error_set(&request->error, ERROR_BAD_REQUEST,
               "the input ended %" PRIu64 " short of the %" PRIu64
               " \"bytes\" announced, so nothing was added",
               framer->payload_left, request->bytes);

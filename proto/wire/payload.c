@@ -7,7 +7,7 @@ bool payload_open(struct wire *wire, struct request *request) {
     if (request->op != OP_PUSH && !wire->streaming)
         return true;
     if (memchr(buffer_span(&request->charset).data, '\0', request->charset.length))
-        return fault_set(&request->fault, FAULT_BAD_REQUEST, "\"charset\" has a NUL in it");
+        return error_set(&request->error, ERROR_BAD_REQUEST, "\"charset\" has a NUL in it");
     struct intake_config config = {
         .format = request->format,
         .record_size = request->record_size,
@@ -21,7 +21,7 @@ bool payload_open(struct wire *wire, struct request *request) {
         .max_depth = (unsigned)wire->limits->max_depth,
         .allocator = wire->allocator,
     };
-    wire->intake = intake_open(&config, &request->fault);
+    wire->intake = intake_open(&config, &request->error);
     return wire->intake != NULL;
 }
 
@@ -32,14 +32,14 @@ size_t payload_write(struct wire *wire, struct request *request, struct span byt
         return taken;
     }
     if (wire->fields.length + bytes.length > wire->limits->max_headers)
-        fault_set(&request->fault, FAULT_TOO_LARGE,
+        error_set(&request->error, ERROR_TOO_LARGE,
                   "a body of fields is limited by max_headers (%" PRIu64
                   " bytes); items go to /v1/samplers/NAME/push",
                   wire->limits->max_headers);
     else
         buffer_add_span(&wire->fields, bytes);
     if (wire->fields.failed)
-        fault_no_memory(&request->fault);
+        error_no_memory(&request->error);
     return bytes.length;
 }
 
@@ -48,7 +48,7 @@ static void read_fields(struct wire *wire, struct request *request) {
     if (span_starts_with(text, "\xEF\xBB\xBF"))
         text = span_after(text, 3);
     if (request->http.gzip)
-        fault_set(&request->fault, FAULT_BAD_REQUEST, "a body of fields cannot be compressed");
+        error_set(&request->error, ERROR_BAD_REQUEST, "a body of fields cannot be compressed");
     else if (text.length > 0 && request_read_json(request, text, wire->limits))
         request_check(request);
 }
@@ -62,8 +62,8 @@ void payload_end(struct wire *wire, struct request *request) {
         request->warning = intake_warning(wire->intake);
     request->too_long = intake_too_long(wire->intake);
     if (!wire->streaming)
-        intake_take(wire->intake, &request->parcel);
-    wire->last_push_bytes = request->parcel.bytes;
+        intake_take(wire->intake, &request->items);
+    wire->last_push_bytes = request->items.bytes;
 }
 
 void payload_close(struct wire *wire) {

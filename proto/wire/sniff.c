@@ -21,7 +21,7 @@ static const struct {
     {"\xFE\xFF", NOT_UTF8},
 };
 
-enum protocol sniff_protocol(struct span start, struct fault *fault) {
+enum protocol sniff_protocol(struct span start, struct error *error) {
     for (size_t i = 0; i < COUNT_OF(OPENINGS); i++) {
         size_t length = strlen(OPENINGS[i].start);
         if (memcmp(start.data, OPENINGS[i].start, min_u64(start.length, length)) != 0)
@@ -30,7 +30,7 @@ enum protocol sniff_protocol(struct span start, struct fault *fault) {
             return PROTOCOL_UNDECIDED;
         if (!OPENINGS[i].problem)
             return PROTOCOL_HTTP;
-        fault_set(fault, FAULT_BAD_REQUEST, "%s", OPENINGS[i].problem);
+        error_set(error, ERROR_BAD_REQUEST, "%s", OPENINGS[i].problem);
         return PROTOCOL_FOREIGN;
     }
     return PROTOCOL_JSON_LINES;

@@ -1,16 +1,16 @@
 #ifndef PROTO_WIRE_SNIFF_H
 #define PROTO_WIRE_SNIFF_H
 
-#include "proto/fault.h"
+#include "proto/error.h"
 
 enum protocol {
     PROTOCOL_UNDECIDED,
     PROTOCOL_JSON_LINES,
     PROTOCOL_HTTP,
-    PROTOCOL_FOREIGN, /* the fault says what it looks like */
+    PROTOCOL_FOREIGN, /* the error says what it looks like */
 };
 
 /* Decides from a connection's first bytes: by the eighth, and by the first newline. */
-enum protocol sniff_protocol(struct span start, struct fault *fault);
+enum protocol sniff_protocol(struct span start, struct error *error);
 
 #endif

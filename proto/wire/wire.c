@@ -38,9 +38,9 @@ static enum frame frame_end(struct wire *wire, struct request *request) {
     if (!wire_is_mid_request(wire))
         return FRAME_MORE;
     if (wire->cut_message)
-        fault_set(&request->fault, wire->cut_code, "%s", wire->cut_message);
+        error_set(&request->error, wire->cut_code, "%s", wire->cut_message);
     else if (wire->http)
-        fault_set(&request->fault, FAULT_BAD_REQUEST, "the input ended in the middle of a request");
+        error_set(&request->error, ERROR_BAD_REQUEST, "the input ended in the middle of a request");
     else
         return json_lines_end(&wire->lines, request);
     return FRAME_LOST;
@@ -86,7 +86,7 @@ static enum wire_event step_sniffing(struct wire *wire, struct span *input,
     size_t length = wire->sniffed_length;
     for (size_t i = 0; protocol == PROTOCOL_UNDECIDED && i < input->length; i++) {
         wire->sniffed[length++] = input->data[i];
-        protocol = sniff_protocol((struct span){wire->sniffed, length}, &request->fault);
+        protocol = sniff_protocol((struct span){wire->sniffed, length}, &request->error);
     }
     if (protocol == PROTOCOL_UNDECIDED && !wire->ended) {
         wire->sniffed_length = length;
@@ -97,7 +97,7 @@ static enum wire_event step_sniffing(struct wire *wire, struct span *input,
         wire->http = http_open(wire->limits, wire->allocator);
         request->http.used = true;
         if (!wire->http)
-            fault_no_memory(&request->fault);
+            error_no_memory(&request->error);
     }
     /* The bytes held back are too few to end a head, so the framer just takes them. */
     struct span held = {wire->sniffed, wire->sniffed_length};
@@ -165,7 +165,7 @@ static enum wire_event step_payload(struct wire *wire, struct span *input,
      */
     bool in_space = input->length > 0 && input->data == wire->space;
     wire->space = NULL;
-    if (stream && !in_space && intake_take(wire->intake, &request->parcel))
+    if (stream && !in_space && intake_take(wire->intake, &request->items))
         return WIRE_BATCH;
 
     switch (next_frame(wire, input, request)) {
@@ -184,7 +184,7 @@ static enum wire_event step_payload(struct wire *wire, struct span *input,
 }
 
 static enum wire_event step_draining(struct wire *wire, struct request *request) {
-    if (intake_take(wire->intake, &request->parcel))
+    if (intake_take(wire->intake, &request->items))
         return WIRE_BATCH;
     request->closes |= !wire->http;
     return deliver(wire, request);
@@ -251,7 +251,7 @@ void wire_end(struct wire *wire) {
     wire->ended = true;
 }
 
-void wire_cut(struct wire *wire, enum fault_code code, const char *message) {
+void wire_cut(struct wire *wire, enum error_code code, const char *message) {
     if (wire->ended)
         return;
     wire->ended = true;

@@ -1,6 +1,6 @@
 /*
  * One connection's input, turned into requests. It tells the two protocols apart by the first
- * bytes, and routes payloads into parcels. Where reads cut the input changes nothing.
+ * bytes, and routes payloads into item lists. Where reads cut the input changes nothing.
  */
 #ifndef PROTO_WIRE_WIRE_H
 #define PROTO_WIRE_WIRE_H
@@ -12,8 +12,8 @@ enum wire_event {
     WIRE_MORE,    /* the input is used up */
     WIRE_PAUSE,   /* that was enough work for one go; call again with the rest */
     WIRE_SLOW,    /* call wire_parse_slow() before going on */
-    WIRE_HEAD,    /* a payload is about to be read; set the request's fault to refuse it */
-    WIRE_BATCH,   /* the stream's next minibatch is in the request's parcel: move it out */
+    WIRE_HEAD,    /* a payload is about to be read; set the request's error to refuse it */
+    WIRE_BATCH,   /* the stream's next minibatch is in the request's list: move it out */
     WIRE_REQUEST, /* the request is whole, or refused; pass a fresh one from now on */
     WIRE_OVER,    /* there will be no more requests */
 };
@@ -48,7 +48,7 @@ struct wire {
     uint64_t last_push_bytes;
 
     bool ended;
-    enum fault_code cut_code; /* why the input was cut short, if it was */
+    enum error_code cut_code; /* why the input was cut short, if it was */
     const char *cut_message;
 };
 
@@ -59,7 +59,7 @@ void wire_free(struct wire *wire);
 
 /*
  * Consumes input up to the next event. Call it until WIRE_MORE or WIRE_OVER, also with empty input,
- * and with the same request until WIRE_REQUEST. Setting that request's fault refuses it.
+ * and with the same request until WIRE_REQUEST. Setting that request's error refuses it.
  */
 enum wire_event wire_read(struct wire *wire, struct span *input, struct request *request);
 
@@ -74,7 +74,7 @@ char *wire_space(struct wire *wire, size_t *room);
 
 /* No input follows what is already read: it ended cleanly, or was cut for a static reason. */
 void wire_end(struct wire *wire);
-void wire_cut(struct wire *wire, enum fault_code code, const char *message);
+void wire_cut(struct wire *wire, enum error_code code, const char *message);
 
 bool wire_is_mid_request(const struct wire *wire);
 bool wire_is_in_payload(const struct wire *wire);

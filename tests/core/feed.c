@@ -153,10 +153,10 @@ void feed_open(struct feed_batch *batch, struct feed *feed, uint64_t seen, uint6
         make_records(batch);
     } else if (feed->form == FORM_RUNS) {
         make_runs(batch);
-        batch->minibatch.pace = feed->pace;
+        batch->minibatch.rate = feed->rate;
     } else if (feed->form == FORM_LISTED) {
         make_list(batch);
-        batch->minibatch.pace = feed->pace;
+        batch->minibatch.rate = feed->rate;
     } else {
         batch->minibatch.fetch = fetch;
         batch->minibatch.context = batch;

@@ -24,7 +24,7 @@ struct feed {
     uint32_t padding;    /* more bytes for each item */
     uint64_t run_length; /* items in a run; 0 for one run a minibatch */
     size_t run_slack;    /* memory that each run claims beyond its items */
-    uint64_t pace;       /* for runs and lists */
+    uint64_t rate;       /* for runs and lists */
     uint64_t cancel_at;  /* the fetch of this number cancels, counting from 1; 0 for none */
     double (*weight)(uint64_t position); /* for a weighted sampler */
 

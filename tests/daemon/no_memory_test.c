@@ -48,13 +48,13 @@ static bool push_with_failure(struct span state, int round, size_t number, const
     struct subject *subject = subject_load(state);
     const char *items = items_of(round);
     fail_request(subject, number);
-    enum fault_code code = subject_push(subject, items, text("p%d", round));
+    enum error_code code = subject_push(subject, items, text("p%d", round));
     bool failed = has_failed(subject);
-    if (code != FAULT_NONE) {
-        REQUIRE(failed && code == FAULT_NO_MEMORY, "it was refused as %s", fault_name(code));
+    if (code != ERROR_NONE) {
+        REQUIRE(failed && code == ERROR_NO_MEMORY, "it was refused as %s", error_name(code));
         const char *shown = all_that_shows(subject);
         REQUIRE(strcmp(shown, before) == 0, "allocation %zu left %s", number, shown);
-        REQUIRE(subject_push(subject, items, text("p%d", round)) == FAULT_NONE, "the retry failed");
+        REQUIRE(subject_push(subject, items, text("p%d", round)) == ERROR_NONE, "the retry failed");
     }
     const char *shown = all_that_shows(subject);
     REQUIRE(strcmp(shown, after) == 0, "allocation %zu led to %s, not %s", number, shown, after);
@@ -67,7 +67,7 @@ START_TEST(a_push_enters_every_key_or_none) {
     for (int round = 0; round < ROUNDS; round++, wall_ms += 1000, boot_ms += 1000) {
         struct span state = subject_save(model);
         const char *before = all_that_shows(model);
-        ck_assert_int_eq(subject_push(model, items_of(round), text("p%d", round)), FAULT_NONE);
+        ck_assert_int_eq(subject_push(model, items_of(round), text("p%d", round)), ERROR_NONE);
         const char *after = all_that_shows(model);
         size_t number = 1;
         while (push_with_failure(state, round, number, before, after))
@@ -95,8 +95,8 @@ static const struct {
 
 START_TEST(a_question_is_answered_in_full_or_refused) {
     struct subject *subject = subject_create(SPECS[QUESTIONS[_i].spec]);
-    ck_assert_int_eq(subject_push(subject, items_of(1), NULL), FAULT_NONE);
-    ck_assert_int_eq(subject_push(subject, "[{'k':'single','w':1}]", NULL), FAULT_NONE);
+    ck_assert_int_eq(subject_push(subject, items_of(1), NULL), ERROR_NONE);
+    ck_assert_int_eq(subject_push(subject, "[{'k':'single','w':1}]", NULL), ERROR_NONE);
     const char *full = subject_ask(subject, QUESTIONS[_i].op, QUESTIONS[_i].fields);
     EXPECT_OK(full);
     size_t refusals = 0;
@@ -121,7 +121,7 @@ START_TEST(an_item_that_is_drawn_often_is_copied_once) {
     struct subject *subject = subject_create((struct spec){RIFFLE_REPLACEMENT, .size = 1000});
     const char *filler = text_repeat("x", ITEM_BYTES).data;
     ck_assert_int_eq(subject_push(subject, text("['a %s','b %s']", filler, filler), NULL),
-                     FAULT_NONE);
+                     ERROR_NONE);
     const char *reply = subject_ask(subject, "estimate", "'field':1");
     EXPECT(reply, "{'examined':1000,'distinct':2}");
     ck_assert_uint_lt(subject->counter.peak_bytes, (size_t)20 * ITEM_BYTES);
@@ -131,7 +131,7 @@ END_TEST
 
 START_TEST(a_load_without_memory_does_not_blame_the_snapshot) {
     struct subject *subject = subject_create(SPECS[_i]);
-    ck_assert_int_eq(subject_push(subject, items_of(ROUNDS), "p"), FAULT_NONE);
+    ck_assert_int_eq(subject_push(subject, items_of(ROUNDS), "p"), ERROR_NONE);
     struct span state = subject_save(subject);
     bool failed = true;
     for (size_t number = 1; failed; number++) {

@@ -38,21 +38,21 @@ START_TEST(a_map_finds_what_it_holds) {
 END_TEST
 
 static bool grants(struct memory_class *class, size_t size) {
-    void *block = allocator_take(&class->allocator, size);
-    allocator_give(&class->allocator, block, size);
+    void *block = allocator_alloc(&class->allocator, size);
+    allocator_free(&class->allocator, block, size);
     return block != NULL;
 }
 
 START_TEST(memory_refuses_input_first_and_replies_last) {
     memory_init(&memory, 1600 * KIB);
     const riffle_allocator *samplers = &memory.samplers.allocator;
-    void *held = allocator_resize(samplers, allocator_take(samplers, 9), 9, 1400 * KIB);
+    void *held = allocator_resize(samplers, allocator_alloc(samplers, 9), 9, 1400 * KIB);
     ck_assert(held && memory_is_tight(&memory));
     ck_assert(grants(&memory.input, KIB) && !grants(&memory.input, 50 * KIB));
     ck_assert(grants(&memory.samplers, 50 * KIB) && !grants(&memory.samplers, 200 * KIB));
     ck_assert(grants(&memory.replies, 200 * KIB) && !grants(&memory.replies, 400 * KIB));
     ck_assert(grants(&memory.essential, 400 * KIB));
-    allocator_give(samplers, allocator_resize(samplers, held, 1400 * KIB, 5), 5);
+    allocator_free(samplers, allocator_resize(samplers, held, 1400 * KIB, 5), 5);
     ck_assert_uint_eq(memory.used, 0);
 }
 END_TEST
@@ -103,9 +103,9 @@ static enum role role_of(const struct tokens *tokens, const char *token) {
 
 START_TEST(a_token_file_loads_whole_or_lets_no_one_in) {
     struct tokens tokens;
-    struct fault fault = {0};
+    struct error error = {0};
     file_write("tokens", span_of("\xEF\xBB\xBFread abc # ours\r\n\r\n\tadmin  xyz"));
-    ck_assert(tokens_load(&tokens, "tokens", &fault));
+    ck_assert(tokens_load(&tokens, "tokens", &error));
     ck_assert(role_of(&tokens, "abc") == ROLE_READ && role_of(&tokens, "xyz") == ROLE_ADMIN);
     ck_assert(role_of(&tokens, "ab") == ROLE_NONE && role_of(&tokens, "") == ROLE_NONE);
     tokens_free(&tokens);
@@ -113,7 +113,7 @@ START_TEST(a_token_file_loads_whole_or_lets_no_one_in) {
     static const char *const BAD[] = {"", "read abc\nwrite abc", "read abc\nroot x", "read abc d"};
     for (size_t i = 0; i < COUNT_OF(BAD); i++) {
         file_write("tokens", span_of(BAD[i]));
-        ck_assert(!tokens_load(&tokens, "tokens", &fault));
+        ck_assert(!tokens_load(&tokens, "tokens", &error));
         ck_assert(tokens.required && role_of(&tokens, "abc") == ROLE_NONE);
     }
 }

@@ -12,7 +12,7 @@ static uint64_t read_clock(clockid_t id) {
 }
 
 static struct subject *subject_new(void) {
-    struct subject *subject = scratch_take(sizeof *subject);
+    struct subject *subject = scratch_alloc(sizeof *subject);
     counting_allocator_init(&subject->counter);
     subject->clock = clock_start(read_clock);
     subject->env =
@@ -52,31 +52,31 @@ struct subject *subject_load(struct span state) {
     return subject;
 }
 
-enum fault_code subject_push(struct subject *subject, const char *items, const char *producer) {
+enum error_code subject_push(struct subject *subject, const char *items, const char *producer) {
     struct json_cursor cursor =
         json_open(span_of(text_requote(text("%s", items))), JSON_DEFAULT_MAX_DEPTH);
-    struct parcel parcel = {0};
-    struct fault fault = {0};
-    if (parcel_read_items(&parcel, &cursor, UINT16_MAX, subject->env.allocator, &fault)) {
+    struct item_list list = {0};
+    struct error error = {0};
+    if (item_list_read_items(&list, &cursor, UINT16_MAX, subject->env.allocator, &error)) {
         struct delivery delivery = {
-            .parcel = &parcel, .time_ms = clock_now_ms(&subject->clock), .producer = producer};
+            .list = &list, .time_ms = clock_now_ms(&subject->clock), .producer = producer};
         struct update update;
-        if (update_prepare(&update, &subject->contents, &delivery, &fault))
-            update_publish(&update, &fault);
+        if (update_prepare(&update, &subject->contents, &delivery, &error))
+            update_publish(&update, &error);
         update_finish(&update);
     }
     REQUIRE(!cursor.error, "this is not JSON: %s", items);
-    parcel_free(&parcel);
-    return fault.code;
+    item_list_free(&list);
+    return error.code;
 }
 
 static const char *answer_request(struct subject *subject, struct request *request) {
     struct question question = {request, riffle_seed_from(2), .max_reply = UINT64_MAX};
-    struct arena arena = {subject->env.allocator, &request->fault, NULL};
+    struct arena arena = {subject->env.allocator, &request->error, NULL};
     struct reply reply = {.body.allocator = subject->env.allocator};
     struct answer answer = {&question, &reply, &arena, .clock = &subject->clock};
     struct draws draws;
-    if (question_resolve(&question, &subject->contents.spec, &request->fault) &&
+    if (question_resolve(&question, &subject->contents.spec, &request->error) &&
         draws_make(&draws, &subject->contents, &question, &arena) && draws_detach(&draws, &arena) &&
         answer_begin(&answer, &draws))
         answer_end(&answer);
@@ -94,8 +94,8 @@ const char *subject_ask(struct subject *subject, const char *op, const char *fie
     const char *line = text_requote(text("{'op':'%s','name':'a',%s}", op, fields));
     bool valid = request_read_json(&request, span_of(line), &LIMITS) && request_check(&request);
     const char *reply = valid ? answer_request(subject, &request) : NULL;
-    REQUIRE(reply || request.fault.code == FAULT_NONE || request.fault.code == FAULT_NO_MEMORY,
-            "%s was refused: %s", line, request.fault.message);
+    REQUIRE(reply || request.error.code == ERROR_NONE || request.error.code == ERROR_NO_MEMORY,
+            "%s was refused: %s", line, request.error.message);
     request_free(&request);
     return reply;
 }

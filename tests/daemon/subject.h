@@ -28,7 +28,7 @@ struct span subject_save(const struct subject *subject);
 struct subject *subject_load(struct span state);
 
 /* Pushes a JSON array that is written with ' for ". The producer may be NULL. */
-enum fault_code subject_push(struct subject *subject, const char *items, const char *producer);
+enum error_code subject_push(struct subject *subject, const char *items, const char *producer);
 
 /* The reply to a `sample` or `estimate` with these further fields, or NULL for want of memory. */
 const char *subject_ask(struct subject *subject, const char *op, const char *fields);

@@ -57,7 +57,7 @@ START_TEST(any_skew_loads_and_saves_again) {
     struct subject *subject =
         subject_create((struct spec){RIFFLE_SLIDING, 5, 100, .by = "1", .max_keys = 1});
     for (int i = 0; i < 3; i++, wall_ms += 1000, boot_ms += 1000)
-        ck_assert_int_eq(subject_push(subject, "['k']", NULL), FAULT_NONE);
+        ck_assert_int_eq(subject_push(subject, "['k']", NULL), ERROR_NONE);
     wall_ms += (uint64_t)SKEWS[_i].step_ms;
     for (int restarts = 0; restarts < 2; restarts++) {
         struct span state = subject_save(subject);

@@ -104,9 +104,9 @@ void fuzz_check(struct span input) {
         return;
     struct span source = {input.data, (size_t)(newline - input.data)};
     struct selector selector;
-    struct fault fault = {0};
-    bool parsed = selector_parse(&selector, source, "field", &fault);
-    REQUIRE(parsed == (fault.code == FAULT_NONE));
+    struct error error = {0};
+    bool parsed = selector_parse(&selector, source, "field", &error);
+    REQUIRE(parsed == (error.code == ERROR_NONE));
     if (!parsed)
         return;
     struct span text = span_after(input, source.length + 1);

@@ -128,20 +128,20 @@ static void check_as_data(struct span input, const char *separator, struct arena
     struct buffer offer = reply_with((struct span){input.data + 1, offset - 1});
     struct buffer items = reply_with(span_after(input, offset + strlen(SEPARATOR)));
     bool merged = merge(&request, buffer_span(&offer), buffer_span(&items), arena);
-    REQUIRE(merged == (arena->fault->code == FAULT_NONE));
+    REQUIRE(merged == (arena->error->code == ERROR_NONE));
     buffer_free(&offer);
     buffer_free(&items);
 }
 
 /* Input without the separator is taken as the reply lines themselves. */
 void fuzz_check(struct span input) {
-    struct fault fault = {0};
-    struct arena arena = {.allocator = &CAPPED, .fault = &fault};
+    struct error error = {0};
+    struct arena arena = {.allocator = &CAPPED, .error = &error};
     const char *separator = memmem(input.data, input.length, SEPARATOR, strlen(SEPARATOR));
     if (separator && separator > input.data)
         check_as_data(input, separator, &arena);
     else if (!message_read_offer(&(struct offer){0}, input, &arena))
-        REQUIRE(fault.code != FAULT_NONE);
+        REQUIRE(error.code != ERROR_NONE);
     arena_free(&arena);
     REQUIRE(capped_bytes() == 0);
 }

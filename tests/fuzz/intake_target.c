@@ -97,7 +97,7 @@ static void require_naive_lines(struct pouring pouring, struct span text,
         }
     }
     refused |= !pouring.config.streaming && too_long > 0;
-    REQUIRE(poured->fault.code == (refused ? FAULT_TOO_LARGE : FAULT_NONE));
+    REQUIRE(poured->error.code == (refused ? ERROR_TOO_LARGE : ERROR_NONE));
     REQUIRE(refused || (poured->too_long == too_long &&
                         span_equals(buffer_span(&poured->items), buffer_span(&items))));
     buffer_free(&items);

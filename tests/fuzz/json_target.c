@@ -86,13 +86,13 @@ static bool is_valid_step_by_step(struct span text) {
 
 void fuzz_check(struct span input) {
     struct json_cursor cursor = json_open(input, JSON_DEPTH_CEILING);
-    struct fault fault = {0};
+    struct error error = {0};
     struct span value;
     bool valid = json_value(&cursor, &value) && json_close(&cursor);
     if (!valid)
-        json_explain(&cursor, &fault);
-    REQUIRE(valid == (fault.code == FAULT_NONE));
-    REQUIRE(fault.code == FAULT_TOO_LARGE || valid == fits_grammar(input));
+        json_explain(&cursor, &error);
+    REQUIRE(valid == (error.code == ERROR_NONE));
+    REQUIRE(error.code == ERROR_TOO_LARGE || valid == fits_grammar(input));
     REQUIRE(valid == json_is_valid(input) && valid == is_valid_step_by_step(input));
     require_string_survives(input, valid);
     if (!valid)

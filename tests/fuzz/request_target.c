@@ -48,7 +48,7 @@ static void require_sound(struct request *request) {
     if (request_check(request)) {
         REQUIRE(request->op < OP_NAMED_COUNT && (OPS[request->op].required & ~request->given) == 0);
         REQUIRE(name_is_valid(span_of(request->name)) == request_has(request, FIELD_NAME));
-        REQUIRE(request_has(request, FIELD_ITEMS) || request->parcel.count == 0);
+        REQUIRE(request_has(request, FIELD_ITEMS) || request->items.count == 0);
     }
     struct reply reply = {.body.allocator = &HEAP};
     reply_begin(&reply, request);
@@ -75,8 +75,8 @@ static void check_as_json(struct span text) {
         struct request twin;
         json_write_compact(&compact, text);
         REQUIRE(read_json(&twin, buffer_span(&compact)));
-        REQUIRE(twin.fault.code == request.fault.code && twin.given == request.given);
-        REQUIRE(twin.parcel.count == request.parcel.count && twin.closes == request.closes);
+        REQUIRE(twin.error.code == request.error.code && twin.given == request.given);
+        REQUIRE(twin.items.count == request.items.count && twin.closes == request.closes);
         REQUIRE(span_equals(buffer_span(&twin.id), buffer_span(&request.id)));
         request_free(&twin);
         buffer_free(&compact);
@@ -120,10 +120,10 @@ void fuzz_check(struct span input) {
     buffer_add_span(&copy, input);
     check_as_number(input, buffer_string(&copy));
     struct address address;
-    struct fault fault = {0};
-    if (address_parse(buffer_string(&copy), &address, &fault))
+    struct error error = {0};
+    if (address_parse(buffer_string(&copy), &address, &error))
         REQUIRE(*address.path ? !*address.host : *address.host && *address.port);
     else
-        REQUIRE(fault.code == FAULT_BAD_REQUEST);
+        REQUIRE(error.code == ERROR_BAD_REQUEST);
     buffer_free(&copy);
 }

@@ -28,15 +28,15 @@ static struct sampler *new_sampler(void) {
 static bool push(struct contents *contents, uint64_t time_ms) {
     struct json_cursor cursor =
         json_open(span_of("[\"a 1\",\"b 2.5\",\"a 0\",\"c 7\"]"), JSON_DEFAULT_MAX_DEPTH);
-    struct parcel parcel = {0};
-    struct fault fault = {0};
-    REQUIRE(parcel_read_items(&parcel, &cursor, UINT8_MAX, &HEAP, &fault));
-    struct delivery delivery = {.parcel = &parcel, .time_ms = time_ms, .producer = "p", .seq = 1};
+    struct item_list list = {0};
+    struct error error = {0};
+    REQUIRE(item_list_read_items(&list, &cursor, UINT8_MAX, &HEAP, &error));
+    struct delivery delivery = {.list = &list, .time_ms = time_ms, .producer = "p", .seq = 1};
     struct update update;
     bool added =
-        update_prepare(&update, contents, &delivery, &fault) && update_publish(&update, &fault);
+        update_prepare(&update, contents, &delivery, &error) && update_publish(&update, &error);
     update_finish(&update);
-    parcel_free(&parcel);
+    item_list_free(&list);
     return added;
 }
 
@@ -49,9 +49,9 @@ static struct buffer save(const struct sampler *sampler) {
 /* Returns NULL if the file is refused. */
 static struct sampler *load(struct buffer *file) {
     struct sampler *sampler = new_sampler();
-    struct fault fault = {0};
-    bool loaded = snapshot_read(sampler, buffer_span(file), &fault);
-    REQUIRE(loaded == (fault.code == FAULT_NONE));
+    struct error error = {0};
+    bool loaded = snapshot_read(sampler, buffer_span(file), &error);
+    REQUIRE(loaded == (error.code == ERROR_NONE));
     buffer_free(file);
     if (loaded)
         return sampler;

@@ -27,7 +27,7 @@ static const struct {
 
 START_TEST(each_form_is_read) {
     struct address address;
-    ck_assert(address_parse(GOOD[_i].text, &address, &(struct fault){0}));
+    ck_assert(address_parse(GOOD[_i].text, &address, &(struct error){0}));
     ck_assert_int_eq(address.tls, GOOD[_i].address.tls);
     ck_assert_str_eq(address.host, GOOD[_i].address.host);
     ck_assert_str_eq(address.port, GOOD[_i].address.port);
@@ -36,9 +36,9 @@ START_TEST(each_form_is_read) {
 END_TEST
 
 static void expect_refusal(const char *text, const char *message) {
-    struct fault fault = {0};
-    ck_assert(!address_parse(text, &(struct address){0}, &fault));
-    ck_assert_msg(strstr(fault.message, message), "%s", fault.message);
+    struct error error = {0};
+    ck_assert(!address_parse(text, &(struct address){0}, &error));
+    ck_assert_msg(strstr(error.message, message), "%s", error.message);
 }
 
 START_TEST(a_bad_address_is_explained) {
@@ -50,7 +50,7 @@ START_TEST(a_long_path_or_host_is_refused_and_never_cut) {
     char text[ADDRESS_HOST_SIZE + sizeof ":1"] = "unix:";
     struct address address;
     memset(text + strlen(text), 'p', ADDRESS_PATH_SIZE - 1);
-    ck_assert(address_parse(text, &address, &(struct fault){0}));
+    ck_assert(address_parse(text, &address, &(struct error){0}));
     ck_assert_str_eq(address.path, text + strlen("unix:"));
     text[strlen(text)] = 'p';
     expect_refusal(text, "too long: 108 bytes");
@@ -58,7 +58,7 @@ START_TEST(a_long_path_or_host_is_refused_and_never_cut) {
     memset(text, 'h', ADDRESS_HOST_SIZE);
     memcpy(text + ADDRESS_HOST_SIZE, ":1", sizeof ":1");
     expect_refusal(text, "HOST:PORT");
-    ck_assert(address_parse(text + 1, &address, &(struct fault){0}));
+    ck_assert(address_parse(text + 1, &address, &(struct error){0}));
     ck_assert_uint_eq(strlen(address.host), ADDRESS_HOST_SIZE - 1);
 }
 END_TEST

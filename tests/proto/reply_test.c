@@ -65,10 +65,10 @@ START_TEST(members_follow_ok_and_id) {
 }
 END_TEST
 
-START_TEST(a_fault_replaces_what_was_written) {
+START_TEST(an_error_replaces_what_was_written) {
     reply_set_lines(&reply, PICKS, 1);
-    fault_set(&request.fault, FAULT_EXISTS, "\"%s\"", "\xc3");
-    fault_no_memory(&request.fault);
+    error_set(&request.error, ERROR_EXISTS, "\"%s\"", "\xc3");
+    error_no_memory(&request.error);
     reply_begin(&reply, &request);
     expect_body("{\"ok\":false,\"error\":\"exists\",\"message\":\"\\\"\xef\xbf\xbd\\\"\"}\n");
     expect_in_head("Content-Type: application/json\r\n", true);
@@ -76,28 +76,28 @@ START_TEST(a_fault_replaces_what_was_written) {
 END_TEST
 
 static const struct {
-    enum fault_code code;
+    enum error_code code;
     const char *name;
     const char *status;
-} FAULTS[FAULT_CODE_COUNT - 1] = {
-    {FAULT_BAD_REQUEST, "\"bad_request\"", "HTTP/1.1 400 "},
-    {FAULT_NOT_FOUND, "\"not_found\"", "HTTP/1.1 404 "},
-    {FAULT_EXISTS, "\"exists\"", "HTTP/1.1 409 "},
-    {FAULT_TOO_LARGE, "\"too_large\"", "HTTP/1.1 413 "},
-    {FAULT_NO_MEMORY, "\"no_memory\"", "HTTP/1.1 503 "},
-    {FAULT_UNAUTHORIZED, "\"unauthorized\"", "HTTP/1.1 401 "},
-    {FAULT_FORBIDDEN, "\"forbidden\"", "HTTP/1.1 403 "},
-    {FAULT_UNAVAILABLE, "\"unavailable\"", "HTTP/1.1 503 "},
-    {FAULT_IO_ERROR, "\"io_error\"", "HTTP/1.1 500 "},
+} ERRORS[ERROR_CODE_COUNT - 1] = {
+    {ERROR_BAD_REQUEST, "\"bad_request\"", "HTTP/1.1 400 "},
+    {ERROR_NOT_FOUND, "\"not_found\"", "HTTP/1.1 404 "},
+    {ERROR_EXISTS, "\"exists\"", "HTTP/1.1 409 "},
+    {ERROR_TOO_LARGE, "\"too_large\"", "HTTP/1.1 413 "},
+    {ERROR_NO_MEMORY, "\"no_memory\"", "HTTP/1.1 503 "},
+    {ERROR_UNAUTHORIZED, "\"unauthorized\"", "HTTP/1.1 401 "},
+    {ERROR_FORBIDDEN, "\"forbidden\"", "HTTP/1.1 403 "},
+    {ERROR_UNAVAILABLE, "\"unavailable\"", "HTTP/1.1 503 "},
+    {ERROR_IO_ERROR, "\"io_error\"", "HTTP/1.1 500 "},
 };
 
-START_TEST(each_fault_has_its_name_and_status) {
-    fault_set(&request.fault, FAULTS[_i].code, "why");
+START_TEST(each_error_has_its_name_and_status) {
+    error_set(&request.error, ERRORS[_i].code, "why");
     reply.created = true;
     reply_begin(&reply, &request);
-    ck_assert_ptr_nonnull(strstr(finish(), FAULTS[_i].name));
-    expect_in_head(FAULTS[_i].status, true);
-    expect_in_head("\r\nWWW-Authenticate: Bearer\r\n", FAULTS[_i].code == FAULT_UNAUTHORIZED);
+    ck_assert_ptr_nonnull(strstr(finish(), ERRORS[_i].name));
+    expect_in_head(ERRORS[_i].status, true);
+    expect_in_head("\r\nWWW-Authenticate: Bearer\r\n", ERRORS[_i].code == ERROR_UNAUTHORIZED);
 }
 END_TEST
 
@@ -208,8 +208,8 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, members_follow_ok_and_id);
-    tcase_add_test(tests, a_fault_replaces_what_was_written);
-    tcase_add_loop_test(tests, each_fault_has_its_name_and_status, 0, COUNT_OF(FAULTS));
+    tcase_add_test(tests, an_error_replaces_what_was_written);
+    tcase_add_loop_test(tests, each_error_has_its_name_and_status, 0, COUNT_OF(ERRORS));
     tcase_add_test(tests, the_head_describes_the_reply);
     tcase_add_test(tests, trees_keep_their_counts_exact);
     tcase_add_test(tests, items_come_back_in_their_own_form);

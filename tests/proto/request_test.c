@@ -30,11 +30,11 @@ static bool read_members(const char *members) {
 }
 
 static void expect_accepted(const char *members) {
-    ck_assert_msg(read_members(members), "%s", request.fault.message);
+    ck_assert_msg(read_members(members), "%s", request.error.message);
 }
 
 START_TEST(each_example_in_the_help_is_valid) {
-    ck_assert_msg(read_object(OPS[_i].example), "%s", request.fault.message);
+    ck_assert_msg(read_object(OPS[_i].example), "%s", request.error.message);
     ck_assert_int_eq(request.op, _i);
 }
 END_TEST
@@ -70,7 +70,7 @@ START_TEST(a_push_is_read) {
     ck_assert(request.durable && request_has(&request, FIELD_SEQ));
     expect_accepted("\"items\":[1,[2]],\"n\\u0061me\":\"\\u0041z_.:-9\",\"op\":\"push\"");
     ck_assert_str_eq(request.name, "Az_.:-9");
-    ck_assert_uint_eq(request.parcel.count, 2);
+    ck_assert_uint_eq(request.items.count, 2);
 }
 END_TEST
 
@@ -149,8 +149,8 @@ static const struct {
 
 START_TEST(a_refusal_names_its_cause) {
     ck_assert(!read_members(REFUSALS[_i].members));
-    ck_assert_int_eq(request.fault.code, FAULT_BAD_REQUEST);
-    ck_assert_msg(strstr(request.fault.message, REFUSALS[_i].message), "%s", request.fault.message);
+    ck_assert_int_eq(request.error.code, ERROR_BAD_REQUEST);
+    ck_assert_msg(strstr(request.error.message, REFUSALS[_i].message), "%s", request.error.message);
 }
 END_TEST
 
@@ -161,7 +161,7 @@ START_TEST(a_token_is_never_quoted) {
         "{\"op\":\"auth\",\"token\":\"s3cret\\x\"}", "{\"op\":\"auth\",\"token\" \"s3cret\"}"};
     for (size_t i = 0; i < COUNT_OF(TEXTS); i++) {
         ck_assert(!read_object(TEXTS[i]));
-        ck_assert_msg(!strstr(request.fault.message, "s3cret"), "%s", request.fault.message);
+        ck_assert_msg(!strstr(request.error.message, "s3cret"), "%s", request.error.message);
     }
 }
 END_TEST

@@ -124,7 +124,7 @@ struct paced_load {
 };
 
 /* Ends at a whole copy of the input, so that positions go on naming the same lines. */
-static void *stream_at_pace(void *context) {
+static void *stream_at_rate(void *context) {
     struct paced_load *load = context;
     struct wire wire = stream_begin(&load->asker->daemon->local, "logs");
     double start = clock_seconds();
@@ -145,7 +145,7 @@ static void *stream_at_pace(void *context) {
 static double busy_p99_turn(void *context) {
     struct paced_load *load = context;
     atomic_store(&load->running, true);
-    pthread_t producer = thread_start(stream_at_pace, load);
+    pthread_t producer = thread_start(stream_at_rate, load);
     double p99 = p99_turn(load->asker);
     atomic_store(&load->running, false);
     pthread_join(producer, NULL);

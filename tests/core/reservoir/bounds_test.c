@@ -146,7 +146,7 @@ static void protect_others(const struct table *table, const riffle_pick *picks, 
     ck_assert_int_eq(failures, 0);
 }
 
-/* The query faults if it visits an entry on any other page than those of its picks. */
+/* The query errors if it visits an entry on any other page than those of its picks. */
 static void sample_within(const struct fixture *fixture, const riffle_pick *visited, size_t count) {
     riffle_pick picks[Q];
     size_t requests = fixture->counter.requests;

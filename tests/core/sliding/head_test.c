@@ -76,13 +76,13 @@ START_TEST(long_items_shorten_the_head) {
 }
 END_TEST
 
-START_TEST(the_head_is_as_long_as_the_pace_within_limits) {
+START_TEST(the_head_is_as_long_as_the_rate_within_limits) {
     static const uint64_t paces_and_limits[][2] = {
         {0, 3200}, {1, 400}, {1000, 1000}, {1 << 20, 9600}};
     riffle_config config = {RIFFLE_SLIDING, 100, RIFFLE_MAX_WINDOW, .seed = riffle_seed_from(1)};
     riffle_sampler *sampler;
     ck_assert_int_eq(riffle_create(&config, &sampler), RIFFLE_OK);
-    struct feed feed = {.form = FORM_RUNS, .pace = paces_and_limits[_i][0]};
+    struct feed feed = {.form = FORM_RUNS, .rate = paces_and_limits[_i][0]};
     uint64_t longest = 0;
     for (int i = 0; i < 200; i++) {
         ck_assert_int_eq(feed_insert(&feed, sampler, 100), RIFFLE_OK);
@@ -208,7 +208,7 @@ START_TEST(the_cost_tells_holding_from_copying_and_folding) {
 END_TEST
 
 void suite_add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, the_head_is_as_long_as_the_pace_within_limits, 0, 4);
+    tcase_add_loop_test(tests, the_head_is_as_long_as_the_rate_within_limits, 0, 4);
     tcase_add_test(tests, a_large_full_run_is_held_and_counted_until_its_items_leave);
     tcase_add_loop_test(tests, a_small_or_mostly_empty_run_is_copied, 0, 2);
     tcase_add_test(tests, the_last_items_of_a_run_do_not_pin_it);

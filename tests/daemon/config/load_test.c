@@ -10,23 +10,23 @@ static void unload(void) {
     flags_free(&flags);
 }
 
-/* Returns the fault's message, or NULL. */
+/* Returns the error's message, or NULL. */
 static const char *load(struct span file, const char *command_line) {
-    char **arguments = scratch_take(32 * sizeof(char *));
+    char **arguments = scratch_alloc(32 * sizeof(char *));
     char *rest = text("--config a.conf %s", command_line);
     for (size_t i = 0; (arguments[i] = strtok_r(NULL, " ", &rest));)
         i++;
     file_write("a.conf", file);
     unload();
-    struct fault fault = {0};
-    bool loaded = flags_read(&flags, arguments, &fault) && config_load(&config, &flags, &fault);
-    ck_assert_int_eq(loaded, fault.code == FAULT_NONE);
-    return loaded ? NULL : text("%s", fault.message);
+    struct error error = {0};
+    bool loaded = flags_read(&flags, arguments, &error) && config_load(&config, &flags, &error);
+    ck_assert_int_eq(loaded, error.code == ERROR_NONE);
+    return loaded ? NULL : text("%s", error.message);
 }
 
 static void expect_message(const char *message, const char *start) {
     REQUIRE(message && span_starts_with(span_of(message), start), "expected \"%s\", not \"%s\"",
-            start, message ? message : "no fault");
+            start, message ? message : "no error");
 }
 
 static const struct spec *declared(const char *name) {

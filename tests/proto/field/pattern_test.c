@@ -11,21 +11,21 @@
     "200 5120 \"-\" \"Mozilla/5.0 (X11; Linux x86_64)\" 0.012"
 
 static struct pattern *compiled(const char *source) {
-    struct fault fault = {0};
-    struct pattern *pattern = pattern_compile(span_of(source), &HEAP, &fault);
-    ck_assert_msg(pattern, "%s", fault.message);
+    struct error error = {0};
+    struct pattern *pattern = pattern_compile(span_of(source), &HEAP, &error);
+    ck_assert_msg(pattern, "%s", error.message);
     return pattern;
 }
 
 /* Tests the text so many times, or until that fails. */
 static enum match repeat(struct pattern *pattern, struct span text, size_t times,
-                         struct fault *fault) {
+                         struct error *error) {
     struct matcher *matcher = matcher_create(pattern);
     REQUIRE(matcher);
     char *copy = exact_copy(text);
     enum match result = MATCH_NO;
     for (size_t i = 0; i < times && result != MATCH_FAILED; i++)
-        result = matcher_test(matcher, (struct span){copy, text.length}, fault);
+        result = matcher_test(matcher, (struct span){copy, text.length}, error);
     free(copy);
     matcher_free(matcher);
     return result;
@@ -33,10 +33,10 @@ static enum match repeat(struct pattern *pattern, struct span text, size_t times
 
 static void expect_spent(struct pattern *pattern, struct span text, size_t times,
                          const char *words) {
-    struct fault fault = {0};
-    ck_assert_int_eq(repeat(pattern, text, times, &fault), MATCH_FAILED);
-    ck_assert_int_eq(fault.code, FAULT_TOO_LARGE);
-    ck_assert_msg(strstr(fault.message, words), "%s", fault.message);
+    struct error error = {0};
+    ck_assert_int_eq(repeat(pattern, text, times, &error), MATCH_FAILED);
+    ck_assert_int_eq(error.code, ERROR_TOO_LARGE);
+    ck_assert_msg(strstr(error.message, words), "%s", error.message);
     pattern_free(pattern);
 }
 
@@ -58,7 +58,7 @@ START_TEST(any_bytes_can_be_matched) {
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct pattern *pattern = compiled(cases[i].source);
-        enum match got = repeat(pattern, cases[i].text, 2, &(struct fault){0});
+        enum match got = repeat(pattern, cases[i].text, 2, &(struct error){0});
         ck_assert_msg(got == cases[i].expected, "%s", cases[i].source);
         pattern_free(pattern);
     }
@@ -66,9 +66,9 @@ START_TEST(any_bytes_can_be_matched) {
 END_TEST
 
 static void expect_refused(struct span source, const char *words) {
-    struct fault fault = {0};
-    ck_assert_ptr_null(pattern_compile(source, &HEAP, &fault));
-    ck_assert_msg(strstr(fault.message, words), "%s", fault.message);
+    struct error error = {0};
+    ck_assert_ptr_null(pattern_compile(source, &HEAP, &error));
+    ck_assert_msg(strstr(error.message, words), "%s", error.message);
 }
 
 START_TEST(a_bad_pattern_is_explained) {
@@ -96,7 +96,7 @@ START_TEST(ordinary_patterns_fit_a_million_lines) {
     for (size_t i = 0; i < COUNT_OF(sources); i++) {
         struct pattern *pattern = compiled(sources[i]);
         pattern_set_budget(pattern, (struct pattern_budget){PATTERN_TOTAL_WORK / 1000, 0});
-        enum match got = repeat(pattern, BYTES(LOG_LINE), 1000, &(struct fault){0});
+        enum match got = repeat(pattern, BYTES(LOG_LINE), 1000, &(struct error){0});
         ck_assert_msg(got != MATCH_FAILED, "%s", sources[i]);
         pattern_free(pattern);
     }
@@ -106,7 +106,7 @@ END_TEST
 START_TEST(the_default_budget_ends_backtracking_spread_over_items) {
     struct span text = BYTES("aaaaaaaaaaaaaaa!");
     struct pattern *pattern = compiled("(a+)+$");
-    ck_assert_int_eq(repeat(pattern, text, 1, &(struct fault){0}), MATCH_NO);
+    ck_assert_int_eq(repeat(pattern, text, 1, &(struct error){0}), MATCH_NO);
     expect_spent(pattern, text, 1000, "backtracks too much");
 }
 END_TEST
@@ -137,7 +137,7 @@ END_TEST
 
 static void match_lines(void *pattern, size_t index) {
     (void)index;
-    REQUIRE(repeat(pattern, BYTES(LOG_LINE), 1000, &(struct fault){0}) == MATCH_YES);
+    REQUIRE(repeat(pattern, BYTES(LOG_LINE), 1000, &(struct error){0}) == MATCH_YES);
 }
 
 START_TEST(threads_share_a_pattern_and_its_budget) {
@@ -151,12 +151,12 @@ START_TEST(threads_share_a_pattern_and_its_budget) {
 }
 END_TEST
 
-static enum match match_with(const riffle_allocator *allocator, struct fault *fault) {
-    struct pattern *pattern = pattern_compile(BYTES("(a|b)+.c"), allocator, fault);
+static enum match match_with(const riffle_allocator *allocator, struct error *error) {
+    struct pattern *pattern = pattern_compile(BYTES("(a|b)+.c"), allocator, error);
     struct matcher *matcher = pattern ? matcher_create(pattern) : NULL;
     if (pattern && !matcher)
-        fault_no_memory(fault);
-    enum match result = matcher ? matcher_test(matcher, BYTES("ab\377c"), fault) : MATCH_FAILED;
+        error_no_memory(error);
+    enum match result = matcher ? matcher_test(matcher, BYTES("ab\377c"), error) : MATCH_FAILED;
     matcher_free(matcher);
     pattern_free(pattern);
     return result;
@@ -167,14 +167,14 @@ START_TEST(each_allocation_may_fail) {
     for (size_t fail_at = 1;; fail_at++) {
         counting_allocator_init(&counter);
         counter.fail_at = fail_at;
-        struct fault fault = {0};
-        enum match result = match_with(&counter.allocator, &fault);
+        struct error error = {0};
+        enum match result = match_with(&counter.allocator, &error);
         ck_assert_uint_eq(counter.bytes, 0);
         if (counter.requests < fail_at) {
             ck_assert_int_eq(result, MATCH_YES);
             break;
         }
-        ck_assert(result == MATCH_FAILED && fault.code == FAULT_NO_MEMORY);
+        ck_assert(result == MATCH_FAILED && error.code == ERROR_NO_MEMORY);
     }
 }
 END_TEST

@@ -81,7 +81,7 @@ static void add_container(struct buffer *out, int depth) {
 
 static struct selector parsed(struct buffer *field) {
     struct selector selector;
-    REQUIRE(selector_parse(&selector, buffer_span(field), "field", &(struct fault){0}));
+    REQUIRE(selector_parse(&selector, buffer_span(field), "field", &(struct error){0}));
     buffer_free(field);
     return selector;
 }

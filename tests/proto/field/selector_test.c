@@ -66,8 +66,8 @@ static const struct {
 
 static struct selector parsed(const char *field) {
     struct selector selector;
-    struct fault fault = {0};
-    ck_assert_msg(selector_parse(&selector, span_of(field), "field", &fault), "%s", fault.message);
+    struct error error = {0};
+    ck_assert_msg(selector_parse(&selector, span_of(field), "field", &error), "%s", error.message);
     return selector;
 }
 
@@ -92,10 +92,10 @@ END_TEST
 
 static void expect_refused(struct span field, const char *words) {
     struct selector selector = {.column = 7};
-    struct fault fault = {0};
-    ck_assert(!selector_parse(&selector, field, "by", &fault));
-    ck_assert(fault.code == FAULT_BAD_REQUEST && selector.column == 7);
-    ck_assert_msg(strstr(fault.message, words), "%s", fault.message);
+    struct error error = {0};
+    ck_assert(!selector_parse(&selector, field, "by", &error));
+    ck_assert(error.code == ERROR_BAD_REQUEST && selector.column == 7);
+    ck_assert_msg(strstr(error.message, words), "%s", error.message);
 }
 
 START_TEST(a_bad_field_is_explained) {

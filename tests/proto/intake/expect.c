@@ -13,8 +13,8 @@ static bool mentions(const char *text, const char *part) {
 static bool is_expected(const struct example *example, const struct poured *poured) {
     struct span items = example->items.data ? example->items : span_of("");
     return span_equals(buffer_span(&poured->items), items) &&
-           poured->fault.code == example->fault && poured->too_long == example->too_long &&
-           mentions(poured->fault.message, example->message) &&
+           poured->error.code == example->error && poured->too_long == example->too_long &&
+           mentions(poured->error.message, example->message) &&
            mentions(poured->warning, example->warning);
 }
 
@@ -22,11 +22,11 @@ void expect_with_cuts(struct example example, struct cuts cuts) {
     struct pouring pouring = {.config = example.config, .cuts = cuts, .reset = example.reset};
     struct poured poured = pour(pouring, example.payload);
     if (!is_expected(&example, &poured))
-        ck_abort_msg("%s, reads of %zu then %zu: items \"%.*s\", %d too long, fault \"%s\", "
+        ck_abort_msg("%s, reads of %zu then %zu: items \"%.*s\", %d too long, error \"%s\", "
                      "warning \"%s\"",
                      example.config.streaming ? "stream" : "push", cuts.first, cuts.size,
                      SHOWN_BYTES, buffer_string(&poured.items), (int)poured.too_long,
-                     poured.fault.message, poured.warning ? poured.warning : "");
+                     poured.error.message, poured.warning ? poured.warning : "");
     buffer_free(&poured.items);
 }
 
@@ -43,7 +43,7 @@ void expect_pushed_and_streamed(struct example example) {
     example.config.streaming = true;
     expect_example(example);
     example.config.streaming = false;
-    if (example.fault != FAULT_NONE)
+    if (example.error != ERROR_NONE)
         example.items.length = 0;
     expect_example(example);
 }

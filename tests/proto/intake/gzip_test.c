@@ -81,7 +81,7 @@ START_TEST(no_flipped_bit_garbles_a_push) {
     for (size_t bit = 0; bit < 8 * packed.length; bit++) {
         bytes[bit / 8] ^= 1U << bit % 8;
         struct poured poured = pour((struct pouring){.config.gzip = true}, buffer_span(&packed));
-        if (poured.fault.code != FAULT_BAD_REQUEST)
+        if (poured.error.code != ERROR_BAD_REQUEST)
             ck_assert_str_eq(buffer_string(&poured.items), "one|two|one|two|");
         buffer_free(&poured.items);
         bytes[bit / 8] ^= 1U << bit % 8;
@@ -151,7 +151,7 @@ START_TEST(a_bomb_takes_little_memory) {
                  {{.format = PAYLOAD_JSON, .max_batch = MIB}, "max_batch"},
                  {{.streaming = true}, ""}};
     struct poured poured = pour((struct pouring){.config = CASES[_i].config}, buffer_span(&plain));
-    ck_assert_ptr_nonnull(strstr(poured.fault.message, CASES[_i].message));
+    ck_assert_ptr_nonnull(strstr(poured.error.message, CASES[_i].message));
     ck_assert_uint_eq(poured.too_long, CASES[_i].config.streaming);
     ck_assert_uint_eq(poured.count, 0);
     ck_assert_uint_lt(poured.peak_bytes, 2 * MIB);

@@ -25,7 +25,7 @@ static void add_lines(size_t bytes) {
 /* Returns it without its items. */
 static struct poured measure(struct pouring pouring) {
     struct poured poured = pour(pouring, buffer_span(&text));
-    ck_assert_str_eq(poured.fault.message, "");
+    ck_assert_str_eq(poured.error.message, "");
     buffer_free(&poured.items);
     return poured;
 }
@@ -54,7 +54,7 @@ START_TEST(a_stream_holds_about_one_block) {
     struct poured poured =
         measure((struct pouring){.config.streaming = true, .cuts = {0, 60000, _i, false}});
     ck_assert_uint_eq(poured.bytes, text.length);
-    ck_assert_uint_le(poured.largest_parcel_bytes, 256 * KIB);
+    ck_assert_uint_le(poured.largest_list_bytes, 256 * KIB);
     ck_assert_uint_lt(poured.peak_bytes, 520 * KIB);
 }
 END_TEST
@@ -79,7 +79,7 @@ END_TEST
 static void expect_all_or_a_prefix(struct pouring pouring, const struct poured *usual) {
     struct poured poured = pour(pouring, buffer_span(&text));
     if (!poured_alike(&poured, usual)) {
-        ck_assert_int_eq(poured.fault.code, FAULT_NO_MEMORY);
+        ck_assert_int_eq(poured.error.code, ERROR_NO_MEMORY);
         ck_assert_uint_le(poured.items.length, usual->items.length);
         ck_assert(span_equals(buffer_span(&poured.items),
                               (struct span){usual->items.data, poured.items.length}));

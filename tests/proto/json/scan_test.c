@@ -82,20 +82,20 @@ static bool read_by_steps(struct json_cursor *cursor) {
 }
 
 /* Reads `text` whole and by steps, which must agree. */
-static struct fault judge(struct span text, unsigned max_depth) {
-    struct fault faults[2] = {0};
+static struct error judge(struct span text, unsigned max_depth) {
+    struct error errors[2] = {0};
     text = text_fenced(text);
-    for (size_t i = 0; i < COUNT_OF(faults); i++) {
+    for (size_t i = 0; i < COUNT_OF(errors); i++) {
         struct json_cursor cursor = json_open(text, max_depth);
         if (!(i ? read_by_steps(&cursor) : read_whole(&cursor)) || !json_close(&cursor))
-            json_explain(&cursor, &faults[i]);
+            json_explain(&cursor, &errors[i]);
     }
-    CHECK_ON(text, strcmp(faults[0].message, faults[1].message) == 0);
-    return faults[0];
+    CHECK_ON(text, strcmp(errors[0].message, errors[1].message) == 0);
+    return errors[0];
 }
 
 static bool accepts(struct span text) {
-    return judge(text, JSON_DEFAULT_MAX_DEPTH).code == FAULT_NONE;
+    return judge(text, JSON_DEFAULT_MAX_DEPTH).code == ERROR_NONE;
 }
 
 START_TEST(a_value_keeps_its_exact_text) {
@@ -113,17 +113,17 @@ START_TEST(a_value_keeps_its_exact_text) {
 END_TEST
 
 START_TEST(an_error_says_what_and_where) {
-    struct fault fault = judge(INVALID[_i].text, JSON_DEFAULT_MAX_DEPTH);
-    ck_assert_int_eq(fault.code, FAULT_BAD_REQUEST);
-    ck_assert_msg(strstr(fault.message, INVALID[_i].message), "%s", fault.message);
+    struct error error = judge(INVALID[_i].text, JSON_DEFAULT_MAX_DEPTH);
+    ck_assert_int_eq(error.code, ERROR_BAD_REQUEST);
+    ck_assert_msg(strstr(error.message, INVALID[_i].message), "%s", error.message);
 }
 END_TEST
 
 START_TEST(no_cause_is_suggested_where_none_fits) {
     static const char *const TEXTS[] = {"{\"a\":}", "]", "\"\\#\"", "\"\\u00NaN\""};
     for (size_t i = 0; i < COUNT_OF(TEXTS); i++) {
-        struct fault fault = judge(span_of(TEXTS[i]), JSON_DEFAULT_MAX_DEPTH);
-        ck_assert_msg(fault.code != FAULT_NONE && !strchr(fault.message, ';'), "%s", fault.message);
+        struct error error = judge(span_of(TEXTS[i]), JSON_DEFAULT_MAX_DEPTH);
+        ck_assert_msg(error.code != ERROR_NONE && !strchr(error.message, ';'), "%s", error.message);
     }
 }
 END_TEST
@@ -166,27 +166,27 @@ START_TEST(closing_inside_a_bracket_is_an_error) {
 }
 END_TEST
 
-static struct fault judge_nested(size_t depth, unsigned max_depth) {
+static struct error judge_nested(size_t depth, unsigned max_depth) {
     struct buffer text = text_buffer();
     for (size_t i = 0; i < depth; i++)
         buffer_add_text(&text, i % 3 ? "[" : "{\"k\":");
     buffer_add_text(&text, "0");
     while (depth-- > 0)
         buffer_add_text(&text, depth % 3 ? "]" : "}");
-    struct fault fault = judge(buffer_span(&text), max_depth);
+    struct error error = judge(buffer_span(&text), max_depth);
     buffer_free(&text);
-    return fault;
+    return error;
 }
 
 START_TEST(nesting_stops_exactly_at_the_limit) {
     static const unsigned LIMITS[] = {0, 1, JSON_DEFAULT_MAX_DEPTH, JSON_DEPTH_CEILING};
     for (size_t i = 0; i < COUNT_OF(LIMITS); i++) {
-        ck_assert_int_eq(judge_nested(LIMITS[i], LIMITS[i]).code, FAULT_NONE);
-        struct fault fault = judge_nested(LIMITS[i] + 1, LIMITS[i]);
-        ck_assert_int_eq(fault.code, FAULT_TOO_LARGE);
-        ck_assert_ptr_nonnull(strstr(fault.message, "max_depth"));
+        ck_assert_int_eq(judge_nested(LIMITS[i], LIMITS[i]).code, ERROR_NONE);
+        struct error error = judge_nested(LIMITS[i] + 1, LIMITS[i]);
+        ck_assert_int_eq(error.code, ERROR_TOO_LARGE);
+        ck_assert_ptr_nonnull(strstr(error.message, "max_depth"));
     }
-    ck_assert_int_eq(judge_nested(100000, UINT32_MAX).code, FAULT_TOO_LARGE);
+    ck_assert_int_eq(judge_nested(100000, UINT32_MAX).code, ERROR_TOO_LARGE);
 }
 END_TEST
 

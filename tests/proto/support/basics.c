@@ -31,7 +31,7 @@ static void *resize(void *context, void *block, size_t old_size, size_t new_size
 const riffle_allocator HEAP = {resize, NULL};
 
 char *exact_copy(struct span bytes) {
-    return memcpy(allocator_take(&HEAP, max_u64(bytes.length, 1)), bytes.data, bytes.length);
+    return memcpy(allocator_alloc(&HEAP, max_u64(bytes.length, 1)), bytes.data, bytes.length);
 }
 
 void buffer_repeat(struct buffer *out, struct span bytes, size_t times) {

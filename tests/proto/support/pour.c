@@ -22,12 +22,12 @@ static void check_listing(const struct run *run) {
     }
 }
 
-uint8_t parcel_describe(const struct parcel *parcel, struct buffer *out) {
+uint8_t item_list_describe(const struct item_list *list, struct buffer *out) {
     riffle_item item = {0};
     uint64_t count = 0;
-    REQUIRE(parcel->unsealed_bytes == 0);
-    for (const struct run *run = parcel->first; run; run = run->next) {
-        REQUIRE(run->count > 0 && (run->next || run == parcel->last));
+    REQUIRE(list->unsealed_bytes == 0);
+    for (const struct run *run = list->first; run; run = run->next) {
+        REQUIRE(run->count > 0 && (run->next || run == list->last));
         check_listing(run);
         for (uint64_t i = 0; i < run->count; i++, count++) {
             item = run->item(run, i);
@@ -35,20 +35,20 @@ uint8_t parcel_describe(const struct parcel *parcel, struct buffer *out) {
             buffer_add_text(out, "|");
         }
     }
-    REQUIRE(count == parcel->count);
+    REQUIRE(count == list->count);
     return item.tag;
 }
 
 static void take(struct intake *intake, const struct pouring *pouring, struct poured *poured) {
-    struct parcel parcel = {0};
-    if (intake_take(intake, &parcel) && parcel_seal(&parcel, pouring->workers, &poured->fault) &&
-        parcel.count > 0) {
-        poured->tag = parcel_describe(&parcel, &poured->items);
-        poured->count += parcel.count;
-        poured->bytes += parcel.bytes;
-        poured->largest_parcel_bytes = max_u64(poured->largest_parcel_bytes, parcel.bytes);
+    struct item_list list = {0};
+    if (intake_take(intake, &list) && item_list_seal(&list, pouring->workers, &poured->error) &&
+        list.count > 0) {
+        poured->tag = item_list_describe(&list, &poured->items);
+        poured->count += list.count;
+        poured->bytes += list.bytes;
+        poured->largest_list_bytes = max_u64(poured->largest_list_bytes, list.bytes);
     }
-    parcel_free(&parcel);
+    item_list_free(&list);
 }
 
 static void flush(struct intake *intake, const struct pouring *pouring, struct poured *poured) {
@@ -92,7 +92,7 @@ struct poured pour(struct pouring pouring, struct span payload) {
     config.allocator = &counter.allocator;
 
     struct poured poured = {.items = {.allocator = &HEAP}};
-    struct intake *intake = intake_open(&config, &poured.fault);
+    struct intake *intake = intake_open(&config, &poured.error);
     if (intake) {
         write_all(intake, &pouring, payload, &poured);
         if (!pouring.reset && intake_end(intake))
@@ -103,7 +103,7 @@ struct poured pour(struct pouring pouring, struct span payload) {
         intake_close(intake);
     }
     REQUIRE(counter.bytes == 0);
-    REQUIRE(config.streaming || poured.fault.code == FAULT_NONE || poured.count == 0);
+    REQUIRE(config.streaming || poured.error.code == ERROR_NONE || poured.count == 0);
     poured.allocations = counter.requests;
     poured.peak_bytes = counter.peak_bytes;
     return poured;
@@ -112,5 +112,5 @@ struct poured pour(struct pouring pouring, struct span payload) {
 bool poured_alike(const struct poured *a, const struct poured *b) {
     return span_equals(buffer_span(&a->items), buffer_span(&b->items)) && a->count == b->count &&
            a->too_long == b->too_long && a->tag == b->tag && a->warning == b->warning &&
-           a->fault.code == b->fault.code;
+           a->error.code == b->error.code;
 }

@@ -21,11 +21,11 @@ struct poured {
     uint64_t too_long;
     uint8_t tag; /* of the last item */
     const char *warning;
-    struct fault fault;
+    struct error error;
 
     size_t allocations;
     size_t peak_bytes;
-    uint64_t largest_parcel_bytes;
+    uint64_t largest_list_bytes;
 };
 
 /* The caller frees `items`. */
@@ -34,7 +34,8 @@ struct poured pour(struct pouring pouring, struct span payload);
 /* Whether a client could not tell the two apart, but by the wording of a message. */
 bool poured_alike(const struct poured *a, const struct poured *b);
 
-/* Adds each item of a sealed parcel and a bar, checks its runs, and returns the last item's tag. */
-uint8_t parcel_describe(const struct parcel *parcel, struct buffer *out);
+/* Adds each item of a sealed item list and a bar, checks its runs, and returns the last item's tag.
+ */
+uint8_t item_list_describe(const struct item_list *list, struct buffer *out);
 
 #endif

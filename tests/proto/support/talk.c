@@ -25,17 +25,17 @@ struct request_limits limits_or_defaults(struct request_limits limits) {
 
 static void take_items(struct listener *listener) {
     struct request *request = &listener->request;
-    if (parcel_seal(&request->parcel, NULL, &request->fault))
-        parcel_describe(&request->parcel, &listener->items);
-    parcel_free(&request->parcel);
+    if (item_list_seal(&request->items, NULL, &request->error))
+        item_list_describe(&request->items, &listener->items);
+    item_list_free(&request->items);
 }
 
 static void write_outcome(const struct request *request, struct buffer *out) {
     int status = request->http.status;
     if (request->http.used)
-        buffer_add_format(out, "%d ", status ? status : fault_http_status(request->fault.code));
+        buffer_add_format(out, "%d ", status ? status : error_http_status(request->error.code));
     if (request_refused(request))
-        buffer_add_text(out, fault_name(request->fault.code));
+        buffer_add_text(out, error_name(request->error.code));
     else
         buffer_add_format(out, "%s%s%s", OPS[request->op].name, *request->name ? " " : "",
                           request->name);
@@ -61,13 +61,13 @@ static void write_request(struct listener *listener) {
     if (request->closes)
         buffer_add_text(out, " (closes)");
     if (request_refused(request) && !listener->talking.terse)
-        buffer_add_format(out, ": %s", request->fault.message);
+        buffer_add_format(out, ": %s", request->error.message);
     buffer_add_text(out, "\n");
 }
 
 static void finish_request(struct listener *listener) {
     struct request *request = &listener->request;
-    REQUIRE(!request_refused(request) || request->fault.message[0] != '\0');
+    REQUIRE(!request_refused(request) || request->error.message[0] != '\0');
     if (!request_refused(request))
         take_items(listener);
     write_request(listener);
@@ -81,7 +81,7 @@ static void admit(struct listener *listener) {
     struct request *request = &listener->request;
     REQUIRE(!request_refused(request) && request->has_payload);
     if (strcmp(request->name, "locked") == 0)
-        fault_set(&request->fault, FAULT_FORBIDDEN, "it is locked");
+        error_set(&request->error, ERROR_FORBIDDEN, "it is locked");
     else if (request->http.expects_continue)
         buffer_add_text(&listener->talked.transcript, "100\n");
 }
@@ -130,7 +130,7 @@ static void hear_ending(struct listener *listener) {
     if (listener->talking.ending == ENDING_NONE)
         return;
     if (listener->talking.ending == ENDING_RESET)
-        wire_cut(&listener->wire, FAULT_IO_ERROR, "reset");
+        wire_cut(&listener->wire, ERROR_IO_ERROR, "reset");
     else
         wire_end(&listener->wire);
     REQUIRE(!hear(listener, span_of(""), false));

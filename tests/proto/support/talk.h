@@ -2,7 +2,7 @@
  * Plays a client's bytes to a wire, as a connection does, and writes down each request as a line:
  *
  *     push logs [one|two|]            its op, name and items
- *     bad_request (closes): why       or its fault; over HTTP the line starts with the status
+ *     bad_request (closes): why       or its error; over HTTP the line starts with the status
  *
  * "100" is a line of its own where 100 Continue is due. The sampler "locked" admits no payload.
  */

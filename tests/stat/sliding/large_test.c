@@ -66,10 +66,10 @@ static const struct stream streams[] = {
      {0}},
     {"runs around folding at once", FORM_RUNS, 100, WIDE, {6400, 6399}, 1, 0, {0}},
     {"runs held and copied", FORM_RUNS, 100, 7000, {1000, 30, 700, 3}, 6, 0, {0}},
-    {"runs at a slow pace", FORM_RUNS, 100, WIDE, {399, 1, 799, 800}, 3, 0, {1, 1}},
-    {"runs at a fast pace", FORM_RUNS, 100, WIDE, {9599, 1, 3000}, 2, 0, {99999, 99999}},
-    {"runs at a changing pace", FORM_RUNS, 100, WIDE, {3000, 50}, 5, 0, {99999, 700}},
-    {"lists at a changing pace", FORM_LISTED, 100, WIDE, {30, 399, 400, 1}, 6, 0, {99999, 1}},
+    {"runs at a slow rate", FORM_RUNS, 100, WIDE, {399, 1, 799, 800}, 3, 0, {1, 1}},
+    {"runs at a fast rate", FORM_RUNS, 100, WIDE, {9599, 1, 3000}, 2, 0, {99999, 99999}},
+    {"runs at a changing rate", FORM_RUNS, 100, WIDE, {3000, 50}, 5, 0, {99999, 700}},
+    {"lists at a changing rate", FORM_LISTED, 100, WIDE, {30, 399, 400, 1}, 6, 0, {99999, 1}},
     {"a window of twice the size", FORM_RUNS, 1000, 2000, {700, 1, 2001}, 3, 0, {0}},
     {"the smallest head", FORM_RECORDS, 4, 3000, {127, 1, 128, 30}, 12, 0, {0}},
     {"one stripe", FORM_CALLBACK, 4096, 400000, {300000, 9000, 70000}, 2, 0, {0}},
@@ -152,7 +152,7 @@ static void run_trial(struct survey *survey, uint64_t seed) {
     struct feed feed = {stream->form, stream->padding, .run_length = 500};
     for (size_t i = 0; i < stream->rounds * COUNT_OF(stream->batches); i++) {
         uint64_t count = stream->batches[i % COUNT_OF(stream->batches)];
-        feed.pace = stream->paces[i / COUNT_OF(stream->batches) % 2];
+        feed.rate = stream->paces[i / COUNT_OF(stream->batches) % 2];
         survey->malformed += count > 0 && feed_insert(&feed, sampler, count) != RIFFLE_OK;
     }
     for (size_t i = 0; i < VIEWS; i++)

@@ -86,8 +86,8 @@ struct values answer_values(const char *json, const char *path) {
     struct values values = {0};
     while (walk_step(&walk))
         values.count++;
-    values.at = scratch_take(values.count * sizeof(char *));
-    values.names = scratch_take(values.count * sizeof(char *));
+    values.at = scratch_alloc(values.count * sizeof(char *));
+    values.names = scratch_alloc(values.count * sizeof(char *));
     walk = walk_begin(container);
     for (size_t i = 0; i < values.count && walk_step(&walk); i++) {
         values.at[i] = text_of(walk.value);
@@ -111,7 +111,7 @@ const char *answer_in_order(const char *reply) {
     struct values items = answer_values(reply, "items");
     struct values positions = answer_values(reply, "positions");
     REQUIRE(items.count == positions.count, "items and positions do not pair up in %s", reply);
-    struct pick *picks = scratch_take(items.count * sizeof *picks);
+    struct pick *picks = scratch_alloc(items.count * sizeof *picks);
     for (size_t i = 0; i < items.count; i++)
         picks[i] = (struct pick){answer_count(positions.at[i], ""), items.at[i]};
     qsort(picks, items.count, sizeof *picks, compare_positions);

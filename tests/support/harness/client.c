@@ -45,12 +45,12 @@ static int connect_address(const struct address *address) {
 
 struct client *client_try_open(const char *address, enum dialect dialect) {
     struct address parsed;
-    struct fault fault = {0};
-    REQUIRE(address && address_parse(address, &parsed, &fault), "no address: %s", fault.message);
+    struct error error = {0};
+    REQUIRE(address && address_parse(address, &parsed, &error), "no address: %s", error.message);
     int descriptor = connect_address(&parsed);
     if (descriptor < 0)
         return NULL;
-    struct client *client = scratch_take(sizeof *client);
+    struct client *client = scratch_alloc(sizeof *client);
     *client = (struct client){
         .socket = descriptor, .dialect = dialect, .headers = "", .input = scratch_buffer()};
     client->next = atomic_exchange(&clients, client);

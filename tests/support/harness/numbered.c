@@ -38,7 +38,7 @@ const char *numbered_mismatch(const char *reply, size_t q, bool replace) {
         return text("expected %zu items, not %zu, in %s", q, items.count, reply);
     uint64_t seen = answer_count(reply, "seen");
     uint64_t population = answer_count(reply, "population");
-    uint64_t *numbers = scratch_take(q * sizeof *numbers);
+    uint64_t *numbers = scratch_alloc(q * sizeof *numbers);
     struct buffer line = scratch_buffer();
     for (size_t i = 0; i < q; i++, line.length = 0) {
         numbers[i] = answer_count(positions.at[i], "");

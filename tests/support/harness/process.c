@@ -37,7 +37,7 @@ static _Noreturn void become(const char *command, pid_t parent, int output, int 
 }
 
 struct process *process_start(const char *format, ...) {
-    struct process *process = scratch_take(sizeof *process);
+    struct process *process = scratch_alloc(sizeof *process);
     FORMAT_INTO(process->command);
     process->next = processes;
     int output = open_output(process, "out");

@@ -5,7 +5,7 @@ static struct riffled *daemons;
 struct riffled *riffled_launch(const char *format, ...) {
     const char *command;
     FORMAT_INTO(command);
-    struct riffled *daemon = scratch_take(sizeof *daemon);
+    struct riffled *daemon = scratch_alloc(sizeof *daemon);
     daemon->process = process_start("exec %s", command);
     daemon->next = daemons;
     daemons = daemon;

@@ -15,7 +15,7 @@ struct block {
 
 static _Atomic(struct block *) blocks;
 
-void *scratch_take(size_t size) {
+void *scratch_alloc(size_t size) {
     struct block *block = calloc(1, sizeof *block + size);
     if (!block)
         abort();
@@ -34,7 +34,7 @@ static void *resize(void *context, void *block, size_t old_size, size_t new_size
     (void)context;
     if (new_size == 0)
         return NULL;
-    void *copy = scratch_take(new_size + 1);
+    void *copy = scratch_alloc(new_size + 1);
     return block ? memcpy(copy, block, min_u64(old_size, new_size)) : copy;
 }
 
@@ -49,7 +49,7 @@ char *text_from(const char *format, va_list arguments) {
     char probe[1];
     size_t size = (size_t)vsnprintf(probe, sizeof probe, format, again) + 1;
     va_end(again);
-    char *result = scratch_take(size);
+    char *result = scratch_alloc(size);
     (void)vsnprintf(result, size, format, arguments);
     return result;
 }
@@ -61,12 +61,12 @@ char *text(const char *format, ...) {
 }
 
 char *text_of(struct span span) {
-    return memcpy(scratch_take(span.length + 1), span.data, span.length);
+    return memcpy(scratch_alloc(span.length + 1), span.data, span.length);
 }
 
 struct span text_repeat(const char *piece, size_t times) {
     size_t length = strlen(piece) * times;
-    char *result = scratch_take(length + 1);
+    char *result = scratch_alloc(length + 1);
     if (length > 0)
         stpcpy(result, piece);
     for (size_t done = strlen(piece); done < length; done *= 2)

@@ -41,7 +41,7 @@ enum {
 #define BYTES(literal) ((struct span)BYTES_INIT(literal))
 
 /* Zeroed bytes. */
-void *scratch_take(size_t size);
+void *scratch_alloc(size_t size);
 struct buffer scratch_buffer(void);
 void scratch_release(void);
 

@@ -88,7 +88,7 @@ static bool shows_gap(struct spec spec, uint64_t whole_from, bool catching_up) {
     sampler.contents.position = (struct log_position){.next_offset = 500, .whole_from = whole_from};
 
     struct shard shard = {.catching_up = catching_up, .sampler = &sampler};
-    struct arena arena = {env.allocator, &(struct fault){0}, NULL};
+    struct arena arena = {env.allocator, &(struct error){0}, NULL};
     ck_assert(offer_draw(&(struct offer){.shards = &shard, .shard_count = 1},
                          &(struct question){.request = &(struct request){0}}, &arena));
     arena_free(&arena);

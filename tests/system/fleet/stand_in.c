@@ -26,7 +26,7 @@ static bool is_called(int listener, int patience_ms) {
 
 struct client *stand_in_accept(int listener) {
     REQUIRE(is_called(listener, PATIENCE_MS), "nobody called the stand-in");
-    struct client *caller = scratch_take(sizeof *caller);
+    struct client *caller = scratch_alloc(sizeof *caller);
     *caller = (struct client){.socket = accept4(listener, NULL, NULL, SOCK_CLOEXEC),
                               .input = scratch_buffer()};
     REQUIRE(caller->socket >= 0, "cannot accept: %s", strerror(errno));

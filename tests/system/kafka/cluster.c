@@ -178,7 +178,7 @@ static bool is_ready(const char *name) {
 }
 
 struct topic *topic_create(const char *name) {
-    struct topic *topic = scratch_take(sizeof *topic);
+    struct topic *topic = scratch_alloc(sizeof *topic);
     topic->name = text("%s-riffle-test-%" PRIu64, name, started_ms);
     if (mock)
         ck_assert_int_eq(rd_kafka_mock_topic_create(mock, topic->name, PARTITIONS, 1), 0);

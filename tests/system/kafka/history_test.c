@@ -1,4 +1,4 @@
-/* What needs the mock: timestamps, faults, and logs that lose their past (it keeps 5 MiB of each).
+/* What needs the mock: timestamps, errors, and logs that lose their past (it keeps 5 MiB of each).
  */
 #include "tests/system/kafka/members.h"
 
@@ -155,7 +155,7 @@ static bool lags_only_in_partition_4(const char *reply, const struct topic *topi
     return answer_count(reply, "population") == topic_total(topic);
 }
 
-START_TEST(a_fault_holds_up_only_its_partition_and_skips_nothing) {
+START_TEST(an_error_holds_up_only_its_partition_and_skips_nothing) {
     struct topic *topic = topic_create("faulty");
     cluster_isolate(topic, "a", 4);
     topic_spread_numbered(topic, 210);
@@ -183,6 +183,6 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     cluster_attach(tests);
     tcase_add_test(tests, timestamps_drive_last_and_never_run_backwards);
-    tcase_add_test(tests, a_fault_holds_up_only_its_partition_and_skips_nothing);
+    tcase_add_test(tests, an_error_holds_up_only_its_partition_and_skips_nothing);
     tcase_add_test(tests, a_log_that_changed_during_a_stop_is_noticed);
 }

@@ -55,7 +55,7 @@ void expect_exactly(struct member member, const char *sampler, const struct topi
     bool *found[PARTITIONS];
     for (int i = 0; i < PARTITIONS; i++) {
         population += min_u64(window, topic->ends[i]);
-        found[i] = scratch_take(topic->ends[i] + 1);
+        found[i] = scratch_alloc(topic->ends[i] + 1);
     }
     EXPECT(reply, "{'population':%" PRIu64 ",'gap':null,'partial':null}", population);
     struct values items = answer_values(reply, "items");

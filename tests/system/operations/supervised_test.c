@@ -19,7 +19,7 @@ static int open_notify_socket(void) {
 
 /* Returns "" if none comes in time. */
 static const char *next_notice(int fd, int patience_ms) {
-    char *notice = scratch_take(256);
+    char *notice = scratch_alloc(256);
     if (poll(&(struct pollfd){fd, POLLIN, 0}, 1, patience_ms) == 1)
         ck_assert_int_gt(recv(fd, notice, 255, 0), 0);
     return notice;

@@ -101,7 +101,7 @@ static struct client *accept_asker(void) {
             transcript_place());
     if (!either[0].revents)
         return NULL;
-    struct client *asker = scratch_take(sizeof *asker);
+    struct client *asker = scratch_alloc(sizeof *asker);
     *asker = (struct client){.socket = accept4(stage.tap, NULL, NULL, SOCK_CLOEXEC),
                              .input = scratch_buffer()};
     REQUIRE(asker->socket >= 0, "cannot accept: %s", strerror(errno));

@@ -64,7 +64,7 @@ static riffle_status insert_batch(const char *form, uint64_t count) {
                                      INPUT_RECORD_BYTES, count);
     if (strcmp(form, "lines") == 0)
         return riffle_insert(sampler, count, fetch_line, &first);
-    double *weights = scratch_take(count * sizeof *weights);
+    double *weights = scratch_alloc(count * sizeof *weights);
     for (uint64_t i = 0; i < count; i++)
         weights[i] = input_weight(first + i);
     return riffle_insert_weighted(sampler, count, weights, fetch_line, &first);
@@ -85,7 +85,7 @@ static void sample(const char *arguments) {
     query.w = take_count(&arguments);
     query.seed = riffle_seed_from(take_count(&arguments));
     query.replace = strcmp(arguments, "replace") == 0;
-    riffle_pick *picks = scratch_take(query.q * sizeof *picks);
+    riffle_pick *picks = scratch_alloc(query.q * sizeof *picks);
     uint64_t count = 0;
     if (!succeeds(riffle_sample(sampler, &query, picks, &count)))
         return;

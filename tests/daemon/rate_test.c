@@ -1,26 +1,26 @@
 /* The loop's estimates of rate and time. */
 #include "daemon/base/tick.h"
-#include "daemon/samplers/pace.h"
+#include "daemon/samplers/rate.h"
 #include "tests/support/suite.h"
 
-START_TEST(the_pace_is_the_count_of_one_period) {
-    struct pace pace = {0};
-    ck_assert_uint_eq(pace_note(&pace, 5000, 30), 30);
-    ck_assert_uint_eq(pace_note(&pace, 5099, 20), 50);
-    ck_assert_uint_eq(pace_note(&pace, 5100, 40), 50);
-    ck_assert_uint_eq(pace_note(&pace, 5150, 40), 80);
+START_TEST(the_rate_is_the_count_of_one_period) {
+    struct rate rate = {0};
+    ck_assert_uint_eq(rate_note(&rate, 5000, 30), 30);
+    ck_assert_uint_eq(rate_note(&rate, 5099, 20), 50);
+    ck_assert_uint_eq(rate_note(&rate, 5100, 40), 50);
+    ck_assert_uint_eq(rate_note(&rate, 5150, 40), 80);
 }
 END_TEST
 
 START_TEST(a_burst_halves_each_second) {
-    struct pace pace = {0};
-    pace_note(&pace, 0, 800);
-    ck_assert_uint_eq(pace_note(&pace, 999, 1), 800);
-    ck_assert_uint_eq(pace_note(&pace, 1000, 1), 400);
-    ck_assert_uint_eq(pace_note(&pace, 3000, 1), 100);
-    ck_assert_uint_eq(pace_note(&pace, 4000, 70), 70);
-    ck_assert_uint_eq(pace_note(&pace, 4900, 1), 70);
-    ck_assert_uint_eq(pace_note(&pace, 68000, 3), 3); /* too long ago for a shift */
+    struct rate rate = {0};
+    rate_note(&rate, 0, 800);
+    ck_assert_uint_eq(rate_note(&rate, 999, 1), 800);
+    ck_assert_uint_eq(rate_note(&rate, 1000, 1), 400);
+    ck_assert_uint_eq(rate_note(&rate, 3000, 1), 100);
+    ck_assert_uint_eq(rate_note(&rate, 4000, 70), 70);
+    ck_assert_uint_eq(rate_note(&rate, 4900, 1), 70);
+    ck_assert_uint_eq(rate_note(&rate, 68000, 3), 3); /* too long ago for a shift */
 }
 END_TEST
 
@@ -44,7 +44,7 @@ START_TEST(a_tick_reads_the_clock_only_once_it_has_moved_on) {
 END_TEST
 
 void suite_add_tests(TCase *tests) {
-    tcase_add_test(tests, the_pace_is_the_count_of_one_period);
+    tcase_add_test(tests, the_rate_is_the_count_of_one_period);
     tcase_add_test(tests, a_burst_halves_each_second);
     tcase_add_test(tests, a_tick_reads_the_clock_only_once_it_has_moved_on);
 }
