@@ -22,6 +22,12 @@ START_TEST(the_exposure_is_at_most_two) {
 }
 END_TEST
 
+START_TEST(patterns_may_be_compiled_to_machine_code) {
+    ck_assert_ptr_null(
+        strstr(file_read(UNITS "/riffled.service").data, "\nMemoryDenyWriteExecute"));
+}
+END_TEST
+
 /* `groups` is the output of `systemd-analyze syscall-filter`: each name, then its members. */
 static bool covers(const char *groups, const char *name, const char *call) {
     const char *pending = text("%s ", name);
@@ -93,7 +99,8 @@ START_TEST(the_filter_allows_every_call_that_the_daemon_makes) {
         run_ok("systemd-analyze syscall-filter | "
                "awk '/^@/ { print \"\" } $1 != \"#\" && NF { printf \"%%s \", $1 }'");
     ck_assert(!is_allowed(groups, "mount") && !is_allowed(groups, "setuid") &&
-              !is_allowed(groups, "setpriority"));
+              !is_allowed(groups, "sched_setscheduler"));
+    ck_assert(is_allowed(groups, "setpriority"));
     char *calls = trace_a_busy_life();
     EXPECT_CONTAINS(calls, "\nfsync\n");
     EXPECT_CONTAINS(calls, "chown");
@@ -106,5 +113,6 @@ void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_test(tests, the_units_are_valid);
     tcase_add_test(tests, the_exposure_is_at_most_two);
+    tcase_add_test(tests, patterns_may_be_compiled_to_machine_code);
     tcase_add_test(tests, the_filter_allows_every_call_that_the_daemon_makes);
 }
