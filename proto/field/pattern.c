@@ -1,89 +1,109 @@
 /*
- * PCRE2's own match limit starts afresh at each position of each item, and does not see the bytes
- * that one step scans. So the pattern is compiled with a callout before every step, which counts
- * work instead, in units of about one byte scanned.
+ * A match must be fast, and must also stop soon after it is interrupted. PCRE2 can be stopped only
+ * from a callout, and a callout before every step makes a match up to eight times slower. So a
+ * pattern is compiled twice, and an item is tried in up to three ways, until one gives an answer:
  *
- * A query has two budgets. Each item has an allowance in proportion to its length, which ordinary
- * patterns stay within; work beyond it comes out of a small budget, so runaway backtracking ends
- * soon. All work comes out of a large one.
+ * 1. Without callouts. Nothing can stop this, so it gets a match limit low enough to end it soon
+ *    whatever the pattern does. Nearly all log lines are answered here.
+ * 2. With callouts, which check the interrupt and detect runaway backtracking. This is for long
+ *    items, and for those that reached the match limit.
+ * 3. The same in PCRE2's interpreter rather than in machine code from its JIT compiler. The JIT has
+ *    only a small stack, and lacks some of the shortcuts by which the interpreter rules out a
+ * match.
+ *
+ * The interpreter does all the work, up to about ten times more slowly, if the system forbids
+ * making machine code at run time, or if the pattern has one of the rare constructs that the JIT
+ * gets wrong.
  */
 #include "proto/field/pattern.h"
 
-#include "proto/field/toll.h"
-#include "proto/json/plain.h"
+#include "proto/field/pattern_syntax.h"
 #include "proto/json/utf8.h"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>
-#include <stdatomic.h>
 
 enum {
-    STEP_WORK = 12,
-    ALLOWANCE_PER_BYTE = 400,
-    ALLOWANCE_EXTRA_BYTES = 16,
-    MAX_ALLOWANCE = 50000000,
-    UNSHARED_WORK = 1 << 16, /* a matcher tells the others once it has done this much */
-    FRAME_BYTES_PER_WORK = 32,
+    ORDINARY_STEPS_PER_BYTE = 32,
+    MAX_EXCESS_STEPS = 30000000, /* over a matcher's life; they take some tenths of a second */
+    LENGTH_PADDING = 16, /* added to an item's length, since even an empty one takes steps */
     HEAP_LIMIT_MIB = 64,
+    MAX_CASE_LOOKUPS = 5000000,         /* as four ranges over all of Unicode; they take 25 ms */
+    MAX_JIT_BYTES_WITH_CALLOUTS = 6000, /* the JIT compiler takes 3 ms for a pattern of this size */
     ERROR_TEXT_SIZE = 160,
     EXCERPT_BYTES = 24,
+};
+
+/*
+ * Bounds on the cost between two checks of the interrupt, in the units of max_step_cost(). The
+ * first comes to about 0.1 s at worst. The second is lower because more checks cost little.
+ */
+static const uint64_t MAX_COST_WITHOUT_CALLOUTS = UINT64_C(1) << 34;
+static const uint64_t MAX_COST_WITH_CALLOUTS = UINT64_C(1) << 30;
+
+/* What the callout returns to end a match. PCRE2 passes them on, and never returns them itself. */
+enum {
+    STATUS_INTERRUPTED = -1000,
+    STATUS_RUNAWAY = -1001,
 };
 
 struct pattern {
     riffle_allocator allocator;
     pcre2_general_context *memory;
-    pcre2_code *code;
-    uint64_t step_work;
-    atomic_uint_least64_t total_work;
-    atomic_uint_least64_t excess_work;
-    struct pattern_budget budget;
-    size_t length;
-    struct toll tolls[]; /* for each offset in the source, and its end */
+    pcre2_code *plain;
+    pcre2_code *with_callouts;
+    size_t compiled_bytes; /* of `plain` */
+    bool has_jit_with_callouts;
 };
 
 struct matcher {
-    struct pattern *pattern;
+    const struct pattern *pattern;
+    const struct interrupt *interrupt;
     pcre2_match_context *context;
     pcre2_match_data *data;
-    struct buffer repaired;
-    uint64_t work; /* this and `excess` are not yet in the pattern's counts */
-    uint64_t excess;
-    uint64_t allowance; /* what is left of this item's */
-    size_t position;    /* at the step before */
-    uint64_t per_byte;  /* of that step */
+    struct buffer repaired; /* a copy of the item, if it is not valid UTF-8 */
+    uint64_t excess_steps;  /* beyond ordinary_steps(), in all the items so far */
 };
 
-/* PCRE2 frees without a size, so each block is headed by its own. */
-union block_head {
+/* The callout's state during one match. PCRE2 makes an attempt from each start position in turn. */
+struct progress {
+    const struct interrupt *interrupt;
+    struct error *error;
+    uint64_t steps_per_check;
+    uint64_t steps_since_check;
+    size_t attempt_start;
+    uint64_t attempt_steps;
+    uint64_t excess_steps;
+};
+
+/* Our allocator needs a block's size to free it and PCRE2 gives none, so it precedes the block. */
+union size_header {
     size_t size;
     max_align_t alignment;
 };
 
-static void *take_block(size_t size, void *allocator) {
-    union block_head *head = allocator_alloc(allocator, sizeof *head + size);
-    if (!head)
+static void *alloc_for_pcre2(size_t size, void *allocator) {
+    union size_header *header = allocator_alloc(allocator, sizeof *header + size);
+    if (!header)
         return NULL;
-    head->size = sizeof *head + size;
-    return head + 1;
+    header->size = sizeof *header + size;
+    return header + 1;
 }
 
-static void give_block(void *block, void *allocator) {
-    union block_head *head = block;
-    if (head)
-        allocator_free(allocator, head - 1, head[-1].size);
-}
-
-static size_t pattern_bytes(size_t length) {
-    return sizeof(struct pattern) + (length + 1) * sizeof(struct toll);
+static void free_for_pcre2(void *block, void *allocator) {
+    union size_header *header = block;
+    if (header)
+        allocator_free(allocator, header - 1, header[-1].size);
 }
 
 void pattern_free(struct pattern *pattern) {
     if (!pattern)
         return;
-    pcre2_code_free(pattern->code);
+    pcre2_code_free(pattern->plain);
+    pcre2_code_free(pattern->with_callouts);
     pcre2_general_context_free(pattern->memory);
     riffle_allocator allocator = pattern->allocator;
-    allocator_free(&allocator, pattern, pattern_bytes(pattern->length));
+    allocator_free(&allocator, pattern, sizeof *pattern);
 }
 
 static bool is_continuation(char byte) {
@@ -91,7 +111,7 @@ static bool is_continuation(char byte) {
 }
 
 /* Says what PCRE2 found wrong, and quotes the whole characters that lead up to it. */
-static bool explain(struct span source, int status, size_t offset, struct error *error) {
+static bool explain_syntax(struct span source, int status, size_t offset, struct error *error) {
     if (status == PCRE2_ERROR_HEAP_FAILED)
         return error_no_memory(error);
     PCRE2_UCHAR cause[ERROR_TEXT_SIZE];
@@ -107,153 +127,120 @@ static bool explain(struct span source, int status, size_t offset, struct error 
                      offset, (int)(end - start), source.data + start, (const char *)cause);
 }
 
-static bool compile(struct pattern *pattern, struct span source, struct error *error) {
-    pattern->memory = pcre2_general_context_create(take_block, give_block, &pattern->allocator);
+static pcre2_code *compile(struct span source, uint32_t options, pcre2_compile_context *context,
+                           struct error *error) {
+    int status;
+    size_t offset;
+    pcre2_code *code =
+        pcre2_compile((PCRE2_SPTR)(source.length > 0 ? source.data : ""), source.length,
+                      options | PCRE2_UTF | PCRE2_NEVER_BACKSLASH_C, &status, &offset, context);
+    if (!code)
+        explain_syntax(source, status, offset, error);
+    return code;
+}
+
+static bool compile_both(struct pattern *pattern, struct span source, struct error *error) {
+    pattern->memory =
+        pcre2_general_context_create(alloc_for_pcre2, free_for_pcre2, &pattern->allocator);
     pcre2_compile_context *context =
         pattern->memory ? pcre2_compile_context_create(pattern->memory) : NULL;
     if (!context)
         return error_no_memory(error);
-    int status;
-    size_t offset;
-    uint32_t options = PCRE2_UTF | PCRE2_AUTO_CALLOUT | PCRE2_NEVER_BACKSLASH_C;
-    pattern->code =
-        pcre2_compile((PCRE2_SPTR)source.data, source.length, options, &status, &offset, context);
+    pattern->with_callouts = compile(source, PCRE2_AUTO_CALLOUT, context, error);
+    if (pattern->with_callouts)
+        pattern->plain = compile(source, 0, context, error);
     pcre2_compile_context_free(context);
-    return pattern->code || explain(source, status, offset, error);
+    return pattern->plain;
 }
 
-struct pricing {
-    struct pattern *pattern;
-    struct span source;
-};
-
-static int price_step(pcre2_callout_enumerate_block *step, void *argument) {
-    const struct pricing *pricing = argument;
-    size_t offset = step->pattern_position;
-    struct toll *toll = &pricing->pattern->tolls[offset];
-    if (toll->per_byte == 0) /* a repeated group comes by once for each copy */
-        *toll = toll_of(pricing->source, offset, step->next_item_length);
-    return 0;
+/* Failure is harmless: pcre2_match() interprets a pattern that has no machine code. */
+static void compile_to_machine_code(struct pattern *pattern) {
+    size_t bytes_with_callouts = 0;
+    pcre2_pattern_info(pattern->with_callouts, PCRE2_INFO_SIZE, &bytes_with_callouts);
+    pattern->has_jit_with_callouts =
+        pcre2_jit_compile(pattern->plain, PCRE2_JIT_COMPLETE) == 0 &&
+        bytes_with_callouts <= MAX_JIT_BYTES_WITH_CALLOUTS &&
+        pcre2_jit_compile(pattern->with_callouts, PCRE2_JIT_COMPLETE) == 0;
 }
 
-/* Any step may copy a frame of captures, or walk back for a lookbehind. */
-static void price(struct pattern *pattern, struct span source) {
-    size_t frame_bytes = 0;
-    uint32_t lookbehind = 0;
-    pcre2_pattern_info(pattern->code, PCRE2_INFO_FRAMESIZE, &frame_bytes);
-    pcre2_pattern_info(pattern->code, PCRE2_INFO_MAXLOOKBEHIND, &lookbehind);
-    pattern->step_work = STEP_WORK + frame_bytes / FRAME_BYTES_PER_WORK + lookbehind;
-    pcre2_callout_enumerate(pattern->code, price_step, &(struct pricing){pattern, source});
+static bool check_size(struct span source, struct error *error) {
+    if (source.length > PATTERN_MAX_LENGTH)
+        return error_set(error, ERROR_TOO_LARGE, "match may be at most %d bytes long",
+                         PATTERN_MAX_LENGTH);
+    if (pattern_case_lookups(source) > MAX_CASE_LOOKUPS)
+        return error_set(error, ERROR_TOO_LARGE,
+                         "match ignores case in too many wide ranges of characters; use a "
+                         "property such as \\p{L}, or put (?i) after the ranges");
+    return true;
 }
 
 struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
                                 struct error *error) {
-    if (source.length > PATTERN_MAX_LENGTH) {
-        error_set(error, ERROR_TOO_LARGE, "match may be at most %d bytes long", PATTERN_MAX_LENGTH);
+    if (!check_size(source, error))
         return NULL;
-    }
-    struct pattern *pattern = allocator_alloc(allocator, pattern_bytes(source.length));
+    struct pattern *pattern = allocator_alloc(allocator, sizeof *pattern);
     if (!pattern) {
         error_no_memory(error);
         return NULL;
     }
-    memset(pattern, 0, pattern_bytes(source.length));
-    pattern->allocator = *allocator;
-    pattern->budget = (struct pattern_budget){PATTERN_TOTAL_WORK, PATTERN_EXCESS_WORK};
-    pattern->length = source.length;
-    if (source.length == 0)
-        source.data = "";
-    if (!compile(pattern, source, error)) {
+    *pattern = (struct pattern){.allocator = *allocator};
+    if (!compile_both(pattern, source, error)) {
         pattern_free(pattern);
         return NULL;
     }
-    price(pattern, source);
+    pcre2_pattern_info(pattern->plain, PCRE2_INFO_SIZE, &pattern->compiled_bytes);
+    if (pattern_suits_jit(source))
+        compile_to_machine_code(pattern);
     return pattern;
-}
-
-void pattern_set_budget(struct pattern *pattern, struct pattern_budget budget) {
-    pattern->budget = budget;
-}
-
-static bool has_budget(const struct pattern *pattern) {
-    return pattern->total_work <= pattern->budget.total &&
-           pattern->excess_work <= pattern->budget.excess;
-}
-
-static void share_work(struct matcher *matcher) {
-    matcher->pattern->total_work += matcher->work;
-    matcher->pattern->excess_work += matcher->excess;
-    matcher->work = 0;
-    matcher->excess = 0;
-}
-
-static bool spend(struct matcher *matcher, uint64_t work) {
-    uint64_t allowed = min_u64(work, matcher->allowance);
-    matcher->allowance -= allowed;
-    matcher->excess += work - allowed;
-    matcher->work += work;
-    if (matcher->work < UNSHARED_WORK)
-        return true;
-    share_work(matcher);
-    return has_budget(matcher->pattern);
-}
-
-static uint64_t longest_capture(const pcre2_callout_block *step) {
-    uint64_t longest = 0;
-    for (size_t i = 1; i < step->capture_top; i++)
-        longest = max_u64(longest, step->offset_vector[2 * i + 1] - step->offset_vector[2 * i]);
-    return longest;
-}
-
-/* Charges for what the step before has scanned, and for what this one may read in vain. */
-static int count_step(pcre2_callout_block *step, void *argument) {
-    struct matcher *matcher = argument;
-    struct toll toll = matcher->pattern->tolls[step->pattern_position];
-    size_t position = step->current_position;
-    uint64_t scanned = position - min_u64(position, matcher->position);
-    uint64_t reach = toll.reach * (toll.rereads ? longest_capture(step) : 1);
-    uint64_t work = matcher->pattern->step_work + scanned * matcher->per_byte +
-                    min_u64(reach, step->subject_length) * toll.per_byte;
-    matcher->position = position;
-    matcher->per_byte = toll.per_byte;
-    return spend(matcher, work) ? 0 : PCRE2_ERROR_CALLOUT;
 }
 
 void matcher_free(struct matcher *matcher) {
     if (!matcher)
         return;
-    share_work(matcher);
     pcre2_match_data_free(matcher->data);
     pcre2_match_context_free(matcher->context);
     buffer_free(&matcher->repaired);
     allocator_free(&matcher->pattern->allocator, matcher, sizeof *matcher);
 }
 
-struct matcher *matcher_create(struct pattern *pattern) {
+struct matcher *matcher_create(const struct pattern *pattern, const struct interrupt *interrupt) {
     struct matcher *matcher = allocator_alloc(&pattern->allocator, sizeof *matcher);
     if (!matcher)
         return NULL;
-    *matcher = (struct matcher){.pattern = pattern, .repaired.allocator = &pattern->allocator};
-    matcher->context = pcre2_match_context_create(pattern->memory);
-    matcher->data = pcre2_match_data_create(1, pattern->memory);
+    *matcher = (struct matcher){.pattern = pattern,
+                                .interrupt = interrupt,
+                                .context = pcre2_match_context_create(pattern->memory),
+                                .data = pcre2_match_data_create(1, pattern->memory),
+                                .repaired.allocator = &pattern->allocator};
     if (!matcher->context || !matcher->data) {
         matcher_free(matcher);
         return NULL;
     }
-    pcre2_set_callout(matcher->context, count_step, matcher);
-    pcre2_set_match_limit(matcher->context, UINT32_MAX);
     pcre2_set_heap_limit(matcher->context, HEAP_LIMIT_MIB * 1024);
     return matcher;
 }
 
-/* PCRE2 can take invalid UTF-8 itself, but then no match, not even of ".*", crosses a bad byte. */
+static const char *skip_ascii(const char *at, const char *end) {
+    for (uint64_t words[2]; end - at >= (ptrdiff_t)sizeof words; at += sizeof words) {
+        memcpy(words, at, sizeof words);
+        if ((words[0] | words[1]) & UINT64_C(0x8080808080808080))
+            break;
+    }
+    while (at < end && (signed char)*at >= 0)
+        at++;
+    return at;
+}
+
+/*
+ * Returns the text, or a copy in `repaired` with U+FFFD for each invalid sequence. PCRE2 has a mode
+ * that accepts invalid UTF-8, but in it no match, not even of ".*", can cross a bad byte.
+ */
 static struct span as_utf8(struct span text, struct buffer *repaired) {
     const char *end = text.data + text.length;
     const char *copied = text.data;
     repaired->length = 0;
-    for (const char *at = text.data; (at = json_skip_plain(at, end)) < end;) {
-        struct utf8_sequence sequence =
-            (signed char)*at < 0 ? utf8_read(at, end) : (struct utf8_sequence){1, true};
+    for (const char *at = text.data; (at = skip_ascii(at, end)) < end;) {
+        struct utf8_sequence sequence = utf8_read(at, end);
         if (!sequence.valid) {
             buffer_add(repaired, copied, (size_t)(at - copied));
             utf8_write(repaired, UTF8_REPLACEMENT);
@@ -267,47 +254,109 @@ static struct span as_utf8(struct span text, struct buffer *repaired) {
     return buffer_span(repaired);
 }
 
-static int run(struct matcher *matcher, struct span text) {
+/*
+ * From one start position, an ordinary pattern takes a few steps for each byte of the item. Nested
+ * repeats such as (a+)+ take exponentially many.
+ */
+static uint64_t ordinary_steps(size_t length) {
+    return ORDINARY_STEPS_PER_BYTE * ((uint64_t)length + LENGTH_PADDING);
+}
+
+/*
+ * One step, such as [a-z]*, may scan the whole item, and may compare each character with a class
+ * that is as large as the whole pattern.
+ */
+static uint64_t max_step_cost(const struct pattern *pattern, size_t length) {
+    return ((uint64_t)length + LENGTH_PADDING) * pattern->compiled_bytes;
+}
+
+static int run(struct matcher *matcher, const pcre2_code *code, struct span text,
+               uint32_t options) {
+    return pcre2_match(code, (PCRE2_SPTR)text.data, text.length, 0, options | PCRE2_NO_UTF_CHECK,
+                       matcher->data, matcher->context);
+}
+
+static int run_without_callouts(struct matcher *matcher, struct span text) {
+    /* PCRE2 applies the match limit anew at each start position, so they must share the steps. */
+    uint64_t steps = MAX_COST_WITHOUT_CALLOUTS / max_step_cost(matcher->pattern, text.length);
+    uint64_t limit = min_u64(steps / (text.length + 1), ordinary_steps(text.length));
+    if (limit == 0)
+        return PCRE2_ERROR_MATCHLIMIT;
+    pcre2_set_match_limit(matcher->context, (uint32_t)limit);
+    pcre2_set_callout(matcher->context, NULL, NULL);
+    return run(matcher, matcher->pattern->plain, text, 0);
+}
+
+static int before_step(pcre2_callout_block *step, void *argument) {
+    struct progress *progress = argument;
+    if (step->start_match != progress->attempt_start) {
+        progress->attempt_start = step->start_match;
+        progress->attempt_steps = 0;
+    }
+    if (++progress->attempt_steps > ordinary_steps(step->subject_length) &&
+        ++progress->excess_steps > MAX_EXCESS_STEPS)
+        return STATUS_RUNAWAY;
+    if (++progress->steps_since_check < progress->steps_per_check)
+        return 0;
+    progress->steps_since_check = 0;
+    return interrupt_check(progress->interrupt, progress->error) ? 0 : STATUS_INTERRUPTED;
+}
+
+static bool is_answer(int status) {
+    return status >= 0 || status == PCRE2_ERROR_NOMATCH;
+}
+
+static int run_with_callouts(struct matcher *matcher, struct span text, uint32_t options,
+                             struct error *error) {
+    struct progress progress = {
+        .interrupt = matcher->interrupt,
+        .error = error,
+        .steps_per_check = MAX_COST_WITH_CALLOUTS / max_step_cost(matcher->pattern, text.length),
+        .excess_steps = matcher->excess_steps,
+    };
+    pcre2_set_match_limit(matcher->context, UINT32_MAX);
+    pcre2_set_callout(matcher->context, before_step, &progress);
+    int status = run(matcher, matcher->pattern->with_callouts, text, options);
+    if (is_answer(status)) /* otherwise the interpreter may have to take the same steps again */
+        matcher->excess_steps = progress.excess_steps;
+    return status;
+}
+
+static int search(struct matcher *matcher, struct span text, struct error *error) {
+    if (!interrupt_check(matcher->interrupt, error))
+        return STATUS_INTERRUPTED;
     text = as_utf8(text.length > 0 ? text : span_of(""), &matcher->repaired);
     if (matcher->repaired.failed)
         return PCRE2_ERROR_NOMEMORY;
-    matcher->allowance =
-        min_u64((text.length + ALLOWANCE_EXTRA_BYTES) * ALLOWANCE_PER_BYTE, MAX_ALLOWANCE);
-    matcher->position = 0;
-    matcher->per_byte = 0;
-    if (!has_budget(matcher->pattern) || !spend(matcher, text.length))
-        return PCRE2_ERROR_CALLOUT;
-    return pcre2_match(matcher->pattern->code, (PCRE2_SPTR)text.data, text.length, 0,
-                       PCRE2_NO_UTF_CHECK, matcher->data, matcher->context);
+    int status = run_without_callouts(matcher, text);
+    if (!is_answer(status) && matcher->pattern->has_jit_with_callouts)
+        status = run_with_callouts(matcher, text, 0, error);
+    if (!is_answer(status) && status != STATUS_INTERRUPTED)
+        status = run_with_callouts(matcher, text, PCRE2_NO_JIT, error);
+    return status;
 }
 
-static void explain_failure(const struct pattern *pattern, int status, struct error *error) {
+static void explain_failure(int status, struct error *error) {
     if (status == PCRE2_ERROR_NOMEMORY) {
         error_no_memory(error);
-    } else if (status != PCRE2_ERROR_CALLOUT) {
+    } else if (status == STATUS_RUNAWAY) {
+        error_set(error, ERROR_TOO_LARGE,
+                  "match backtracks too much; avoid nested or adjacent repeats such as (a+)+ and "
+                  ".*.*, anchor it with ^, or give a field");
+    } else if (status != STATUS_INTERRUPTED) {
         PCRE2_UCHAR cause[ERROR_TEXT_SIZE];
         pcre2_get_error_message(status, cause, sizeof cause);
         error_set(error, ERROR_TOO_LARGE,
                   "match gave up on an item (%s); repeat a class such as [ab]* rather than a "
                   "group such as (a|b)*, or give a field",
                   (const char *)cause);
-    } else if (pattern->excess_work > pattern->budget.excess) {
-        error_set(error, ERROR_TOO_LARGE,
-                  "match backtracks too much; avoid nested or adjacent repeats such as (a+)+ and "
-                  ".*.*, anchor it with ^, or give a field");
-    } else {
-        error_set(error, ERROR_TOO_LARGE,
-                  "match needs more work than one query may do; start it with ^ or with plain "
-                  "text, give a field, or ask a sampler of a smaller size");
     }
 }
 
 enum match matcher_test(struct matcher *matcher, struct span text, struct error *error) {
-    int result = run(matcher, text);
-    if (result >= 0)
-        return MATCH_YES;
-    if (result == PCRE2_ERROR_NOMATCH)
-        return MATCH_NO;
-    explain_failure(matcher->pattern, result, error);
+    int status = search(matcher, text, error);
+    if (is_answer(status))
+        return status >= 0 ? MATCH_YES : MATCH_NO;
+    explain_failure(status, error);
     return MATCH_FAILED;
 }

@@ -5,6 +5,7 @@
 #include "tests/support/suite.h"
 
 #include <stdlib.h>
+#include <sys/prctl.h>
 
 #define LOG_LINE                                                                               \
     "203.0.113.9 - - [02/Jan/2026:03:04:05 +0000] \"GET /api/v1/items/4711?page=2 HTTP/1.1\" " \
@@ -17,10 +18,25 @@ static struct pattern *compiled(const char *source) {
     return pattern;
 }
 
+/* Lets so many checks pass, and stops the work at the next. */
+struct countdown {
+    struct interrupt interrupt;
+    size_t *checks_left;
+};
+
+static bool count_down(const struct interrupt *interrupt, struct error *error) {
+    size_t *checks_left = ((const struct countdown *)interrupt)->checks_left;
+    REQUIRE(error->code == ERROR_NONE);
+    if (*checks_left == 0)
+        return error_set(error, ERROR_UNAVAILABLE, "time is up");
+    --*checks_left;
+    return true;
+}
+
 /* Tests the text so many times, or until that fails. */
-static enum match repeat(struct pattern *pattern, struct span text, size_t times,
-                         struct error *error) {
-    struct matcher *matcher = matcher_create(pattern);
+static enum match repeat_until(const struct interrupt *interrupt, const struct pattern *pattern,
+                               struct span text, size_t times, struct error *error) {
+    struct matcher *matcher = matcher_create(pattern, interrupt);
     REQUIRE(matcher);
     char *copy = exact_copy(text);
     enum match result = MATCH_NO;
@@ -31,8 +47,31 @@ static enum match repeat(struct pattern *pattern, struct span text, size_t times
     return result;
 }
 
-static void expect_spent(struct pattern *pattern, struct span text, size_t times,
-                         const char *words) {
+static enum match repeat(const struct pattern *pattern, struct span text, size_t times,
+                         struct error *error) {
+    return repeat_until(NULL, pattern, text, times, error);
+}
+
+static void expect_interrupted(const char *source, struct span text, size_t times, size_t checks) {
+    struct countdown countdown = {{count_down}, &checks};
+    struct pattern *pattern = compiled(source);
+    struct error error = {0};
+    ck_assert_int_eq(repeat_until(&countdown.interrupt, pattern, text, times, &error),
+                     MATCH_FAILED);
+    ck_assert_str_eq(error.message, "time is up");
+    pattern_free(pattern);
+}
+
+static void expect_answer(const char *source, struct span text, size_t times, enum match expected) {
+    struct pattern *pattern = compiled(source);
+    struct error error = {0};
+    ck_assert_msg(repeat(pattern, text, times, &error) == expected, "%s: %s", source,
+                  error.message);
+    pattern_free(pattern);
+}
+
+static void expect_given_up(struct pattern *pattern, struct span text, size_t times,
+                            const char *words) {
     struct error error = {0};
     ck_assert_int_eq(repeat(pattern, text, times, &error), MATCH_FAILED);
     ck_assert_int_eq(error.code, ERROR_TOO_LARGE);
@@ -55,13 +94,12 @@ START_TEST(any_bytes_can_be_matched) {
         {"ERROR.*timeout", LITERAL("ERROR caf\xe9 timeout"), MATCH_YES},
         {"^\\x{fffd}é\\x{fffd}$", LITERAL("\xffé\xe2\x98"), MATCH_YES},
         {"é", LITERAL("\xe9"), MATCH_NO},
+        {"0\\x{fffd}2.*\\x{fffd}$", LITERAL("203.0.113.9 - - [02/Jan/20\3772" LOG_LINE "\xe2"),
+         MATCH_YES},
+        {"a(?C1)b", LITERAL("ab"), MATCH_YES},
     };
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        struct pattern *pattern = compiled(cases[i].source);
-        enum match got = repeat(pattern, cases[i].text, 2, &(struct error){0});
-        ck_assert_msg(got == cases[i].expected, "%s", cases[i].source);
-        pattern_free(pattern);
-    }
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        expect_answer(cases[i].source, cases[i].text, 2, cases[i].expected);
 }
 END_TEST
 
@@ -81,56 +119,124 @@ START_TEST(a_bad_pattern_is_explained) {
 }
 END_TEST
 
-/* A thousandth of the default budget for a thousandth of a million lines. */
-START_TEST(ordinary_patterns_fit_a_million_lines) {
-    static const char *const sources[] = {
-        "ERROR",
-        "(?i)error|warn|fatal",
-        ".*GET.*timeout",
-        "\\d+\\.\\d+\\.\\d+\\.\\d+:99",
-        "[\\w.+-]+@[\\w-]+\\.\\w+",
-        "\\b(\\w+) \\1\\b",
-        "^(?!.*POST)",
-        "(\\S+) (\\S+) 5\\d\\d ",
-    };
-    for (size_t i = 0; i < COUNT_OF(sources); i++) {
-        struct pattern *pattern = compiled(sources[i]);
-        pattern_set_budget(pattern, (struct pattern_budget){PATTERN_TOTAL_WORK / 1000, 0});
-        enum match got = repeat(pattern, BYTES(LOG_LINE), 1000, &(struct error){0});
-        ck_assert_msg(got != MATCH_FAILED, "%s", sources[i]);
-        pattern_free(pattern);
-    }
+START_TEST(a_pattern_that_would_be_slow_to_compile_is_refused) {
+    static const char *const ranges[] = {"[a-\\x{10ffff}]", "[a-\\o{4177777}]", "[a-\\N{U+10FFFF}]",
+                                         "[a-\xf4\x8f\xbf\xbf]", "[a-\\Q\\E\\x{010ffff}]"};
+    struct buffer source = {.allocator = &HEAP};
+    buffer_add_text(&source, "(?sx)");
+    buffer_repeat(&source, span_of(ranges[_i]), 100);
+    pattern_free(compiled(buffer_string(&source)));
+    source.data[3] = 'i';
+    expect_refused(buffer_span(&source), "too many wide ranges");
+    buffer_free(&source);
+    expect_answer("(?i)[а-я][一-龥][😀-🙏\\x{1f300}-\\x{1f5ff}][\\x{80}-\\x{10ffff}]", BYTES("Я中😀é"),
+                  1, MATCH_YES);
 }
 END_TEST
 
-START_TEST(the_default_budget_ends_backtracking_spread_over_items) {
+static void expect_ordinary_answers(size_t lines_in_item, size_t items) {
+    static const struct {
+        const char *source;
+        enum match expected;
+    } cases[] = {
+        {"ERROR", MATCH_NO},
+        {"(?i)error|warn|fatal", MATCH_NO},
+        {".*GET.*timeout", MATCH_NO},
+        {"\\d+\\.\\d+\\.\\d+\\.\\d+:99", MATCH_NO},
+        {"[\\w.+-]+@[\\w-]+\\.\\w+", MATCH_NO},
+        {"\\b(\\w+) \\1\\b", MATCH_NO},
+        {"^(?!.*POST)", MATCH_YES},
+        {"(\\S+) (\\S+) 5\\d\\d ", MATCH_NO},
+        {"(\\w+) .*=\\d{4}", MATCH_NO},
+        {"(\\w+) .*=\\d ", MATCH_YES},
+    };
+    struct buffer text = {.allocator = &HEAP};
+    buffer_repeat(&text, BYTES(LOG_LINE), lines_in_item);
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        expect_answer(cases[i].source, buffer_span(&text), items, cases[i].expected);
+    buffer_free(&text);
+}
+
+START_TEST(ordinary_patterns_are_answered_on_short_and_long_items) {
+    expect_ordinary_answers(1, 100000);
+    expect_ordinary_answers(100, 5);
+}
+END_TEST
+
+/* As systemd's MemoryDenyWriteExecute does. Linux before 6.3 cannot, and then the JIT is used. */
+static void forbid_machine_code(void) {
+    enum {
+        SET_MDWE = 65,
+        REFUSE_EXEC_GAIN = 1
+    };
+    (void)prctl(SET_MDWE, (unsigned long)REFUSE_EXEC_GAIN, 0UL, 0UL, 0UL);
+}
+
+START_TEST(patterns_work_where_the_jit_is_forbidden) {
+    forbid_machine_code();
+    expect_ordinary_answers(1, 1000);
+    expect_ordinary_answers(100, 1);
+    expect_given_up(compiled("^(a+)+$"), BYTES("aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!"), 1,
+                    "backtracks too much");
+}
+END_TEST
+
+START_TEST(the_interpreter_answers_where_the_jit_gives_up) {
+    struct buffer text = {.allocator = &HEAP};
+    buffer_repeat(&text, BYTES("a"), 1 << 20);
+    /* The JIT's stack overflows. */
+    expect_answer("^(a|b)*$", (struct span){text.data, 50000}, 2, MATCH_YES);
+    /* Only the interpreter looks this far ahead for the b that any match needs. */
+    expect_answer("(a+)+b", buffer_span(&text), 1, MATCH_NO);
+    buffer_free(&text);
+}
+END_TEST
+
+START_TEST(patterns_that_the_jit_gets_wrong_are_answered_rightly) {
+    expect_answer("(?>[ab]+?)\\h", BYTES("bbaa =c"), 1, MATCH_YES);
+    expect_answer("(\\d*\\G)*+\\1\\h", BYTES("aaaa 1c=b"), 1, MATCH_NO);
+    expect_answer("\\w+?(*PRUNE)=", BYTES("abc="), 1, MATCH_YES);
+    expect_answer("(\\d)*+\\X?(?(1)\\R)", BYTES("1a=b1a1"), 1, MATCH_YES);
+    expect_answer("\\h(\\W*+){1,3}?(?1)+?\\w", BYTES("É \n=a=caÉ="), 1, MATCH_YES);
+}
+END_TEST
+
+START_TEST(backtracking_spread_over_items_is_refused) {
     struct span text = BYTES("aaaaaaaaaaaaaaa!");
     struct pattern *pattern = compiled("(a+)+$");
     ck_assert_int_eq(repeat(pattern, text, 1, &(struct error){0}), MATCH_NO);
-    expect_spent(pattern, text, 1000, "backtracks too much");
+    expect_given_up(pattern, text, 1000, "backtracks too much");
 }
 END_TEST
 
-/* Each takes few steps at each start, but reads far in one of them. */
-START_TEST(bytes_read_within_one_step_count) {
+START_TEST(quick_matches_are_interrupted_between_items) {
+    expect_interrupted("GET", BYTES(LOG_LINE), 1, 0);
+    expect_interrupted("GET", BYTES(LOG_LINE), 1000, 999);
+}
+END_TEST
+
+/* Each takes few steps at each start, but reads far in one of them: minutes of work in all. */
+START_TEST(a_match_is_interrupted_within_one_item) {
     static const char *const sources[] = {
-        "a*+[bc]",   "a{15000}|b",    "(?i)^(a+?)\\1\\d",        "^(*sr:a+?)\\d",
-        "\\X{2}\\d", "(?<=b.{9000})", "[\\p{Greek}\\p{L}]*+\\d",
+        "a*+[bc]",  "a{15000}[bc]|b", "(?i)^(a+?)\\1\\d",        "^(*sr:a+?)\\d",
+        "\\X*+\\d", "(?<=b.{9000})",  "[\\p{Greek}\\p{L}]*+\\d", "(*NO_JIT)a*+[bc]",
     };
     struct buffer text = {.allocator = &HEAP};
-    buffer_repeat(&text, BYTES("a"), 20000);
-    text.data[10000] = '!';
-    struct pattern *pattern = compiled(sources[_i]);
-    pattern_set_budget(pattern, (struct pattern_budget){PATTERN_TOTAL_WORK, 1000000});
-    expect_spent(pattern, buffer_span(&text), 1, "backtracks too much");
+    buffer_repeat(&text, BYTES("a"), 1 << 20);
+    expect_interrupted(sources[_i], buffer_span(&text), 1, 10);
     buffer_free(&text);
+}
+END_TEST
+
+START_TEST(backtracking_is_interrupted_before_it_is_refused) {
+    expect_interrupted("^(a+)+$", BYTES("aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!"), 1, 10);
 }
 END_TEST
 
 START_TEST(one_item_s_memory_is_bounded) {
     struct buffer text = {.allocator = &HEAP};
     buffer_repeat(&text, BYTES("a"), 1 << 20);
-    expect_spent(compiled("^(a|b)*$"), buffer_span(&text), 1, "heap limit");
+    expect_given_up(compiled("^(a|b)*$"), buffer_span(&text), 1, "heap limit");
     buffer_free(&text);
 }
 END_TEST
@@ -140,20 +246,19 @@ static void match_lines(void *pattern, size_t index) {
     REQUIRE(repeat(pattern, BYTES(LOG_LINE), 1000, &(struct error){0}) == MATCH_YES);
 }
 
-START_TEST(threads_share_a_pattern_and_its_budget) {
+START_TEST(threads_share_a_pattern) {
     struct pattern *pattern = compiled("GET");
-    uint64_t line_work = sizeof LOG_LINE + 150; /* between one and two times the truth */
-    pattern_set_budget(pattern, (struct pattern_budget){4000 * line_work, 0});
     struct test_workers threads = {.threads = 4};
     riffle_workers workers = test_workers_of(&threads);
     workers_run(&workers, 4, match_lines, pattern);
-    expect_spent(pattern, BYTES(LOG_LINE), 4000, "more work than one query may do");
+    pattern_free(pattern);
 }
 END_TEST
 
-static enum match match_with(const riffle_allocator *allocator, struct error *error) {
-    struct pattern *pattern = pattern_compile(BYTES("(a|b)+.c"), allocator, error);
-    struct matcher *matcher = pattern ? matcher_create(pattern) : NULL;
+static enum match match_with(const char *source, const riffle_allocator *allocator,
+                             struct error *error) {
+    struct pattern *pattern = pattern_compile(span_of(source), allocator, error);
+    struct matcher *matcher = pattern ? matcher_create(pattern, NULL) : NULL;
     if (pattern && !matcher)
         error_no_memory(error);
     enum match result = matcher ? matcher_test(matcher, BYTES("ab\377c"), error) : MATCH_FAILED;
@@ -162,19 +267,22 @@ static enum match match_with(const riffle_allocator *allocator, struct error *er
     return result;
 }
 
+/* A match outlives some failures, since it can do without machine code and can try again. */
 START_TEST(each_allocation_may_fail) {
+    static const char *const sources[] = {"(a|b)+.c", "(*NO_JIT)(a|b)+.c"};
     struct counting_allocator counter;
     for (size_t fail_at = 1;; fail_at++) {
         counting_allocator_init(&counter);
         counter.fail_at = fail_at;
         struct error error = {0};
-        enum match result = match_with(&counter.allocator, &error);
+        enum match result = match_with(sources[_i], &counter.allocator, &error);
         ck_assert_uint_eq(counter.bytes, 0);
         if (counter.requests < fail_at) {
             ck_assert_int_eq(result, MATCH_YES);
             break;
         }
-        ck_assert(result == MATCH_FAILED && error.code == ERROR_NO_MEMORY);
+        ck_assert(result != MATCH_NO);
+        ck_assert_int_eq(error.code, result == MATCH_FAILED ? ERROR_NO_MEMORY : ERROR_NONE);
     }
 }
 END_TEST
@@ -182,10 +290,16 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, any_bytes_can_be_matched);
     tcase_add_test(tests, a_bad_pattern_is_explained);
-    tcase_add_test(tests, ordinary_patterns_fit_a_million_lines);
-    tcase_add_test(tests, the_default_budget_ends_backtracking_spread_over_items);
-    tcase_add_loop_test(tests, bytes_read_within_one_step_count, 0, 7);
+    tcase_add_loop_test(tests, a_pattern_that_would_be_slow_to_compile_is_refused, 0, 5);
+    tcase_add_test(tests, ordinary_patterns_are_answered_on_short_and_long_items);
+    tcase_add_test(tests, patterns_work_where_the_jit_is_forbidden);
+    tcase_add_test(tests, the_interpreter_answers_where_the_jit_gives_up);
+    tcase_add_test(tests, patterns_that_the_jit_gets_wrong_are_answered_rightly);
+    tcase_add_test(tests, backtracking_spread_over_items_is_refused);
+    tcase_add_test(tests, quick_matches_are_interrupted_between_items);
+    tcase_add_loop_test(tests, a_match_is_interrupted_within_one_item, 0, 8);
+    tcase_add_test(tests, backtracking_is_interrupted_before_it_is_refused);
     tcase_add_test(tests, one_item_s_memory_is_bounded);
-    tcase_add_test(tests, threads_share_a_pattern_and_its_budget);
-    tcase_add_test(tests, each_allocation_may_fail);
+    tcase_add_test(tests, threads_share_a_pattern);
+    tcase_add_loop_test(tests, each_allocation_may_fail, 0, 2);
 }

@@ -104,13 +104,26 @@ START_TEST(a_catastrophic_pattern_holds_up_nobody) {
 }
 END_TEST
 
-/* Any one key's item would be well within the budget. */
-START_TEST(all_keys_share_one_budget) {
+/* Any one item alone takes too few steps to be refused. */
+START_TEST(backtracking_adds_up_over_items) {
     struct client *client = start_and_connect(JSON_LINES);
-    CREATE(client, "'by':1");
     push_lines(client, counting_lines("", 1000, " aaaaaaaaaaaaaaaaaa!"));
-    EXPECT(SAMPLE(client, "'match':'(a+)+$','key':'7'"), "{'examined':1,'matched':0}");
-    EXPECT_ERROR(SAMPLE(client, "'match':'(a+)+$','per_key':true"), "too_large", "backtracks");
+    EXPECT(SAMPLE(client, "'match':'(a+)+$','w':1"), "{'examined':1,'matched':0}");
+    EXPECT_ERROR(SAMPLE(client, "'match':'(a+)+$'"), "too_large", "backtracks");
+}
+END_TEST
+
+/* The pattern scans the rest of the line from each word. It matches sizes from 1000 up. */
+START_TEST(an_ordinary_pattern_is_answered_on_many_lines) {
+    struct client *client = start_and_connect(JSON_LINES);
+    CREATE(client, "'size':100000");
+    const char *before = "081109 203615 148 INFO dfs.DataNode$PacketResponder: Received block "
+                         "blk_38865049064139660 from host 10.251.42.84 in the second try size=";
+    push_lines(client, counting_lines(before, 5000, " ms=12"));
+    for (int i = 0; i < 95; i++)
+        push_lines(client, counting_lines(before, 1000, " ms=12"));
+    EXPECT(ESTIMATE(client, "'match':'%s'", "(\\\\w+) .*=\\\\d{4}"),
+           "{'population':100000,'examined':100000,'matched':4000}");
 }
 END_TEST
 
@@ -135,6 +148,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, matches_are_uniform, 0, 3);
     tcase_add_test(tests, a_large_sample_is_filtered_in_order);
     tcase_add_test(tests, a_catastrophic_pattern_holds_up_nobody);
-    tcase_add_test(tests, all_keys_share_one_budget);
+    tcase_add_test(tests, backtracking_adds_up_over_items);
+    tcase_add_test(tests, an_ordinary_pattern_is_answered_on_many_lines);
     add_in_both(tests, mistakes_are_named_even_with_no_items);
 }
