@@ -30,7 +30,7 @@ static void test_picks(void *argument, size_t task) {
     struct selector_scratch scratch = selector_scratch_open(answer->arena->allocator);
     struct error error;
     error.code = ERROR_NONE;
-    struct matcher *matcher = matcher_create(answer->pattern);
+    struct matcher *matcher = matcher_create(answer->pattern, NULL);
     if (!matcher)
         error_no_memory(&error);
     size_t end = min_u64(filtering->draw->count, (task + 1) * PICKS_PER_TASK);
