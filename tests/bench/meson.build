@@ -6,7 +6,8 @@ bench_sources = files(
   'load/events.c', 'load/feed.c', 'load/input.c', 'load/pool.c', 'load/records.c',
   'load/riffled.c', 'load/script.c', 'load/wire.c',
   'rows/client.c', 'rows/field.c', 'rows/fleet.c', 'rows/infinite.c', 'rows/insert.c',
-  'rows/many.c', 'rows/push.c', 'rows/sample.c', 'rows/scale.c', 'rows/stream.c', 'rows/table.c')
+  'rows/many.c', 'rows/match.c', 'rows/push.c', 'rows/sample.c', 'rows/scale.c', 'rows/stream.c',
+  'rows/table.c')
 bench_deps = [core_dep, threads_dep, dependency('libcjson')]
 if kafka_dep.found()
   bench_sources += files('rows/kafka.c')

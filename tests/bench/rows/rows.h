@@ -40,6 +40,8 @@ struct comparison row_sample(uint64_t q);
 struct comparison row_sample_size(uint64_t size);
 struct comparison row_sample_busy(uint64_t q);
 
+struct comparison row_match(uint64_t lines);
+
 struct comparison row_fleet_sample(uint64_t daemons);
 struct comparison row_fleet_estimate(uint64_t daemons);
 

@@ -56,6 +56,9 @@ const struct row rows[] = {
     {"sample-busy", "p99 of `sample`, q = 10, while ingesting at half the peak rate",
      "p99 when idle", SECONDS, AT_MOST, 5, row_sample_busy, 10},
 
+    {"match", "`estimate` with each of five patterns, on 100,000 lines", "`grep -cP`", SECONDS,
+     AT_MOST, 3, row_match, 100000},
+
     {"fleet-sample-4", "fleet `sample`, q = 10, 4 daemons", "2 daemons", SECONDS, THEORY, SLACK,
      row_fleet_sample, 4},
     {"fleet-sample-8", "fleet `sample`, q = 10, 8 daemons", "2 daemons", SECONDS, THEORY, SLACK,
