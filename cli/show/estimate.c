@@ -2,7 +2,6 @@
 #include "cli/show/show.h"
 #include "cli/show/text.h"
 #include "cli/value.h"
-#include "proto/field/decimal.h"
 #include "proto/number.h"
 
 #include <math.h>

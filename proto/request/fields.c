@@ -1,6 +1,5 @@
 #include "proto/request/fields.h"
 
-#include "proto/field/decimal.h"
 #include "proto/field/selector.h"
 #include "proto/json/write.h"
 #include "proto/number.h"

@@ -2,9 +2,9 @@
  * The input is a selector, a newline and an item. The fast extraction must agree with a slow one
  * that validates everything, and must be harmless on any other item.
  */
-#include "proto/field/decimal.h"
 #include "proto/field/selector.h"
 #include "proto/json/scan.h"
+#include "proto/number.h"
 #include "tests/fuzz/target.h"
 
 #include <stdlib.h>

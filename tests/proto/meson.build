@@ -4,7 +4,7 @@ subdir('intake')
 subdir('json')
 subdir('wire')
 
-foreach name : ['address', 'number', 'reply', 'request']
+foreach name : ['address', 'decimal', 'number', 'reply', 'request']
   test(name, executable(name + '_test', name + '_test.c', dependencies: [proto_test_dep, feed_dep]),
     suite: 'proto', timeout: 900)
 endforeach

@@ -1,5 +1,5 @@
 #include "core/random/rng.h"
-#include "proto/field/decimal.h"
+#include "proto/number.h"
 #include "tests/proto/support/basics.h"
 #include "tests/support/suite.h"
 
