@@ -3,8 +3,8 @@
 
 #include "daemon/answers/answer.h"
 #include "daemon/base/entropy.h"
-#include "proto/field/decimal.h"
 #include "proto/json/write.h"
+#include "proto/number.h"
 
 #define DEFAULT_CONFIDENCE 0.95
 

@@ -1,6 +1,6 @@
 #include "daemon/contents/readings.h"
 
-#include "proto/field/decimal.h"
+#include "proto/number.h"
 
 enum {
     ITEMS_PER_TASK = 4096,
