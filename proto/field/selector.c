@@ -85,9 +85,15 @@ bool selector_parse(struct selector *selector, struct span text, const char *set
     return true;
 }
 
-void selector_scratch_free(struct selector_scratch *scratch) {
+static inline bool has_failed(const struct selector_scratch *scratch) {
+    return scratch->item.failed || scratch->value.failed;
+}
+
+bool selector_scratch_close(struct selector_scratch *scratch, struct error *error) {
+    bool failed = has_failed(scratch);
     buffer_free(&scratch->item);
     buffer_free(&scratch->value);
+    return !failed || error_no_memory(error);
 }
 
 static inline const char *skip_space(const char *at, const char *end) {
@@ -165,20 +171,16 @@ static inline struct span point_into(const struct selector *selector, struct spa
     return at ? read_value(at, text.data + text.length, scratch) : (struct span){0};
 }
 
-enum selection selector_extract(const struct selector *selector, riffle_item item,
-                                struct selector_scratch *scratch, struct span *text) {
+bool selector_extract(const struct selector *selector, riffle_item item,
+                      struct selector_scratch *scratch, struct span *text) {
     struct span found = text_of_item(item, &scratch->item);
     if (selector && selector->column > 0)
         found = locate_column(found, selector->column);
     else if (selector && selector->step_count > 0)
         found = point_into(selector, found, &scratch->value);
 
-    if (scratch->item.failed || scratch->value.failed) {
-        selector_scratch_free(scratch);
-        return SELECTION_NO_MEMORY;
-    }
-    if (!found.data)
-        return SELECTION_MISSING;
+    if (!found.data || has_failed(scratch))
+        return false;
     *text = found;
-    return SELECTION_FOUND;
+    return true;
 }

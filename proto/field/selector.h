@@ -41,12 +41,6 @@ struct selector_scratch {
     struct buffer value;
 };
 
-enum selection {
-    SELECTION_FOUND,
-    SELECTION_MISSING,
-    SELECTION_NO_MEMORY,
-};
-
 /* `setting` is what the user calls it, such as "field" or "by", for the error's message. */
 bool selector_parse(struct selector *selector, struct span text, const char *setting,
                     struct error *error);
@@ -55,14 +49,18 @@ static inline struct selector_scratch selector_scratch_open(const riffle_allocat
     return (struct selector_scratch){{.allocator = allocator}, {.allocator = allocator}};
 }
 
-void selector_scratch_free(struct selector_scratch *scratch);
+/* Frees the scratch. Returns false, with no_memory set, if an extraction ran out of memory. */
+bool selector_scratch_close(struct selector_scratch *scratch, struct error *error);
 
 /*
- * Sets *text to a column, the content of a string, or the JSON of any other value, null too. Given
- * no selector or the empty pointer, it is the item's whole text. It borrows from the item, or from
- * `scratch` until that is used again.
+ * Returns whether the item has the field. If so, *text is the column, the content of a string, or
+ * the JSON of any other value, including null. With a NULL selector or the empty pointer, it is the
+ * item's whole text. It borrows from the item, or from `scratch` until that is used again.
+ *
+ * Once memory has run out, every field appears to be missing. So do not act on the results until
+ * selector_scratch_close() has succeeded.
  */
-enum selection selector_extract(const struct selector *selector, riffle_item item,
-                                struct selector_scratch *scratch, struct span *text);
+bool selector_extract(const struct selector *selector, riffle_item item,
+                      struct selector_scratch *scratch, struct span *text);
 
 #endif

@@ -87,7 +87,7 @@ static void check_item(const struct selector *selector, struct span text, uint8_
     struct buffer slow_scratch = {.allocator = &HEAP};
     struct span part;
     riffle_item item = {text.data, (uint32_t)text.length, tag};
-    bool found = selector_extract(selector, item, &scratch, &part) == SELECTION_FOUND;
+    bool found = selector_extract(selector, item, &scratch, &part);
     if (found)
         require_nearest_double(part);
     if (tag == ITEM_LINE && (selector->column > 0 || json_is_valid(text))) {
@@ -95,7 +95,7 @@ static void check_item(const struct selector *selector, struct span text, uint8_
         REQUIRE(!found || span_equals(part, text));
     }
     buffer_free(&slow_scratch);
-    selector_scratch_free(&scratch);
+    REQUIRE(selector_scratch_close(&scratch, &(struct error){0}));
 }
 
 void fuzz_check(struct span input) {

@@ -109,11 +109,11 @@ static const char *extract(const struct selector *selector, struct span line,
     char *copy = exact_copy(line);
     struct span text = BYTES("");
     riffle_item item = {copy, (uint32_t)line.length, ITEM_LINE};
-    enum selection result = selector_extract(selector, item, &scratch, &text);
+    bool present = selector_extract(selector, item, &scratch, &text);
     found->length = 0;
     buffer_add_span(found, text);
     free(copy);
-    return result == SELECTION_FOUND ? buffer_string(found) : NULL;
+    return present ? buffer_string(found) : NULL;
 }
 
 static bool is_text_of(const cJSON *node, const char *text) {
@@ -154,7 +154,7 @@ START_TEST(pointers_agree_with_cjson) {
     ck_assert_uint_gt(hits, 4 * DOCUMENTS);
     buffer_free(&document);
     buffer_free(&found);
-    selector_scratch_free(&scratch);
+    ck_assert(selector_scratch_close(&scratch, &(struct error){0}));
 }
 END_TEST
 
@@ -180,7 +180,7 @@ START_TEST(damaged_documents_are_read_within_bounds) {
     }
     buffer_free(&document);
     buffer_free(&found);
-    selector_scratch_free(&scratch);
+    ck_assert(selector_scratch_close(&scratch, &(struct error){0}));
 }
 END_TEST
 
@@ -205,7 +205,7 @@ START_TEST(every_instruction_set_finds_a_name_after_any_escapes) {
         free((void *)text.data);
     }
     buffer_free(&document);
-    selector_scratch_free(&scratch);
+    ck_assert(selector_scratch_close(&scratch, &(struct error){0}));
 }
 END_TEST
 

@@ -79,14 +79,12 @@ START_TEST(fields_are_found_or_missing) {
         char *copy = exact_copy(bytes);
         riffle_item item = {copy, (uint32_t)bytes.length, CASES[i].tag};
         struct span text = BYTES("");
-        enum selection result = selector_extract(&selector, item, &scratch, &text);
-        ck_assert_msg(CASES[i].expected
-                          ? result == SELECTION_FOUND && span_is(text, CASES[i].expected)
-                          : result == SELECTION_MISSING,
+        bool found = selector_extract(&selector, item, &scratch, &text);
+        ck_assert_msg(CASES[i].expected ? found && span_is(text, CASES[i].expected) : !found,
                       "%s of %s gave %.*s", CASES[i].field, CASES[i].item, SPAN_ARGS(text));
         free(copy);
     }
-    selector_scratch_free(&scratch);
+    ck_assert(selector_scratch_close(&scratch, &(struct error){0}));
 }
 END_TEST
 
@@ -115,7 +113,7 @@ START_TEST(a_bad_field_is_explained) {
 }
 END_TEST
 
-START_TEST(only_escapes_need_memory_and_a_refusal_passes) {
+START_TEST(only_escapes_need_memory_and_a_failure_is_reported_at_the_close) {
     struct counting_allocator counter;
     counting_allocator_init(&counter);
     counter.fail_at = 1;
@@ -123,12 +121,18 @@ START_TEST(only_escapes_need_memory_and_a_refusal_passes) {
     struct selector selector = parsed("/0");
     riffle_item escaped = {"[\"a\\u0000\"]", 11, ITEM_JSON};
     struct span text;
-    ck_assert_int_eq(selector_extract(NULL, escaped, &scratch, &text), SELECTION_FOUND);
+    ck_assert(selector_extract(NULL, escaped, &scratch, &text));
     ck_assert_ptr_eq(text.data, escaped.data);
-    ck_assert_int_eq(selector_extract(&selector, escaped, &scratch, &text), SELECTION_NO_MEMORY);
-    ck_assert_int_eq(selector_extract(&selector, escaped, &scratch, &text), SELECTION_FOUND);
+    ck_assert(!selector_extract(&selector, escaped, &scratch, &text));
+    ck_assert(!selector_extract(&selector, escaped, &scratch, &text));
+    struct error error = {0};
+    ck_assert(!selector_scratch_close(&scratch, &error));
+    ck_assert_int_eq(error.code, ERROR_NO_MEMORY);
+
+    scratch = selector_scratch_open(&counter.allocator);
+    ck_assert(selector_extract(&selector, escaped, &scratch, &text));
     ck_assert(span_equals(text, BYTES("a\0")));
-    selector_scratch_free(&scratch);
+    ck_assert(selector_scratch_close(&scratch, &(struct error){0}));
     ck_assert_uint_eq(counter.bytes, 0);
 }
 END_TEST
@@ -136,5 +140,5 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, fields_are_found_or_missing);
     tcase_add_test(tests, a_bad_field_is_explained);
-    tcase_add_test(tests, only_escapes_need_memory_and_a_refusal_passes);
+    tcase_add_test(tests, only_escapes_need_memory_and_a_failure_is_reported_at_the_close);
 }
