@@ -97,9 +97,8 @@ static bool is_within(struct span text, riffle_item item) {
 static bool add_value(struct answer *answer, riffle_item item, struct selector_scratch *scratch,
                       struct values *values) {
     struct span text;
-    enum selection selection = selector_extract(answer->selector, item, scratch, &text);
-    if (selection != SELECTION_FOUND)
-        return selection == SELECTION_MISSING || error_no_memory(answer->arena->error);
+    if (!selector_extract(answer->selector, item, scratch, &text))
+        return true;
     if (!is_within(text, item) && !(text.data = arena_copy_text(answer->arena, text)))
         return false;
     values->texts[values->text_count++] = text;
@@ -116,8 +115,7 @@ static bool read_values(struct answer *answer, const struct draw *draw, struct v
     bool read = values->texts && values->numbers;
     for (size_t i = 0; read && i < draw->count; i++)
         read = add_value(answer, draw->picks[i].item, &scratch, values);
-    selector_scratch_free(&scratch);
-    return read;
+    return selector_scratch_close(&scratch, answer->arena->error) && read;
 }
 
 static bool write_field(struct answer *answer, const struct survey *survey,

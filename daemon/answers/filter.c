@@ -15,13 +15,8 @@ struct filtering {
 static enum match test(const struct answer *answer, struct matcher *matcher, riffle_item item,
                        struct selector_scratch *scratch, struct error *error) {
     struct span text;
-    enum selection selection = selector_extract(answer->selector, item, scratch, &text);
-    if (selection == SELECTION_FOUND)
-        return matcher_test(matcher, text, error);
-    if (selection == SELECTION_MISSING)
-        return MATCH_NO;
-    error_no_memory(error);
-    return MATCH_FAILED;
+    bool found = selector_extract(answer->selector, item, scratch, &text);
+    return found ? matcher_test(matcher, text, error) : MATCH_NO;
 }
 
 static void test_picks(void *argument, size_t task) {
@@ -37,10 +32,10 @@ static void test_picks(void *argument, size_t task) {
     for (size_t i = task * PICKS_PER_TASK; i < end && !error.code && !filtering->failed; i++)
         filtering->matches[i] =
             test(answer, matcher, filtering->draw->picks[i].item, &scratch, &error) == MATCH_YES;
+    selector_scratch_close(&scratch, &error);
     if (error.code && !atomic_exchange(&filtering->failed, true))
         *answer->arena->error = error;
     matcher_free(matcher);
-    selector_scratch_free(&scratch);
 }
 
 bool answer_filter(struct answer *answer, struct draw *draw) {

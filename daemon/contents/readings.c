@@ -26,10 +26,7 @@ struct reader {
 
 static bool extract(struct reader *reader, const struct item_field *field, riffle_item item,
                     struct span *text) {
-    enum selection selection = selector_extract(&field->selector, item, &reader->scratch, text);
-    if (selection == SELECTION_NO_MEMORY)
-        reader->sheet->failed = true;
-    return selection == SELECTION_FOUND;
+    return selector_extract(&field->selector, item, &reader->scratch, text);
 }
 
 static double read_weight(struct reader *reader, riffle_item item) {
@@ -75,7 +72,8 @@ static void read_share(void *argument, size_t task) {
         run_get_items(run, at - run_start, count, readings->items + at);
         read_items(&reader, at, at + count);
     }
-    selector_scratch_free(&reader.scratch);
+    if (!selector_scratch_close(&reader.scratch, &(struct error){0}))
+        sheet->failed = true;
     readings->keys[task] = reader.keys;
     if (reader.keys.failed)
         sheet->failed = true;
