@@ -9,13 +9,13 @@
 #include "proto/json/scan.h"
 
 /* What one block hands to the next, each in the lowest bit. */
-struct carry {
+struct string_state {
     uint64_t escaped;
     uint64_t in_string;
     uint64_t opened;
 };
 
-struct structure {
+struct json_masks {
     uint64_t in_string;    /* from an opening quote up to, but without, the closing one */
     uint64_t after_opener; /* the byte after each opening quote */
     uint64_t brackets;     /* outside strings */
@@ -39,7 +39,7 @@ static inline uint64_t last_bit(uint64_t mask) {
  * each row, whether it starts at an odd place or an even one. That leaves in `codes` the row's
  * escapes, and also the byte after a row of odd length. The method is simdjson's.
  */
-static inline uint64_t escaped_bytes(uint64_t backslashes, struct carry *carry) {
+static inline uint64_t escaped_bytes(uint64_t backslashes, struct string_state *carry) {
     const uint64_t odd_places = UINT64_C(0xAAAAAAAAAAAAAAAA);
     uint64_t rows = backslashes & ~carry->escaped;
     uint64_t codes = ((rows << 1 | odd_places) - rows) ^ odd_places;
@@ -55,8 +55,9 @@ static inline uint64_t running_parity(uint64_t mask) {
     return mask;
 }
 
-static ALWAYS_INLINE struct structure structure_of(struct marks marks, struct carry *carry) {
-    struct structure found;
+static ALWAYS_INLINE struct json_masks json_masks_of(struct marks marks,
+                                                     struct string_state *carry) {
+    struct json_masks found;
     uint64_t quotes = marks.quotes & ~escaped_bytes(marks.backslashes, carry);
     found.in_string = running_parity(quotes) ^ (0 - carry->in_string);
     found.after_opener = (quotes & found.in_string) << 1 | carry->opened;
@@ -106,12 +107,12 @@ static ALWAYS_INLINE const char *find_member(block_marker *mark, struct span tex
                                              struct buffer *scratch) {
     const char *end = text.data + text.length;
     char first = (char)(name.length > 0 ? name.data[0] : '"');
-    struct carry carry = {0};
+    struct string_state carry = {0};
     int64_t depth = 0;
     for (size_t offset = (size_t)(bracket - text.data) + 1; offset < text.length;
          offset += BLOCK_BYTES) {
         struct marks marks = mark(text, text.data + offset, first);
-        struct structure found = structure_of(marks, &carry);
+        struct json_masks found = json_masks_of(marks, &carry);
         uint64_t names = found.after_opener & (marks.wanted | marks.backslashes);
         for (uint64_t stops = names | found.brackets; stops; stops &= stops - 1) {
             const char *at = text.data + offset + __builtin_ctzll(stops);
@@ -151,12 +152,12 @@ const char *locate_member(struct span text, const char *bracket, struct span nam
 const char *locate_element(struct span text, const char *bracket, uint32_t index) {
     if (index == 0)
         return bracket + 1;
-    struct carry carry = {0};
+    struct string_state carry = {0};
     int64_t depth = 0;
     for (size_t offset = (size_t)(bracket - text.data) + 1; offset < text.length;
          offset += BLOCK_BYTES) {
         struct marks marks = mark_portably(text, text.data + offset, ',');
-        struct structure found = structure_of(marks, &carry);
+        struct json_masks found = json_masks_of(marks, &carry);
         uint64_t commas = marks.wanted & ~found.in_string;
         for (uint64_t stops = commas | found.brackets; stops; stops &= stops - 1) {
             const char *at = text.data + offset + __builtin_ctzll(stops);
@@ -176,8 +177,8 @@ struct span locate_column(struct span text, uint32_t column) {
     uint64_t carry = 0;
     size_t start = 0;
     for (size_t offset = 0; offset < text.length; offset += BLOCK_BYTES) {
-        struct block block = block_load(text, text.data + offset);
-        uint64_t filled = block_mask(&block, not_blank, ' ');
+        struct text_block block = text_block_load(text, text.data + offset);
+        uint64_t filled = text_block_mask(&block, not_blank, ' ');
         for (uint64_t edges = filled ^ (filled << 1 | carry); edges; edges &= edges - 1) {
             size_t edge = offset + (size_t)__builtin_ctzll(edges);
             if (--edges_left == 0)

@@ -2,7 +2,7 @@
 #ifndef PROTO_FIELD_MARKS_H
 #define PROTO_FIELD_MARKS_H
 
-#include "proto/field/block.h"
+#include "proto/field/text_block.h"
 
 enum {
     CURLY_BIT = '{' ^ '[' /* the only one in which square brackets differ from curly ones */
@@ -15,7 +15,7 @@ struct marks {
     uint64_t wanted;
 };
 
-/* Of the block that block_load() would give. */
+/* Of the block that text_block_load() would give. */
 typedef struct marks block_marker(struct span text, const char *at, char wanted);
 
 static inline plain_block either_bracket(plain_block bytes, char curly_bit) {
@@ -24,10 +24,11 @@ static inline plain_block either_bracket(plain_block bytes, char curly_bit) {
 }
 
 static inline struct marks mark_portably(struct span text, const char *at, char wanted) {
-    struct block block = block_load(text, at);
-    return (struct marks){block_mask(&block, equal_to, '\\'), block_mask(&block, equal_to, '"'),
-                          block_mask(&block, either_bracket, CURLY_BIT),
-                          block_mask(&block, equal_to, wanted)};
+    struct text_block block = text_block_load(text, at);
+    return (struct marks){text_block_mask(&block, equal_to, '\\'),
+                          text_block_mask(&block, equal_to, '"'),
+                          text_block_mask(&block, either_bracket, CURLY_BIT),
+                          text_block_mask(&block, equal_to, wanted)};
 }
 
 #ifdef __x86_64__

@@ -1,6 +1,6 @@
 /* Text in blocks of 64 bytes, each seen as masks with one bit for a byte, the first byte lowest. */
-#ifndef PROTO_FIELD_BLOCK_H
-#define PROTO_FIELD_BLOCK_H
+#ifndef PROTO_FIELD_TEXT_BLOCK_H
+#define PROTO_FIELD_TEXT_BLOCK_H
 
 #include "proto/json/plain.h"
 
@@ -9,16 +9,16 @@ enum {
     BLOCK_PARTS = BLOCK_BYTES / PLAIN_BLOCK_BYTES,
 };
 
-struct block {
+struct text_block {
     plain_block parts[BLOCK_PARTS];
     unsigned overlap; /* bytes from before the block, loaded so as not to read past the text */
 };
 
 /* The block that starts at `at`, which is inside `text`. Nothing outside `text` is read. */
-static inline struct block block_load(struct span text, const char *at) {
+static inline struct text_block text_block_load(struct span text, const char *at) {
     size_t left = (size_t)(text.data + text.length - at);
     char padded[BLOCK_BYTES];
-    struct block block;
+    struct text_block block;
     block.overlap = left < BLOCK_BYTES ? (unsigned)(BLOCK_BYTES - left) : 0;
     const char *from = padded;
     if (text.length >= BLOCK_BYTES) {
@@ -38,7 +38,7 @@ static inline plain_block equal_to(plain_block bytes, char byte) {
 }
 
 /* One bit for each byte of a comparison's result. */
-static inline uint64_t block_part_mask(plain_block hits) {
+static inline uint64_t text_block_part_mask(plain_block hits) {
 #ifdef __SSE2__
     return (unsigned)_mm_movemask_epi8((__m128i)hits);
 #else
@@ -52,13 +52,13 @@ static inline uint64_t block_part_mask(plain_block hits) {
 }
 
 /* The bytes for which `test` holds. No bit is set past the end of the text. */
-static inline uint64_t block_mask(const struct block *block,
-                                  plain_block (*test)(plain_block bytes, char argument),
-                                  char argument) {
+static inline uint64_t text_block_mask(const struct text_block *block,
+                                       plain_block (*test)(plain_block bytes, char argument),
+                                       char argument) {
     uint64_t mask = 0;
 #pragma GCC unroll 4
     for (size_t i = 0; i < BLOCK_PARTS; i++)
-        mask |= block_part_mask(test(block->parts[i], argument)) << (i * PLAIN_BLOCK_BYTES);
+        mask |= text_block_part_mask(test(block->parts[i], argument)) << (i * PLAIN_BLOCK_BYTES);
     return mask >> block->overlap;
 }
 
