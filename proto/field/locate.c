@@ -1,22 +1,23 @@
 /*
- * JSON is skipped a block at a time. The running parity of the unescaped quotes says which bytes
- * are in strings (Langdale and Lemire, "Parsing gigabytes of JSON per second", 2019). Only brackets
- * outside them, and strings that begin as the wanted name does, are then looked at one by one.
+ * JSON is searched 64 bytes at a time, with masks that have one bit for each byte. A byte is inside
+ * a string if an odd number of unescaped quotes come before it (Langdale and Lemire, "Parsing
+ * gigabytes of JSON per second", 2019). We then visit only the brackets outside strings, to track
+ * the depth, and the strings whose first byte could begin the name that we want.
  */
 #include "proto/field/locate.h"
 
 #include "proto/field/marks.h"
 #include "proto/json/scan.h"
 
-/* What one block hands to the next, each in the lowest bit. */
+/* What a block needs to know about the end of the previous one. Each member is 0 or 1. */
 struct string_state {
-    uint64_t escaped;
-    uint64_t in_string;
-    uint64_t opened;
+    uint64_t escaped;   /* it ended with a backslash that escapes this block's first byte */
+    uint64_t in_string; /* it ended inside a string */
+    uint64_t opened;    /* it ended with an opening quote */
 };
 
 struct json_masks {
-    uint64_t in_string;    /* from an opening quote up to, but without, the closing one */
+    uint64_t in_string;    /* from an opening quote to the byte before the closing one */
     uint64_t after_opener; /* the byte after each opening quote */
     uint64_t brackets;     /* outside strings */
 };
@@ -35,19 +36,21 @@ static inline uint64_t last_bit(uint64_t mask) {
 }
 
 /*
- * In a row of backslashes the first, third and so on are escapes. The subtraction borrows along
- * each row, whether it starts at an odd place or an even one. That leaves in `codes` the row's
- * escapes, and also the byte after a row of odd length. The method is simdjson's.
+ * Returns the bytes that a backslash escapes, by simdjson's method. In a run of backslashes, the
+ * first, third and so on each escape the next byte. The subtraction borruns along each run, which
+ * handles runs that start at odd and at even positions alike. It leaves in `codes` the backslashes
+ * that escape, and also the byte after each run of odd length.
  */
 static inline uint64_t escaped_bytes(uint64_t backslashes, struct string_state *carry) {
     const uint64_t odd_places = UINT64_C(0xAAAAAAAAAAAAAAAA);
-    uint64_t rows = backslashes & ~carry->escaped;
-    uint64_t codes = ((rows << 1 | odd_places) - rows) ^ odd_places;
+    uint64_t runs = backslashes & ~carry->escaped;
+    uint64_t codes = ((runs << 1 | odd_places) - runs) ^ odd_places;
     uint64_t escaped = codes ^ (backslashes | carry->escaped);
     carry->escaped = last_bit(codes & backslashes);
     return escaped;
 }
 
+/* Bit i of the result is the XOR of bits 0 to i. */
 static inline uint64_t running_parity(uint64_t mask) {
 #pragma GCC unroll 6
     for (unsigned shift = 1; shift < BLOCK_BYTES; shift *= 2)
@@ -71,7 +74,7 @@ static inline int64_t depth_change(char bracket) {
     return bracket == '{' || bracket == '[' ? 1 : -1;
 }
 
-/* For a string that has an escape where it first differs from `name`. */
+/* Compares a string that has escapes with `name`. Returns the position after it, or NULL. */
 static const char *skip_escaped_name(const char *content, const char *end, struct span name,
                                      struct buffer *scratch) {
     struct json_cursor cursor =
@@ -84,7 +87,7 @@ static const char *skip_escaped_name(const char *content, const char *end, struc
     return same ? cursor.at : NULL;
 }
 
-/* The place after the colon, if the string whose content starts here is a member's `name`. */
+/* If the string at `content` equals `name` and a colon follows, returns the position after that. */
 static ALWAYS_INLINE const char *skip_name(const char *content, const char *end, struct span name,
                                            struct buffer *scratch) {
     const char *at = content;

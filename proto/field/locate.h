@@ -1,22 +1,23 @@
-/* Finding things in text without parsing what comes before them. NULL stands for none. */
+/* Finds a JSON member, an array element or a column without parsing the text before it. */
 #ifndef PROTO_FIELD_LOCATE_H
 #define PROTO_FIELD_LOCATE_H
 
 #include "proto/buffer.h"
 
 /*
- * These take the opening bracket of an object or an array inside `text`, and give the place after
- * the colon, comma or bracket that comes before the value. `scratch` may be overwritten.
+ * `bracket` is the opening bracket of an object or an array inside `text`. These return the
+ * position after the colon, comma or bracket that precedes the value, or NULL if there is no such
+ * value. `scratch` may be overwritten.
  */
 const char *locate_member(struct span text, const char *bracket, struct span name,
                           struct buffer *scratch);
 const char *locate_element(struct span text, const char *bracket, uint32_t index);
 
-/* What locate_member() does on a processor that has nothing faster. */
+/* locate_member() without AVX2, so that tests can run this version on any processor. */
 const char *locate_member_portably(struct span text, const char *bracket, struct span name,
                                    struct buffer *scratch);
 
-/* The first column is 1. */
+/* Columns count from 1. The result has NULL data if there are too few. */
 struct span locate_column(struct span text, uint32_t column);
 
 #endif

@@ -1,21 +1,22 @@
-/* The bytes of a block that matter in skipping JSON, found with each instruction set. */
+/* Finds the bytes that give JSON its structure, 64 at a time, in portable code or with AVX2. */
 #ifndef PROTO_FIELD_MARKS_H
 #define PROTO_FIELD_MARKS_H
 
 #include "proto/field/text_block.h"
 
 enum {
-    CURLY_BIT = '{' ^ '[' /* the only one in which square brackets differ from curly ones */
+    CURLY_BIT = '{' ^ '[' /* setting this bit turns [ into { and ] into } */
 };
 
+/* Masks in which bit i stands for byte i of a block. */
 struct marks {
     uint64_t backslashes;
     uint64_t quotes;
     uint64_t brackets;
-    uint64_t wanted;
+    uint64_t wanted; /* bytes equal to the one that the caller asked for */
 };
 
-/* Of the block that text_block_load() would give. */
+/* Marks the 64 bytes from `at`, or those up to the end of `text` if there are fewer. */
 typedef struct marks block_marker(struct span text, const char *at, char wanted);
 
 static inline plain_block either_bracket(plain_block bytes, char curly_bit) {

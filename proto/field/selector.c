@@ -11,7 +11,7 @@ static bool is_digits(struct span text) {
     return text.length > 0;
 }
 
-/* No item is long enough for an element or a column past 2^32, so those are all alike. */
+/* Larger numbers become UINT32_MAX. No item has that many elements or columns anyway. */
 static uint32_t read_saturated(struct span digits) {
     uint64_t number = 0;
     for (size_t i = 0; i < digits.length; i++)
@@ -127,7 +127,7 @@ static inline bool is_bracketed(struct span text) {
     return (text.data[0] == '{' && last == '}') || (text.data[0] == '[' && last == ']');
 }
 
-/* Where the pointer's value starts, or NULL. */
+/* Returns where the pointer's value starts, or NULL if there is none. */
 static inline const char *follow(const struct selector *selector, struct span text,
                                  struct buffer *scratch) {
     const char *end = text.data + text.length;
@@ -151,7 +151,7 @@ static inline bool ends_value(const char *at, const char *end) {
 
 /* The text of the value at `at`, inside an array or an object. */
 static inline struct span read_value(const char *at, const char *end, struct buffer *scratch) {
-    /* Most keys are strings that need neither checking nor unescaping. */
+    /* Most values are ASCII strings without escapes, which need no further work. */
     const char *quote = *at == '"' ? json_skip_plain(at + 1, end) : end;
     if (quote < end && *quote == '"' && ends_value(quote + 1, end))
         return (struct span){at + 1, (size_t)(quote - at) - 1};

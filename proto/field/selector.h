@@ -1,13 +1,14 @@
 /*
  * One part of an item, named by a JSON Pointer (RFC 6901) or by the number of a column.
  *
- * An item's text is its bytes, except that the text of a JSON string is its content. Columns are
- * runs of that text between spaces, tabs and line ends. A pointer applies if the text is JSON.
+ * An item's text is its bytes or, if the item is a JSON string, that string's content. Columns are
+ * the parts of the text between spaces, tabs and line ends. A pointer works on any text that is
+ * JSON.
  *
- * For speed, a pointer does not validate the whole text. The text must end with the bracket that
- * matches its first, and the value must be valid and followed by a comma or a closing bracket;
- * before the value, only quotes, brackets and commas count. Of members with the same name, the
- * first is taken.
+ * For speed, a pointer does not validate the whole text. It checks only that the text starts and
+ * ends with matching brackets, and that the value is valid and followed by a comma or a closing
+ * bracket. To find the value, it looks only at quotes, brackets, commas and names. If several
+ * members have the same name, it takes the first.
  */
 #ifndef PROTO_FIELD_SELECTOR_H
 #define PROTO_FIELD_SELECTOR_H
@@ -20,10 +21,11 @@ enum {
     SELECTOR_MAX_STEPS = 32,
 };
 
+/* One level of a pointer. Its name is in the selector's `names`. */
 struct selector_step {
     uint8_t name_offset;
     uint8_t name_length;
-    bool is_index; /* the name can also stand for an element of an array */
+    bool is_index; /* the name is a number, so in an array it selects element `index` */
     uint32_t index;
 };
 
@@ -35,7 +37,7 @@ struct selector {
     char names[SELECTOR_MAX_LENGTH];
 };
 
-/* Room for unescaped text, for one thread. It allocates only when it meets an escape. */
+/* One thread's buffers for unescaped strings. Nothing is allocated until a string has an escape. */
 struct selector_scratch {
     struct buffer item;
     struct buffer value;

@@ -1,4 +1,4 @@
-/* Text in blocks of 64 bytes, each seen as masks with one bit for a byte, the first byte lowest. */
+/* Tests 64 bytes of text at once. The result is a mask in which bit i stands for byte i. */
 #ifndef PROTO_FIELD_TEXT_BLOCK_H
 #define PROTO_FIELD_TEXT_BLOCK_H
 
@@ -11,7 +11,8 @@ enum {
 
 struct text_block {
     plain_block parts[BLOCK_PARTS];
-    unsigned overlap; /* bytes from before the block, loaded so as not to read past the text */
+    /* Near the end of the text, the load starts this many bytes early so as not to read past it. */
+    unsigned overlap;
 };
 
 /* The block that starts at `at`, which is inside `text`. Nothing outside `text` is read. */
@@ -37,7 +38,7 @@ static inline plain_block equal_to(plain_block bytes, char byte) {
     return (plain_block)(bytes == (signed char)byte);
 }
 
-/* One bit for each byte of a comparison's result. */
+/* Turns a comparison's result, in which each byte is 0 or -1, into one bit for each byte. */
 static inline uint64_t text_block_part_mask(plain_block hits) {
 #ifdef __SSE2__
     return (unsigned)_mm_movemask_epi8((__m128i)hits);
@@ -51,7 +52,7 @@ static inline uint64_t text_block_part_mask(plain_block hits) {
 #endif
 }
 
-/* The bytes for which `test` holds. No bit is set past the end of the text. */
+/* A mask of the bytes for which `test` holds. No bit is set past the end of the text. */
 static inline uint64_t text_block_mask(const struct text_block *block,
                                        plain_block (*test)(plain_block bytes, char argument),
                                        char argument) {

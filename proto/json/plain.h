@@ -1,6 +1,7 @@
 /*
- * The inner loop of reading and writing strings. A byte is plain if it is ASCII that a JSON string
- * holds as it is. Blocks of 16 need no choice at run time: every x86-64 and aarch64 has them.
+ * The inner loop of reading and writing JSON strings. A byte is plain if it is ASCII and needs no
+ * escape. We test 16 bytes at a time, which every x86-64 and aarch64 processor can do, so there is
+ * no need to detect the processor's features.
  */
 #ifndef PROTO_JSON_PLAIN_H
 #define PROTO_JSON_PLAIN_H
@@ -27,7 +28,7 @@ static inline bool json_is_plain(char byte) {
     return (signed char)byte >= ' ' && byte != '"' && byte != '\\';
 }
 
-/* If a byte of the block at `at` is not plain, sets *found to the first such. */
+/* Whether any of the 16 bytes from `at` is not plain. If so, sets *found to the first of them. */
 static inline bool plain_block_stops(const char *at, const char **found) {
     plain_block bytes;
     memcpy(&bytes, at, sizeof bytes);
@@ -52,8 +53,9 @@ static inline bool plain_block_stops(const char *at, const char **found) {
 
 #ifdef __SSE2__
 /*
- * From a place in a string that no backslash comes just before, skips 64 bytes at a time while they
- * are plain or \". It stops at the closing quote, or at a place like the first.
+ * Skips plain bytes and escaped quotes inside a string, 64 bytes at a time. It stops at any other
+ * byte, or when fewer than 64 are left. `at` must not be in the middle of an escape, and the result
+ * never is.
  */
 static inline const char *json_skip_simple_text(const char *at, const char *end) {
     for (const int length = 4 * PLAIN_BLOCK_BYTES; end - at >= length;) {
@@ -94,7 +96,7 @@ static inline const char *json_skip_plain(const char *at, const char *end) {
     for (; at < last_block; at += PLAIN_BLOCK_BYTES)
         if (plain_block_stops(at, &found))
             return found;
-    /* It may overlap the one before, which was all plain. */
+    /* The last block may overlap the previous one. That is harmless, as those bytes were plain. */
     return plain_block_stops(last_block, &found) ? found : end;
 }
 

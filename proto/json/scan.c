@@ -10,7 +10,7 @@
 
 #include <ctype.h>
 
-/* Known by their addresses. */
+/* These messages have names because json_explain() recognizes them by their addresses. */
 static const char TOO_DEEP[] = "too much nesting";
 static const char BAD_ESCAPE[] = "expected one of \" \\ / b f n r t u after a backslash";
 static const char BAD_UNIT[] = "expected four hex digits after \\u";
@@ -28,7 +28,8 @@ __attribute__((cold)) static const char *fail(struct json_cursor *cursor, const 
     return NULL;
 }
 
-/* No token starts or goes on with NUL, so that can stand for the end of the text. */
+/* Returns NUL at the end of the text. No valid token contains a NUL, so callers reject both alike.
+ */
 static inline char byte_at(const struct json_cursor *cursor, const char *at) {
     return (char)(at < cursor->end ? *at : '\0');
 }
@@ -92,7 +93,7 @@ static const char *skip_rest_of_string(struct json_cursor *cursor, const char *a
     return fail(cursor, at, "expected a closing quote");
 }
 
-/* Most names, and many values, end within one block. */
+/* Tries the first 16 bytes inline, since most names and many values are shorter than that. */
 static inline const char *skip_string(struct json_cursor *cursor, const char *at) {
     const char *stop = ++at;
     if (cursor->end - at >= PLAIN_BLOCK_BYTES && plain_block_stops(at, &stop) && *stop == '"')
@@ -173,7 +174,10 @@ static inline const char *skip_opener(struct json_cursor *cursor, const char *at
     return at + 1;
 }
 
-/* Skips closing brackets, then a comma and a name: up to the next value, or out of the last. */
+/*
+ * Skips any closing brackets, then the comma and, in an object, the name before the next value. It
+ * stops early if the outermost bracket closes. `entered` says that a bracket has just opened.
+ */
 static inline const char *skip_to_value(struct json_cursor *cursor, const char *at,
                                         struct nesting *nesting, bool entered) {
     at = skip_space(cursor, at);
@@ -224,7 +228,7 @@ static enum json_type type_starting_with(char first) {
     }
 }
 
-/* Keeps what a skip_ function returned. */
+/* Moves the cursor to the result of a skip_ function, or returns false if that failed. */
 static inline bool move_to(struct json_cursor *cursor, const char *at) {
     if (!at)
         return false;
@@ -314,7 +318,7 @@ static bool follows_comma(const struct json_cursor *cursor) {
     return at > cursor->start && at[-1] == ',';
 }
 
-/* Names what looser dialects allow, if that is where the cursor stopped. */
+/* A hint for the error message, if the cursor stopped at a common mistake such as a comment. */
 static const char *likely_cause(const struct json_cursor *cursor) {
     struct span rest = {cursor->at, (size_t)(cursor->end - cursor->at)};
     if (cursor->error == BAD_ESCAPE || cursor->error == BAD_UNIT)

@@ -38,7 +38,7 @@ struct json_cursor {
 /* `max_depth` is at most JSON_DEPTH_CEILING. */
 struct json_cursor json_open(struct span text, unsigned max_depth);
 
-/* The type of the next value, judged by its first byte. JSON_NONE is an error. */
+/* The type of the next value, judged by its first byte. Returns JSON_NONE on an error. */
 enum json_type json_peek(struct json_cursor *cursor);
 
 /* Validates the next value, and gives its text without the space around it. */
@@ -47,14 +47,17 @@ bool json_value(struct json_cursor *cursor, struct span *value);
 /* Steps into the array or object that json_peek() found. */
 bool json_enter(struct json_cursor *cursor);
 
-/* These step to the next value, which the caller must read, or out at the closing bracket. */
+/*
+ * These move to the next value, which the caller must then read. At the closing bracket, they step
+ * out of the array or object and return false.
+ */
 bool json_next_element(struct json_cursor *cursor);
 bool json_next_member(struct json_cursor *cursor, struct span *quoted_name);
 
 /* Checks that there was no error and that only space is left. */
 bool json_close(struct json_cursor *cursor);
 
-/* Says what the error is and where. Too much nesting is too_large, and names max_depth. */
+/* Sets `error` from the cursor's: too_large for too much nesting, otherwise bad_request. */
 bool json_explain(const struct json_cursor *cursor, struct error *error);
 
 /* Whether `text` is one value, nested no deeper than JSON_DEPTH_CEILING. */

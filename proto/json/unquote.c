@@ -21,7 +21,7 @@ static bool is_among(uint32_t unit, uint32_t surrogates) {
     return unit >> SURROGATE_BITS == surrogates >> SURROGATE_BITS;
 }
 
-/* Decodes the \u escape that starts `text`, or a pair of them. Returns the bytes that it used. */
+/* Decodes the \u escape that starts `text`, or a surrogate pair. Returns the bytes consumed. */
 static size_t decode_units(struct span text, struct buffer *out) {
     uint32_t unit = read_unit(text.data);
     struct span rest = span_after(text, UNIT_ESCAPE_BYTES);

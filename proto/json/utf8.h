@@ -8,7 +8,10 @@ enum {
     UTF8_REPLACEMENT = 0xFFFD,
 };
 
-/* One character, or the longest start of one (at least a byte), which one U+FFFD replaces. */
+/*
+ * One character or, if not `valid`, the bytes that one U+FFFD should replace: as many as could have
+ * begun a character, and at least one.
+ */
 struct utf8_sequence {
     unsigned length;
     bool valid;
