@@ -64,17 +64,26 @@ static bool starts_numbered_call(struct span text) {
     return digit < text.length && isdigit((unsigned char)text.data[digit]);
 }
 
+/* Whether it starts with the end of a possessive group, such as )*+ or ){1,2}+. */
+static bool ends_possessive_group(struct span text) {
+    if (!span_starts_with(text, "){"))
+        return span_starts_with(text, ")*+") || span_starts_with(text, ")++") ||
+               span_starts_with(text, ")?+");
+    const char *brace = memchr(text.data, '}', text.length);
+    return brace && span_starts_with(span_after(text, (size_t)(brace - text.data)), "}+");
+}
+
 bool pattern_suits_jit(struct span source) {
     static const char *const UNSUITED[] = {
         "(*",                                 /* verbs */
-        "(?>", ")*+", ")++",  ",}+",          /* atomic and possessive groups */
+        "(?>",                                /* atomic groups */
         "(?(",                                /* conditions */
         "(?R", "(?&", "(?P>", "\\g<", "\\g'", /* subroutine calls */
     };
     if (span_starts_with(source, "(*UCP)")) /* an option, though it looks like a verb */
         source = span_after(source, strlen("(*UCP)"));
     for (; source.length > 0; source = span_after(source, 1)) {
-        if (starts_numbered_call(source))
+        if (starts_numbered_call(source) || ends_possessive_group(source))
             return false;
         for (size_t i = 0; i < COUNT_OF(UNSUITED); i++)
             if (span_starts_with(source, UNSUITED[i]))

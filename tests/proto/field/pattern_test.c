@@ -195,6 +195,7 @@ END_TEST
 START_TEST(patterns_that_the_jit_gets_wrong_are_answered_rightly) {
     expect_answer("(?>[ab]+?)\\h", BYTES("bbaa =c"), 1, MATCH_YES);
     expect_answer("(\\d*\\G)*+\\1\\h", BYTES("aaaa 1c=b"), 1, MATCH_NO);
+    expect_answer("(.+?){1,2}+\\w", BYTES("éÉ=a "), 1, MATCH_YES);
     expect_answer("\\w+?(*PRUNE)=", BYTES("abc="), 1, MATCH_YES);
     expect_answer("(\\d)*+\\X?(?(1)\\R)", BYTES("1a=b1a1"), 1, MATCH_YES);
     expect_answer("\\h(\\W*+){1,3}?(?1)+?\\w", BYTES("É \n=a=caÉ="), 1, MATCH_YES);
