@@ -8,8 +8,7 @@
  * 2. With callouts, which check the interrupt and detect runaway backtracking. This is for long
  *    items, and for those that reached the match limit.
  * 3. The same in PCRE2's interpreter rather than in machine code from its JIT compiler. The JIT has
- *    only a small stack, and lacks some of the shortcuts by which the interpreter rules out a
- * match.
+ *    only a small stack, and lacks some of the interpreter's shortcuts for ruling out a match.
  *
  * The interpreter does all the work, up to about ten times more slowly, if the system forbids
  * making machine code at run time, or if the pattern has one of the rare constructs that the JIT
@@ -41,7 +40,7 @@ enum {
 static const uint64_t MAX_COST_WITHOUT_CALLOUTS = UINT64_C(1) << 34;
 static const uint64_t MAX_COST_WITH_CALLOUTS = UINT64_C(1) << 30;
 
-/* What the callout returns to end a match. PCRE2 passes them on, and never returns them itself. */
+/* The callout ends a match with one of these. pcre2_match() returns it, and has no such codes. */
 enum {
     STATUS_INTERRUPTED = -1000,
     STATUS_RUNAWAY = -1001,
