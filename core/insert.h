@@ -12,6 +12,11 @@ struct run {
     struct run *next;
     uint64_t count;
     size_t memory; /* the bytes that `release` frees */
+    /*
+     * The allocator that `release` frees those bytes to. The run's owner may replace it, to move
+     * them to another account. The core does not use it.
+     */
+    const riffle_allocator *allocator;
     riffle_item (*item)(const struct run *run, uint64_t index);
     void (*release)(struct run *run);
     /* May be NULL. Lists consecutive items, for less than asking for each. */

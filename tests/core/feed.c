@@ -89,10 +89,13 @@ static void run_release(struct run *run) {
 static struct run *make_run(struct feed *feed, uint64_t seen, uint64_t count) {
     size_t memory = sizeof(struct feed_run) + count * run_stride(feed);
     struct feed_run *own = must_allocate(memory);
-    *own = (struct feed_run){
-        {NULL, count, memory + feed->run_slack, run_item, run_release, run_items, NULL, NULL},
-        feed,
-        seen};
+    *own = (struct feed_run){{.count = count,
+                              .memory = memory + feed->run_slack,
+                              .item = run_item,
+                              .release = run_release,
+                              .items = run_items},
+                             feed,
+                             seen};
     if (seen % 3 > 0) {
         own->run.seek = run_seek;
         own->run.sought_item = run_sought_item;
