@@ -8,13 +8,14 @@
 #include "core/base.h"
 #include "core/codec.h"
 #include "core/insert.h"
+#include "core/query.h"
 
 #include <stdatomic.h>
 
 /* The first member of each kind's own struct. Kinds only read it. */
 struct riffle_sampler {
     const struct kind *kind;
-    riffle_config config;       /* its allocator is never zeroed, and is for a query's scratch */
+    riffle_config config;       /* its allocator is never zeroed */
     riffle_allocator allocator; /* the same, but counted in `memory` */
     atomic_uint_least64_t memory;
     uint64_t seen; /* grows just after `publish` */
@@ -72,7 +73,11 @@ struct kind {
      * mixed with the sampler's seed. A smaller q must give a prefix.
      */
     riffle_status (*sample)(const riffle_sampler *sampler, const riffle_query *query,
-                            riffle_pick *picks);
+                            const struct query_env *env, riffle_pick *picks);
+
+    /* Optional. The rank, as in query.h, of the held item at this position. */
+    double (*rank)(const riffle_sampler *sampler, uint64_t position);
+
     uint64_t (*retained)(const riffle_sampler *sampler);
 
     /*

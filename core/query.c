@@ -1,4 +1,6 @@
 /* Checks queries, and turns any kind's permutation into independent draws when asked to. */
+#include "core/query.h"
+
 #include "core/kind.h"
 #include "core/random/rng.h"
 
@@ -28,7 +30,7 @@ static uint64_t draw_number(struct rng *rng, uint64_t population, uint64_t *dist
 }
 
 static riffle_status sample_replacing(const riffle_sampler *sampler, const riffle_query *query,
-                                      riffle_pick *picks) {
+                                      const struct query_env *env, riffle_pick *picks) {
     struct rng rng = rng_keyed(&query->seed, DOMAIN_REPEATS, 0, 0, 0);
     struct rng replay = rng;
     riffle_query permutation = *query;
@@ -37,22 +39,25 @@ static riffle_status sample_replacing(const riffle_sampler *sampler, const riffl
         draw_number(&rng, query->w, &permutation.q);
 
     size_t bytes = permutation.q * sizeof *picks;
-    riffle_pick *fresh = allocator_alloc(&sampler->config.allocator, bytes);
+    riffle_pick *fresh = allocator_alloc(env->allocator, bytes);
     if (!fresh)
         return RIFFLE_NO_MEMORY;
-    riffle_status status = sampler->kind->sample(sampler, &permutation, fresh);
+    riffle_status status = sampler->kind->sample(sampler, &permutation, env, fresh);
     uint64_t distinct = 0;
     for (uint64_t i = 0; status == RIFFLE_OK && i < query->q; i++)
         picks[i] = fresh[draw_number(&replay, query->w, &distinct)];
-    allocator_free(&sampler->config.allocator, fresh, bytes);
+    allocator_free(env->allocator, fresh, bytes);
     return status;
 }
 
-riffle_status riffle_sample(const riffle_sampler *sampler, const riffle_query *query,
-                            riffle_pick *picks, uint64_t *count) {
+riffle_status query_sample(const riffle_sampler *sampler, const riffle_query *query,
+                           const struct query_env *env, riffle_pick *picks, double *ranks,
+                           uint64_t *count) {
     if (!sampler || !query || !picks || !count || !is_valid(sampler, query))
         return RIFFLE_INVALID;
     const struct kind *kind = sampler->kind;
+    if (ranks && !kind->rank)
+        return RIFFLE_INVALID;
     riffle_query resolved = *query;
     resolved.w = riffle_population(sampler, query->w);
     resolved.seed = seed_combine(&sampler->config.seed, &query->seed);
@@ -62,10 +67,21 @@ riffle_status riffle_sample(const riffle_sampler *sampler, const riffle_query *q
 
     riffle_status status = RIFFLE_OK;
     if (resolved.q > 0 && query->replace && !kind->always_replaces)
-        status = sample_replacing(sampler, &resolved, picks);
+        status = sample_replacing(sampler, &resolved, env, picks);
     else if (resolved.q > 0)
-        status = kind->sample(sampler, &resolved, picks);
-    if (status == RIFFLE_OK)
-        *count = resolved.q;
-    return status;
+        status = kind->sample(sampler, &resolved, env, picks);
+    if (status != RIFFLE_OK)
+        return status;
+    for (uint64_t i = 0; ranks && i < resolved.q; i++)
+        ranks[i] = kind->rank(sampler, picks[i].position);
+    *count = resolved.q;
+    return RIFFLE_OK;
+}
+
+riffle_status riffle_sample(const riffle_sampler *sampler, const riffle_query *query,
+                            riffle_pick *picks, uint64_t *count) {
+    if (!sampler)
+        return RIFFLE_INVALID;
+    struct query_env env = {&sampler->config.allocator, &sampler->config.workers};
+    return query_sample(sampler, query, &env, picks, NULL, count);
 }

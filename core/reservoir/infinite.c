@@ -28,8 +28,8 @@ static bool insert_quickly(riffle_sampler *sampler, const void *records, uint32_
 }
 
 static riffle_status sample(const riffle_sampler *sampler, const riffle_query *query,
-                            riffle_pick *picks) {
-    struct picking picking = picking_begin(sampler, query, picks);
+                            const struct query_env *env, riffle_pick *picks) {
+    struct picking picking = picking_begin(sampler, query, env, picks);
     return picking_fill(&picking, reservoir_table(sampler, 0), 0);
 }
 

@@ -21,10 +21,10 @@ static void look_up(void *argument, size_t first, size_t end) {
 }
 
 struct picking picking_begin(const riffle_sampler *sampler, const riffle_query *query,
-                             riffle_pick *picks) {
+                             const struct query_env *env, riffle_pick *picks) {
     for (size_t i = 0; i < query->q; i++)
         picks[i].position = 0;
-    return (struct picking){sampler, &query->seed, 0, picks, (size_t)query->q};
+    return (struct picking){sampler, env, &query->seed, 0, picks, (size_t)query->q};
 }
 
 static struct rng next_stream(struct picking *picking) {
@@ -33,15 +33,14 @@ static struct rng next_stream(struct picking *picking) {
 
 riffle_status picking_fill(struct picking *picking, const struct table *table, uint64_t horizon) {
     struct permutation places;
-    if (!permutation_init(&places, table->count, picking->count,
-                          &picking->sampler->config.allocator))
+    if (!permutation_init(&places, table->count, picking->count, picking->env->allocator))
         return RIFFLE_NO_MEMORY;
     struct rng rng = next_stream(picking);
     for (size_t i = 0; i < picking->count; i++)
         if (picking->picks[i].position <= horizon)
             picking->picks[i] = (riffle_pick){.position = permutation_next(&places, &rng)};
     permutation_free(&places);
-    reservoir_spread(picking->sampler, picking->count, look_up,
+    reservoir_spread(picking->sampler, picking->env->workers, picking->count, look_up,
                      &(struct lookup){table, picking->picks});
     return RIFFLE_OK;
 }
@@ -50,6 +49,6 @@ void picking_fill_independently(struct picking *picking, const struct table *tab
     struct rng rng = next_stream(picking);
     for (size_t i = 0; i < picking->count; i++)
         picking->picks[i] = (riffle_pick){.position = rng_below(&rng, table->count)};
-    reservoir_spread(picking->sampler, picking->count, look_up,
+    reservoir_spread(picking->sampler, picking->env->workers, picking->count, look_up,
                      &(struct lookup){table, picking->picks});
 }

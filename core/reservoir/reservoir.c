@@ -19,14 +19,14 @@ static void run_block(void *argument, size_t index) {
                  (size_t)(count * (index + 1) / spread->blocks));
 }
 
-void reservoir_spread(const riffle_sampler *sampler, size_t count,
+void reservoir_spread(const riffle_sampler *sampler, const riffle_workers *workers, size_t count,
                       void (*work)(void *argument, size_t first, size_t end), void *argument) {
     if (count / 2 < reservoir_grain(sampler)) {
         work(argument, 0, count);
         return;
     }
     struct spread spread = {count, count / reservoir_grain(sampler), work, argument};
-    workers_run(&sampler->config.workers, spread.blocks, run_block, &spread);
+    workers_run(workers, spread.blocks, run_block, &spread);
 }
 
 bool table_allocate(struct table *table, size_t capacity, const riffle_allocator *allocator) {

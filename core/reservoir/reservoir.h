@@ -112,6 +112,7 @@ riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reser
 /* An answer that is being drawn. */
 struct picking {
     const riffle_sampler *sampler;
+    const struct query_env *env;
     const riffle_seed *seed;
     uint64_t fills;
     riffle_pick *picks;
@@ -120,7 +121,7 @@ struct picking {
 
 /* Borrows its arguments, and sets the picks' positions to 0. */
 struct picking picking_begin(const riffle_sampler *sampler, const riffle_query *query,
-                             riffle_pick *picks);
+                             const struct query_env *env, riffle_pick *picks);
 
 /*
  * Overwrites the picks whose position is at most `horizon` with distinct uniform entries, of which
@@ -143,7 +144,7 @@ void entries_release(const struct entry *entries, size_t first, size_t end,
 
 /* Calls `work` on consecutive blocks that cover 0..count-1: on the workers, if there are several.
  */
-void reservoir_spread(const riffle_sampler *sampler, size_t count,
+void reservoir_spread(const riffle_sampler *sampler, const riffle_workers *workers, size_t count,
                       void (*work)(void *argument, size_t first, size_t end), void *argument);
 
 #endif

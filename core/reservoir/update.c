@@ -148,11 +148,11 @@ static void fill(struct job *job, struct admission *admission) {
     struct selection places = {.length = job->live->count, .count = update->evicted};
     selection_draw(admission->selection, &admission->rng, workers, grain, update->indexes);
     selection_draw(places, &admission->rng, workers, grain, update->places);
-    reservoir_spread(sampler, admitted(update), copy_items, job);
+    reservoir_spread(sampler, workers, admitted(update), copy_items, job);
     if (update->restarts || update->table.entries == job->live->entries)
         return;
-    reservoir_spread(sampler, job->live->count, copy_live_entries, job);
-    reservoir_spread(sampler, update->evicted, swap_entries, update);
+    reservoir_spread(sampler, workers, job->live->count, copy_live_entries, job);
+    reservoir_spread(sampler, workers, update->evicted, swap_entries, update);
     update->swapped = true;
 }
 

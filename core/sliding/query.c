@@ -13,6 +13,7 @@ enum {
 struct lookup {
     const struct sliding *sliding;
     const riffle_query *query;
+    const struct query_env *env;
     riffle_pick *picks;
     size_t tasks;
 };
@@ -61,7 +62,7 @@ static bool deal(const struct lookup *lookup, uint64_t domain, uint64_t first, u
         return true;
 
     struct permutation permutation;
-    if (!permutation_init(&permutation, range, wanted, &lookup->sliding->sampler.config.allocator))
+    if (!permutation_init(&permutation, range, wanted, lookup->env->allocator))
         return false;
     struct rng rng = rng_keyed(&lookup->query->seed, domain, 0, 0, 0);
     for (uint64_t i = 0; i < q; i++)
@@ -72,10 +73,11 @@ static bool deal(const struct lookup *lookup, uint64_t domain, uint64_t first, u
 }
 
 riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *query,
-                             riffle_pick *picks) {
+                             const struct query_env *env, riffle_pick *picks) {
     const struct sliding *sliding = const_sliding_of(sampler);
     bool large = query->q >= sliding->shape.parallel_picks;
-    struct lookup lookup = {sliding, query, picks, large ? min_u64(query->q, LOOKUP_TASKS) : 1};
+    struct lookup lookup = {sliding, query, env, picks,
+                            large ? min_u64(query->q, LOOKUP_TASKS) : 1};
     for (uint64_t i = 0; i < query->q; i++)
         picks[i].position = 0;
 
@@ -83,10 +85,10 @@ riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *
     if (query->w > in_head) {
         if (!deal(&lookup, DOMAIN_SLOT_ORDER, 0, sliding->shape.size))
             return RIFFLE_NO_MEMORY;
-        workers_run(&sampler->config.workers, lookup.tasks, find_in_tail, &lookup);
+        workers_run(env->workers, lookup.tasks, find_in_tail, &lookup);
     }
     if (!deal(&lookup, DOMAIN_HEAD_ORDER, sliding->head.end - in_head, in_head))
         return RIFFLE_NO_MEMORY;
-    workers_run(&sampler->config.workers, lookup.tasks, find_in_head, &lookup);
+    workers_run(env->workers, lookup.tasks, find_in_head, &lookup);
     return RIFFLE_OK;
 }

@@ -43,7 +43,7 @@ static inline const struct sliding *const_sliding_of(const riffle_sampler *sampl
 
 /* The operations of sliding_kind that have files of their own. */
 riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *query,
-                             riffle_pick *picks);
+                             const struct query_env *env, riffle_pick *picks);
 void sliding_save(const riffle_sampler *sampler, struct encoder *out);
 riffle_status sliding_load(riffle_sampler *sampler, struct decoder *in);
 

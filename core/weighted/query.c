@@ -124,10 +124,10 @@ uint64_t weighted_drawable(const riffle_sampler *sampler, uint64_t w) {
 }
 
 riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *query,
-                            riffle_pick *picks) {
+                            const struct query_env *env, riffle_pick *picks) {
     const struct shelf *shelves = weighted_store(sampler)->shelves;
     size_t q = (size_t)query->q;
-    struct node *nodes = allocator_alloc(&sampler->config.allocator, 2 * q * sizeof *nodes);
+    struct node *nodes = allocator_alloc(env->allocator, 2 * q * sizeof *nodes);
     if (!nodes)
         return RIFFLE_NO_MEMORY;
     size_t firsts[GENERATIONS];
@@ -138,20 +138,20 @@ riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *q
     for (unsigned level = level_count(shelves); level-- > 0;)
         descend(shelves, firsts, level, &best[(level + 1) % 2], &best[level % 2]);
     write_picks(shelves, best[0], picks);
-    allocator_free(&sampler->config.allocator, nodes, 2 * q * sizeof *nodes);
+    allocator_free(env->allocator, nodes, 2 * q * sizeof *nodes);
     return RIFFLE_OK;
+}
+
+double weighted_rank(const riffle_sampler *sampler, uint64_t position) {
+    const struct store *store = weighted_store(sampler);
+    const struct shelf *shelf = &store->shelves[position > store->folded ? YOUNG : OLD];
+    return key_log(shelf->keys[shelf_rank(shelf, position) - 1]);
 }
 
 riffle_status weighted_sample(const riffle_sampler *sampler, const riffle_query *query,
                               riffle_pick *picks, double *keys, uint64_t *count) {
-    if (!sampler || sampler->kind != &weighted_kind || !keys)
+    if (!sampler || !keys)
         return RIFFLE_INVALID;
-    riffle_status status = riffle_sample(sampler, query, picks, count);
-    const struct store *store = weighted_store(sampler);
-    for (uint64_t i = 0; status == RIFFLE_OK && i < *count; i++) {
-        uint64_t position = picks[i].position;
-        const struct shelf *shelf = &store->shelves[position > store->folded ? YOUNG : OLD];
-        keys[i] = key_log(shelf->keys[shelf_rank(shelf, position) - 1]);
-    }
-    return status;
+    struct query_env env = {&sampler->config.allocator, &sampler->config.workers};
+    return query_sample(sampler, query, &env, picks, keys, count);
 }

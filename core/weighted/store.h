@@ -57,7 +57,8 @@ riffle_status weighted_fold(struct weighted_sampler *weighted, const struct mini
 /* Operations of struct kind. */
 uint64_t weighted_drawable(const riffle_sampler *sampler, uint64_t w);
 riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *query,
-                            riffle_pick *picks);
+                            const struct query_env *env, riffle_pick *picks);
+double weighted_rank(const riffle_sampler *sampler, uint64_t position);
 void weighted_save(const riffle_sampler *sampler, struct encoder *out);
 riffle_status weighted_load(riffle_sampler *sampler, struct decoder *in);
 

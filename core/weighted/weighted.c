@@ -153,6 +153,7 @@ const struct kind weighted_kind = {
     .finish = finish,
     .drawable = weighted_drawable,
     .sample = weighted_pick,
+    .rank = weighted_rank,
     .retained = retained,
     .save = weighted_save,
     .load = weighted_load,

@@ -6,11 +6,7 @@
 
 extern const struct kind weighted_kind;
 
-/*
- * As riffle_sample(), and also writes each pick's key, log(E) - log(weight). The keys are finite
- * and never fall. The q smallest keys of samplers with different seeds are a sample of their union.
- * Any other kind of sampler is RIFFLE_INVALID.
- */
+/* query_sample() with the sampler's own allocator and workers. `keys` must not be NULL. */
 riffle_status weighted_sample(const riffle_sampler *sampler, const riffle_query *query,
                               riffle_pick *picks, double *keys, uint64_t *count);
 

@@ -1,4 +1,5 @@
 /* A seeded sampler of any kind repeats itself: on any workers, for any q, and after a reload. */
+#include "core/query.h"
 #include "tests/core/fixture.h"
 #include "tests/support/suite.h"
 
@@ -54,6 +55,39 @@ START_TEST(one_two_and_eight_workers_agree) {
         fixture_close(&several);
     }
     fixture_close(&one);
+}
+END_TEST
+
+static void expect_same_answer_in(const struct fixture *fixture, riffle_query query,
+                                  struct query_env env) {
+    uint64_t expected = fixture_sample(fixture, query, picks[0]);
+    size_t requests = fixture->counter.requests;
+    size_t tasks = fixture->pool.tasks;
+    uint64_t count = 0;
+    ck_assert_int_eq(query_sample(fixture->sampler, &query, &env, picks[1], NULL, &count),
+                     RIFFLE_OK);
+    ck_assert_uint_eq(count, expected);
+    ck_assert(picks_agree(count));
+    ck_assert_uint_eq(fixture->counter.requests, requests);
+    ck_assert_uint_eq(fixture->pool.tasks, tasks);
+}
+
+START_TEST(a_query_uses_only_the_allocator_and_workers_that_it_is_given) {
+    struct fixture fixture;
+    struct counting_allocator counter;
+    struct test_workers pool = {.threads = 2};
+    riffle_workers workers = test_workers_of(&pool);
+    counting_allocator_init(&counter);
+    play_large(&fixture, _i, 1);
+    for (int replace = 0; replace <= (_i != RIFFLE_WEIGHTED); replace++) {
+        riffle_query query = {.q = LARGE_SIZE, .replace = replace};
+        expect_same_answer_in(&fixture, query, (struct query_env){&counter.allocator, NULL});
+        expect_same_answer_in(&fixture, query, (struct query_env){&counter.allocator, &workers});
+    }
+    ck_assert_uint_gt(counter.requests, 0);
+    ck_assert_uint_eq(counter.bytes, 0);
+    ck_assert_int_eq(pool.tasks > 0, _i != RIFFLE_WEIGHTED);
+    fixture_close(&fixture);
 }
 END_TEST
 
@@ -119,6 +153,8 @@ END_TEST
 
 void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, one_two_and_eight_workers_agree, 0, KIND_COUNT);
+    tcase_add_loop_test(tests, a_query_uses_only_the_allocator_and_workers_that_it_is_given, 0,
+                        KIND_COUNT);
     tcase_add_loop_test(tests, a_smaller_q_gives_a_prefix, 0, KIND_COUNT);
     tcase_add_loop_test(tests, another_query_seed_gives_another_uniform_answer, 0, KIND_COUNT);
     tcase_add_loop_test(tests, a_reloaded_sampler_goes_on_as_an_unbroken_one, 0, KIND_COUNT);

@@ -162,7 +162,8 @@ static void sample_within(const struct fixture *fixture, const riffle_pick *visi
 /* Adds the picks that a query of a fixed window looks at first, some of which have expired. */
 static void pick_from_closed_bucket(const struct fixture *fixture, riffle_pick *picks) {
     riffle_query query = {Q, .seed = seed_combine(&fixture->config.seed, &(riffle_seed){{0}})};
-    struct picking picking = picking_begin(fixture->sampler, &query, picks);
+    struct query_env env = {&fixture->config.allocator, &fixture->config.workers};
+    struct picking picking = picking_begin(fixture->sampler, &query, &env, picks);
     ck_assert_int_eq(picking_fill(&picking, reservoir_table(fixture->sampler, 0), 0), RIFFLE_OK);
 }
 

@@ -1,6 +1,6 @@
 /* Answers against a sampler that keeps every key and sorts. */
+#include "core/query.h"
 #include "core/weighted/store.h"
-#include "core/weighted/weighted.h"
 #include "tests/core/fixture.h"
 #include "tests/support/suite.h"
 
@@ -78,7 +78,8 @@ static void expect_answer(const struct fixture *fixture, const struct ranked *ra
     double keys[MAX_SIZE];
     uint64_t count;
     riffle_query query = {.q = q, .w = w};
-    ck_assert_int_eq(weighted_sample(fixture->sampler, &query, picks, keys, &count), RIFFLE_OK);
+    struct query_env env = {&fixture->config.allocator, &fixture->config.workers};
+    ck_assert_int_eq(query_sample(fixture->sampler, &query, &env, picks, keys, &count), RIFFLE_OK);
     uint64_t seen = riffle_get_stats(fixture->sampler).seen;
     uint64_t found = 0;
     for (size_t i = 0; i < MAX_SEEN && found < q && ranking[i].key < KEY_NONE; i++) {
@@ -157,8 +158,10 @@ START_TEST(only_a_weighted_sampler_has_keys) {
     uint64_t count;
     fixture_open(&fixture, _i, 10, 100);
     fixture_insert(&fixture, 5, 1);
-    ck_assert_int_eq(weighted_sample(fixture.sampler, &(riffle_query){.q = 1}, &pick, &key, &count),
-                     _i == RIFFLE_WEIGHTED ? RIFFLE_OK : RIFFLE_INVALID);
+    struct query_env env = {&fixture.config.allocator, NULL};
+    ck_assert_int_eq(
+        query_sample(fixture.sampler, &(riffle_query){.q = 1}, &env, &pick, &key, &count),
+        _i == RIFFLE_WEIGHTED ? RIFFLE_OK : RIFFLE_INVALID);
     fixture_close(&fixture);
 }
 END_TEST
