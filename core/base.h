@@ -70,6 +70,11 @@ static inline uint64_t share_of(uint64_t amount, uint64_t part, uint64_t whole) 
     return part == whole ? amount : (uint64_t)((uint128)amount * part / whole);
 }
 
+/* Rounds up. `divisor` must not be 0. */
+static inline uint64_t divide_up(uint64_t dividend, uint64_t divisor) {
+    return dividend / divisor + (dividend % divisor > 0);
+}
+
 /* The `resize` of an allocator that is plain malloc. */
 void *resize_with_malloc(void *context, void *block, size_t old_size, size_t new_size);
 

@@ -1,15 +1,20 @@
 #include "core/batch.h"
 
-bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
-                const riffle_allocator *allocator) {
-    *reader = (struct batch_reader){.batch = batch, .allocator = allocator};
+size_t batch_reader_memory(const struct minibatch *batch) {
     size_t count = 0;
     for (const struct run *run = batch->runs; run; run = run->next)
         count++;
-    if (count <= 1)
+    return count > 1 ? count * sizeof(struct placed_run) : 0;
+}
+
+bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
+                const riffle_allocator *allocator) {
+    *reader = (struct batch_reader){.batch = batch, .allocator = allocator};
+    size_t bytes = batch_reader_memory(batch);
+    if (bytes == 0)
         return true;
 
-    reader->runs = allocator_alloc(allocator, count * sizeof *reader->runs);
+    reader->runs = allocator_alloc(allocator, bytes);
     if (!reader->runs)
         return false;
     uint64_t start = 0;

@@ -23,6 +23,14 @@ bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
                 const riffle_allocator *allocator);
 void batch_close(struct batch_reader *reader);
 
+/* The bytes that batch_open() allocates. */
+size_t batch_reader_memory(const struct minibatch *batch);
+
+/* The length of all its items together. That is not known of items from a callback, and is 0. */
+static inline uint64_t batch_bytes(const struct minibatch *batch) {
+    return batch->records ? batch->count * batch->record_size : batch->bytes;
+}
+
 riffle_item batch_run_item(const struct batch_reader *reader, uint64_t index);
 
 static inline riffle_item batch_record(const struct minibatch *batch, uint64_t index) {

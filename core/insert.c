@@ -35,6 +35,12 @@ uint64_t insert_cost(const riffle_sampler *sampler, const struct minibatch *batc
     return sampler->kind->cost(sampler, batch);
 }
 
+uint64_t insert_memory(const riffle_sampler *sampler, const struct minibatch *batch) {
+    if (batch->count == 0 || !is_valid(sampler, batch))
+        return 0;
+    return sampler->kind->memory(sampler, batch);
+}
+
 riffle_status insert_prepare(riffle_sampler *sampler, const struct minibatch *batch) {
     if (!is_valid(sampler, batch))
         return RIFFLE_INVALID;

@@ -67,6 +67,21 @@ struct minibatch {
 uint64_t insert_cost(const riffle_sampler *sampler, const struct minibatch *batch);
 
 /*
+ * About the most bytes that inserting `batch` now would have allocated at once, from
+ * insert_prepare() to insert_finish(), beyond what the sampler holds already. Runs that the sampler
+ * takes over are not included, nor are the bytes of items that come from `fetch`.
+ *
+ * It does not depend on this insert's random draws. A caller that is short of memory can therefore
+ * refuse the minibatch on this figure without biasing the sample, as a failed allocation would.
+ *
+ * It is not a bound: it takes chosen items to have the mean length. Where the draws decide whether
+ * a whole table is copied, and that is at all likely, it includes the copy.
+ *
+ * It reads no items, but it walks the list of runs, and `weights` must hold the real weights.
+ */
+uint64_t insert_memory(const riffle_sampler *sampler, const struct minibatch *batch);
+
+/*
  * Does all the work that is slow or can fail. Queries may run meanwhile, and see none of it. After
  * a success the caller must call insert_finish(), and keep `batch` unchanged until then.
  */

@@ -54,6 +54,7 @@ struct kind {
      * failed one, and tells by sampler->published what to free.
      */
     uint64_t (*cost)(const riffle_sampler *sampler, const struct minibatch *batch);
+    uint64_t (*memory)(const riffle_sampler *sampler, const struct minibatch *batch);
     riffle_status (*prepare)(riffle_sampler *sampler, const struct minibatch *batch);
     void (*publish)(riffle_sampler *sampler);
     void (*finish)(riffle_sampler *sampler);

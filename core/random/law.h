@@ -8,6 +8,8 @@
 
 #include "core/base.h"
 
+#include <math.h>
+
 /* Counts the good among `draws` taken without replacement. draws <= good + bad <= 2^62. */
 struct urn {
     uint64_t good;
@@ -54,5 +56,13 @@ double hypergeometric_log_probability(struct urn urn, uint64_t outcome);
 
 /* The likeliest outcome. */
 uint64_t hypergeometric_mode(struct urn urn);
+
+/*
+ * The mean plus some standard deviations, rounded up, of a count whose variance is at most its
+ * mean. That holds for both laws here, and for any count of independent events.
+ */
+static inline uint64_t count_with_margin(double mean, double deviations) {
+    return (uint64_t)ceil(mean + deviations * sqrt(mean));
+}
 
 #endif

@@ -34,6 +34,17 @@ uint64_t admission_cost(const riffle_sampler *sampler, const struct table *live,
     return 1 + hypergeometric_mode(urn) + (moves_all ? live->count : 0);
 }
 
+uint64_t admission_memory(const riffle_sampler *sampler, const struct table *live,
+                          const struct minibatch *batch, struct stretch stretch) {
+    struct urn urn = urn_of(sampler, stretch);
+    if (urn.good == 0)
+        return 0;
+    double mean = (double)urn.draws * (double)urn.good / (double)(urn.good + urn.bad);
+    uint64_t count = min_u64(count_with_margin(mean, 1), min_u64(urn.good, urn.draws));
+    return reservoir_memory(sampler, live, batch,
+                            (struct admission_estimate){count, count, urn.bad == 0});
+}
+
 bool admission_is_empty(const riffle_sampler *sampler, struct stretch stretch) {
     struct urn urn = urn_of(sampler, stretch);
     return (uint128)urn.good * urn.draws < urn.bad &&

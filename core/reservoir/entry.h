@@ -28,6 +28,11 @@ static inline bool entry_is_inline(const struct entry *entry) {
     return entry->length <= ENTRY_INLINE_BYTES;
 }
 
+/* The bytes that an entry allocates for an item of this length. */
+static inline uint64_t entry_memory(uint64_t length) {
+    return length > ENTRY_INLINE_BYTES ? sizeof(struct shared_bytes) + length : 0;
+}
+
 /* Copies the item. Returns false, and leaves a zeroed entry, when out of memory. */
 static inline bool entry_init(struct entry *entry, riffle_item item, uint64_t position,
                               const riffle_allocator *allocator) {

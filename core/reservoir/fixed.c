@@ -45,6 +45,18 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
            (closes_a_bucket(sampler, &after) ? bucket_cost(sampler, after.closed) : 0);
 }
 
+static uint64_t bucket_memory(const riffle_sampler *sampler, const struct minibatch *batch,
+                              struct bucket bucket) {
+    return admission_memory(sampler, reservoir_table(sampler, bucket.reservoir), batch,
+                            bucket.stretch);
+}
+
+static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
+    struct buckets after = buckets_after(sampler, batch->count);
+    return bucket_memory(sampler, batch, after.open) +
+           (closes_a_bucket(sampler, &after) ? bucket_memory(sampler, batch, after.closed) : 0);
+}
+
 static riffle_status prepare_bucket(riffle_sampler *sampler, const struct minibatch *batch,
                                     struct bucket bucket) {
     struct admission admission = admission_draw(sampler, bucket.stretch);
@@ -90,6 +102,6 @@ static riffle_status load(riffle_sampler *sampler, struct decoder *in) {
 }
 
 const struct kind fixed_kind = {
-    RESERVOIR_KIND_OPERATIONS,        .window_use = WINDOW_WHOLE, .cost = cost, .prepare = prepare,
-    .insert_quickly = insert_quickly, .sample = sample,           .load = load,
+    RESERVOIR_KIND_OPERATIONS, .window_use = WINDOW_WHOLE,       .cost = cost,     .memory = memory,
+    .prepare = prepare,        .insert_quickly = insert_quickly, .sample = sample, .load = load,
 };

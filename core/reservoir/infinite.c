@@ -15,6 +15,11 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
                           stream_after(sampler, batch->count));
 }
 
+static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
+    return admission_memory(sampler, reservoir_table(sampler, 0), batch,
+                            stream_after(sampler, batch->count));
+}
+
 static riffle_status prepare(riffle_sampler *sampler, const struct minibatch *batch) {
     struct admission admission = admission_draw(sampler, stream_after(sampler, batch->count));
     return reservoir_prepare(sampler, reservoir_at(sampler, 0), batch, &admission);
@@ -39,6 +44,6 @@ static riffle_status load(riffle_sampler *sampler, struct decoder *in) {
 }
 
 const struct kind infinite_kind = {
-    RESERVOIR_KIND_OPERATIONS,        .window_use = WINDOW_NONE, .cost = cost, .prepare = prepare,
-    .insert_quickly = insert_quickly, .sample = sample,          .load = load,
+    RESERVOIR_KIND_OPERATIONS, .window_use = WINDOW_NONE,        .cost = cost,     .memory = memory,
+    .prepare = prepare,        .insert_quickly = insert_quickly, .sample = sample, .load = load,
 };

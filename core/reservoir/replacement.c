@@ -32,6 +32,24 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
                           (struct stretch){0, sampler->seen + batch->count});
 }
 
+static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
+    const struct table *live = reservoir_table(sampler, 0);
+    uint64_t size = sampler->config.size;
+    uint64_t total = sampler->seen + batch->count;
+    if (is_kept_whole(sampler, batch->count))
+        return admission_memory(sampler, live, batch, (struct stretch){0, total});
+
+    /* An item is copied once, however many of the `size` draws choose it. */
+    double count = (double)batch->count;
+    double chance_of_copy = -expm1((double)size * log1p(-1 / (double)total));
+    uint64_t replaced = count_with_margin((double)size * count / (double)total, 1);
+    struct admission_estimate estimate = {.restarts = is_kept_whole(sampler, 0)};
+    estimate.entries = estimate.restarts ? size : min_u64(replaced, size);
+    estimate.copies =
+        min_u64(count_with_margin(count * chance_of_copy, 1), min_u64(batch->count, size));
+    return reservoir_memory(sampler, live, batch, estimate);
+}
+
 static riffle_status prepare(riffle_sampler *sampler, const struct minibatch *batch) {
     struct admission admission = admit(sampler, batch->count);
     return reservoir_prepare(sampler, reservoir_at(sampler, 0), batch, &admission);
@@ -60,8 +78,13 @@ static riffle_status load(riffle_sampler *sampler, struct decoder *in) {
 }
 
 const struct kind replacement_kind = {
-    RESERVOIR_KIND_OPERATIONS, .window_use = WINDOW_NONE,
-    .always_replaces = true,   .cost = cost,
-    .prepare = prepare,        .insert_quickly = insert_quickly,
-    .sample = sample,          .load = load,
+    RESERVOIR_KIND_OPERATIONS,
+    .window_use = WINDOW_NONE,
+    .always_replaces = true,
+    .cost = cost,
+    .memory = memory,
+    .prepare = prepare,
+    .insert_quickly = insert_quickly,
+    .sample = sample,
+    .load = load,
 };

@@ -96,18 +96,31 @@ void reservoirs_save(const riffle_sampler *sampler, struct encoder *out);
     .retained = reservoirs_retained, .save = reservoirs_save
 
 /*
- * Each of these three looks at an insert after which a reservoir is to be a sample without
+ * Each of these four looks at an insert after which a reservoir is to be a sample without
  * replacement of `stretch`, which must not end before the minibatch begins.
  */
 struct admission admission_draw(const riffle_sampler *sampler, struct stretch stretch);
 uint64_t admission_cost(const riffle_sampler *sampler, const struct table *live,
                         struct stretch stretch);
+uint64_t admission_memory(const riffle_sampler *sampler, const struct table *live,
+                          const struct minibatch *batch, struct stretch stretch);
 /* True only if admission_draw() would change nothing. It gives up where that is unlikely. */
 bool admission_is_empty(const riffle_sampler *sampler, struct stretch stretch);
 
 /* Copies the admitted items beside the live ones. reservoirs_finish() must follow in any case. */
 riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reservoir,
                                 const struct minibatch *batch, struct admission *admission);
+
+/* What an admission is expected to do, before it is drawn. */
+struct admission_estimate {
+    uint64_t entries; /* that it adds or replaces */
+    uint64_t copies;  /* distinct items of the minibatch in those entries */
+    bool restarts;
+};
+
+/* The bytes that reservoir_prepare() would allocate for such an admission. */
+uint64_t reservoir_memory(const riffle_sampler *sampler, const struct table *live,
+                          const struct minibatch *batch, struct admission_estimate estimate);
 
 /* An answer that is being drawn. */
 struct picking {

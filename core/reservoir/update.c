@@ -5,6 +5,7 @@
  * of it changes that swapping would hold queries up, `prepare` does all this in a copy instead.
  */
 #include "core/batch.h"
+#include "core/random/law.h"
 #include "core/reservoir/reservoir.h"
 
 enum {
@@ -40,34 +41,50 @@ static bool allocate_scratch(struct update *update, const riffle_allocator *allo
     return true;
 }
 
-/* Gives the update entries of its own, if it cannot or should not use the live ones. */
-static bool allocate_table(riffle_sampler *sampler, struct update *update) {
-    struct table *next = &update->table;
+/* An update that admits `count` entries, with its counts set and nothing allocated. */
+static struct update size_update(const riffle_sampler *sampler, const struct table *live,
+                                 size_t count, bool restarts) {
+    struct update update = {.active = true, .restarts = restarts};
+    if (!restarts)
+        update.table = *live;
+    update.appended = (size_t)min_u64(count, sampler->config.size - update.table.count);
+    update.evicted = count - update.appended;
+    update.table.count += update.appended;
+    return update;
+}
+
+/* The capacity of the table that the update must allocate, or 0 if it uses the live one. */
+static size_t new_capacity(const riffle_sampler *sampler, const struct table *next,
+                           size_t evicted) {
     const riffle_config *config = &sampler->config;
     if (next->count > next->capacity) {
         uint64_t most = config->window > 0 ? min_u64(config->size, config->window) : config->size;
-        uint64_t capacity = min_u64(most, max_u64(next->count, 2 * (uint64_t)next->capacity));
-        return table_allocate(next, (size_t)capacity, &sampler->allocator);
+        return (size_t)min_u64(most, max_u64(next->count, 2 * (uint64_t)next->capacity));
     }
-    if (update->evicted / 2 >= reservoir_grain(sampler) &&
-        update->evicted >= next->count / COPY_IF_ONE_IN)
-        return table_allocate(next, next->capacity, &sampler->allocator);
-    return true;
+    bool copies =
+        evicted / 2 >= reservoir_grain(sampler) && evicted >= next->count / COPY_IF_ONE_IN;
+    return copies ? next->capacity : 0;
+}
+
+uint64_t reservoir_memory(const riffle_sampler *sampler, const struct table *live,
+                          const struct minibatch *batch, struct admission_estimate estimate) {
+    struct update update = size_update(sampler, live, (size_t)estimate.entries, estimate.restarts);
+    /* One more eviction can cause a copy of the whole table, so allow for an unusual number. */
+    size_t most_evicted = (size_t)count_with_margin((double)update.evicted, 3);
+    return batch_reader_memory(batch) + scratch_bytes(&update) +
+           new_capacity(sampler, &update.table, most_evicted) * sizeof(struct entry) +
+           estimate.copies * entry_memory(divide_up(batch_bytes(batch), batch->count));
 }
 
 /* Sizes and allocates the update. After a failure it is zeroed. */
 static bool begin(riffle_sampler *sampler, struct reservoir *reservoir,
                   const struct admission *admission) {
     struct update *update = &reservoir->update;
-    if (!admission->restarts)
-        update->table = reservoir->live;
-    size_t count = (size_t)admission->selection.count;
-    update->active = true;
-    update->restarts = admission->restarts;
-    update->appended = (size_t)min_u64(count, sampler->config.size - update->table.count);
-    update->evicted = count - update->appended;
-    update->table.count += update->appended;
-    if (allocate_scratch(update, &sampler->allocator) && allocate_table(sampler, update))
+    *update = size_update(sampler, &reservoir->live, (size_t)admission->selection.count,
+                          admission->restarts);
+    size_t capacity = new_capacity(sampler, &update->table, update->evicted);
+    if (allocate_scratch(update, &sampler->allocator) &&
+        (capacity == 0 || table_allocate(&update->table, capacity, &sampler->allocator)))
         return true;
     allocator_free(&sampler->allocator, update->swaps, scratch_bytes(update));
     *update = (struct update){0};

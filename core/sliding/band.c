@@ -36,6 +36,18 @@ uint64_t band_entries(const struct band *band, const struct shape *shape) {
     return entries;
 }
 
+uint64_t band_spilled_bytes(const struct band *band, const struct shape *shape) {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < shape_stripes(shape); i++)
+        bytes += band->stripes[i].byte_capacity;
+    return bytes;
+}
+
+uint64_t band_memory(const struct shape *shape, uint64_t entries) {
+    return band_bytes(shape) + (shape->size + shape_stripes(shape)) * sizeof(uint32_t) +
+           entries * sizeof(struct band_entry);
+}
+
 bool stripe_open(struct stripe_builder *builder, struct band *band, size_t stripe,
                  const struct shape *shape, const riffle_allocator *allocator) {
     uint32_t width = stripe_width(shape, stripe);

@@ -47,6 +47,12 @@ struct band *band_create(const struct shape *shape, uint64_t first, uint64_t las
 void band_destroy(struct band *band, const struct shape *shape, const riffle_allocator *allocator);
 uint64_t band_entries(const struct band *band, const struct shape *shape);
 
+/* The length of all the items that are too long to lie in their entries. */
+uint64_t band_spilled_bytes(const struct band *band, const struct shape *shape);
+
+/* The memory of a band with this many entries, apart from its spilled bytes. */
+uint64_t band_memory(const struct shape *shape, uint64_t entries);
+
 static inline riffle_item stripe_item(const struct stripe *stripe, const struct band_entry *entry) {
     const char *data = spilled_bytes(entry->length) ? stripe->bytes + entry->offset : entry->data;
     return (riffle_item){data, entry->length, (uint8_t)(entry->tag_and_slot >> MAX_STRIPE_BITS)};

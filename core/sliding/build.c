@@ -21,11 +21,11 @@ struct survivors {
 };
 
 /* Whether an entry is live is a coin flip, so this does not branch on it. */
-static bool find_survivors(const struct build_job *job, const struct plan *plan, size_t stripe,
+static bool find_survivors(const struct build_job *job, size_t stripe,
                            struct survivors *survivors) {
     size_t capacity = 0;
-    for (size_t i = 0; i < plan->swept_count; i++)
-        capacity += plan->swept[i]->stripes[stripe].entry_count;
+    for (size_t i = 0; i < job->plan.swept_count; i++)
+        capacity += job->plan.swept[i]->stripes[stripe].entry_count;
     if (capacity == 0)
         return true;
     struct survivor *items =
@@ -35,8 +35,8 @@ static bool find_survivors(const struct build_job *job, const struct plan *plan,
 
     uint64_t seen = job->seen;
     struct survivor *end = items;
-    for (size_t i = 0; i < plan->swept_count; i++) {
-        const struct stripe *old = &plan->swept[i]->stripes[stripe];
+    for (size_t i = 0; i < job->plan.swept_count; i++) {
+        const struct stripe *old = &job->plan.swept[i]->stripes[stripe];
         const struct band_entry *entry = old->entries;
         for (size_t left = old->entry_count; left > 0; left--, entry++) {
             *end = (struct survivor){old, entry};
@@ -173,35 +173,39 @@ static riffle_status add_list(const struct build_job *job, struct age_range ages
     return add_records(job, batch->record_size, chosen, builder);
 }
 
-static riffle_status fill_stripe(const struct build_job *job, const struct plan *plan,
-                                 size_t stripe, struct survivors survivors) {
+static riffle_status fill_stripe(const struct build_job *job, size_t stripe,
+                                 struct survivors survivors) {
     const struct sliding *sliding = job->sliding;
     struct stripe_builder builder;
-    if (!stripe_open(&builder, plan->band, stripe, &sliding->shape, &sliding->sampler.allocator))
+    if (!stripe_open(&builder, job->band, stripe, &sliding->shape, &sliding->sampler.allocator))
         return RIFFLE_NO_MEMORY;
-    size_t lists = plan->choices ? shape_stripes(&sliding->shape) : 0;
+    size_t lists = job->choices ? shape_stripes(&sliding->shape) : 0;
     size_t bytes = count_survivors(survivors, builder);
     for (size_t i = 0; i < lists; i++)
-        bytes += count_chosen(chosen_for(&plan->choices[i], stripe), builder) *
+        bytes += count_chosen(chosen_for(&job->choices[i], stripe), builder) *
                  spilled_bytes(job->expected_length);
     if (!stripe_reserve(&builder, bytes) || !add_survivors(survivors, &builder))
         return RIFFLE_NO_MEMORY;
 
     for (size_t i = 0; i < lists; i++) {
         riffle_status status =
-            add_list(job, plan->ages, chosen_for(&plan->choices[i], stripe), &builder);
+            add_list(job, job->plan.ages, chosen_for(&job->choices[i], stripe), &builder);
         if (status != RIFFLE_OK)
             return status;
     }
     return stripe_close(&builder) ? RIFFLE_OK : RIFFLE_NO_MEMORY;
 }
 
-riffle_status build_stripe(const struct build_job *job, const struct plan *plan, size_t stripe) {
+riffle_status build_stripe(const struct build_job *job, size_t stripe) {
     struct survivors survivors = {0};
-    if (!find_survivors(job, plan, stripe, &survivors))
+    if (!find_survivors(job, stripe, &survivors))
         return RIFFLE_NO_MEMORY;
-    riffle_status status = fill_stripe(job, plan, stripe, survivors);
+    riffle_status status = fill_stripe(job, stripe, survivors);
     allocator_free(&job->sliding->sampler.allocator, survivors.items,
                    survivors.capacity * sizeof *survivors.items);
     return status;
+}
+
+uint64_t build_scratch_memory(uint64_t swept_entries) {
+    return swept_entries * sizeof(struct survivor);
 }

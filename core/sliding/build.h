@@ -2,27 +2,25 @@
 #ifndef CORE_SLIDING_BUILD_H
 #define CORE_SLIDING_BUILD_H
 
+#include "core/sliding/plan.h"
 #include "core/sliding/sliding.h"
-#include "core/sliding/tracks.h"
 
-/* What all stripes of one fold share. Any number of threads may build through it at once. */
+/* What all stripes of a band share. It borrows everything, and many threads may read it at once. */
 struct build_job {
     const struct sliding *sliding;
     struct batch_reader reader;
     uint64_t seen;          /* with the minibatch */
     size_t expected_length; /* of a chosen item */
+
+    struct band *band; /* the one being built */
+    struct band_plan plan;
+    struct choices *choices; /* of each stripe of tracks; NULL if no items leave the head for it */
 };
 
-/* A band to build. It borrows everything. */
-struct plan {
-    struct band *band;
-    struct band *const *swept;
-    size_t swept_count;
-    struct age_range ages;   /* that leave the head for it */
-    struct choices *choices; /* among those, for each stripe of tracks; NULL if there are none */
-};
+/* After a failure, the job's band is good only for band_destroy(). */
+riffle_status build_stripe(const struct build_job *job, size_t stripe);
 
-/* After a failure, the band is good only for band_destroy(). */
-riffle_status build_stripe(const struct build_job *job, const struct plan *plan, size_t stripe);
+/* The scratch memory that building a stripe takes, if its swept bands have this many entries. */
+uint64_t build_scratch_memory(uint64_t swept_entries);
 
 #endif

@@ -1,58 +1,45 @@
 /*
  * Bands are built one after another, youngest first, each with its stripes spread over the workers.
- * Their choices thus share one piece of scratch memory.
+ * So the same scratch memory serves for the choices of every band.
  */
 #include "core/sliding/fold.h"
 
+#include "core/random/law.h"
 #include "core/sliding/build.h"
 
-#include <math.h>
-
 enum {
-    /* Ratios of a band's oldest age to its youngest. A slot has at most their log in entries. */
-    CUT_RATIO_BITS = 5, /* a ratio of 32 */
-    SWEEP_RATIO = 2,
-
-    SPARE_ENTRIES = 8, /* keeps a small band from seeming stale by mere chance */
-    MAX_EXPECTED_LENGTH = 1024,
+    MAX_EXPECTED_LENGTH = 1024
 };
 
 struct fold {
     struct build_job job;
     const struct shape *shape;
     const riffle_allocator *allocator;
-    const struct tail *old;
-    size_t passed; /* old bands that are dealt with */
     struct tail *next;
-
-    struct plan plan;        /* of the band at hand */
-    struct choices *choices; /* for each stripe of tracks */
     _Atomic riffle_status status;
 };
 
-static struct age_range leaving_ages(const struct sliding *sliding, const struct minibatch *batch,
-                                     uint64_t kept) {
+static struct band_planner planner_for(const struct sliding *sliding, const struct minibatch *batch,
+                                       uint64_t kept) {
     uint64_t length = head_length(&sliding->head) + batch->count;
-    return (struct age_range){kept + 1, min_u64(length, sliding->shape.window)};
+    return (struct band_planner){
+        .shape = &sliding->shape,
+        .old = &sliding->tail,
+        .seen = sliding->sampler.seen + batch->count,
+        .leaving = {kept + 1, min_u64(length, sliding->shape.window)},
+    };
 }
 
-static uint64_t doublings(struct age_range ages) {
-    if (ages.oldest < ages.youngest)
-        return 0;
-    return (uint64_t)(64 - __builtin_clzll(ages.oldest / ages.youngest));
-}
-
-uint64_t fold_cost(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept) {
-    uint64_t size = sliding->shape.size;
-    uint64_t swept = min_u64(sliding->tail.entries, SWEEP_RATIO * size);
-    return swept + size * doublings(leaving_ages(sliding, batch, kept));
+/* The most bands that the next tail can have. */
+static size_t most_bands(const struct band_planner *planner) {
+    return planner->old->count + age_doublings(planner->leaving) + 1;
 }
 
 static void choose_task(void *argument, size_t stripe) {
     struct fold *fold = argument;
     struct tracks_job job = {fold->shape, &fold->job.sliding->sampler.config.seed, fold->allocator,
-                             fold->job.seen, fold->plan.ages};
-    if (fold->status == RIFFLE_OK && !tracks_choose(&job, stripe, &fold->choices[stripe]))
+                             fold->job.seen, fold->job.plan.ages};
+    if (fold->status == RIFFLE_OK && !tracks_choose(&job, stripe, &fold->job.choices[stripe]))
         fold->status = RIFFLE_NO_MEMORY;
 }
 
@@ -60,121 +47,165 @@ static void build_task(void *argument, size_t stripe) {
     struct fold *fold = argument;
     if (fold->status != RIFFLE_OK)
         return;
-    riffle_status status = build_stripe(&fold->job, &fold->plan, stripe);
+    riffle_status status = build_stripe(&fold->job, stripe);
     if (status != RIFFLE_OK)
         fold->status = status;
 }
 
-/* Builds the plan's band, which holds `ages` and whatever older ones it sweeps up. */
-static void add_band(struct fold *fold, struct plan plan, struct age_range ages) {
-    uint64_t first = plan.swept_count > 0 ? plan.swept[plan.swept_count - 1]->first
-                                          : fold->job.seen - ages.oldest + 1;
-    plan.band =
-        band_create(fold->shape, first, fold->job.seen - ages.youngest + 1, fold->allocator);
-    if (!plan.band) {
+/* Adds the band of the job's plan to the next tail. */
+static void add_band(struct fold *fold) {
+    struct build_job *job = &fold->job;
+    if (job->plan.unchanged) {
+        fold->next->bands[fold->next->count++] = job->plan.swept[0];
+        return;
+    }
+    job->band = band_create(fold->shape, job->plan.first, job->plan.last, fold->allocator);
+    if (!job->band) {
         fold->status = RIFFLE_NO_MEMORY;
         return;
     }
-    fold->next->bands[fold->next->count++] = plan.band;
-    fold->passed += plan.swept_count;
-    fold->plan = plan;
-    const riffle_workers *workers = &fold->job.sliding->sampler.config.workers;
-    if (plan.choices)
+    fold->next->bands[fold->next->count++] = job->band;
+    const riffle_workers *workers = &job->sliding->sampler.config.workers;
+    if (job->choices)
         workers_run(workers, shape_stripes(fold->shape), choose_task, fold);
     workers_run(workers, shape_stripes(fold->shape), build_task, fold);
 }
 
-static uint64_t age_of(const struct fold *fold, uint64_t position) {
-    return fold->job.seen - position + 1;
-}
-
-/* How many of the next old bands fit in one that starts at age `youngest`. */
-static size_t count_sweepable(const struct fold *fold, uint64_t youngest) {
-    const struct tail *old = fold->old;
-    size_t end = fold->passed;
-    while (end < old->count && age_of(fold, old->bands[end]->first) <= SWEEP_RATIO * youngest)
-        end++;
-    return end - fold->passed;
-}
-
-/*
- * As few bands as may be, of about equal ratios. Cuts end where all tracks end an index, so that
- * none proposes ages only to have them refused.
- */
-static void cut_bands(struct fold *fold, struct age_range leaving) {
-    uint64_t size = fold->shape->size;
-    for (uint64_t age = leaving.youngest; age <= leaving.oldest && fold->status == RIFFLE_OK;) {
-        uint64_t start = age - age % size;
-        uint64_t bits = doublings((struct age_range){start, leaving.oldest});
-        uint64_t bands = max_u64((bits + CUT_RATIO_BITS - 1) / CUT_RATIO_BITS, 1);
-        uint64_t oldest = min_u64(leaving.oldest, (start << (bits / bands)) - 1);
-        size_t count = oldest == leaving.oldest ? count_sweepable(fold, age) : 0;
-        struct plan plan = {NULL, fold->old->bands, count, {age, oldest}, fold->choices};
-        add_band(fold, plan, plan.ages);
-        age = oldest + 1;
-    }
-}
-
-/* Whether half of its entries have probably expired. No answer depends on this. */
-static bool is_stale(const struct fold *fold, const struct band *band) {
-    double oldest = (double)min_u64(age_of(fold, band->first), fold->shape->window);
-    double live = (double)fold->shape->size * log((oldest + 1) / (double)age_of(fold, band->last));
-    return (double)band_entries(band, fold->shape) > 2 * live + SPARE_ENTRIES;
-}
-
-/* Afterwards any two neighbours span more than SWEEP_RATIO, which bounds memory and queries. */
-static void sweep_bands(struct fold *fold) {
-    while (fold->passed < fold->old->count && fold->status == RIFFLE_OK) {
-        struct band *const *next = fold->old->bands + fold->passed;
-        struct age_range ages = {.youngest = age_of(fold, (*next)->last)};
-        if (ages.youngest > fold->shape->window)
-            return;
-        size_t count = max_u64(count_sweepable(fold, ages.youngest), 1);
-        if (count > 1 || is_stale(fold, *next))
-            add_band(fold, (struct plan){.swept = next, .swept_count = count}, ages);
-        else
-            fold->next->bands[fold->next->count++] = fold->old->bands[fold->passed++];
-    }
-}
-
-static riffle_status build_bands(struct fold *fold, struct age_range leaving) {
+static riffle_status build_bands(struct fold *fold, struct band_planner *planner) {
+    struct build_job *job = &fold->job;
     size_t stripes = shape_stripes(fold->shape);
-    fold->choices = allocator_alloc(fold->allocator, stripes * sizeof *fold->choices);
-    if (!fold->choices)
+    job->choices = allocator_alloc(fold->allocator, stripes * sizeof *job->choices);
+    if (!job->choices)
         return RIFFLE_NO_MEMORY;
-    memset(fold->choices, 0, stripes * sizeof *fold->choices);
-    cut_bands(fold, leaving);
+    memset(job->choices, 0, stripes * sizeof *job->choices);
+    while (fold->status == RIFFLE_OK && plan_new_band(planner, &job->plan))
+        add_band(fold);
     for (size_t i = 0; i < stripes; i++)
-        choices_free(&fold->choices[i], fold->allocator);
-    allocator_free(fold->allocator, fold->choices, stripes * sizeof *fold->choices);
-    sweep_bands(fold);
+        choices_free(&job->choices[i], fold->allocator);
+    allocator_free(fold->allocator, job->choices, stripes * sizeof *job->choices);
+    job->choices = NULL;
+
+    while (fold->status == RIFFLE_OK && plan_old_band(planner, &job->plan))
+        add_band(fold);
     return fold->status;
 }
 
-/* A little over the mean, so that a stripe's bytes seldom have to move. */
+/* The mean length of the items in the head and the minibatch, as far as it is known. */
+static uint64_t mean_length(const struct head *head, const struct minibatch *batch) {
+    uint64_t length = head_length(head) + (batch->fetch ? 0 : batch->count);
+    return (head->bytes + batch_bytes(batch)) / max_u64(length, 1);
+}
+
+/* Bytes to set aside for each chosen item: over the mean, so that a stripe seldom needs more. */
 static size_t expected_length(const struct head *head, const struct minibatch *batch) {
     if (batch->records)
         return batch->record_size;
-    uint64_t length = head_length(head) + (batch->fetch ? 0 : batch->count);
-    uint64_t mean = (head->bytes + batch->bytes) / max_u64(length, 1);
+    uint64_t mean = mean_length(head, batch);
     return min_u64(mean + mean / 8, MAX_EXPECTED_LENGTH);
 }
 
 riffle_status fold_tail(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept,
                         struct tail *next) {
+    struct band_planner planner = planner_for(sliding, batch, kept);
     struct fold fold = {.job = {.sliding = sliding,
-                                .seen = sliding->sampler.seen + batch->count,
+                                .seen = planner.seen,
                                 .expected_length = expected_length(&sliding->head, batch)},
                         .shape = &sliding->shape,
                         .allocator = &sliding->sampler.allocator,
-                        .old = &sliding->tail,
                         .next = next};
-    struct age_range leaving = leaving_ages(sliding, batch, kept);
-    if (!tail_reserve(next, fold.old->count + doublings(leaving) + 1, fold.allocator) ||
+    if (!tail_reserve(next, most_bands(&planner), fold.allocator) ||
         !batch_open(&fold.job.reader, batch, fold.allocator))
         return RIFFLE_NO_MEMORY;
-    riffle_status status = build_bands(&fold, leaving);
+    riffle_status status = build_bands(&fold, &planner);
     tail_count_entries(next, fold.shape);
     batch_close(&fold.job.reader);
     return status;
+}
+
+uint64_t fold_cost(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept) {
+    uint64_t size = sliding->shape.size;
+    uint64_t swept = min_u64(sliding->tail.entries, SWEEP_RATIO * size);
+    return swept + size * age_doublings(planner_for(sliding, batch, kept).leaving);
+}
+
+/* What building one band is expected to take. */
+struct band_estimate {
+    uint64_t chosen;  /* items, of those that leave the head */
+    uint64_t lasting; /* bytes of the finished band */
+    uint64_t scratch; /* more bytes, while one of its stripes is being built */
+};
+
+static uint64_t likely_entries(const struct band_planner *planner, uint64_t first, uint64_t last) {
+    return min_u64(count_with_margin(plan_live_entries(planner, first, last), 1), last - first + 1);
+}
+
+/*
+ * The mean length of the items at these ages. It differs from mean_length() where the minibatch's
+ * items are longer or shorter than the head's, since younger items are chosen more often.
+ */
+static uint64_t chosen_length(const struct head *head, const struct minibatch *batch,
+                              struct age_range ages) {
+    if (batch->fetch || ages.youngest > batch->count)
+        return head->bytes / max_u64(head_length(head), 1);
+    double batch_length = (double)batch_bytes(batch) / (double)batch->count;
+    if (ages.oldest <= batch->count)
+        return (uint64_t)batch_length;
+    double head_share = log((double)(ages.oldest + 1) / (double)(batch->count + 1)) /
+                        log((double)(ages.oldest + 1) / (double)ages.youngest);
+    return (uint64_t)(head_share * (double)head->bytes / (double)head_length(head) +
+                      (1 - head_share) * batch_length);
+}
+
+static struct band_estimate estimate_band(const struct sliding *sliding,
+                                          const struct minibatch *batch,
+                                          const struct band_planner *planner,
+                                          const struct band_plan *plan) {
+    const struct shape *shape = &sliding->shape;
+    uint64_t chosen = 0;
+    uint64_t bytes = 0;
+    uint64_t spare = 0; /* set aside for items, and given back when the stripe is complete */
+    if (plan->ages.oldest > 0) {
+        uint64_t length = spilled_bytes(chosen_length(&sliding->head, batch, plan->ages));
+        uint64_t expected = spilled_bytes(expected_length(&sliding->head, batch));
+        chosen = likely_entries(planner, planner->seen - plan->ages.oldest + 1, plan->last);
+        bytes = chosen * length;
+        /* If too little was set aside, it grows by half at a time, and a quarter is left over. */
+        spare = expected >= length ? chosen * (expected - length) : bytes / 4;
+    }
+    uint64_t entries = chosen;
+    uint64_t swept = 0;
+    for (size_t i = 0; i < plan->swept_count; i++) {
+        const struct band *old = plan->swept[i];
+        uint64_t held = band_entries(old, shape);
+        uint64_t live = min_u64(likely_entries(planner, old->first, old->last), held);
+        bytes += share_of(band_spilled_bytes(old, shape), live, held);
+        entries += live;
+        swept += held;
+    }
+    uint64_t scratch = (spare + build_scratch_memory(swept)) / shape_stripes(shape);
+    return (struct band_estimate){chosen, band_memory(shape, entries) + bytes, scratch};
+}
+
+/* Scratch memory is counted for one stripe at a time, since the number of workers is not known. */
+uint64_t fold_memory(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept) {
+    struct band_planner planner = planner_for(sliding, batch, kept);
+    uint64_t held = most_bands(&planner) * sizeof(struct band *) + batch_reader_memory(batch);
+    uint64_t peak = held;
+    struct band_plan plan;
+    while (plan_new_band(&planner, &plan)) {
+        struct band_estimate band = estimate_band(sliding, batch, &planner, &plan);
+        uint64_t choosing = tracks_scratch_memory(&sliding->shape);
+        uint64_t building = band.lasting + band.scratch;
+        uint64_t choices = tracks_memory(&sliding->shape, band.chosen);
+        peak = max_u64(peak, held + choices + max_u64(choosing, building));
+        held += band.lasting;
+    }
+    while (plan_old_band(&planner, &plan)) {
+        if (plan.unchanged)
+            continue;
+        struct band_estimate band = estimate_band(sliding, batch, &planner, &plan);
+        held += band.lasting;
+        peak = max_u64(peak, held + band.scratch);
+    }
+    return peak;
 }

@@ -14,4 +14,7 @@ riffle_status fold_tail(const struct sliding *sliding, const struct minibatch *b
 /* Roughly how many items that draws and copies. */
 uint64_t fold_cost(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept);
 
+/* About the most bytes that it has allocated at once. This does not depend on its draws. */
+uint64_t fold_memory(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept);
+
 #endif

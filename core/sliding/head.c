@@ -148,15 +148,24 @@ static uint64_t open_length(const struct head *head) {
     return head->end - head->segments[head->count - 1].first;
 }
 
-/* Blocks double while they get filled, up to a share of the head, so little of them lies idle. */
+/* The bytes in use in the open block, marks included. */
+static size_t open_filled(const struct head *head) {
+    bool marked = head->open && head->open->record_size == 0;
+    return head->open_used + (marked ? open_length(head) * MARK_BYTES : 0);
+}
+
+/*
+ * A new block has room for twice what was put in the one before it, but for no more than an eighth
+ * of the head. So there are few blocks, and little of their memory is unused.
+ */
+static size_t block_capacity(uint64_t head_bytes, size_t filled, size_t needed) {
+    size_t share = max_u64(head_bytes / BLOCKS_PER_HEAD, BLOCK_GROWTH_FLOOR_BYTES);
+    return max_u64(needed, min_u64(2 * filled, share));
+}
+
 static struct block *open_block(const struct head_edit *edit, uint32_t record_size, size_t needed) {
     const struct head *next = edit->next;
-    size_t filled = next->open_used;
-    if (next->open && next->open->record_size == 0)
-        filled += open_length(next) * MARK_BYTES;
-    size_t share = max_u64(next->bytes / BLOCKS_PER_HEAD, BLOCK_GROWTH_FLOOR_BYTES);
-    size_t capacity = max_u64(needed, min_u64(2 * filled, share));
-
+    size_t capacity = block_capacity(next->bytes, open_filled(next), needed);
     struct block *block = allocator_alloc(edit->allocator, sizeof *block + capacity);
     if (!block)
         return NULL;
@@ -218,14 +227,20 @@ static bool copy_run(const struct head_edit *edit, const struct run *run, uint64
     return true;
 }
 
-/* The items that leave a run stay in memory with it, unless they weigh half as much as the head. */
+/*
+ * A run's items that have left the head stay in memory for as long as the run does. If they take
+ * more than half as many bytes as the head, the rest are copied so that the run can be released.
+ */
+static bool must_copy_rest(struct segment segment, uint64_t first, uint64_t head_bytes) {
+    return segment.run && segment.first < first &&
+           share_of(segment.run->memory, first - segment.first, segment.run->count) >
+               head_bytes / 2;
+}
+
 static bool keep_segment(const struct head_edit *edit, struct segment segment) {
     const struct head *next = edit->next;
-    if (segment.run && segment.first < next->first) {
-        uint64_t skipped = next->first - segment.first;
-        if (share_of(segment.run->memory, skipped, segment.run->count) > next->bytes / 2)
-            return copy_run(edit, segment.run, skipped);
-    }
+    if (must_copy_rest(segment, next->first, next->bytes))
+        return copy_run(edit, segment.run, next->first - segment.first);
     return add_segment(edit, segment);
 }
 
@@ -336,4 +351,104 @@ uint64_t head_copies(const struct minibatch *batch) {
         if (is_worth_holding(batch, run, run->count))
             copies -= run->count;
     return copies;
+}
+
+/* The next head as head_memory() imagines it, going through the steps of an insert. */
+struct head_estimate {
+    uint64_t bytes;     /* as in struct head */
+    uint64_t segments;  /* how many it has */
+    size_t filled;      /* bytes in use in its open block */
+    size_t room;        /* bytes left there for marked items */
+    uint64_t allocated; /* bytes of its new blocks */
+};
+
+static void estimate_run(struct head_estimate *next) {
+    next->segments++;
+    next->filled = next->room = 0;
+}
+
+/* Follows head_add_items() for `count` items of equal length, `bytes` long in all. */
+static void estimate_items(struct head_estimate *next, uint64_t count, uint64_t bytes) {
+    size_t needed = bytes + count * MARK_BYTES;
+    while (count > 0 && needed > next->room) {
+        size_t each = divide_up(needed, count);
+        uint64_t fitting = next->room / each;
+        size_t capacity = block_capacity(next->bytes, next->filled + fitting * each, each);
+        count -= fitting;
+        needed -= fitting * each;
+
+        /* Once blocks have stopped growing, all the full ones are counted in one step. */
+        uint64_t per_block = capacity / each;
+        bool steady = block_capacity(next->bytes, per_block * each, each) == capacity;
+        uint64_t full = steady ? (count - 1) / per_block : 0;
+        count -= full * per_block;
+        needed -= min_u64(needed, full * per_block * each);
+        next->segments += full + 1;
+        next->allocated += (full + 1) * (sizeof(struct block) + capacity);
+        next->filled = 0;
+        next->room = capacity;
+    }
+    next->filled += needed;
+    next->room -= needed;
+}
+
+/* Follows head_keep(). */
+static struct head_estimate estimate_kept(const struct head *head, uint64_t first, uint64_t bytes) {
+    struct head_estimate next = {.bytes = bytes};
+    if (first >= head->end)
+        return next;
+    const struct segment *oldest =
+        first == head->first ? head->segments : head_segment(head, first);
+    size_t segments = (size_t)(head->segments + head->count - oldest);
+    if (first > head->first && must_copy_rest(*oldest, first, bytes)) {
+        uint64_t count = oldest->first + oldest->run->count - first;
+        estimate_items(&next, count, share_of(head->bytes, count, head_length(head)));
+        if (--segments == 0)
+            return next;
+    }
+    next.segments += segments;
+    next.filled = open_filled(head);
+    next.room = room_for_marked(head);
+    return next;
+}
+
+/* Follows add_runs(), which skips the minibatch's first `skipped` items. */
+static void estimate_runs(struct head_estimate *next, const struct minibatch *batch,
+                          uint64_t skipped) {
+    for (const struct run *run = batch->runs; run; run = run->next) {
+        uint64_t kept = run->count - min_u64(skipped, run->count);
+        skipped -= run->count - kept;
+        if (kept > 0 && is_worth_holding(batch, run, kept))
+            estimate_run(next);
+        else
+            estimate_items(next, kept, share_of(batch->bytes, kept, batch->count));
+    }
+}
+
+/* Follows add_records(). `open` is the block that the next head has inherited, or NULL. */
+static void estimate_records(struct head_estimate *next, const struct block *open,
+                             uint32_t record_size, size_t bytes) {
+    if (open && open->record_size == record_size && bytes <= open->capacity - next->filled)
+        return;
+    next->segments++;
+    next->allocated += sizeof(struct block) + block_capacity(next->bytes, next->filled, bytes);
+}
+
+uint64_t head_memory(const struct head *head, const struct minibatch *batch, uint64_t first,
+                     uint64_t bytes) {
+    struct head_estimate next = estimate_kept(head, first, bytes);
+    uint64_t skipped = max_u64(first, head->end) - head->end;
+    uint64_t count = batch->count - skipped;
+    uint64_t added = share_of(batch_bytes(batch), count, batch->count);
+    if (batch->runs)
+        estimate_runs(&next, batch, skipped);
+    else if (batch->records)
+        estimate_records(&next, first < head->end ? head->open : NULL, batch->record_size, added);
+    else
+        estimate_items(&next, count, added);
+
+    /* An array of segments that is outgrown is replaced by one of twice the size. */
+    bool shares_array = first == head->first && next.segments <= head->capacity;
+    uint64_t capacity = shares_array ? 0 : max_u64(2 * next.segments, head->count + 1);
+    return next.allocated + capacity * sizeof(struct segment);
 }

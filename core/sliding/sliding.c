@@ -60,8 +60,7 @@ struct extent {
 };
 
 static struct extent extent_with(const struct head *head, const struct minibatch *batch) {
-    uint64_t bytes = batch->records ? batch->count * batch->record_size : batch->bytes;
-    return (struct extent){head_length(head) + batch->count, head->bytes + bytes};
+    return (struct extent){head_length(head) + batch->count, head->bytes + batch_bytes(batch)};
 }
 
 static struct extent head_limits(const struct shape *shape, const struct minibatch *batch) {
@@ -123,6 +122,16 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
     uint64_t kept = kept_length(&sliding->shape, batch, extent);
     uint64_t copies = 1 + min_u64(head_copies(batch), kept);
     return kept < extent.length ? copies + fold_cost(sliding, batch, kept) : copies;
+}
+
+static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
+    const struct sliding *sliding = const_sliding_of(sampler);
+    struct extent extent = extent_with(&sliding->head, batch);
+    uint64_t kept = kept_length(&sliding->shape, batch, extent);
+    uint64_t first = sliding->head.first + (extent.length - kept);
+    uint64_t bytes =
+        head_memory(&sliding->head, batch, first, share_of(extent.bytes, kept, extent.length));
+    return kept < extent.length ? bytes + fold_memory(sliding, batch, kept) : bytes;
 }
 
 static riffle_status prepare(riffle_sampler *sampler, const struct minibatch *batch) {
@@ -191,6 +200,7 @@ const struct kind sliding_kind = {
     .create = create,
     .destroy = destroy,
     .cost = cost,
+    .memory = memory,
     .prepare = prepare,
     .publish = publish,
     .finish = finish,

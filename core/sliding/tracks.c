@@ -147,3 +147,13 @@ bool tracks_choose(const struct tracks_job *job, size_t stripe, struct choices *
 void choices_free(struct choices *choices, const riffle_allocator *allocator) {
     allocator_free(allocator, choices->items, choices->capacity * sizeof *choices->items);
 }
+
+uint64_t tracks_memory(const struct shape *shape, uint64_t chosen) {
+    uint64_t capacity = max_u64(CHOICES_PER_TRACK * shape->size, chosen);
+    return shape_stripes(shape) * sizeof(struct choices) + capacity * sizeof(struct choice);
+}
+
+uint64_t tracks_scratch_memory(const struct shape *shape) {
+    uint64_t unsorted = shape_stripes(shape) > 1 ? stripe_width(shape, 0) : 0;
+    return unsorted * CHOICES_PER_TRACK * sizeof(struct choice);
+}

@@ -39,6 +39,12 @@ struct tracks_job {
 bool tracks_choose(const struct tracks_job *job, size_t stripe, struct choices *choices);
 void choices_free(struct choices *choices, const riffle_allocator *allocator);
 
+/* The memory of all stripes' choices, if they are expected to choose `chosen` ages in all. */
+uint64_t tracks_memory(const struct shape *shape, uint64_t chosen);
+
+/* What one call of tracks_choose() needs beyond that while it runs. */
+uint64_t tracks_scratch_memory(const struct shape *shape);
+
 /* high * 2^64 / divisor, for a divisor above `high`. A compiler cannot know that the result fits.
  */
 static inline uint64_t divide_wide(uint64_t high, uint64_t divisor) {

@@ -1,4 +1,6 @@
 /* Sieves from newest to oldest, reading only keys, and then copies the survivors, oldest first. */
+#include "core/random/law.h"
+#include "core/weighted/forecast.h"
 #include "core/weighted/sieve.h"
 #include "core/weighted/store.h"
 
@@ -43,7 +45,12 @@ static bool sieve_shelf(struct fold *fold, const struct shelf *shelf) {
     return sieve_pass(&fold->sieve, shelf->keys, shelf_rank(shelf, fold->expired), shelf->count, 0);
 }
 
-/* Replaces *old with a new shelf if it has no room for the survivors, or has largely expired. */
+/* The old shelf is rebuilt if it has no room for the new survivors, or has largely expired. */
+static bool must_rebuild(const struct shelf *old, uint64_t new_survivors, uint64_t expired) {
+    return new_survivors > old->capacity - old->count || shelf_rank(old, expired) > old->count / 2;
+}
+
+/* Finds all the survivors. If the old shelf is to be rebuilt, replaces *old with an empty one. */
 static bool sieve_all(struct fold *fold, struct shelf *old) {
     const struct shelf *live = weighted_store(fold->sampler)->shelves;
     if (!sieve_batch(fold))
@@ -52,8 +59,7 @@ static bool sieve_all(struct fold *fold, struct shelf *old) {
     if (!sieve_shelf(fold, &live[YOUNG]))
         return false;
     fold->young_end = fold->sieve.count;
-    if (fold->young_end <= old->capacity - old->count &&
-        shelf_rank(old, fold->expired) <= old->count / 2)
+    if (!must_rebuild(old, fold->young_end, fold->expired))
         return true;
     return sieve_shelf(fold, &live[OLD]) &&
            shelf_open(old, OLD_CAPACITY_PER_ITEM * fold->sieve.count, &fold->sampler->allocator);
@@ -118,4 +124,98 @@ riffle_status weighted_fold(struct weighted_sampler *weighted, const struct mini
     if (status == RIFFLE_OK && !store_renew_young(staged, weighted))
         return RIFFLE_NO_MEMORY;
     return status;
+}
+
+/* The items that a fold is expected to copy. */
+struct fold_estimate {
+    uint64_t count;
+    uint64_t bytes;
+    uint64_t fewest; /* a count that it is very likely to reach */
+    bool rebuilds;
+    double log2_key; /* typical of the newest items */
+};
+
+/* Adds the expected survivors of `count` items, which are `bytes` long in all. */
+static void add_survivors(struct fold_estimate *estimate, double expected, uint64_t count,
+                          uint64_t bytes) {
+    if (count == 0)
+        return;
+    uint64_t survivors = min_u64(count_with_margin(expected, 1), count);
+    estimate->count += survivors;
+    estimate->bytes += share_of(bytes, survivors, count);
+}
+
+/*
+ * How many of the old shelf's items would survive a rebuild, behind the newer ones in `forecast`.
+ * Their weights are not known. But if the last rebuild kept more items than weights without a trend
+ * would explain, the weights are falling; at twice as many, all are taken to survive.
+ */
+static double old_survivors(const struct shelf *old, uint64_t expired,
+                            const struct forecast *forecast, double newer_items, double all_items) {
+    double unexpired = (double)(old->count - shelf_rank(old, expired));
+    double usual = forecast_without_trend(forecast->size, fmax(all_items, newer_items + unexpired));
+    double survivors = fmin(usual - forecast_without_trend(forecast->size, newer_items), unexpired);
+    double last_kept = (double)old->capacity / OLD_CAPACITY_PER_ITEM;
+    double trend = last_kept > usual ? fmin(last_kept / usual - 1, 1) : 0;
+    return survivors + trend * (unexpired - survivors);
+}
+
+static struct fold_estimate estimate_fold(const riffle_sampler *sampler,
+                                          const struct minibatch *batch) {
+    const struct store *live = weighted_store(sampler);
+    const struct shelf *young = &live->shelves[YOUNG];
+    const struct shelf *old = &live->shelves[OLD];
+    uint64_t seen = sampler->seen + batch->count;
+    uint64_t population = min_u64(seen, sampler->config.window);
+    uint64_t expired = seen - population;
+
+    struct fold_estimate estimate = {0};
+    struct forecast forecast = {.size = sampler->config.size};
+    forecast_add_weights(&forecast, batch->weights,
+                         batch->count - min_u64(batch->count, population), batch->count);
+    double from_batch = forecast.kept;
+    add_survivors(&estimate, from_batch, forecast.items,
+                  share_of(batch_bytes(batch), forecast.items, batch->count));
+    forecast_add_keys(&forecast, young->keys, shelf_rank(young, expired), young->count);
+    add_survivors(&estimate, forecast.kept - from_batch, young->count, young->bytes);
+    estimate.log2_key = -forecast.log2_first;
+
+    /* One more survivor can cause a rebuild, so allow for an unusual number. */
+    double uncertain = fmax(forecast.kept - (double)forecast.size, 0);
+    uint64_t most = (uint64_t)(forecast.kept - uncertain) + count_with_margin(uncertain, 4);
+    estimate.fewest = (uint64_t)(forecast.kept - uncertain / 2);
+    estimate.rebuilds = must_rebuild(old, min_u64(most, forecast.items), expired);
+    if (!estimate.rebuilds)
+        return estimate;
+
+    /* Older items are taken to have a positive weight as often as those since the last fold. */
+    double newer = (double)forecast.items;
+    double all = newer * (double)population / (double)min_u64(seen - live->folded, population);
+    add_survivors(&estimate, old_survivors(old, expired, &forecast, newer, all), old->count,
+                  old->bytes);
+    return estimate;
+}
+
+/* The peak comes while sieving the minibatch, while copying, or on renewing the young shelf. */
+uint64_t weighted_fold_memory(const struct weighted_sampler *weighted,
+                              const struct minibatch *batch) {
+    const riffle_config *config = &weighted->base.config;
+    const struct shelf *young = &weighted->live.shelves[YOUNG];
+    struct fold_estimate fold = estimate_fold(&weighted->base, batch);
+    struct shelf old = fold.rebuilds ? (struct shelf){0} : weighted->live.shelves[OLD];
+
+    uint64_t keys =
+        min_u64(min_u64(batch->count, config->window), MAX_ROUND_KEYS) * sizeof(uint64_t);
+    uint64_t sieve = sieve_memory(config->size, fold.count, fold.log2_key);
+    uint64_t copies = shelf_add_memory(&old, fold.count, fold.bytes);
+    if (fold.rebuilds)
+        copies += shelf_open_memory(OLD_CAPACITY_PER_ITEM * fold.count);
+
+    /* The young shelf is reused only at the same capacity, so not if the draws could change that.
+     */
+    size_t capacity = young_capacity(weighted, old.count + fold.count);
+    bool settled = capacity == young_capacity(weighted, old.count + fold.fewest);
+    uint64_t renewed = shelf_renew_memory(settled ? young : &(struct shelf){0}, capacity,
+                                          young_reserve(weighted, young));
+    return max_u64(sieve + max_u64(keys, copies + batch_reader_memory(batch)), copies + renewed);
 }

@@ -7,7 +7,6 @@
 #include <math.h>
 
 enum {
-    KEY_BIAS = 1087, /* the smallest E over the largest weight is just above 2^-1087 */
     SUBNORMAL_SHIFT = 64,
     STREAM_ITEMS = 32, /* share a random stream; a single insert skips half as many on average */
     TASK_ITEMS = 16384,

@@ -10,6 +10,8 @@
 
 enum {
     KEY_FRACTION_BITS = 52,
+    KEY_BIAS =
+        1087, /* of the exponent: the smallest E over the largest weight is just above 2^-1087 */
     KEY_OCTAVES = 2167,
 };
 

@@ -1,1 +1,2 @@
-core_sources += files('fold.c', 'key.c', 'query.c', 'shelf.c', 'sieve.c', 'state.c', 'weighted.c')
+core_sources += files('fold.c', 'forecast.c', 'key.c', 'query.c',
+  'shelf.c', 'sieve.c', 'state.c', 'weighted.c')

@@ -56,16 +56,26 @@ static struct chunk *add_chunk(struct shelf *shelf, size_t size,
     return chunk;
 }
 
+static bool can_reuse(const struct shelf *shelf, size_t capacity, size_t bytes) {
+    const struct chunk *chunk = shelf->chunks;
+    return capacity == shelf->capacity && chunk && !chunk->next && chunk->size <= 2 * bytes;
+}
+
+/* The size of the one chunk that a renewed shelf starts with, or 0 if it starts with none. */
+static size_t first_chunk_size(size_t capacity, size_t bytes) {
+    return capacity == 0 || bytes < CHUNK_MAX_BYTES ? 0 : bytes + bytes / 8;
+}
+
 bool shelf_renew(struct shelf *shelf, size_t capacity, size_t bytes,
                  const riffle_allocator *allocator) {
     struct chunk *chunk = shelf->chunks;
-    bool suits = capacity == shelf->capacity && chunk && !chunk->next && chunk->size <= 2 * bytes;
-    if (!suits) {
+    if (!can_reuse(shelf, capacity, bytes)) {
+        size_t size = first_chunk_size(capacity, bytes);
         if (!shelf_open(shelf, capacity, allocator))
             return false;
-        if (capacity == 0 || bytes < CHUNK_MAX_BYTES)
+        if (size == 0)
             return true;
-        if (!(chunk = add_chunk(shelf, bytes + bytes / 8, allocator)))
+        if (!(chunk = add_chunk(shelf, size, allocator)))
             return false;
     }
     shelf->count = 0;
@@ -75,9 +85,13 @@ bool shelf_renew(struct shelf *shelf, size_t capacity, size_t bytes,
     return true;
 }
 
-/* Chunks grow with the shelf, so that a small one stays small. */
+/* Chunks grow with the bytes that the shelf holds, so that a small shelf stays small. */
+static size_t usual_chunk_size(uint64_t held_bytes) {
+    return (size_t)min_u64(max_u64(held_bytes / 2, CHUNK_MIN_BYTES), CHUNK_MAX_BYTES);
+}
+
 char *shelf_claim_chunk(struct shelf *shelf, size_t length, const riffle_allocator *allocator) {
-    size_t usual = (size_t)min_u64(max_u64(shelf->bytes / 2, CHUNK_MIN_BYTES), CHUNK_MAX_BYTES);
+    size_t usual = usual_chunk_size(shelf->bytes);
     size_t size = length >= usual / ALONE_IF_ONE_IN ? length : usual;
     struct chunk *chunk = add_chunk(shelf, size, allocator);
     if (!chunk)
@@ -87,6 +101,36 @@ char *shelf_claim_chunk(struct shelf *shelf, size_t length, const riffle_allocat
         shelf->room = size - length;
     }
     return chunk->data;
+}
+
+uint64_t shelf_open_memory(size_t capacity) {
+    return table_bytes(capacity);
+}
+
+uint64_t shelf_renew_memory(const struct shelf *shelf, size_t capacity, size_t bytes) {
+    if (can_reuse(shelf, capacity, bytes))
+        return 0;
+    return table_bytes(capacity) + first_chunk_size(capacity, bytes);
+}
+
+uint64_t shelf_add_memory(const struct shelf *shelf, uint64_t count, uint64_t bytes) {
+    if (count == 0 || (shelf->space && bytes <= shelf->room))
+        return 0;
+    uint64_t length = max_u64(divide_up(bytes, count), 1);
+    uint64_t held = shelf->bytes;
+    uint64_t fitting = shelf->room / length;
+    uint64_t allocated = 0;
+    while (count > fitting) {
+        count -= fitting;
+        held += fitting * length;
+        size_t usual = usual_chunk_size(held);
+        uint64_t size = length >= usual / ALONE_IF_ONE_IN ? length : usual;
+        fitting = size / length;
+        if (usual == CHUNK_MAX_BYTES) /* and so are all further ones */
+            return allocated + divide_up(count, fitting) * (sizeof(struct chunk) + size);
+        allocated += sizeof(struct chunk) + size;
+    }
+    return allocated;
 }
 
 void shelf_seal(struct shelf *shelf, size_t first) {

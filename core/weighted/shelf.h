@@ -36,6 +36,13 @@ bool shelf_open(struct shelf *shelf, size_t capacity, const riffle_allocator *al
 bool shelf_renew(struct shelf *shelf, size_t capacity, size_t bytes,
                  const riffle_allocator *allocator);
 
+/* The bytes that shelf_open() and shelf_renew() allocate. */
+uint64_t shelf_open_memory(size_t capacity);
+uint64_t shelf_renew_memory(const struct shelf *shelf, size_t capacity, size_t bytes);
+
+/* About how many bytes shelf_add() allocates for `count` items that are `bytes` long in all. */
+uint64_t shelf_add_memory(const struct shelf *shelf, uint64_t count, uint64_t bytes);
+
 /* Frees what `kept` does not use. That is an earlier or later copy, another shelf, or NULL. */
 void shelf_free(const struct shelf *shelf, const struct shelf *kept,
                 const riffle_allocator *allocator);

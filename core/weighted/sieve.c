@@ -1,5 +1,7 @@
 #include "core/weighted/sieve.h"
 
+#include <math.h>
+
 enum {
     BUCKET_SHIFT = KEY_FRACTION_BITS - 3,
     SLICE_KEYS = 256,
@@ -95,4 +97,11 @@ bool sieve_pass(struct sieve *sieve, const uint64_t *keys, size_t first, size_t 
             return false;
     }
     return true;
+}
+
+/* The array of survivors doubles, and the buckets reach up to the largest of the first keys. */
+uint64_t sieve_memory(uint64_t size, uint64_t survivors, double log2_key) {
+    uint64_t octaves = (uint64_t)fmin(fmax(KEY_BIAS + log2_key, 0), KEY_OCTAVES);
+    uint64_t buckets = survivors >= size ? octaves << (KEY_FRACTION_BITS - BUCKET_SHIFT) : 0;
+    return (survivors + survivors / 2) * sizeof(struct survivor) + buckets * sizeof(uint32_t);
 }

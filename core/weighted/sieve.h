@@ -37,4 +37,8 @@ void sieve_close(const struct sieve *sieve);
  */
 bool sieve_pass(struct sieve *sieve, const uint64_t *keys, size_t first, size_t end, uint64_t base);
 
+/* About the memory of a sieve that has `survivors` in the end, and first takes keys near
+ * 2^log2_key. */
+uint64_t sieve_memory(uint64_t size, uint64_t survivors, double log2_key);
+
 #endif

@@ -39,20 +39,33 @@ static inline const struct store *weighted_store(const riffle_sampler *sampler) 
     return &((const struct weighted_sampler *)sampler)->live;
 }
 
+/* The capacity of a new young shelf, if the old one holds `old_count` items. */
+static inline size_t young_capacity(const struct weighted_sampler *weighted, uint64_t old_count) {
+    return (size_t)min_u64(old_count * YOUNG_CAPACITY_PER_OLD_ITEM, weighted->young_limit);
+}
+
+/* The bytes to have ready in the young shelf that follows this one. */
+static inline size_t young_reserve(const struct weighted_sampler *weighted,
+                                   const struct shelf *young) {
+    return (size_t)min_u64(young->bytes, weighted->young_bytes);
+}
+
 /*
  * Empties the young shelf, and sizes it to go with the old one. A steady stream gets the same
  * memory each time, and so no page faults. Returns false when out of memory.
  */
 static inline bool store_renew_young(struct store *store, const struct weighted_sampler *weighted) {
     struct shelf *young = &store->shelves[YOUNG];
-    uint64_t capacity = (uint64_t)store->shelves[OLD].count * YOUNG_CAPACITY_PER_OLD_ITEM;
-    return shelf_renew(young, (size_t)min_u64(capacity, weighted->young_limit),
-                       (size_t)min_u64(young->bytes, weighted->young_bytes),
-                       &weighted->base.allocator);
+    return shelf_renew(young, young_capacity(weighted, store->shelves[OLD].count),
+                       young_reserve(weighted, young), &weighted->base.allocator);
 }
 
 /* Stages a store whose old shelf has the survivors of the minibatch and the young shelf. */
 riffle_status weighted_fold(struct weighted_sampler *weighted, const struct minibatch *batch);
+
+/* About the most bytes that weighted_fold() has allocated at once. */
+uint64_t weighted_fold_memory(const struct weighted_sampler *weighted,
+                              const struct minibatch *batch);
 
 /* Operations of struct kind. */
 uint64_t weighted_drawable(const riffle_sampler *sampler, uint64_t w);

@@ -59,6 +59,16 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
     return batch->count + (must_fold(sampler, batch->count) ? retained(sampler) : 0);
 }
 
+static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
+    if (must_fold(sampler, batch->count))
+        return weighted_fold_memory((const struct weighted_sampler *)sampler, batch);
+    uint64_t copied = 0;
+    for (uint64_t i = 0; i < batch->count; i++)
+        copied += batch->weights[i] > 0;
+    return shelf_add_memory(&weighted_store(sampler)->shelves[YOUNG], copied,
+                            share_of(batch_bytes(batch), copied, batch->count));
+}
+
 static bool weights_are_valid(const struct minibatch *batch) {
     for (uint64_t i = 0; i < batch->count; i++)
         if (!(batch->weights[i] >= 0 && batch->weights[i] <= DBL_MAX))
@@ -148,6 +158,7 @@ const struct kind weighted_kind = {
     .create = create,
     .destroy = destroy,
     .cost = cost,
+    .memory = memory,
     .prepare = prepare,
     .publish = publish,
     .finish = finish,
