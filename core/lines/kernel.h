@@ -23,25 +23,25 @@ enum {
 typedef uint64_t chunk_matcher(const char *chunk, char byte);
 
 /* Whether the text before a chunk ends with an LF, or with an LF and a CR: each 0 or 1. */
-struct carry {
+struct line_carry {
     uint64_t after_newline;
     uint64_t after_lone_return;
 };
 
-KERNEL struct carry carry_at(const char *text, size_t offset) {
+KERNEL struct line_carry carry_at(const char *text, size_t offset) {
     if (offset == 0)
-        return (struct carry){1, 0};
-    return (struct carry){text[offset - 1] == '\n',
-                          (text[offset - 1] == '\r') & (text[offset - 2] == '\n')};
+        return (struct line_carry){1, 0};
+    return (struct line_carry){text[offset - 1] == '\n',
+                               (text[offset - 1] == '\r') & (text[offset - 2] == '\n')};
 }
 
 /* The LFs that end an item: all but those that follow an LF, or an LF and a CR. */
-KERNEL uint64_t item_ends(chunk_matcher *match, const char *chunk, struct carry *carry) {
+KERNEL uint64_t item_ends(chunk_matcher *match, const char *chunk, struct line_carry *carry) {
     uint64_t newlines = match(chunk, '\n');
     uint64_t starts = (newlines << 1) + carry->after_newline;
     uint64_t lone_returns = match(chunk, '\r') & starts;
     uint64_t empty = starts | ((lone_returns << 1) + carry->after_lone_return);
-    *carry = (struct carry){newlines >> (CHUNK - 1), lone_returns >> (CHUNK - 1)};
+    *carry = (struct line_carry){newlines >> (CHUNK - 1), lone_returns >> (CHUNK - 1)};
     return newlines & ~empty;
 }
 
@@ -102,7 +102,7 @@ KERNEL size_t count_plain_pages(chunk_matcher *match, struct span text, uint32_t
 KERNEL uint32_t kernel_count(chunk_matcher *match, struct span text, uint32_t *index) {
     uint32_t count = 0;
     size_t offset = count_plain_pages(match, text, index, &count);
-    struct carry carry = carry_at(text.data, offset);
+    struct line_carry carry = carry_at(text.data, offset);
     index += offset / LINES_STRIDE;
     for (; text.length - offset >= LINES_STRIDE; offset += LINES_STRIDE) {
         *index++ = count;
@@ -130,7 +130,7 @@ KERNEL size_t find_stride(const struct lines *lines, uint32_t number) {
 KERNEL size_t find_end(chunk_matcher *match, const struct lines *lines, uint32_t number,
                        size_t stride) {
     size_t first = stride * LINES_STRIDE;
-    struct carry carry = carry_at(lines->text.data, first);
+    struct line_carry carry = carry_at(lines->text.data, first);
     uint32_t rank = number - lines->index[stride];
     uint64_t ends[CHUNKS_PER_STRIDE];
     uint32_t before[CHUNKS_PER_STRIDE + 1] = {0};

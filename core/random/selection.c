@@ -21,7 +21,7 @@ struct leaf_set {
     uint64_t keys[LEAF_BUCKETS]; /* offset + 1, or 0 */
 };
 
-struct job {
+struct selection_job {
     struct selection whole;
     riffle_seed seed;
     unsigned levels;
@@ -116,7 +116,7 @@ static void draw_serially(struct selection part, struct rng *rng, uint64_t *valu
 }
 
 static void draw_task(void *argument, size_t index) {
-    const struct job *job = argument;
+    const struct selection_job *job = argument;
     struct selection part = job->whole;
     uint64_t *values = job->values;
     uint64_t node = UINT64_C(1) << job->levels | index;
@@ -138,7 +138,7 @@ void selection_draw(struct selection selection, struct rng *rng, const riffle_wo
         draw_serially(selection, rng, values);
         return;
     }
-    struct job job = {.whole = selection, .seed = rng_seed(rng), .values = values};
+    struct selection_job job = {.whole = selection, .seed = rng_seed(rng), .values = values};
     while (selection.count >> (job.levels + 1) >= grain)
         job.levels++;
     workers_run(workers, (size_t)1 << job.levels, draw_task, &job);

@@ -27,14 +27,14 @@ struct admission admission_draw(const riffle_sampler *sampler, struct stretch st
     return admission;
 }
 
-uint64_t admission_cost(const riffle_sampler *sampler, const struct table *live,
+uint64_t admission_cost(const riffle_sampler *sampler, const struct entry_table *live,
                         struct stretch stretch) {
     struct urn urn = urn_of(sampler, stretch);
     bool moves_all = urn.bad == 0 || urn.draws > live->capacity;
     return 1 + hypergeometric_mode(urn) + (moves_all ? live->count : 0);
 }
 
-uint64_t admission_memory(const riffle_sampler *sampler, const struct table *live,
+uint64_t admission_memory(const riffle_sampler *sampler, const struct entry_table *live,
                           const struct minibatch *batch, struct stretch stretch) {
     struct urn urn = urn_of(sampler, stretch);
     if (urn.good == 0)

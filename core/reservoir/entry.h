@@ -14,7 +14,7 @@ struct shared_bytes {
 };
 
 /* It can be moved by assignment. A zeroed one owns nothing. */
-struct entry {
+struct reservoir_entry {
     uint64_t position;
     uint32_t length;
     uint8_t tag;
@@ -24,7 +24,7 @@ struct entry {
     };
 };
 
-static inline bool entry_is_inline(const struct entry *entry) {
+static inline bool entry_is_inline(const struct reservoir_entry *entry) {
     return entry->length <= ENTRY_INLINE_BYTES;
 }
 
@@ -34,9 +34,9 @@ static inline uint64_t entry_memory(uint64_t length) {
 }
 
 /* Copies the item. Returns false, and leaves a zeroed entry, when out of memory. */
-static inline bool entry_init(struct entry *entry, riffle_item item, uint64_t position,
+static inline bool entry_init(struct reservoir_entry *entry, riffle_item item, uint64_t position,
                               const riffle_allocator *allocator) {
-    *entry = (struct entry){.position = position, .length = item.length, .tag = item.tag};
+    *entry = (struct reservoir_entry){.position = position, .length = item.length, .tag = item.tag};
     if (entry_is_inline(entry)) {
         if (item.length > 0)
             memcpy(entry->bytes, item.data, item.length);
@@ -44,7 +44,7 @@ static inline bool entry_init(struct entry *entry, riffle_item item, uint64_t po
     }
     entry->shared = allocator_alloc(allocator, sizeof *entry->shared + item.length);
     if (!entry->shared) {
-        *entry = (struct entry){0};
+        *entry = (struct reservoir_entry){0};
         return false;
     }
     entry->shared->holders = 1;
@@ -53,19 +53,20 @@ static inline bool entry_init(struct entry *entry, riffle_item item, uint64_t po
 }
 
 /* A second entry for the same bytes. Each must be released. */
-static inline struct entry entry_share(const struct entry *entry) {
+static inline struct reservoir_entry entry_share(const struct reservoir_entry *entry) {
     if (!entry_is_inline(entry))
         entry->shared->holders++;
     return *entry;
 }
 
-static inline void entry_release(const struct entry *entry, const riffle_allocator *allocator) {
+static inline void entry_release(const struct reservoir_entry *entry,
+                                 const riffle_allocator *allocator) {
     if (!entry_is_inline(entry) && --entry->shared->holders == 0)
         allocator_free(allocator, entry->shared, sizeof *entry->shared + entry->length);
 }
 
 /* Borrowed until the entry is moved or released. Its data is never NULL. */
-static inline riffle_item entry_item(const struct entry *entry) {
+static inline riffle_item entry_item(const struct reservoir_entry *entry) {
     return (riffle_item){entry_is_inline(entry) ? entry->bytes : entry->shared->data, entry->length,
                          entry->tag};
 }

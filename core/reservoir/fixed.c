@@ -82,7 +82,7 @@ static bool insert_quickly(riffle_sampler *sampler, const void *records, uint32_
 static riffle_status sample(const riffle_sampler *sampler, const riffle_query *query,
                             const struct query_env *env, riffle_pick *picks) {
     struct buckets now = buckets_after(sampler, 0);
-    const struct table *closed = reservoir_table(sampler, now.closed.reservoir);
+    const struct entry_table *closed = reservoir_table(sampler, now.closed.reservoir);
     struct picking picking = picking_begin(sampler, query, env, picks);
     riffle_status status = closed->count > 0 ? picking_fill(&picking, closed, 0) : RIFFLE_OK;
     if (status != RIFFLE_OK)

@@ -5,17 +5,17 @@
 #include "core/random/permutation.h"
 #include "core/reservoir/reservoir.h"
 
-struct lookup {
-    const struct table *table;
+struct table_lookup {
+    const struct entry_table *table;
     riffle_pick *picks;
 };
 
 static void look_up(void *argument, size_t first, size_t end) {
-    const struct lookup *lookup = argument;
+    const struct table_lookup *lookup = argument;
     for (riffle_pick *pick = lookup->picks + first; pick < lookup->picks + end; pick++) {
         if (pick->item.data)
             continue;
-        const struct entry *entry = &lookup->table->entries[pick->position];
+        const struct reservoir_entry *entry = &lookup->table->entries[pick->position];
         *pick = (riffle_pick){entry_item(entry), entry->position};
     }
 }
@@ -31,7 +31,8 @@ static struct rng next_stream(struct picking *picking) {
     return rng_keyed(picking->seed, DOMAIN_PICKS, picking->sampler->seen, picking->fills++, 0);
 }
 
-riffle_status picking_fill(struct picking *picking, const struct table *table, uint64_t horizon) {
+riffle_status picking_fill(struct picking *picking, const struct entry_table *table,
+                           uint64_t horizon) {
     struct permutation places;
     if (!permutation_init(&places, table->count, picking->count, picking->env->allocator))
         return RIFFLE_NO_MEMORY;
@@ -40,15 +41,15 @@ riffle_status picking_fill(struct picking *picking, const struct table *table, u
         if (picking->picks[i].position <= horizon)
             picking->picks[i] = (riffle_pick){.position = permutation_next(&places, &rng)};
     permutation_free(&places);
-    reservoir_spread(picking->sampler, picking->env->workers, picking->count, look_up,
-                     &(struct lookup){table, picking->picks});
+    reservoir_parallel_for(picking->sampler, picking->env->workers, picking->count, look_up,
+                           &(struct table_lookup){table, picking->picks});
     return RIFFLE_OK;
 }
 
-void picking_fill_independently(struct picking *picking, const struct table *table) {
+void picking_fill_independently(struct picking *picking, const struct entry_table *table) {
     struct rng rng = next_stream(picking);
     for (size_t i = 0; i < picking->count; i++)
         picking->picks[i] = (riffle_pick){.position = rng_below(&rng, table->count)};
-    reservoir_spread(picking->sampler, picking->env->workers, picking->count, look_up,
-                     &(struct lookup){table, picking->picks});
+    reservoir_parallel_for(picking->sampler, picking->env->workers, picking->count, look_up,
+                           &(struct table_lookup){table, picking->picks});
 }

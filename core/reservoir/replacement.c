@@ -33,7 +33,7 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
 }
 
 static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
-    const struct table *live = reservoir_table(sampler, 0);
+    const struct entry_table *live = reservoir_table(sampler, 0);
     uint64_t size = sampler->config.size;
     uint64_t total = sampler->seen + batch->count;
     if (is_kept_whole(sampler, batch->count))

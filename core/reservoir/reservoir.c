@@ -5,7 +5,7 @@ enum {
     DEFAULT_GRAIN = 4096
 };
 
-struct spread {
+struct range_job {
     size_t count;
     size_t blocks;
     void (*work)(void *argument, size_t first, size_t end);
@@ -13,27 +13,28 @@ struct spread {
 };
 
 static void run_block(void *argument, size_t index) {
-    const struct spread *spread = argument;
-    uint64_t count = spread->count;
-    spread->work(spread->argument, (size_t)(count * index / spread->blocks),
-                 (size_t)(count * (index + 1) / spread->blocks));
+    const struct range_job *job = argument;
+    uint64_t count = job->count;
+    job->work(job->argument, (size_t)(count * index / job->blocks),
+              (size_t)(count * (index + 1) / job->blocks));
 }
 
-void reservoir_spread(const riffle_sampler *sampler, const riffle_workers *workers, size_t count,
-                      void (*work)(void *argument, size_t first, size_t end), void *argument) {
+void reservoir_parallel_for(const riffle_sampler *sampler, const riffle_workers *workers,
+                            size_t count, void (*work)(void *argument, size_t first, size_t end),
+                            void *argument) {
     if (count / 2 < reservoir_grain(sampler)) {
         work(argument, 0, count);
         return;
     }
-    struct spread spread = {count, count / reservoir_grain(sampler), work, argument};
-    workers_run(workers, spread.blocks, run_block, &spread);
+    struct range_job job = {count, count / reservoir_grain(sampler), work, argument};
+    workers_run(workers, job.blocks, run_block, &job);
 }
 
-bool table_allocate(struct table *table, size_t capacity, const riffle_allocator *allocator) {
+bool table_allocate(struct entry_table *table, size_t capacity, const riffle_allocator *allocator) {
     size_t bytes;
-    if (__builtin_mul_overflow(capacity, sizeof(struct entry), &bytes))
+    if (__builtin_mul_overflow(capacity, sizeof(struct reservoir_entry), &bytes))
         return false;
-    struct entry *entries = allocator_alloc(allocator, bytes);
+    struct reservoir_entry *entries = allocator_alloc(allocator, bytes);
     if (!entries)
         return false;
     table->entries = entries;
@@ -41,11 +42,11 @@ bool table_allocate(struct table *table, size_t capacity, const riffle_allocator
     return true;
 }
 
-void table_free(const struct table *table, const riffle_allocator *allocator) {
-    allocator_free(allocator, table->entries, table->capacity * sizeof(struct entry));
+void table_free(const struct entry_table *table, const riffle_allocator *allocator) {
+    allocator_free(allocator, table->entries, table->capacity * sizeof(struct reservoir_entry));
 }
 
-void entries_release(const struct entry *entries, size_t first, size_t end,
+void entries_release(const struct reservoir_entry *entries, size_t first, size_t end,
                      const riffle_allocator *allocator) {
     for (size_t i = first; i < end; i++)
         entry_release(&entries[i], allocator);
@@ -57,7 +58,7 @@ void reservoirs_create(riffle_sampler *sampler) {
 
 void reservoirs_destroy(riffle_sampler *sampler) {
     for (size_t i = 0; i < reservoir_count(sampler); i++) {
-        const struct table *table = reservoir_table(sampler, i);
+        const struct entry_table *table = reservoir_table(sampler, i);
         entries_release(table->entries, 0, table->count, &sampler->allocator);
         table_free(table, &sampler->allocator);
     }

@@ -15,28 +15,28 @@ enum reservoir_domain {
     DOMAIN_PICKS,
 };
 
-struct table {
-    struct entry *entries;
+struct entry_table {
+    struct reservoir_entry *entries;
     size_t count;
     size_t capacity;
 };
 
 /* An insert between `prepare` and `finish`. Zeroed when there is none. */
-struct update {
+struct reservoir_update {
     bool active;
     bool restarts;
-    bool swapped;       /* `swaps` holds the evicted entries, and no longer the new ones */
-    struct table table; /* the one that is not live; both may use the same entries */
-    size_t appended;    /* new entries at the end of the next table */
+    bool swapped;             /* `swaps` holds the evicted entries, and no longer the new ones */
+    struct entry_table table; /* the one that is not live; both may use the same entries */
+    size_t appended;          /* new entries at the end of the next table */
     size_t evicted;
-    struct entry *swaps; /* one allocation with the two below */
-    uint64_t *places;    /* of the swaps */
-    uint64_t *indexes;   /* in the stream: of the swaps, then of the appended */
+    struct reservoir_entry *swaps; /* one allocation with the two below */
+    uint64_t *places;              /* of the swaps */
+    uint64_t *indexes;             /* in the stream: of the swaps, then of the appended */
 };
 
 struct reservoir {
-    struct table live;
-    struct update update;
+    struct entry_table live;
+    struct reservoir_update update;
 };
 
 struct reservoir_sampler {
@@ -70,7 +70,8 @@ static inline struct reservoir *reservoir_at(riffle_sampler *sampler, uint64_t i
     return &((struct reservoir_sampler *)sampler)->reservoirs[index];
 }
 
-static inline const struct table *reservoir_table(const riffle_sampler *sampler, uint64_t index) {
+static inline const struct entry_table *reservoir_table(const riffle_sampler *sampler,
+                                                        uint64_t index) {
     return &((const struct reservoir_sampler *)sampler)->reservoirs[index].live;
 }
 
@@ -100,9 +101,9 @@ void reservoirs_save(const riffle_sampler *sampler, struct encoder *out);
  * replacement of `stretch`, which must not end before the minibatch begins.
  */
 struct admission admission_draw(const riffle_sampler *sampler, struct stretch stretch);
-uint64_t admission_cost(const riffle_sampler *sampler, const struct table *live,
+uint64_t admission_cost(const riffle_sampler *sampler, const struct entry_table *live,
                         struct stretch stretch);
-uint64_t admission_memory(const riffle_sampler *sampler, const struct table *live,
+uint64_t admission_memory(const riffle_sampler *sampler, const struct entry_table *live,
                           const struct minibatch *batch, struct stretch stretch);
 /* True only if admission_draw() would change nothing. It gives up where that is unlikely. */
 bool admission_is_empty(const riffle_sampler *sampler, struct stretch stretch);
@@ -119,7 +120,7 @@ struct admission_estimate {
 };
 
 /* The bytes that reservoir_prepare() would allocate for such an admission. */
-uint64_t reservoir_memory(const riffle_sampler *sampler, const struct table *live,
+uint64_t reservoir_memory(const riffle_sampler *sampler, const struct entry_table *live,
                           const struct minibatch *batch, struct admission_estimate estimate);
 
 /* An answer that is being drawn. */
@@ -140,24 +141,26 @@ struct picking picking_begin(const riffle_sampler *sampler, const riffle_query *
  * Overwrites the picks whose position is at most `horizon` with distinct uniform entries, of which
  * the table must have enough. Each call has its own stream, so earlier picks ignore later ones.
  */
-riffle_status picking_fill(struct picking *picking, const struct table *table, uint64_t horizon);
+riffle_status picking_fill(struct picking *picking, const struct entry_table *table,
+                           uint64_t horizon);
 
 /* Overwrites every pick with an independent uniform entry. */
-void picking_fill_independently(struct picking *picking, const struct table *table);
+void picking_fill_independently(struct picking *picking, const struct entry_table *table);
 
 /* Reads a sample of `stretch` into an empty table. Entries that repeat share their bytes. */
-riffle_status table_load(riffle_sampler *sampler, struct table *table, struct decoder *in,
+riffle_status table_load(riffle_sampler *sampler, struct entry_table *table, struct decoder *in,
                          struct stretch stretch, bool may_repeat);
 
 /* Gives *table new, unset entries, and forgets any that it had. False when out of memory. */
-bool table_allocate(struct table *table, size_t capacity, const riffle_allocator *allocator);
-void table_free(const struct table *table, const riffle_allocator *allocator);
-void entries_release(const struct entry *entries, size_t first, size_t end,
+bool table_allocate(struct entry_table *table, size_t capacity, const riffle_allocator *allocator);
+void table_free(const struct entry_table *table, const riffle_allocator *allocator);
+void entries_release(const struct reservoir_entry *entries, size_t first, size_t end,
                      const riffle_allocator *allocator);
 
 /* Calls `work` on consecutive blocks that cover 0..count-1: on the workers, if there are several.
  */
-void reservoir_spread(const riffle_sampler *sampler, const riffle_workers *workers, size_t count,
-                      void (*work)(void *argument, size_t first, size_t end), void *argument);
+void reservoir_parallel_for(const riffle_sampler *sampler, const riffle_workers *workers,
+                            size_t count, void (*work)(void *argument, size_t first, size_t end),
+                            void *argument);
 
 #endif

@@ -5,8 +5,8 @@
 #include "core/reservoir/reservoir.h"
 
 /* Finds earlier entries by position, in a hash table that is at most half full. */
-struct loader {
-    struct table *table;
+struct table_loader {
+    struct entry_table *table;
     const riffle_allocator *allocator;
     struct stretch stretch;
     bool may_repeat;
@@ -18,7 +18,7 @@ _Static_assert(RIFFLE_MAX_SIZE < UINT32_MAX, "a bucket holds any place");
 
 void reservoirs_save(const riffle_sampler *sampler, struct encoder *out) {
     for (size_t i = 0; i < reservoir_count(sampler); i++) {
-        const struct table *table = reservoir_table(sampler, i);
+        const struct entry_table *table = reservoir_table(sampler, i);
         encode_u64(out, table->count);
         for (size_t place = 0; place < table->count && !out->failed; place++) {
             encode_u64(out, table->entries[place].position);
@@ -27,7 +27,7 @@ void reservoirs_save(const riffle_sampler *sampler, struct encoder *out) {
     }
 }
 
-static uint32_t *find_bucket(const struct loader *loader, uint64_t position) {
+static uint32_t *find_bucket(const struct table_loader *loader, uint64_t position) {
     uint64_t hash = position * UINT64_C(0x9e3779b97f4a7c15);
     size_t index = (size_t)((uint128)hash * loader->bucket_count >> 64);
     while (loader->buckets[index] != 0 &&
@@ -40,16 +40,16 @@ static bool items_equal(riffle_item a, riffle_item b) {
     return a.length == b.length && a.tag == b.tag && memcmp(a.data, b.data, a.length) == 0;
 }
 
-static riffle_status load_entry(struct loader *loader, struct decoder *in) {
+static riffle_status load_entry(struct table_loader *loader, struct decoder *in) {
     uint64_t position = decode_u64(in);
     riffle_item item = decode_item(in);
     if (!decoder_require(in, position > loader->stretch.start && position <= loader->stretch.end))
         return RIFFLE_DAMAGED;
 
-    struct table *table = loader->table;
+    struct entry_table *table = loader->table;
     uint32_t *bucket = find_bucket(loader, position);
     if (*bucket != 0) {
-        const struct entry *twin = &table->entries[*bucket - 1];
+        const struct reservoir_entry *twin = &table->entries[*bucket - 1];
         if (!loader->may_repeat || !items_equal(item, entry_item(twin)))
             return RIFFLE_DAMAGED;
         table->entries[table->count] = entry_share(twin);
@@ -59,7 +59,7 @@ static riffle_status load_entry(struct loader *loader, struct decoder *in) {
     return RIFFLE_OK;
 }
 
-static riffle_status load_entries(struct loader *loader, struct decoder *in, size_t count) {
+static riffle_status load_entries(struct table_loader *loader, struct decoder *in, size_t count) {
     loader->bucket_count = 2 * count;
     size_t bytes = loader->bucket_count * sizeof *loader->buckets;
     loader->buckets = allocator_alloc(loader->allocator, bytes);
@@ -73,7 +73,7 @@ static riffle_status load_entries(struct loader *loader, struct decoder *in, siz
     return status;
 }
 
-riffle_status table_load(riffle_sampler *sampler, struct table *table, struct decoder *in,
+riffle_status table_load(riffle_sampler *sampler, struct entry_table *table, struct decoder *in,
                          struct stretch stretch, bool may_repeat) {
     uint64_t count = decode_count(in, sizeof(uint64_t) + ENCODED_ITEM_MIN_BYTES);
     if (!decoder_require(in, count == min_u64(sampler->config.size, stretch.end - stretch.start)))
@@ -82,6 +82,6 @@ riffle_status table_load(riffle_sampler *sampler, struct table *table, struct de
         return RIFFLE_OK;
     if (!table_allocate(table, (size_t)count, &sampler->allocator))
         return RIFFLE_NO_MEMORY;
-    struct loader loader = {table, &sampler->allocator, stretch, may_repeat, NULL, 0};
+    struct table_loader loader = {table, &sampler->allocator, stretch, may_repeat, NULL, 0};
     return load_entries(&loader, in, (size_t)count);
 }

@@ -13,25 +13,25 @@ enum {
     PREFETCH_DISTANCE = 16,
 };
 
-struct job {
+struct update_job {
     riffle_sampler *sampler;
-    const struct table *live;
-    struct update *update;
+    const struct entry_table *live;
+    struct reservoir_update *update;
     struct batch_reader reader;
     _Atomic riffle_status status;
 };
 
-static size_t admitted(const struct update *update) {
+static size_t admitted(const struct reservoir_update *update) {
     return update->evicted + update->appended;
 }
 
-static size_t scratch_bytes(const struct update *update) {
+static size_t scratch_bytes(const struct reservoir_update *update) {
     return update->evicted * (sizeof *update->swaps + sizeof *update->places) +
            admitted(update) * sizeof *update->indexes;
 }
 
-static bool allocate_scratch(struct update *update, const riffle_allocator *allocator) {
-    if (admitted(update) > SIZE_MAX / (2 * sizeof(struct entry)))
+static bool allocate_scratch(struct reservoir_update *update, const riffle_allocator *allocator) {
+    if (admitted(update) > SIZE_MAX / (2 * sizeof(struct reservoir_entry)))
         return false;
     update->swaps = allocator_alloc(allocator, scratch_bytes(update));
     if (!update->swaps)
@@ -42,9 +42,10 @@ static bool allocate_scratch(struct update *update, const riffle_allocator *allo
 }
 
 /* An update that admits `count` entries, with its counts set and nothing allocated. */
-static struct update size_update(const riffle_sampler *sampler, const struct table *live,
-                                 size_t count, bool restarts) {
-    struct update update = {.active = true, .restarts = restarts};
+static struct reservoir_update size_update(const riffle_sampler *sampler,
+                                           const struct entry_table *live, size_t count,
+                                           bool restarts) {
+    struct reservoir_update update = {.active = true, .restarts = restarts};
     if (!restarts)
         update.table = *live;
     update.appended = (size_t)min_u64(count, sampler->config.size - update.table.count);
@@ -54,7 +55,7 @@ static struct update size_update(const riffle_sampler *sampler, const struct tab
 }
 
 /* The capacity of the table that the update must allocate, or 0 if it uses the live one. */
-static size_t new_capacity(const riffle_sampler *sampler, const struct table *next,
+static size_t new_capacity(const riffle_sampler *sampler, const struct entry_table *next,
                            size_t evicted) {
     const riffle_config *config = &sampler->config;
     if (next->count > next->capacity) {
@@ -66,20 +67,21 @@ static size_t new_capacity(const riffle_sampler *sampler, const struct table *ne
     return copies ? next->capacity : 0;
 }
 
-uint64_t reservoir_memory(const riffle_sampler *sampler, const struct table *live,
+uint64_t reservoir_memory(const riffle_sampler *sampler, const struct entry_table *live,
                           const struct minibatch *batch, struct admission_estimate estimate) {
-    struct update update = size_update(sampler, live, (size_t)estimate.entries, estimate.restarts);
+    struct reservoir_update update =
+        size_update(sampler, live, (size_t)estimate.entries, estimate.restarts);
     /* One more eviction can cause a copy of the whole table, so allow for an unusual number. */
     size_t most_evicted = (size_t)count_with_margin((double)update.evicted, 3);
     return batch_reader_memory(batch) + scratch_bytes(&update) +
-           new_capacity(sampler, &update.table, most_evicted) * sizeof(struct entry) +
+           new_capacity(sampler, &update.table, most_evicted) * sizeof(struct reservoir_entry) +
            estimate.copies * entry_memory(divide_up(batch_bytes(batch), batch->count));
 }
 
 /* Sizes and allocates the update. After a failure it is zeroed. */
 static bool begin(riffle_sampler *sampler, struct reservoir *reservoir,
                   const struct admission *admission) {
-    struct update *update = &reservoir->update;
+    struct reservoir_update *update = &reservoir->update;
     *update = size_update(sampler, &reservoir->live, (size_t)admission->selection.count,
                           admission->restarts);
     size_t capacity = new_capacity(sampler, &update->table, update->evicted);
@@ -87,21 +89,21 @@ static bool begin(riffle_sampler *sampler, struct reservoir *reservoir,
         (capacity == 0 || table_allocate(&update->table, capacity, &sampler->allocator)))
         return true;
     allocator_free(&sampler->allocator, update->swaps, scratch_bytes(update));
-    *update = (struct update){0};
+    *update = (struct reservoir_update){0};
     return false;
 }
 
-static struct entry *destination(const struct update *update, size_t number) {
+static struct reservoir_entry *destination(const struct reservoir_update *update, size_t number) {
     if (number < update->evicted)
         return &update->swaps[number];
     return &update->table.entries[update->table.count - (admitted(update) - number)];
 }
 
 /* After any task has failed, the others only zero their entries. */
-static void copy_item(struct job *job, uint64_t index, struct entry *entry) {
+static void copy_item(struct update_job *job, uint64_t index, struct reservoir_entry *entry) {
     riffle_item item;
     uint64_t seen = job->sampler->seen;
-    *entry = (struct entry){0};
+    *entry = (struct reservoir_entry){0};
     if (atomic_load_explicit(&job->status, memory_order_relaxed) != RIFFLE_OK)
         return;
     if (index < seen)
@@ -112,28 +114,28 @@ static void copy_item(struct job *job, uint64_t index, struct entry *entry) {
         job->status = RIFFLE_NO_MEMORY;
 }
 
-static void prefetch_record(const struct job *job, size_t number) {
+static void prefetch_record(const struct update_job *job, size_t number) {
     const struct minibatch *batch = job->reader.batch;
-    const struct update *update = job->update;
+    const struct reservoir_update *update = job->update;
     uint64_t seen = job->sampler->seen;
     if (batch->records && number < admitted(update) && update->indexes[number] >= seen)
         __builtin_prefetch(batch_record(batch, update->indexes[number] - seen).data);
 }
 
-static bool repeats_previous(const struct update *update, size_t number) {
+static bool repeats_previous(const struct reservoir_update *update, size_t number) {
     return number > 0 && number < admitted(update) &&
            update->indexes[number] == update->indexes[number - 1];
 }
 
 /* An item that fills several places is copied once, by the block that has the first of them. */
 static void copy_items(void *argument, size_t first, size_t end) {
-    struct job *job = argument;
-    const struct update *update = job->update;
+    struct update_job *job = argument;
+    const struct reservoir_update *update = job->update;
     for (size_t number = first; number < end; number++) {
         prefetch_record(job, number + PREFETCH_DISTANCE);
         if (repeats_previous(update, number))
             continue;
-        struct entry *entry = destination(update, number);
+        struct reservoir_entry *entry = destination(update, number);
         copy_item(job, update->indexes[number], entry);
         for (size_t repeat = number + 1; repeats_previous(update, repeat); repeat++)
             *destination(update, repeat) = entry_share(entry);
@@ -141,35 +143,35 @@ static void copy_items(void *argument, size_t first, size_t end) {
 }
 
 static void copy_live_entries(void *argument, size_t first, size_t end) {
-    const struct job *job = argument;
+    const struct update_job *job = argument;
     if (first < end)
         memcpy(&job->update->table.entries[first], &job->live->entries[first],
-               (end - first) * sizeof(struct entry));
+               (end - first) * sizeof(struct reservoir_entry));
 }
 
 static void swap_entries(void *argument, size_t first, size_t end) {
-    const struct update *update = argument;
+    const struct reservoir_update *update = argument;
     for (size_t i = first; i < end; i++) {
-        struct entry *place = &update->table.entries[update->places[i]];
-        struct entry evicted = *place;
+        struct reservoir_entry *place = &update->table.entries[update->places[i]];
+        struct reservoir_entry evicted = *place;
         *place = update->swaps[i];
         update->swaps[i] = evicted;
     }
 }
 
-static void fill(struct job *job, struct admission *admission) {
+static void fill(struct update_job *job, struct admission *admission) {
     const riffle_sampler *sampler = job->sampler;
     const riffle_workers *workers = &sampler->config.workers;
-    struct update *update = job->update;
+    struct reservoir_update *update = job->update;
     size_t grain = reservoir_grain(sampler);
     struct selection places = {.length = job->live->count, .count = update->evicted};
     selection_draw(admission->selection, &admission->rng, workers, grain, update->indexes);
     selection_draw(places, &admission->rng, workers, grain, update->places);
-    reservoir_spread(sampler, workers, admitted(update), copy_items, job);
+    reservoir_parallel_for(sampler, workers, admitted(update), copy_items, job);
     if (update->restarts || update->table.entries == job->live->entries)
         return;
-    reservoir_spread(sampler, workers, job->live->count, copy_live_entries, job);
-    reservoir_spread(sampler, workers, update->evicted, swap_entries, update);
+    reservoir_parallel_for(sampler, workers, job->live->count, copy_live_entries, job);
+    reservoir_parallel_for(sampler, workers, update->evicted, swap_entries, update);
     update->swapped = true;
 }
 
@@ -179,7 +181,8 @@ riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reser
         reservoir->update.active = reservoir->update.restarts = admission->restarts;
         return RIFFLE_OK;
     }
-    struct job job = {.sampler = sampler, .live = &reservoir->live, .update = &reservoir->update};
+    struct update_job job = {
+        .sampler = sampler, .live = &reservoir->live, .update = &reservoir->update};
     if (batch_open(&job.reader, batch, &sampler->allocator) && begin(sampler, reservoir, admission))
         fill(&job, admission);
     else
@@ -191,20 +194,20 @@ riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reser
 void reservoirs_publish(riffle_sampler *sampler) {
     for (size_t i = 0; i < reservoir_count(sampler); i++) {
         struct reservoir *reservoir = reservoir_at(sampler, i);
-        struct update *update = &reservoir->update;
+        struct reservoir_update *update = &reservoir->update;
         if (!update->active)
             continue;
         if (!update->swapped)
             swap_entries(update, 0, update->evicted);
-        struct table replaced = reservoir->live;
+        struct entry_table replaced = reservoir->live;
         reservoir->live = update->table;
         update->table = replaced;
     }
 }
 
 /* Releases the entries that the insert has put out, or those that it would have put in. */
-static void release_entries(riffle_sampler *sampler, struct update *update) {
-    const struct table *table = &update->table;
+static void release_entries(riffle_sampler *sampler, struct reservoir_update *update) {
+    const struct entry_table *table = &update->table;
     const riffle_allocator *allocator = &sampler->allocator;
     if (!sampler->published && update->swapped)
         swap_entries(update, 0, update->evicted);
@@ -218,13 +221,13 @@ static void release_entries(riffle_sampler *sampler, struct update *update) {
 void reservoirs_finish(riffle_sampler *sampler) {
     for (size_t i = 0; i < reservoir_count(sampler); i++) {
         struct reservoir *reservoir = reservoir_at(sampler, i);
-        struct update *update = &reservoir->update;
+        struct reservoir_update *update = &reservoir->update;
         if (!update->active)
             continue;
         release_entries(sampler, update);
         if (update->table.entries != reservoir->live.entries)
             table_free(&update->table, &sampler->allocator);
         allocator_free(&sampler->allocator, update->swaps, scratch_bytes(update));
-        *update = (struct update){0};
+        *update = (struct reservoir_update){0};
     }
 }

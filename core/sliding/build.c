@@ -11,8 +11,8 @@ enum {
 };
 
 /* The live entries of one stripe of the swept bands. */
-struct survivors {
-    struct survivor {
+struct surviving_entries {
+    struct surviving_entry {
         const struct stripe *stripe;
         const struct band_entry *entry;
     } * items;
@@ -22,33 +22,33 @@ struct survivors {
 
 /* Whether an entry is live is a coin flip, so this does not branch on it. */
 static bool find_survivors(const struct build_job *job, size_t stripe,
-                           struct survivors *survivors) {
+                           struct surviving_entries *survivors) {
     size_t capacity = 0;
     for (size_t i = 0; i < job->plan.swept_count; i++)
         capacity += job->plan.swept[i]->stripes[stripe].entry_count;
     if (capacity == 0)
         return true;
-    struct survivor *items =
+    struct surviving_entry *items =
         allocator_alloc(&job->sliding->sampler.allocator, capacity * sizeof *items);
     if (!items)
         return false;
 
     uint64_t seen = job->seen;
-    struct survivor *end = items;
+    struct surviving_entry *end = items;
     for (size_t i = 0; i < job->plan.swept_count; i++) {
         const struct stripe *old = &job->plan.swept[i]->stripes[stripe];
         const struct band_entry *entry = old->entries;
         for (size_t left = old->entry_count; left > 0; left--, entry++) {
-            *end = (struct survivor){old, entry};
+            *end = (struct surviving_entry){old, entry};
             end += entry->last_seen >= seen;
         }
     }
-    *survivors = (struct survivors){items, (size_t)(end - items), capacity};
+    *survivors = (struct surviving_entries){items, (size_t)(end - items), capacity};
     return true;
 }
 
 /* Returns their bytes. */
-static size_t count_survivors(struct survivors survivors, struct stripe_builder builder) {
+static size_t count_survivors(struct surviving_entries survivors, struct stripe_builder builder) {
     size_t bytes = 0;
     for (size_t i = 0; i < survivors.count; i++) {
         stripe_count(&builder, builder.first_slot + entry_slot(survivors.items[i].entry));
@@ -57,11 +57,12 @@ static size_t count_survivors(struct survivors survivors, struct stripe_builder 
     return bytes;
 }
 
-static bool add_survivors(struct survivors survivors, struct stripe_builder *shared_builder) {
+static bool add_survivors(struct surviving_entries survivors,
+                          struct stripe_builder *shared_builder) {
     struct stripe_builder builder = *shared_builder;
     for (size_t i = 0; i < survivors.count; i++) {
         if (i + SURVIVOR_PREFETCH_DISTANCE < survivors.count) {
-            struct survivor ahead = survivors.items[i + SURVIVOR_PREFETCH_DISTANCE];
+            struct surviving_entry ahead = survivors.items[i + SURVIVOR_PREFETCH_DISTANCE];
             if (spilled_bytes(ahead.entry->length))
                 prefetch_item(stripe_item(ahead.stripe, ahead.entry));
         }
@@ -174,7 +175,7 @@ static riffle_status add_list(const struct build_job *job, struct age_range ages
 }
 
 static riffle_status fill_stripe(const struct build_job *job, size_t stripe,
-                                 struct survivors survivors) {
+                                 struct surviving_entries survivors) {
     const struct sliding *sliding = job->sliding;
     struct stripe_builder builder;
     if (!stripe_open(&builder, job->band, stripe, &sliding->shape, &sliding->sampler.allocator))
@@ -197,7 +198,7 @@ static riffle_status fill_stripe(const struct build_job *job, size_t stripe,
 }
 
 riffle_status build_stripe(const struct build_job *job, size_t stripe) {
-    struct survivors survivors = {0};
+    struct surviving_entries survivors = {0};
     if (!find_survivors(job, stripe, &survivors))
         return RIFFLE_NO_MEMORY;
     riffle_status status = fill_stripe(job, stripe, survivors);
@@ -207,5 +208,5 @@ riffle_status build_stripe(const struct build_job *job, size_t stripe) {
 }
 
 uint64_t build_scratch_memory(uint64_t swept_entries) {
-    return swept_entries * sizeof(struct survivor);
+    return swept_entries * sizeof(struct surviving_entry);
 }

@@ -11,7 +11,7 @@ enum {
     MAX_EXPECTED_LENGTH = 1024
 };
 
-struct fold {
+struct tail_fold {
     struct build_job job;
     const struct shape *shape;
     const riffle_allocator *allocator;
@@ -36,7 +36,7 @@ static size_t most_bands(const struct band_planner *planner) {
 }
 
 static void choose_task(void *argument, size_t stripe) {
-    struct fold *fold = argument;
+    struct tail_fold *fold = argument;
     struct tracks_job job = {fold->shape, &fold->job.sliding->sampler.config.seed, fold->allocator,
                              fold->job.seen, fold->job.plan.ages};
     if (fold->status == RIFFLE_OK && !tracks_choose(&job, stripe, &fold->job.choices[stripe]))
@@ -44,7 +44,7 @@ static void choose_task(void *argument, size_t stripe) {
 }
 
 static void build_task(void *argument, size_t stripe) {
-    struct fold *fold = argument;
+    struct tail_fold *fold = argument;
     if (fold->status != RIFFLE_OK)
         return;
     riffle_status status = build_stripe(&fold->job, stripe);
@@ -53,7 +53,7 @@ static void build_task(void *argument, size_t stripe) {
 }
 
 /* Adds the band of the job's plan to the next tail. */
-static void add_band(struct fold *fold) {
+static void add_band(struct tail_fold *fold) {
     struct build_job *job = &fold->job;
     if (job->plan.unchanged) {
         fold->next->bands[fold->next->count++] = job->plan.swept[0];
@@ -71,7 +71,7 @@ static void add_band(struct fold *fold) {
     workers_run(workers, shape_stripes(fold->shape), build_task, fold);
 }
 
-static riffle_status build_bands(struct fold *fold, struct band_planner *planner) {
+static riffle_status build_bands(struct tail_fold *fold, struct band_planner *planner) {
     struct build_job *job = &fold->job;
     size_t stripes = shape_stripes(fold->shape);
     job->choices = allocator_alloc(fold->allocator, stripes * sizeof *job->choices);
@@ -107,12 +107,12 @@ static size_t expected_length(const struct head *head, const struct minibatch *b
 riffle_status fold_tail(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept,
                         struct tail *next) {
     struct band_planner planner = planner_for(sliding, batch, kept);
-    struct fold fold = {.job = {.sliding = sliding,
-                                .seen = planner.seen,
-                                .expected_length = expected_length(&sliding->head, batch)},
-                        .shape = &sliding->shape,
-                        .allocator = &sliding->sampler.allocator,
-                        .next = next};
+    struct tail_fold fold = {.job = {.sliding = sliding,
+                                     .seen = planner.seen,
+                                     .expected_length = expected_length(&sliding->head, batch)},
+                             .shape = &sliding->shape,
+                             .allocator = &sliding->sampler.allocator,
+                             .next = next};
     if (!tail_reserve(next, most_bands(&planner), fold.allocator) ||
         !batch_open(&fold.job.reader, batch, fold.allocator))
         return RIFFLE_NO_MEMORY;

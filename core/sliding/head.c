@@ -13,17 +13,17 @@ enum {
     PIECE_BYTES = 1 << 20, /* of records, for one task to copy */
 };
 
-static size_t mark_offset(const struct block *block, uint64_t index) {
+static size_t mark_offset(const struct head_block *block, uint64_t index) {
     return block->capacity - (index + 1) * MARK_BYTES;
 }
 
-static uint64_t read_mark(const struct block *block, uint64_t index) {
+static uint64_t read_mark(const struct head_block *block, uint64_t index) {
     uint64_t mark;
     memcpy(&mark, block->data + mark_offset(block, index), MARK_BYTES);
     return mark;
 }
 
-static riffle_item block_item(const struct block *block, uint64_t index) {
+static riffle_item block_item(const struct head_block *block, uint64_t index) {
     if (block->record_size > 0)
         return (riffle_item){block->data + index * block->record_size, block->record_size, 0};
     uint64_t start = index > 0 ? read_mark(block, index - 1) >> CHAR_BIT : 0;
@@ -163,13 +163,14 @@ static size_t block_capacity(uint64_t head_bytes, size_t filled, size_t needed) 
     return max_u64(needed, min_u64(2 * filled, share));
 }
 
-static struct block *open_block(const struct head_edit *edit, uint32_t record_size, size_t needed) {
+static struct head_block *open_block(const struct head_edit *edit, uint32_t record_size,
+                                     size_t needed) {
     const struct head *next = edit->next;
     size_t capacity = block_capacity(next->bytes, open_filled(next), needed);
-    struct block *block = allocator_alloc(edit->allocator, sizeof *block + capacity);
+    struct head_block *block = allocator_alloc(edit->allocator, sizeof *block + capacity);
     if (!block)
         return NULL;
-    *block = (struct block){capacity, record_size};
+    *block = (struct head_block){capacity, record_size};
     if (add_segment(edit, (struct segment){next->end, NULL, block}))
         return block;
     allocator_free(edit->allocator, block, sizeof *block + capacity);
@@ -308,7 +309,7 @@ static bool add_records(const struct head_edit *edit, const struct minibatch *ba
         return true;
 
     size_t length = count * batch->record_size;
-    struct block *block = open_block(edit, batch->record_size, length);
+    struct head_block *block = open_block(edit, batch->record_size, length);
     if (!block)
         return false;
     workers_run(edit->workers, (length + PIECE_BYTES - 1) / PIECE_BYTES, copy_piece,
@@ -384,7 +385,7 @@ static void estimate_items(struct head_estimate *next, uint64_t count, uint64_t 
         count -= full * per_block;
         needed -= min_u64(needed, full * per_block * each);
         next->segments += full + 1;
-        next->allocated += (full + 1) * (sizeof(struct block) + capacity);
+        next->allocated += (full + 1) * (sizeof(struct head_block) + capacity);
         next->filled = 0;
         next->room = capacity;
     }
@@ -426,12 +427,12 @@ static void estimate_runs(struct head_estimate *next, const struct minibatch *ba
 }
 
 /* Follows add_records(). `open` is the block that the next head has inherited, or NULL. */
-static void estimate_records(struct head_estimate *next, const struct block *open,
+static void estimate_records(struct head_estimate *next, const struct head_block *open,
                              uint32_t record_size, size_t bytes) {
     if (open && open->record_size == record_size && bytes <= open->capacity - next->filled)
         return;
     next->segments++;
-    next->allocated += sizeof(struct block) + block_capacity(next->bytes, next->filled, bytes);
+    next->allocated += sizeof(struct head_block) + block_capacity(next->bytes, next->filled, bytes);
 }
 
 uint64_t head_memory(const struct head *head, const struct minibatch *batch, uint64_t first,

@@ -19,7 +19,7 @@ enum {
  * Records lie end to end. Other items do too, and each has a mark, counted back from the end of
  * `data`, with the offset at which it ends and its tag.
  */
-struct block {
+struct head_block {
     size_t capacity;
     uint32_t record_size; /* 0 for marked items */
     _Alignas(uint64_t) char data[];
@@ -29,7 +29,7 @@ struct block {
 struct segment {
     uint64_t first; /* the position of its item 0, which may have left the head */
     struct run *run;
-    struct block *block;
+    struct head_block *block;
 };
 
 struct head {
@@ -40,8 +40,8 @@ struct head {
     size_t count;
     size_t capacity;
     size_t run_memory;
-    struct block *open; /* the last segment's, if it has one */
-    size_t open_used;   /* by items, without marks */
+    struct head_block *open; /* the last segment's, if it has one */
+    size_t open_used;        /* by items, without marks */
 };
 
 static inline uint64_t head_length(const struct head *head) {
@@ -59,7 +59,7 @@ void head_gather(const struct head *head, const uint64_t *positions, size_t coun
 /* Adds records in place if the open block can take them. Leaves `bytes` to the caller. */
 static inline bool head_add_to_open(struct head *head, const void *records, uint32_t record_size,
                                     uint64_t count) {
-    struct block *open = head->open;
+    struct head_block *open = head->open;
     size_t used = head->open_used;
     size_t length = count * record_size;
     if (!open || open->record_size != record_size || length > open->capacity - used)

@@ -10,7 +10,7 @@ enum {
     LOOKUP_TASKS = 64
 };
 
-struct lookup {
+struct sliding_lookup {
     const struct sliding *sliding;
     const riffle_query *query;
     const struct query_env *env;
@@ -18,12 +18,12 @@ struct lookup {
     size_t tasks;
 };
 
-static size_t task_start(const struct lookup *lookup, size_t index) {
+static size_t task_start(const struct sliding_lookup *lookup, size_t index) {
     return share_of(lookup->query->q, index, lookup->tasks);
 }
 
 static void find_in_tail(void *argument, size_t index) {
-    const struct lookup *lookup = argument;
+    const struct sliding_lookup *lookup = argument;
     const struct sliding *sliding = lookup->sliding;
     uint64_t seen = sliding->sampler.seen;
     struct tail_view view = {&sliding->tail, &sliding->shape, seen, seen - lookup->query->w + 1};
@@ -32,7 +32,7 @@ static void find_in_tail(void *argument, size_t index) {
 }
 
 static void find_in_head(void *argument, size_t index) {
-    const struct lookup *lookup = argument;
+    const struct sliding_lookup *lookup = argument;
     const struct head *head = &lookup->sliding->head;
     riffle_pick *pick = lookup->picks + task_start(lookup, index);
     const riffle_pick *end = lookup->picks + task_start(lookup, index + 1);
@@ -53,7 +53,8 @@ static void find_in_head(void *argument, size_t index) {
 }
 
 /* Gives each pick whose position is 0 a different one of the `range` numbers from `first` on. */
-static bool deal(const struct lookup *lookup, uint64_t domain, uint64_t first, uint64_t range) {
+static bool deal(const struct sliding_lookup *lookup, uint64_t domain, uint64_t first,
+                 uint64_t range) {
     uint64_t q = lookup->query->q;
     uint64_t wanted = 0;
     for (uint64_t i = 0; i < q; i++)
@@ -76,8 +77,8 @@ riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *
                              const struct query_env *env, riffle_pick *picks) {
     const struct sliding *sliding = const_sliding_of(sampler);
     bool large = query->q >= sliding->shape.parallel_picks;
-    struct lookup lookup = {sliding, query, env, picks,
-                            large ? min_u64(query->q, LOOKUP_TASKS) : 1};
+    struct sliding_lookup lookup = {sliding, query, env, picks,
+                                    large ? min_u64(query->q, LOOKUP_TASKS) : 1};
     for (uint64_t i = 0; i < query->q; i++)
         picks[i].position = 0;
 

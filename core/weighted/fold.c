@@ -10,7 +10,7 @@ enum {
     PREFETCH_DISTANCE = 8,
 };
 
-struct fold {
+struct store_fold {
     riffle_sampler *sampler;
     const struct minibatch *batch;
     uint64_t expired; /* the last position outside the window, once the minibatch is in */
@@ -21,7 +21,7 @@ struct fold {
 };
 
 /* In rounds that double, so that each draws its keys under the ceiling that the newer ones left. */
-static bool sieve_batch(struct fold *fold) {
+static bool sieve_batch(struct store_fold *fold) {
     const riffle_sampler *sampler = fold->sampler;
     uint64_t first = max_u64(fold->expired, sampler->seen) - sampler->seen;
     uint64_t end = fold->batch->count;
@@ -41,7 +41,7 @@ static bool sieve_batch(struct fold *fold) {
     return sound;
 }
 
-static bool sieve_shelf(struct fold *fold, const struct shelf *shelf) {
+static bool sieve_shelf(struct store_fold *fold, const struct shelf *shelf) {
     return sieve_pass(&fold->sieve, shelf->keys, shelf_rank(shelf, fold->expired), shelf->count, 0);
 }
 
@@ -51,8 +51,8 @@ static bool must_rebuild(const struct shelf *old, uint64_t new_survivors, uint64
 }
 
 /* Finds all the survivors. If the old shelf is to be rebuilt, replaces *old with an empty one. */
-static bool sieve_all(struct fold *fold, struct shelf *old) {
-    const struct shelf *live = weighted_store(fold->sampler)->shelves;
+static bool sieve_all(struct store_fold *fold, struct shelf *old) {
+    const struct shelf *live = live_store(fold->sampler)->shelves;
     if (!sieve_batch(fold))
         return false;
     fold->batch_end = fold->sieve.count;
@@ -65,9 +65,9 @@ static bool sieve_all(struct fold *fold, struct shelf *old) {
            shelf_open(old, OLD_CAPACITY_PER_ITEM * fold->sieve.count, &fold->sampler->allocator);
 }
 
-static bool copy_from_shelf(const struct fold *fold, const struct shelf *from, size_t first,
+static bool copy_from_shelf(const struct store_fold *fold, const struct shelf *from, size_t first,
                             size_t end, struct shelf *to) {
-    const struct survivor *survivors = fold->sieve.survivors;
+    const struct surviving_key *survivors = fold->sieve.survivors;
     while (end-- > first) {
         if (end >= first + PREFETCH_DISTANCE)
             __builtin_prefetch(from->picks[survivors[end - PREFETCH_DISTANCE].index].item.data);
@@ -79,13 +79,13 @@ static bool copy_from_shelf(const struct fold *fold, const struct shelf *from, s
     return true;
 }
 
-static riffle_status copy_from_batch(const struct fold *fold, struct shelf *to) {
+static riffle_status copy_from_batch(const struct store_fold *fold, struct shelf *to) {
     const riffle_allocator *allocator = &fold->sampler->allocator;
     struct batch_reader reader;
     riffle_status status =
         batch_open(&reader, fold->batch, allocator) ? RIFFLE_OK : RIFFLE_NO_MEMORY;
     for (size_t left = fold->batch_end; left > 0 && status == RIFFLE_OK; left--) {
-        struct survivor survivor = fold->sieve.survivors[left - 1];
+        struct surviving_key survivor = fold->sieve.survivors[left - 1];
         uint64_t position = fold->sampler->seen + survivor.index + 1;
         riffle_item item;
         if (!batch_item(&reader, survivor.index, &item))
@@ -97,8 +97,8 @@ static riffle_status copy_from_batch(const struct fold *fold, struct shelf *to) 
     return status;
 }
 
-static riffle_status copy_all(const struct fold *fold, struct shelf *old) {
-    const struct shelf *live = weighted_store(fold->sampler)->shelves;
+static riffle_status copy_all(const struct store_fold *fold, struct shelf *old) {
+    const struct shelf *live = live_store(fold->sampler)->shelves;
     size_t first = old->count;
     if (!copy_from_shelf(fold, &live[OLD], fold->young_end, fold->sieve.count, old) ||
         !copy_from_shelf(fold, &live[YOUNG], fold->batch_end, fold->young_end, old))
@@ -110,9 +110,9 @@ static riffle_status copy_all(const struct fold *fold, struct shelf *old) {
 
 riffle_status weighted_fold(struct weighted_sampler *weighted, const struct minibatch *batch) {
     riffle_sampler *sampler = &weighted->base;
-    struct store *staged = &weighted->staged;
+    struct weighted_store *staged = &weighted->staged;
     staged->folded = sampler->seen + batch->count;
-    struct fold fold = {
+    struct store_fold fold = {
         .sampler = sampler,
         .batch = batch,
         .expired = staged->folded - min_u64(staged->folded, sampler->config.window),
@@ -162,7 +162,7 @@ static double old_survivors(const struct shelf *old, uint64_t expired,
 
 static struct fold_estimate estimate_fold(const riffle_sampler *sampler,
                                           const struct minibatch *batch) {
-    const struct store *live = weighted_store(sampler);
+    const struct weighted_store *live = live_store(sampler);
     const struct shelf *young = &live->shelves[YOUNG];
     const struct shelf *old = &live->shelves[OLD];
     uint64_t seen = sampler->seen + batch->count;

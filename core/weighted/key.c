@@ -58,14 +58,14 @@ static inline uint64_t key_of(uint64_t word, double weight, uint64_t ceiling) {
     return quotient(exponential_of(word), weight);
 }
 
-struct job {
+struct key_job {
     const riffle_seed *seed;
     struct key_request request;
     uint64_t *keys;
 };
 
 static void draw_part(void *argument, size_t part) {
-    const struct job job = *(const struct job *)argument;
+    const struct key_job job = *(const struct key_job *)argument;
     size_t end = (size_t)min_u64(job.request.count, (part + 1) * TASK_ITEMS);
     for (size_t i = part * TASK_ITEMS; i < end;) {
         uint64_t index = job.request.first + i;
@@ -79,7 +79,7 @@ static void draw_part(void *argument, size_t part) {
 }
 
 void keys_draw(const riffle_config *config, struct key_request request, uint64_t *keys) {
-    struct job job = {&config->seed, request, keys};
+    struct key_job job = {&config->seed, request, keys};
     workers_run(&config->workers, (request.count + TASK_ITEMS - 1) / TASK_ITEMS, draw_part, &job);
 }
 

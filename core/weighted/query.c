@@ -7,24 +7,24 @@
 
 #define YOUNG_BIT (UINT64_C(1) << 63)
 
-struct node {
+struct tree_node {
     uint64_t key;
     uint64_t place; /* its index in its level, with YOUNG_BIT on the young shelf */
 };
 
 /* The smallest nodes offered so far. Once it is full, it is a heap with the largest on top. */
-struct best {
-    struct node *nodes;
+struct best_nodes {
+    struct tree_node *nodes;
     size_t count;
     size_t capacity;
     uint64_t bound; /* no larger key can be among them in the end */
 };
 
-static bool precedes(struct node a, struct node b) {
+static bool precedes(struct tree_node a, struct tree_node b) {
     return ((uint128)a.key << 64 | a.place) < ((uint128)b.key << 64 | b.place);
 }
 
-static void sift_down(struct node *heap, size_t count, size_t hole, struct node node) {
+static void sift_down(struct tree_node *heap, size_t count, size_t hole, struct tree_node node) {
     for (size_t child; (child = 2 * hole + 1) < count; hole = child) {
         if (child + 1 < count)
             child += precedes(heap[child], heap[child + 1]);
@@ -35,7 +35,7 @@ static void sift_down(struct node *heap, size_t count, size_t hole, struct node 
     heap[hole] = node;
 }
 
-static void offer(struct best *best, struct node node) {
+static void offer(struct best_nodes *best, struct tree_node node) {
     if (best->count < best->capacity) {
         best->nodes[best->count++] = node;
         if (best->count < best->capacity)
@@ -49,15 +49,15 @@ static void offer(struct best *best, struct node node) {
 }
 
 /* One level of one shelf. */
-struct row {
+struct tree_row {
     const uint64_t *keys;
     uint64_t shelf_bit;
 };
 
-static void offer_range(struct best *best, struct row row, size_t first, size_t end) {
+static void offer_range(struct best_nodes *best, struct tree_row row, size_t first, size_t end) {
     for (size_t i = first; i < end; i++)
         if (row.keys[i] <= best->bound)
-            offer(best, (struct node){row.keys[i], row.shelf_bit | i});
+            offer(best, (struct tree_node){row.keys[i], row.shelf_bit | i});
 }
 
 static size_t shift_up(size_t number, unsigned bits) {
@@ -65,7 +65,7 @@ static size_t shift_up(size_t number, unsigned bits) {
 }
 
 /* Offers the nodes that lie within the items first..end-1, but whose parents do not. */
-static void offer_edges(struct best *best, struct row row, unsigned level, size_t first,
+static void offer_edges(struct best_nodes *best, struct tree_row row, unsigned level, size_t first,
                         size_t end) {
     first = shift_up(first, level * SHELF_FANOUT_BITS);
     end >>= level * SHELF_FANOUT_BITS;
@@ -75,18 +75,18 @@ static void offer_edges(struct best *best, struct row row, unsigned level, size_
     offer_range(best, row, inner_end, end);
 }
 
-static enum generation generation_of(struct node node) {
+static enum generation generation_of(struct tree_node node) {
     return node.place & YOUNG_BIT ? YOUNG : OLD;
 }
 
-static size_t index_of(struct node node) {
+static size_t index_of(struct tree_node node) {
     return (size_t)(node.place & ~YOUNG_BIT);
 }
 
 /* Fills `best` from one level, given the best of the level above and where the window starts. */
 static void descend(const struct shelf *shelves, const size_t *firsts, unsigned level,
-                    const struct best *parents, struct best *best) {
-    const struct row rows[GENERATIONS] = {
+                    const struct best_nodes *parents, struct best_nodes *best) {
+    const struct tree_row rows[GENERATIONS] = {
         [OLD] = {shelf_level(&shelves[OLD], level), 0},
         [YOUNG] = {shelf_level(&shelves[YOUNG], level), YOUNG_BIT},
     };
@@ -108,7 +108,7 @@ static unsigned level_count(const struct shelf *shelves) {
 }
 
 /* Empties a full heap into the picks, smallest first. */
-static void write_picks(const struct shelf *shelves, struct best best, riffle_pick *picks) {
+static void write_picks(const struct shelf *shelves, struct best_nodes best, riffle_pick *picks) {
     while (best.count-- > 0) {
         picks[best.count] = shelves[generation_of(best.nodes[0])].picks[index_of(best.nodes[0])];
         sift_down(best.nodes, best.count, 0, best.nodes[best.count]);
@@ -116,7 +116,7 @@ static void write_picks(const struct shelf *shelves, struct best best, riffle_pi
 }
 
 uint64_t weighted_drawable(const riffle_sampler *sampler, uint64_t w) {
-    const struct shelf *shelves = weighted_store(sampler)->shelves;
+    const struct shelf *shelves = live_store(sampler)->shelves;
     uint64_t count = 0;
     for (size_t i = 0; i < GENERATIONS; i++)
         count += shelves[i].count - shelf_rank(&shelves[i], sampler->seen - w);
@@ -125,16 +125,16 @@ uint64_t weighted_drawable(const riffle_sampler *sampler, uint64_t w) {
 
 riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *query,
                             const struct query_env *env, riffle_pick *picks) {
-    const struct shelf *shelves = weighted_store(sampler)->shelves;
+    const struct shelf *shelves = live_store(sampler)->shelves;
     size_t q = (size_t)query->q;
-    struct node *nodes = allocator_alloc(env->allocator, 2 * q * sizeof *nodes);
+    struct tree_node *nodes = allocator_alloc(env->allocator, 2 * q * sizeof *nodes);
     if (!nodes)
         return RIFFLE_NO_MEMORY;
     size_t firsts[GENERATIONS];
     for (size_t i = 0; i < GENERATIONS; i++)
         firsts[i] = shelf_rank(&shelves[i], sampler->seen - query->w);
 
-    struct best best[2] = {{nodes, 0, q, KEY_NONE}, {nodes + q, 0, q, KEY_NONE}};
+    struct best_nodes best[2] = {{nodes, 0, q, KEY_NONE}, {nodes + q, 0, q, KEY_NONE}};
     for (unsigned level = level_count(shelves); level-- > 0;)
         descend(shelves, firsts, level, &best[(level + 1) % 2], &best[level % 2]);
     write_picks(shelves, best[0], picks);
@@ -143,7 +143,7 @@ riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *q
 }
 
 double weighted_rank(const riffle_sampler *sampler, uint64_t position) {
-    const struct store *store = weighted_store(sampler);
+    const struct weighted_store *store = live_store(sampler);
     const struct shelf *shelf = &store->shelves[position > store->folded ? YOUNG : OLD];
     return key_log(shelf->keys[shelf_rank(shelf, position) - 1]);
 }

@@ -6,8 +6,8 @@ enum {
     ALONE_IF_ONE_IN = 8, /* an item that would take this share of a chunk gets its own */
 };
 
-struct chunk {
-    struct chunk *next;
+struct byte_chunk {
+    struct byte_chunk *next;
     size_t size;
     char data[];
 };
@@ -36,9 +36,9 @@ void shelf_free(const struct shelf *shelf, const struct shelf *kept,
     bool related = kept && kept->picks == shelf->picks;
     if (related && shelf->count <= kept->count)
         return;
-    const struct chunk *end = related ? kept->chunks : NULL;
-    for (struct chunk *chunk = shelf->chunks; chunk && chunk != end;) {
-        struct chunk *next = chunk->next;
+    const struct byte_chunk *end = related ? kept->chunks : NULL;
+    for (struct byte_chunk *chunk = shelf->chunks; chunk && chunk != end;) {
+        struct byte_chunk *next = chunk->next;
         allocator_free(allocator, chunk, sizeof *chunk + chunk->size);
         chunk = next;
     }
@@ -46,18 +46,18 @@ void shelf_free(const struct shelf *shelf, const struct shelf *kept,
         allocator_free(allocator, shelf->picks, table_bytes(shelf->capacity));
 }
 
-static struct chunk *add_chunk(struct shelf *shelf, size_t size,
-                               const riffle_allocator *allocator) {
-    struct chunk *chunk = allocator_alloc(allocator, sizeof *chunk + size);
+static struct byte_chunk *add_chunk(struct shelf *shelf, size_t size,
+                                    const riffle_allocator *allocator) {
+    struct byte_chunk *chunk = allocator_alloc(allocator, sizeof *chunk + size);
     if (chunk) {
-        *chunk = (struct chunk){shelf->chunks, size};
+        *chunk = (struct byte_chunk){shelf->chunks, size};
         shelf->chunks = chunk;
     }
     return chunk;
 }
 
 static bool can_reuse(const struct shelf *shelf, size_t capacity, size_t bytes) {
-    const struct chunk *chunk = shelf->chunks;
+    const struct byte_chunk *chunk = shelf->chunks;
     return capacity == shelf->capacity && chunk && !chunk->next && chunk->size <= 2 * bytes;
 }
 
@@ -68,7 +68,7 @@ static size_t first_chunk_size(size_t capacity, size_t bytes) {
 
 bool shelf_renew(struct shelf *shelf, size_t capacity, size_t bytes,
                  const riffle_allocator *allocator) {
-    struct chunk *chunk = shelf->chunks;
+    struct byte_chunk *chunk = shelf->chunks;
     if (!can_reuse(shelf, capacity, bytes)) {
         size_t size = first_chunk_size(capacity, bytes);
         if (!shelf_open(shelf, capacity, allocator))
@@ -93,7 +93,7 @@ static size_t usual_chunk_size(uint64_t held_bytes) {
 char *shelf_claim_chunk(struct shelf *shelf, size_t length, const riffle_allocator *allocator) {
     size_t usual = usual_chunk_size(shelf->bytes);
     size_t size = length >= usual / ALONE_IF_ONE_IN ? length : usual;
-    struct chunk *chunk = add_chunk(shelf, size, allocator);
+    struct byte_chunk *chunk = add_chunk(shelf, size, allocator);
     if (!chunk)
         return NULL;
     if (size > length) {
@@ -127,8 +127,8 @@ uint64_t shelf_add_memory(const struct shelf *shelf, uint64_t count, uint64_t by
         uint64_t size = length >= usual / ALONE_IF_ONE_IN ? length : usual;
         fitting = size / length;
         if (usual == CHUNK_MAX_BYTES) /* and so are all further ones */
-            return allocated + divide_up(count, fitting) * (sizeof(struct chunk) + size);
-        allocated += sizeof(struct chunk) + size;
+            return allocated + divide_up(count, fitting) * (sizeof(struct byte_chunk) + size);
+        allocated += sizeof(struct byte_chunk) + size;
     }
     return allocated;
 }

@@ -20,9 +20,9 @@ struct shelf {
     size_t count;
     size_t capacity;
 
-    uint64_t bytes;       /* of the items */
-    struct chunk *chunks; /* which hold them, newest first */
-    char *space;          /* unused, in one of the chunks */
+    uint64_t bytes;            /* of the items */
+    struct byte_chunk *chunks; /* which hold them, newest first */
+    char *space;               /* unused, in one of the chunks */
     size_t room;
 };
 

@@ -20,7 +20,7 @@ static bool reserve(struct sieve *sieve, size_t more) {
     if (more <= sieve->capacity - sieve->count)
         return true;
     size_t capacity = 2 * sieve->capacity + more;
-    struct survivor *grown =
+    struct surviving_key *grown =
         allocator_resize(sieve->allocator, sieve->survivors, sieve->capacity * sizeof *grown,
                          capacity * sizeof *grown);
     if (!grown)
@@ -51,11 +51,11 @@ static bool start_counting(struct sieve *sieve) {
 /* Appends the keys below the ceiling, without a branch that could be mispredicted. */
 static void gather(struct sieve *sieve, const uint64_t *keys, size_t first, size_t end,
                    uint64_t base) {
-    struct survivor *next = sieve->survivors + sieve->count;
+    struct surviving_key *next = sieve->survivors + sieve->count;
     uint64_t ceiling = sieve->ceiling;
     while (end-- > first) {
         uint64_t key = keys[end];
-        *next = (struct survivor){key, base + end};
+        *next = (struct surviving_key){key, base + end};
         next += key < ceiling;
     }
     sieve->count = (size_t)(next - sieve->survivors);
@@ -103,5 +103,5 @@ bool sieve_pass(struct sieve *sieve, const uint64_t *keys, size_t first, size_t 
 uint64_t sieve_memory(uint64_t size, uint64_t survivors, double log2_key) {
     uint64_t octaves = (uint64_t)fmin(fmax(KEY_BIAS + log2_key, 0), KEY_OCTAVES);
     uint64_t buckets = survivors >= size ? octaves << (KEY_FRACTION_BITS - BUCKET_SHIFT) : 0;
-    return (survivors + survivors / 2) * sizeof(struct survivor) + buckets * sizeof(uint32_t);
+    return (survivors + survivors / 2) * sizeof(struct surviving_key) + buckets * sizeof(uint32_t);
 }

@@ -8,7 +8,7 @@
 
 #include "core/weighted/key.h"
 
-struct survivor {
+struct surviving_key {
     uint64_t key;
     uint64_t index;
 };
@@ -18,7 +18,7 @@ struct sieve {
     uint64_t size;
     uint64_t ceiling; /* only keys below this survive */
 
-    struct survivor *survivors; /* newest first */
+    struct surviving_key *survivors; /* newest first */
     size_t count;
     size_t capacity;
 

@@ -10,7 +10,7 @@ enum {
 };
 
 void weighted_save(const riffle_sampler *sampler, struct encoder *out) {
-    const struct store *store = weighted_store(sampler);
+    const struct weighted_store *store = live_store(sampler);
     encode_u64(out, store->folded);
     encode_u64(out, store->shelves[OLD].capacity);
     for (size_t generation = 0; generation < GENERATIONS; generation++) {
@@ -46,7 +46,7 @@ static riffle_status load_items(struct shelf *shelf, struct decoder *in, uint64_
 
 riffle_status weighted_load(riffle_sampler *sampler, struct decoder *in) {
     const riffle_allocator *allocator = &sampler->allocator;
-    struct store *store = &weighted_of(sampler)->live;
+    struct weighted_store *store = &weighted_of(sampler)->live;
     store->folded = decode_u64(in);
     uint64_t capacity = decode_u64(in);
     uint64_t count = decode_count(in, ENTRY_MIN_BYTES);

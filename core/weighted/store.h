@@ -18,7 +18,7 @@ enum {
     YOUNG_CAPACITY_PER_OLD_ITEM = 8,
 };
 
-struct store {
+struct weighted_store {
     struct shelf shelves[GENERATIONS];
     uint64_t folded; /* items seen at the last fold */
 };
@@ -27,15 +27,16 @@ struct weighted_sampler {
     riffle_sampler base;
     uint64_t young_limit; /* tests lower it to fold often */
     uint64_t young_bytes; /* more cause a fold, if it could drop many items */
-    struct store live;
-    struct store staged; /* what an insert builds; once it is published, what it replaced */
+    struct weighted_store live;
+    struct weighted_store
+        staged; /* what an insert builds; once it is published, what it replaced */
 };
 
 static inline struct weighted_sampler *weighted_of(riffle_sampler *sampler) {
     return (struct weighted_sampler *)sampler;
 }
 
-static inline const struct store *weighted_store(const riffle_sampler *sampler) {
+static inline const struct weighted_store *live_store(const riffle_sampler *sampler) {
     return &((const struct weighted_sampler *)sampler)->live;
 }
 
@@ -54,7 +55,8 @@ static inline size_t young_reserve(const struct weighted_sampler *weighted,
  * Empties the young shelf, and sizes it to go with the old one. A steady stream gets the same
  * memory each time, and so no page faults. Returns false when out of memory.
  */
-static inline bool store_renew_young(struct store *store, const struct weighted_sampler *weighted) {
+static inline bool store_renew_young(struct weighted_store *store,
+                                     const struct weighted_sampler *weighted) {
     struct shelf *young = &store->shelves[YOUNG];
     return shelf_renew(young, young_capacity(weighted, store->shelves[OLD].count),
                        young_reserve(weighted, young), &weighted->base.allocator);

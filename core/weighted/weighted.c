@@ -37,13 +37,13 @@ static void create(riffle_sampler *sampler) {
 
 static void destroy(riffle_sampler *sampler) {
     for (size_t i = 0; i < GENERATIONS; i++)
-        shelf_free(&weighted_store(sampler)->shelves[i], NULL, &sampler->allocator);
+        shelf_free(&live_store(sampler)->shelves[i], NULL, &sampler->allocator);
 }
 
 /* Items of weight 0 count against the capacity too, so that they make others expire. */
 static bool must_fold(const riffle_sampler *sampler, uint64_t count) {
     const struct weighted_sampler *weighted = (const struct weighted_sampler *)sampler;
-    const struct store *store = &weighted->live;
+    const struct weighted_store *store = &weighted->live;
     const struct shelf *young = &store->shelves[YOUNG];
     if (sampler->seen - store->folded + count > young->capacity)
         return true;
@@ -51,7 +51,7 @@ static bool must_fold(const riffle_sampler *sampler, uint64_t count) {
 }
 
 static uint64_t retained(const riffle_sampler *sampler) {
-    const struct shelf *shelves = weighted_store(sampler)->shelves;
+    const struct shelf *shelves = live_store(sampler)->shelves;
     return shelves[OLD].count + shelves[YOUNG].count;
 }
 
@@ -65,7 +65,7 @@ static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *ba
     uint64_t copied = 0;
     for (uint64_t i = 0; i < batch->count; i++)
         copied += batch->weights[i] > 0;
-    return shelf_add_memory(&weighted_store(sampler)->shelves[YOUNG], copied,
+    return shelf_add_memory(&live_store(sampler)->shelves[YOUNG], copied,
                             share_of(batch_bytes(batch), copied, batch->count));
 }
 
@@ -140,7 +140,7 @@ static riffle_status prepare(riffle_sampler *sampler, const struct minibatch *ba
 
 static void publish(riffle_sampler *sampler) {
     struct weighted_sampler *weighted = weighted_of(sampler);
-    struct store replaced = weighted->live;
+    struct weighted_store replaced = weighted->live;
     weighted->live = weighted->staged;
     weighted->staged = replaced;
 }

@@ -57,7 +57,7 @@ static void check_buckets(uint64_t size, uint64_t window) {
     ck_assert_uint_le(fixture_insert(&fixture, 1001 * window - 1, 1), most);
     riffle_stats stats = riffle_get_stats(fixture.sampler);
     ck_assert_uint_eq(stats.retained, min_u64(size, window) + min_u64(size, window - 1));
-    ck_assert_uint_le(stats.memory, most * sizeof(struct entry) + 512);
+    ck_assert_uint_le(stats.memory, most * sizeof(struct reservoir_entry) + 512);
     fixture_close(&fixture);
 }
 
@@ -74,7 +74,7 @@ START_TEST(memory_follows_the_items_seen) {
     ck_assert_uint_le(fixture.counter.bytes, 512);
     for (uint64_t seen = 1; seen <= 1000; seen++) {
         fixture_insert(&fixture, 1, 1);
-        ck_assert_uint_le(fixture.counter.bytes, 512 + 2 * seen * sizeof(struct entry));
+        ck_assert_uint_le(fixture.counter.bytes, 512 + 2 * seen * sizeof(struct reservoir_entry));
     }
     fixture_close(&fixture);
 }
@@ -128,7 +128,7 @@ static void sample(const struct fixture *fixture, uint64_t q, riffle_pick *picks
 }
 
 /* Sets the access to every whole page of the table that holds none of the given entries. */
-static void protect_others(const struct table *table, const riffle_pick *picks, size_t count,
+static void protect_others(const struct entry_table *table, const riffle_pick *picks, size_t count,
                            int access) {
     size_t page_bytes = (size_t)sysconf(_SC_PAGESIZE);
     char *end = (char *)(table->entries + table->count);
@@ -137,8 +137,9 @@ static void protect_others(const struct table *table, const riffle_pick *picks, 
     for (; end - page >= (ptrdiff_t)page_bytes; page += page_bytes) {
         bool needed = false;
         for (size_t i = 0; i < count; i++) {
-            uintptr_t entry = (uintptr_t)picks[i].item.data - offsetof(struct entry, bytes);
-            needed |= entry + sizeof(struct entry) > (uintptr_t)page &&
+            uintptr_t entry =
+                (uintptr_t)picks[i].item.data - offsetof(struct reservoir_entry, bytes);
+            needed |= entry + sizeof(struct reservoir_entry) > (uintptr_t)page &&
                       entry < (uintptr_t)page + page_bytes;
         }
         failures += !needed && mprotect(page, page_bytes, access) != 0;

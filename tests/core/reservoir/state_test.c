@@ -103,8 +103,8 @@ END_TEST
 
 /* The bytes that the sampler needs if it stores each item once. */
 static size_t least_memory(const riffle_sampler *sampler) {
-    const struct table *table = reservoir_table(sampler, 0);
-    size_t bytes = sizeof(struct reservoir_sampler) + table->count * sizeof(struct entry);
+    const struct entry_table *table = reservoir_table(sampler, 0);
+    size_t bytes = sizeof(struct reservoir_sampler) + table->count * sizeof(struct reservoir_entry);
     for (size_t i = 0; i < table->count; i++) {
         size_t first = 0;
         while (table->entries[first].position != table->entries[i].position)

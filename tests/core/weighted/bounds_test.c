@@ -53,7 +53,7 @@ START_TEST(large_items_fold_early) {
     fixture_insert(&fixture, 10000, 1);
     fixture.feed.padding = FEED_MAX_PADDING;
     fixture_insert(&fixture, 1, 300);
-    ck_assert_uint_lt(weighted_store(fixture.sampler)->shelves[YOUNG].count, 100);
+    ck_assert_uint_lt(live_store(fixture.sampler)->shelves[YOUNG].count, 100);
     fixture_close(&fixture);
 }
 END_TEST
@@ -63,7 +63,7 @@ START_TEST(a_steady_stream_reuses_the_young_shelf) {
     fixture_open(&fixture, RIFFLE_WEIGHTED, 100, RIFFLE_MAX_WINDOW);
     fixture.feed.padding = 130;
     fixture_insert(&fixture, 150, 100);
-    const struct store *store = weighted_store(fixture.sampler);
+    const struct weighted_store *store = live_store(fixture.sampler);
     for (size_t i = 0; i < 100; i++) {
         riffle_pick picks[100];
         size_t requests = fixture.counter.requests;
@@ -150,7 +150,7 @@ START_TEST(a_query_reads_only_the_keys_around_its_picks) {
     riffle_pick picks[2][10];
     fixture_open(&fixture, RIFFLE_WEIGHTED, 2000, RIFFLE_MAX_WINDOW);
     fixture_insert(&fixture, 100000, 1);
-    const struct shelf *old = &weighted_store(fixture.sampler)->shelves[OLD];
+    const struct shelf *old = &live_store(fixture.sampler)->shelves[OLD];
     fixture_sample(&fixture, (riffle_query){.q = 10}, picks[0]);
     /* The 10 smallest nodes above the keys may include some that yield no pick. */
     riffle_pick nearby[10 * SHELF_FANOUT];
