@@ -23,10 +23,10 @@ struct run {
     void (*items)(const struct run *run, uint64_t first, uint64_t count, riffle_item *items);
     /*
      * May both be NULL. `item` in two steps, so that many items' cache misses can overlap: the
-     * first starts bringing the item into the cache, and returns a clue for the second.
+     * first starts bringing the item into the cache, and returns a hint for the second.
      */
     uint32_t (*seek)(const struct run *run, uint64_t index);
-    riffle_item (*sought_item)(const struct run *run, uint64_t index, uint32_t clue);
+    riffle_item (*sought_item)(const struct run *run, uint64_t index, uint32_t hint);
 };
 
 static inline void run_get_items(const struct run *run, uint64_t first, uint64_t count,

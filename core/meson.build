@@ -1,4 +1,5 @@
-core_sources = files('batch.c', 'codec.c', 'insert.c', 'kind.c', 'query.c', 'sampler.c', 'state.c')
+core_sources = files('codec.c', 'insert.c', 'kind.c', 'minibatch.c', 'query.c', 'sampler.c',
+  'state.c')
 subdir('random')
 subdir('sliding')
 subdir('reservoir')

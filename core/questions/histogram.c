@@ -81,7 +81,7 @@ static bool all_whole(const double *values, size_t count) {
     return true;
 }
 
-static void lay_even_bins(struct histogram *histogram, const double *sorted, size_t count) {
+static void choose_even_bins(struct histogram *histogram, const double *sorted, size_t count) {
     double least = sorted[0];
     double greatest = sorted[count - 1];
     double magnitude = fmax(fabs(least), fabs(greatest));
@@ -109,12 +109,12 @@ static bool try_growing_bins(struct histogram *histogram, double least, double g
     return covers(histogram, greatest);
 }
 
-static void lay_bins(struct histogram *histogram, const double *sorted, size_t count) {
+static void choose_bins(struct histogram *histogram, const double *sorted, size_t count) {
     double greatest = sorted[count - 1];
     size_t zeros = count_below(sorted, count, times_rung(1, LOWEST_RUNG));
     if (sorted[0] < 0 || zeros == count ||
         greatest / LONG_TAIL_RATIO <= sorted[(zeros + count - 1) / 2]) {
-        lay_even_bins(histogram, sorted, count);
+        choose_even_bins(histogram, sorted, count);
         return;
     }
     int stride = 1;
@@ -126,7 +126,7 @@ void estimate_histogram(const struct survey *survey, const double *sorted, size_
                         struct histogram *histogram) {
     *histogram = (struct histogram){0};
     if (count > 0)
-        lay_bins(histogram, sorted, count);
+        choose_bins(histogram, sorted, count);
     size_t start = 0;
     for (size_t i = 0; i < histogram->bin_count; i++) {
         bool last = i + 1 == histogram->bin_count;

@@ -50,16 +50,16 @@ static uint64_t scale_up(uint64_t number, uint64_t numerator, uint64_t denominat
 }
 
 /*
- * The fewest good items in the window that make `hits` plausible. With `shared`, each value of a
- * field takes only its own share of the risk, so that the bound holds for all values at once.
+ * The fewest good items in the window that make `hits` plausible. With `simultaneous`, each value
+ * of a field takes only its own share of the risk, so that the bound holds for all values at once.
  */
-static uint64_t fewest_good(const struct survey *survey, uint64_t hits, bool shared) {
+static uint64_t fewest_good(const struct survey *survey, uint64_t hits, bool simultaneous) {
     uint64_t total = survey->replace ? RIFFLE_MAX_SEEN : survey->population;
     uint64_t low = hits;
     uint64_t high = hits > 0 ? total - (survey->examined - hits) : 0;
     while (low < high) {
         uint64_t good = low + (high - low) / 2;
-        double risk = risk_per_side(survey) * (shared ? (double)good / (double)total : 1);
+        double risk = risk_per_side(survey) * (simultaneous ? (double)good / (double)total : 1);
         if (chance_of_at_least((struct urn){good, total - good, survey->examined}, hits) > risk)
             high = good;
         else
@@ -68,13 +68,14 @@ static uint64_t fewest_good(const struct survey *survey, uint64_t hits, bool sha
     return scale_up(low, survey->population, total);
 }
 
-static struct count_interval count_of(const struct survey *survey, uint64_t hits, bool shared) {
+static struct count_interval count_of(const struct survey *survey, uint64_t hits,
+                                      bool simultaneous) {
     uint64_t population = survey->population;
     uint64_t examined = survey->examined;
     if (population == 0 || examined == 0)
         return (struct count_interval){0, 0, population};
     uint64_t estimate = (scale_down(2 * population, hits, examined) + 1) / 2;
-    uint64_t low = fewest_good(survey, hits, shared);
+    uint64_t low = fewest_good(survey, hits, simultaneous);
     uint64_t high = population - fewest_good(survey, examined - hits, false);
     return (struct count_interval){estimate, min_u64(low, estimate), max_u64(high, estimate)};
 }

@@ -23,7 +23,7 @@ static bool is_narrow(uint64_t first_ms, uint64_t last_ms, uint64_t now_ms) {
 }
 
 /* Keeps the mark of the item just before the window, which tells whether a query is truncated. */
-static void thin(struct timeline *timeline, uint64_t window) {
+static void compact(struct timeline *timeline, uint64_t window) {
     struct timeline_mark *marks = timeline->marks;
     uint64_t now_ms = latest_ms(timeline);
     uint64_t seen = marks[timeline->count - 1].before;
@@ -53,7 +53,7 @@ static bool resize(struct timeline *timeline, uint32_t capacity,
 bool timeline_make_room(struct timeline *timeline, uint64_t window,
                         const riffle_allocator *allocator) {
     if (timeline->count > 0)
-        thin(timeline, window);
+        compact(timeline, window);
     /* A fixed share of free room pays for the next pass. */
     uint32_t wanted = timeline->count + timeline->count / 4 + FIRST_CAPACITY;
     if (wanted > timeline->capacity || wanted < timeline->capacity / 2)
@@ -119,7 +119,7 @@ void timeline_save(const struct timeline *timeline, struct encoder *out) {
     }
 }
 
-static bool is_sound(const struct timeline *timeline, uint64_t seen) {
+static bool is_valid(const struct timeline *timeline, uint64_t seen) {
     for (uint32_t i = 0; i < timeline->count; i++) {
         const struct timeline_mark *mark = &timeline->marks[i];
         if (mark->first_ms > mark->last_ms || mark->before > seen ||
@@ -144,7 +144,7 @@ riffle_status timeline_load(struct timeline *timeline, struct decoder *in, uint6
         mark->last_ms = decode_u64(in);
         mark->before = decode_u64(in);
     }
-    if (decoder_require(in, is_sound(timeline, seen)))
+    if (decoder_require(in, is_valid(timeline, seen)))
         return RIFFLE_OK;
     timeline_free(timeline, allocator);
     return RIFFLE_DAMAGED;

@@ -9,7 +9,7 @@ static const riffle_seed offsets = {{
 }};
 
 /* SipHash's round, a permutation of 256 bits. Four of them spread each bit over all the others. */
-static inline void stir(uint64_t word[4]) {
+static inline void sip_round(uint64_t word[4]) {
     word[0] += word[1];
     word[2] += word[3];
     word[1] = rotate_left(word[1], 13) ^ word[0];
@@ -28,7 +28,7 @@ static inline riffle_seed absorb(riffle_seed state, const riffle_seed *input) {
     state.words[2] ^= input->words[2];
     state.words[3] ^= input->words[3];
     for (int round = 0; round < 4; round++)
-        stir(state.words);
+        sip_round(state.words);
     return state;
 }
 

@@ -1,26 +1,26 @@
 /*
  * How many of a minibatch's items enter a sample without replacement: as many as a fresh sample of
- * the whole stretch would take from it. The rest of that sample is a uniform subset of the earlier
+ * the whole range would take from it. The rest of that sample is a uniform subset of the earlier
  * items, which the reservoir can supply even when it is not yet full.
  */
 #include "core/random/variates.h"
 #include "core/reservoir/reservoir.h"
 
-/* The stretch's new items are the good ones, and its sample is the draws. */
-static struct urn urn_of(const riffle_sampler *sampler, struct stretch stretch) {
-    uint64_t first_new = max_u64(stretch.start, sampler->seen);
+/* The range's new items are the good ones, and its sample is the draws. */
+static struct urn urn_of(const riffle_sampler *sampler, struct stream_range range) {
+    uint64_t first_new = max_u64(range.start, sampler->seen);
     return (struct urn){
-        .good = stretch.end - first_new,
-        .bad = first_new - stretch.start,
-        .draws = min_u64(sampler->config.size, stretch.end - stretch.start),
+        .good = range.end - first_new,
+        .bad = first_new - range.start,
+        .draws = min_u64(sampler->config.size, range.end - range.start),
     };
 }
 
-struct admission admission_draw(const riffle_sampler *sampler, struct stretch stretch) {
-    struct urn urn = urn_of(sampler, stretch);
+struct admission admission_draw(const riffle_sampler *sampler, struct stream_range range) {
+    struct urn urn = urn_of(sampler, range);
     struct admission admission = {
-        .rng = rng_keyed(&sampler->config.seed, DOMAIN_ADMISSION, stretch.start, stretch.end, 0),
-        .selection = {.first = stretch.end - urn.good, .length = urn.good},
+        .rng = rng_keyed(&sampler->config.seed, DOMAIN_ADMISSION, range.start, range.end, 0),
+        .selection = {.first = range.end - urn.good, .length = urn.good},
         .restarts = urn.bad == 0,
     };
     admission.selection.count = hypergeometric_draw(&admission.rng, urn);
@@ -28,15 +28,15 @@ struct admission admission_draw(const riffle_sampler *sampler, struct stretch st
 }
 
 uint64_t admission_cost(const riffle_sampler *sampler, const struct entry_table *live,
-                        struct stretch stretch) {
-    struct urn urn = urn_of(sampler, stretch);
+                        struct stream_range range) {
+    struct urn urn = urn_of(sampler, range);
     bool moves_all = urn.bad == 0 || urn.draws > live->capacity;
     return 1 + hypergeometric_mode(urn) + (moves_all ? live->count : 0);
 }
 
 uint64_t admission_memory(const riffle_sampler *sampler, const struct entry_table *live,
-                          const struct minibatch *batch, struct stretch stretch) {
-    struct urn urn = urn_of(sampler, stretch);
+                          const struct minibatch *batch, struct stream_range range) {
+    struct urn urn = urn_of(sampler, range);
     if (urn.good == 0)
         return 0;
     double mean = (double)urn.draws * (double)urn.good / (double)(urn.good + urn.bad);
@@ -45,8 +45,8 @@ uint64_t admission_memory(const riffle_sampler *sampler, const struct entry_tabl
                             (struct admission_estimate){count, count, urn.bad == 0});
 }
 
-bool admission_is_empty(const riffle_sampler *sampler, struct stretch stretch) {
-    struct urn urn = urn_of(sampler, stretch);
+bool admission_is_empty(const riffle_sampler *sampler, struct stream_range range) {
+    struct urn urn = urn_of(sampler, range);
     return (uint128)urn.good * urn.draws < urn.bad &&
-           admission_draw(sampler, stretch).selection.count == 0;
+           admission_draw(sampler, range).selection.count == 0;
 }

@@ -9,7 +9,7 @@ enum {
 };
 
 struct shared_bytes {
-    size_t holders; /* only an insert touches this, and one task at a time */
+    size_t references; /* only an insert touches this, and one task at a time */
     char data[];
 };
 
@@ -47,7 +47,7 @@ static inline bool entry_init(struct reservoir_entry *entry, riffle_item item, u
         *entry = (struct reservoir_entry){0};
         return false;
     }
-    entry->shared->holders = 1;
+    entry->shared->references = 1;
     memcpy(entry->shared->data, item.data, item.length);
     return true;
 }
@@ -55,13 +55,13 @@ static inline bool entry_init(struct reservoir_entry *entry, riffle_item item, u
 /* A second entry for the same bytes. Each must be released. */
 static inline struct reservoir_entry entry_share(const struct reservoir_entry *entry) {
     if (!entry_is_inline(entry))
-        entry->shared->holders++;
+        entry->shared->references++;
     return *entry;
 }
 
 static inline void entry_release(const struct reservoir_entry *entry,
                                  const riffle_allocator *allocator) {
-    if (!entry_is_inline(entry) && --entry->shared->holders == 0)
+    if (!entry_is_inline(entry) && --entry->shared->references == 0)
         allocator_free(allocator, entry->shared, sizeof *entry->shared + entry->length);
 }
 

@@ -12,7 +12,7 @@
 
 struct bucket {
     uint64_t reservoir;
-    struct stretch stretch;
+    struct stream_range range;
 };
 
 struct buckets {
@@ -32,11 +32,11 @@ static struct buckets buckets_after(const riffle_sampler *sampler, uint64_t coun
 }
 
 static bool closes_a_bucket(const riffle_sampler *sampler, const struct buckets *after) {
-    return after->closed.stretch.end > sampler->seen;
+    return after->closed.range.end > sampler->seen;
 }
 
 static uint64_t bucket_cost(const riffle_sampler *sampler, struct bucket bucket) {
-    return admission_cost(sampler, reservoir_table(sampler, bucket.reservoir), bucket.stretch);
+    return admission_cost(sampler, reservoir_table(sampler, bucket.reservoir), bucket.range);
 }
 
 static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batch) {
@@ -48,7 +48,7 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
 static uint64_t bucket_memory(const riffle_sampler *sampler, const struct minibatch *batch,
                               struct bucket bucket) {
     return admission_memory(sampler, reservoir_table(sampler, bucket.reservoir), batch,
-                            bucket.stretch);
+                            bucket.range);
 }
 
 static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
@@ -59,7 +59,7 @@ static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *ba
 
 static riffle_status prepare_bucket(riffle_sampler *sampler, const struct minibatch *batch,
                                     struct bucket bucket) {
-    struct admission admission = admission_draw(sampler, bucket.stretch);
+    struct admission admission = admission_draw(sampler, bucket.range);
     return reservoir_prepare(sampler, reservoir_at(sampler, bucket.reservoir), batch, &admission);
 }
 
@@ -76,7 +76,7 @@ static bool insert_quickly(riffle_sampler *sampler, const void *records, uint32_
     (void)records;
     (void)record_size;
     struct buckets after = buckets_after(sampler, count);
-    return !closes_a_bucket(sampler, &after) && admission_is_empty(sampler, after.open.stretch);
+    return !closes_a_bucket(sampler, &after) && admission_is_empty(sampler, after.open.range);
 }
 
 static riffle_status sample(const riffle_sampler *sampler, const riffle_query *query,
@@ -96,7 +96,7 @@ static riffle_status load(riffle_sampler *sampler, struct decoder *in) {
     riffle_status status = RIFFLE_OK;
     for (size_t i = 0; i < reservoir_count(sampler) && status == RIFFLE_OK; i++) {
         struct bucket bucket = i == now.open.reservoir ? now.open : now.closed;
-        status = table_load(sampler, &reservoir_at(sampler, i)->live, in, bucket.stretch, false);
+        status = table_load(sampler, &reservoir_at(sampler, i)->live, in, bucket.range, false);
     }
     return status;
 }

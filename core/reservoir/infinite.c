@@ -6,8 +6,8 @@
  */
 #include "core/reservoir/reservoir.h"
 
-static struct stretch stream_after(const riffle_sampler *sampler, uint64_t count) {
-    return (struct stretch){0, sampler->seen + count};
+static struct stream_range stream_after(const riffle_sampler *sampler, uint64_t count) {
+    return (struct stream_range){0, sampler->seen + count};
 }
 
 static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batch) {

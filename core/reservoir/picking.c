@@ -32,13 +32,13 @@ static struct rng next_stream(struct picking *picking) {
 }
 
 riffle_status picking_fill(struct picking *picking, const struct entry_table *table,
-                           uint64_t horizon) {
+                           uint64_t last_expired) {
     struct permutation places;
     if (!permutation_init(&places, table->count, picking->count, picking->env->allocator))
         return RIFFLE_NO_MEMORY;
     struct rng rng = next_stream(picking);
     for (size_t i = 0; i < picking->count; i++)
-        if (picking->picks[i].position <= horizon)
+        if (picking->picks[i].position <= last_expired)
             picking->picks[i] = (riffle_pick){.position = permutation_next(&places, &rng)};
     permutation_free(&places);
     reservoir_parallel_for(picking->sampler, picking->env->workers, picking->count, look_up,

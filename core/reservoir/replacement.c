@@ -17,7 +17,7 @@ static struct admission admit(const riffle_sampler *sampler, uint64_t count) {
     uint64_t size = sampler->config.size;
     uint64_t total = sampler->seen + count;
     if (is_kept_whole(sampler, count))
-        return admission_draw(sampler, (struct stretch){0, total});
+        return admission_draw(sampler, (struct stream_range){0, total});
     struct rng rng = rng_keyed(&sampler->config.seed, DOMAIN_ADMISSION, 0, total, 0);
     if (is_kept_whole(sampler, 0))
         return (struct admission){rng, {0, total, size, true}, .restarts = true};
@@ -29,7 +29,7 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
     if (is_kept_whole(sampler, 0) && !is_kept_whole(sampler, batch->count))
         return sampler->config.size + sampler->seen;
     return admission_cost(sampler, reservoir_table(sampler, 0),
-                          (struct stretch){0, sampler->seen + batch->count});
+                          (struct stream_range){0, sampler->seen + batch->count});
 }
 
 static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
@@ -37,7 +37,7 @@ static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *ba
     uint64_t size = sampler->config.size;
     uint64_t total = sampler->seen + batch->count;
     if (is_kept_whole(sampler, batch->count))
-        return admission_memory(sampler, live, batch, (struct stretch){0, total});
+        return admission_memory(sampler, live, batch, (struct stream_range){0, total});
 
     /* An item is copied once, however many of the `size` draws choose it. */
     double count = (double)batch->count;
@@ -74,7 +74,7 @@ static riffle_status sample(const riffle_sampler *sampler, const riffle_query *q
 
 static riffle_status load(riffle_sampler *sampler, struct decoder *in) {
     return table_load(sampler, &reservoir_at(sampler, 0)->live, in,
-                      (struct stretch){0, sampler->seen}, !is_kept_whole(sampler, 0));
+                      (struct stream_range){0, sampler->seen}, !is_kept_whole(sampler, 0));
 }
 
 const struct kind replacement_kind = {

@@ -1,6 +1,6 @@
 /*
  * What the kinds `infinite`, `fixed` and `replacement` share. A reservoir holds a random sample of
- * one stretch of the stream. The order of its entries means nothing: an insert evicts from uniform
+ * one range of the stream. The order of its entries means nothing: an insert evicts from uniform
  * places, and a query shuffles. Calls follow the threading rules of kind.h.
  */
 #ifndef CORE_RESERVOIR_RESERVOIR_H
@@ -46,7 +46,7 @@ struct reservoir_sampler {
 };
 
 /* The stream's items from index `start` up to, but without, `end`. Its first item has index 0. */
-struct stretch {
+struct stream_range {
     uint64_t start;
     uint64_t end;
 };
@@ -98,15 +98,15 @@ void reservoirs_save(const riffle_sampler *sampler, struct encoder *out);
 
 /*
  * Each of these four looks at an insert after which a reservoir is to be a sample without
- * replacement of `stretch`, which must not end before the minibatch begins.
+ * replacement of `range`, which must not end before the minibatch begins.
  */
-struct admission admission_draw(const riffle_sampler *sampler, struct stretch stretch);
+struct admission admission_draw(const riffle_sampler *sampler, struct stream_range range);
 uint64_t admission_cost(const riffle_sampler *sampler, const struct entry_table *live,
-                        struct stretch stretch);
+                        struct stream_range range);
 uint64_t admission_memory(const riffle_sampler *sampler, const struct entry_table *live,
-                          const struct minibatch *batch, struct stretch stretch);
+                          const struct minibatch *batch, struct stream_range range);
 /* True only if admission_draw() would change nothing. It gives up where that is unlikely. */
-bool admission_is_empty(const riffle_sampler *sampler, struct stretch stretch);
+bool admission_is_empty(const riffle_sampler *sampler, struct stream_range range);
 
 /* Copies the admitted items beside the live ones. reservoirs_finish() must follow in any case. */
 riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reservoir,
@@ -138,18 +138,19 @@ struct picking picking_begin(const riffle_sampler *sampler, const riffle_query *
                              const struct query_env *env, riffle_pick *picks);
 
 /*
- * Overwrites the picks whose position is at most `horizon` with distinct uniform entries, of which
- * the table must have enough. Each call has its own stream, so earlier picks ignore later ones.
+ * Overwrites the picks whose position is at most `last_expired` with distinct uniform entries, of
+ * which the table must have enough. Each call has its own stream, so earlier picks ignore later
+ * ones.
  */
 riffle_status picking_fill(struct picking *picking, const struct entry_table *table,
-                           uint64_t horizon);
+                           uint64_t last_expired);
 
 /* Overwrites every pick with an independent uniform entry. */
 void picking_fill_independently(struct picking *picking, const struct entry_table *table);
 
-/* Reads a sample of `stretch` into an empty table. Entries that repeat share their bytes. */
+/* Reads a sample of `range` into an empty table. Entries that repeat share their bytes. */
 riffle_status table_load(riffle_sampler *sampler, struct entry_table *table, struct decoder *in,
-                         struct stretch stretch, bool may_repeat);
+                         struct stream_range range, bool may_repeat);
 
 /* Gives *table new, unset entries, and forgets any that it had. False when out of memory. */
 bool table_allocate(struct entry_table *table, size_t capacity, const riffle_allocator *allocator);

@@ -8,7 +8,7 @@
 struct table_loader {
     struct entry_table *table;
     const riffle_allocator *allocator;
-    struct stretch stretch;
+    struct stream_range range;
     bool may_repeat;
     uint32_t *buckets; /* place + 1, or 0 */
     size_t bucket_count;
@@ -43,7 +43,7 @@ static bool items_equal(riffle_item a, riffle_item b) {
 static riffle_status load_entry(struct table_loader *loader, struct decoder *in) {
     uint64_t position = decode_u64(in);
     riffle_item item = decode_item(in);
-    if (!decoder_require(in, position > loader->stretch.start && position <= loader->stretch.end))
+    if (!decoder_require(in, position > loader->range.start && position <= loader->range.end))
         return RIFFLE_DAMAGED;
 
     struct entry_table *table = loader->table;
@@ -74,14 +74,14 @@ static riffle_status load_entries(struct table_loader *loader, struct decoder *i
 }
 
 riffle_status table_load(riffle_sampler *sampler, struct entry_table *table, struct decoder *in,
-                         struct stretch stretch, bool may_repeat) {
+                         struct stream_range range, bool may_repeat) {
     uint64_t count = decode_count(in, sizeof(uint64_t) + ENCODED_ITEM_MIN_BYTES);
-    if (!decoder_require(in, count == min_u64(sampler->config.size, stretch.end - stretch.start)))
+    if (!decoder_require(in, count == min_u64(sampler->config.size, range.end - range.start)))
         return RIFFLE_DAMAGED;
     if (count == 0)
         return RIFFLE_OK;
     if (!table_allocate(table, (size_t)count, &sampler->allocator))
         return RIFFLE_NO_MEMORY;
-    struct table_loader loader = {table, &sampler->allocator, stretch, may_repeat, NULL, 0};
+    struct table_loader loader = {table, &sampler->allocator, range, may_repeat, NULL, 0};
     return load_entries(&loader, in, (size_t)count);
 }

@@ -4,7 +4,7 @@
  * the swaps, so that the list holds what `finish` must free. If the table has to grow, or so much
  * of it changes that swapping would hold queries up, `prepare` does all this in a copy instead.
  */
-#include "core/batch.h"
+#include "core/minibatch.h"
 #include "core/random/law.h"
 #include "core/reservoir/reservoir.h"
 
@@ -17,7 +17,7 @@ struct update_job {
     riffle_sampler *sampler;
     const struct entry_table *live;
     struct reservoir_update *update;
-    struct batch_reader reader;
+    struct minibatch_reader reader;
     _Atomic riffle_status status;
 };
 
@@ -73,9 +73,9 @@ uint64_t reservoir_memory(const riffle_sampler *sampler, const struct entry_tabl
         size_update(sampler, live, (size_t)estimate.entries, estimate.restarts);
     /* One more eviction can cause a copy of the whole table, so allow for an unusual number. */
     size_t most_evicted = (size_t)count_with_margin((double)update.evicted, 3);
-    return batch_reader_memory(batch) + scratch_bytes(&update) +
+    return minibatch_reader_memory(batch) + scratch_bytes(&update) +
            new_capacity(sampler, &update.table, most_evicted) * sizeof(struct reservoir_entry) +
-           estimate.copies * entry_memory(divide_up(batch_bytes(batch), batch->count));
+           estimate.copies * entry_memory(divide_up(minibatch_bytes(batch), batch->count));
 }
 
 /* Sizes and allocates the update. After a failure it is zeroed. */
@@ -108,7 +108,7 @@ static void copy_item(struct update_job *job, uint64_t index, struct reservoir_e
         return;
     if (index < seen)
         *entry = entry_share(&job->live->entries[index]);
-    else if (!batch_item(&job->reader, index - seen, &item))
+    else if (!minibatch_item(&job->reader, index - seen, &item))
         job->status = RIFFLE_CANCELLED;
     else if (!entry_init(entry, item, index + 1, &job->sampler->allocator))
         job->status = RIFFLE_NO_MEMORY;
@@ -119,7 +119,7 @@ static void prefetch_record(const struct update_job *job, size_t number) {
     const struct reservoir_update *update = job->update;
     uint64_t seen = job->sampler->seen;
     if (batch->records && number < admitted(update) && update->indexes[number] >= seen)
-        __builtin_prefetch(batch_record(batch, update->indexes[number] - seen).data);
+        __builtin_prefetch(minibatch_record(batch, update->indexes[number] - seen).data);
 }
 
 static bool repeats_previous(const struct reservoir_update *update, size_t number) {
@@ -183,11 +183,12 @@ riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reser
     }
     struct update_job job = {
         .sampler = sampler, .live = &reservoir->live, .update = &reservoir->update};
-    if (batch_open(&job.reader, batch, &sampler->allocator) && begin(sampler, reservoir, admission))
+    if (minibatch_open(&job.reader, batch, &sampler->allocator) &&
+        begin(sampler, reservoir, admission))
         fill(&job, admission);
     else
         job.status = RIFFLE_NO_MEMORY;
-    batch_close(&job.reader);
+    minibatch_close(&job.reader);
     return job.status;
 }
 

@@ -1,56 +1,57 @@
 #include "core/sliding/band.h"
 
-static size_t band_bytes(const struct shape *shape) {
-    return sizeof(struct band) + shape_stripes(shape) * sizeof(struct stripe);
+static size_t band_bytes(const struct sliding_params *params) {
+    return sizeof(struct band) + stripe_total(params) * sizeof(struct stripe);
 }
 
 static size_t starts_bytes(uint32_t width) {
     return ((size_t)width + 1) * sizeof(uint32_t);
 }
 
-struct band *band_create(const struct shape *shape, uint64_t first, uint64_t last,
+struct band *band_create(const struct sliding_params *params, uint64_t first, uint64_t last,
                          const riffle_allocator *allocator) {
-    struct band *band = allocator_alloc(allocator, band_bytes(shape));
+    struct band *band = allocator_alloc(allocator, band_bytes(params));
     if (!band)
         return NULL;
-    memset(band, 0, band_bytes(shape));
+    memset(band, 0, band_bytes(params));
     band->first = first;
     band->last = last;
     return band;
 }
 
-void band_destroy(struct band *band, const struct shape *shape, const riffle_allocator *allocator) {
-    for (size_t i = 0; i < shape_stripes(shape); i++) {
+void band_destroy(struct band *band, const struct sliding_params *params,
+                  const riffle_allocator *allocator) {
+    for (size_t i = 0; i < stripe_total(params); i++) {
         const struct stripe *stripe = &band->stripes[i];
-        allocator_free(allocator, stripe->starts, starts_bytes(stripe_width(shape, i)));
+        allocator_free(allocator, stripe->starts, starts_bytes(stripe_width(params, i)));
         allocator_free(allocator, stripe->entries, stripe->entry_count * sizeof(struct band_entry));
         allocator_free(allocator, stripe->bytes, stripe->byte_capacity);
     }
-    allocator_free(allocator, band, band_bytes(shape));
+    allocator_free(allocator, band, band_bytes(params));
 }
 
-uint64_t band_entries(const struct band *band, const struct shape *shape) {
+uint64_t band_entries(const struct band *band, const struct sliding_params *params) {
     uint64_t entries = 0;
-    for (size_t i = 0; i < shape_stripes(shape); i++)
+    for (size_t i = 0; i < stripe_total(params); i++)
         entries += band->stripes[i].entry_count;
     return entries;
 }
 
-uint64_t band_spilled_bytes(const struct band *band, const struct shape *shape) {
+uint64_t band_spilled_bytes(const struct band *band, const struct sliding_params *params) {
     uint64_t bytes = 0;
-    for (size_t i = 0; i < shape_stripes(shape); i++)
+    for (size_t i = 0; i < stripe_total(params); i++)
         bytes += band->stripes[i].byte_capacity;
     return bytes;
 }
 
-uint64_t band_memory(const struct shape *shape, uint64_t entries) {
-    return band_bytes(shape) + (shape->size + shape_stripes(shape)) * sizeof(uint32_t) +
+uint64_t band_memory(const struct sliding_params *params, uint64_t entries) {
+    return band_bytes(params) + (params->size + stripe_total(params)) * sizeof(uint32_t) +
            entries * sizeof(struct band_entry);
 }
 
 bool stripe_open(struct stripe_builder *builder, struct band *band, size_t stripe,
-                 const struct shape *shape, const riffle_allocator *allocator) {
-    uint32_t width = stripe_width(shape, stripe);
+                 const struct sliding_params *params, const riffle_allocator *allocator) {
+    uint32_t width = stripe_width(params, stripe);
     uint32_t *starts = allocator_alloc(allocator, starts_bytes(width));
     if (!starts)
         return false;
@@ -58,7 +59,7 @@ bool stripe_open(struct stripe_builder *builder, struct band *band, size_t strip
     band->stripes[stripe].starts = starts;
     /* A slot's cursor stops at its end, which is the next slot's start. */
     *builder = (struct stripe_builder){
-        &band->stripes[stripe], allocator, stripe_first(shape, stripe), width, starts + 1, 0};
+        &band->stripes[stripe], allocator, stripe_first(params, stripe), width, starts + 1, 0};
     return true;
 }
 

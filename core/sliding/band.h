@@ -3,7 +3,7 @@
 #define CORE_SLIDING_BAND_H
 
 #include "core/copy.h"
-#include "core/sliding/shape.h"
+#include "core/sliding/params.h"
 
 struct band_entry {
     uint64_t position;
@@ -42,16 +42,17 @@ struct band {
 };
 
 /* Its stripes are yet to be built. NULL when out of memory. */
-struct band *band_create(const struct shape *shape, uint64_t first, uint64_t last,
+struct band *band_create(const struct sliding_params *params, uint64_t first, uint64_t last,
                          const riffle_allocator *allocator);
-void band_destroy(struct band *band, const struct shape *shape, const riffle_allocator *allocator);
-uint64_t band_entries(const struct band *band, const struct shape *shape);
+void band_destroy(struct band *band, const struct sliding_params *params,
+                  const riffle_allocator *allocator);
+uint64_t band_entries(const struct band *band, const struct sliding_params *params);
 
 /* The length of all the items that are too long to lie in their entries. */
-uint64_t band_spilled_bytes(const struct band *band, const struct shape *shape);
+uint64_t band_spilled_bytes(const struct band *band, const struct sliding_params *params);
 
 /* The memory of a band with this many entries, apart from its spilled bytes. */
-uint64_t band_memory(const struct shape *shape, uint64_t entries);
+uint64_t band_memory(const struct sliding_params *params, uint64_t entries);
 
 static inline riffle_item stripe_item(const struct stripe *stripe, const struct band_entry *entry) {
     const char *data = spilled_bytes(entry->length) ? stripe->bytes + entry->offset : entry->data;
@@ -72,7 +73,7 @@ struct stripe_builder {
 };
 
 bool stripe_open(struct stripe_builder *builder, struct band *band, size_t stripe,
-                 const struct shape *shape, const riffle_allocator *allocator);
+                 const struct sliding_params *params, const riffle_allocator *allocator);
 
 static inline void stripe_count(const struct stripe_builder *builder, uint32_t slot) {
     builder->cursors[slot - builder->first_slot]++;

@@ -124,7 +124,7 @@ static riffle_status add_chosen(const struct build_job *job, struct chosen chose
         for (riffle_item item; at < end && count < GATHERED_AT_ONCE; at++) {
             if (at->position < head->end)
                 in_head[count++] = at;
-            else if (!batch_item(&job->reader, at->position - head->end, &item))
+            else if (!minibatch_item(&job->reader, at->position - head->end, &item))
                 return RIFFLE_CANCELLED;
             else if (!add_choice(builder, at, item))
                 return RIFFLE_NO_MEMORY;
@@ -136,7 +136,7 @@ static riffle_status add_chosen(const struct build_job *job, struct chosen chose
 }
 
 static void prefetch_record(const struct minibatch *batch, uint64_t first, uint64_t position) {
-    __builtin_prefetch(batch_record(batch, max_u64(position, first) - first).data);
+    __builtin_prefetch(minibatch_record(batch, max_u64(position, first) - first).data);
 }
 
 /* For when nearly all are records of the minibatch. These lie far apart, so it asks for them early.
@@ -157,7 +157,7 @@ static ALWAYS_INLINE riffle_status add_records(const struct build_job *job, uint
             prefetch_record(&batch, first, at[PREFETCH_DISTANCE].position);
         if (!(at->position < first
                   ? add_choice(&builder, at, head_item(head, at->position))
-                  : add_choice(&builder, at, batch_record(&batch, at->position - first))))
+                  : add_choice(&builder, at, minibatch_record(&batch, at->position - first))))
             return RIFFLE_NO_MEMORY;
     }
     *shared_builder = builder;
@@ -178,9 +178,9 @@ static riffle_status fill_stripe(const struct build_job *job, size_t stripe,
                                  struct surviving_entries survivors) {
     const struct sliding *sliding = job->sliding;
     struct stripe_builder builder;
-    if (!stripe_open(&builder, job->band, stripe, &sliding->shape, &sliding->sampler.allocator))
+    if (!stripe_open(&builder, job->band, stripe, &sliding->params, &sliding->sampler.allocator))
         return RIFFLE_NO_MEMORY;
-    size_t lists = job->choices ? shape_stripes(&sliding->shape) : 0;
+    size_t lists = job->choices ? stripe_total(&sliding->params) : 0;
     size_t bytes = count_survivors(survivors, builder);
     for (size_t i = 0; i < lists; i++)
         bytes += count_chosen(chosen_for(&job->choices[i], stripe), builder) *

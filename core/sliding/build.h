@@ -8,7 +8,7 @@
 /* What all stripes of a band share. It borrows everything, and many threads may read it at once. */
 struct build_job {
     const struct sliding *sliding;
-    struct batch_reader reader;
+    struct minibatch_reader reader;
     uint64_t seen;          /* with the minibatch */
     size_t expected_length; /* of a chosen item */
 

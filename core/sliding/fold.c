@@ -13,7 +13,7 @@ enum {
 
 struct tail_fold {
     struct build_job job;
-    const struct shape *shape;
+    const struct sliding_params *params;
     const riffle_allocator *allocator;
     struct tail *next;
     _Atomic riffle_status status;
@@ -23,10 +23,10 @@ static struct band_planner planner_for(const struct sliding *sliding, const stru
                                        uint64_t kept) {
     uint64_t length = head_length(&sliding->head) + batch->count;
     return (struct band_planner){
-        .shape = &sliding->shape,
+        .params = &sliding->params,
         .old = &sliding->tail,
         .seen = sliding->sampler.seen + batch->count,
-        .leaving = {kept + 1, min_u64(length, sliding->shape.window)},
+        .leaving = {kept + 1, min_u64(length, sliding->params.window)},
     };
 }
 
@@ -37,7 +37,7 @@ static size_t most_bands(const struct band_planner *planner) {
 
 static void choose_task(void *argument, size_t stripe) {
     struct tail_fold *fold = argument;
-    struct tracks_job job = {fold->shape, &fold->job.sliding->sampler.config.seed, fold->allocator,
+    struct tracks_job job = {fold->params, &fold->job.sliding->sampler.config.seed, fold->allocator,
                              fold->job.seen, fold->job.plan.ages};
     if (fold->status == RIFFLE_OK && !tracks_choose(&job, stripe, &fold->job.choices[stripe]))
         fold->status = RIFFLE_NO_MEMORY;
@@ -59,7 +59,7 @@ static void add_band(struct tail_fold *fold) {
         fold->next->bands[fold->next->count++] = job->plan.swept[0];
         return;
     }
-    job->band = band_create(fold->shape, job->plan.first, job->plan.last, fold->allocator);
+    job->band = band_create(fold->params, job->plan.first, job->plan.last, fold->allocator);
     if (!job->band) {
         fold->status = RIFFLE_NO_MEMORY;
         return;
@@ -67,13 +67,13 @@ static void add_band(struct tail_fold *fold) {
     fold->next->bands[fold->next->count++] = job->band;
     const riffle_workers *workers = &job->sliding->sampler.config.workers;
     if (job->choices)
-        workers_run(workers, shape_stripes(fold->shape), choose_task, fold);
-    workers_run(workers, shape_stripes(fold->shape), build_task, fold);
+        workers_run(workers, stripe_total(fold->params), choose_task, fold);
+    workers_run(workers, stripe_total(fold->params), build_task, fold);
 }
 
 static riffle_status build_bands(struct tail_fold *fold, struct band_planner *planner) {
     struct build_job *job = &fold->job;
-    size_t stripes = shape_stripes(fold->shape);
+    size_t stripes = stripe_total(fold->params);
     job->choices = allocator_alloc(fold->allocator, stripes * sizeof *job->choices);
     if (!job->choices)
         return RIFFLE_NO_MEMORY;
@@ -93,7 +93,7 @@ static riffle_status build_bands(struct tail_fold *fold, struct band_planner *pl
 /* The mean length of the items in the head and the minibatch, as far as it is known. */
 static uint64_t mean_length(const struct head *head, const struct minibatch *batch) {
     uint64_t length = head_length(head) + (batch->fetch ? 0 : batch->count);
-    return (head->bytes + batch_bytes(batch)) / max_u64(length, 1);
+    return (head->bytes + minibatch_bytes(batch)) / max_u64(length, 1);
 }
 
 /* Bytes to set aside for each chosen item: over the mean, so that a stripe seldom needs more. */
@@ -110,20 +110,20 @@ riffle_status fold_tail(const struct sliding *sliding, const struct minibatch *b
     struct tail_fold fold = {.job = {.sliding = sliding,
                                      .seen = planner.seen,
                                      .expected_length = expected_length(&sliding->head, batch)},
-                             .shape = &sliding->shape,
+                             .params = &sliding->params,
                              .allocator = &sliding->sampler.allocator,
                              .next = next};
     if (!tail_reserve(next, most_bands(&planner), fold.allocator) ||
-        !batch_open(&fold.job.reader, batch, fold.allocator))
+        !minibatch_open(&fold.job.reader, batch, fold.allocator))
         return RIFFLE_NO_MEMORY;
     riffle_status status = build_bands(&fold, &planner);
-    tail_count_entries(next, fold.shape);
-    batch_close(&fold.job.reader);
+    tail_count_entries(next, fold.params);
+    minibatch_close(&fold.job.reader);
     return status;
 }
 
 uint64_t fold_cost(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept) {
-    uint64_t size = sliding->shape.size;
+    uint64_t size = sliding->params.size;
     uint64_t swept = min_u64(sliding->tail.entries, SWEEP_RATIO * size);
     return swept + size * age_doublings(planner_for(sliding, batch, kept).leaving);
 }
@@ -147,7 +147,7 @@ static uint64_t chosen_length(const struct head *head, const struct minibatch *b
                               struct age_range ages) {
     if (batch->fetch || ages.youngest > batch->count)
         return head->bytes / max_u64(head_length(head), 1);
-    double batch_length = (double)batch_bytes(batch) / (double)batch->count;
+    double batch_length = (double)minibatch_bytes(batch) / (double)batch->count;
     if (ages.oldest <= batch->count)
         return (uint64_t)batch_length;
     double head_share = log((double)(ages.oldest + 1) / (double)(batch->count + 1)) /
@@ -160,7 +160,7 @@ static struct band_estimate estimate_band(const struct sliding *sliding,
                                           const struct minibatch *batch,
                                           const struct band_planner *planner,
                                           const struct band_plan *plan) {
-    const struct shape *shape = &sliding->shape;
+    const struct sliding_params *params = &sliding->params;
     uint64_t chosen = 0;
     uint64_t bytes = 0;
     uint64_t spare = 0; /* set aside for items, and given back when the stripe is complete */
@@ -176,27 +176,27 @@ static struct band_estimate estimate_band(const struct sliding *sliding,
     uint64_t swept = 0;
     for (size_t i = 0; i < plan->swept_count; i++) {
         const struct band *old = plan->swept[i];
-        uint64_t held = band_entries(old, shape);
+        uint64_t held = band_entries(old, params);
         uint64_t live = min_u64(likely_entries(planner, old->first, old->last), held);
-        bytes += share_of(band_spilled_bytes(old, shape), live, held);
+        bytes += share_of(band_spilled_bytes(old, params), live, held);
         entries += live;
         swept += held;
     }
-    uint64_t scratch = (spare + build_scratch_memory(swept)) / shape_stripes(shape);
-    return (struct band_estimate){chosen, band_memory(shape, entries) + bytes, scratch};
+    uint64_t scratch = (spare + build_scratch_memory(swept)) / stripe_total(params);
+    return (struct band_estimate){chosen, band_memory(params, entries) + bytes, scratch};
 }
 
 /* Scratch memory is counted for one stripe at a time, since the number of workers is not known. */
 uint64_t fold_memory(const struct sliding *sliding, const struct minibatch *batch, uint64_t kept) {
     struct band_planner planner = planner_for(sliding, batch, kept);
-    uint64_t held = most_bands(&planner) * sizeof(struct band *) + batch_reader_memory(batch);
+    uint64_t held = most_bands(&planner) * sizeof(struct band *) + minibatch_reader_memory(batch);
     uint64_t peak = held;
     struct band_plan plan;
     while (plan_new_band(&planner, &plan)) {
         struct band_estimate band = estimate_band(sliding, batch, &planner, &plan);
-        uint64_t choosing = tracks_scratch_memory(&sliding->shape);
+        uint64_t choosing = tracks_scratch_memory(&sliding->params);
         uint64_t building = band.lasting + band.scratch;
-        uint64_t choices = tracks_memory(&sliding->shape, band.chosen);
+        uint64_t choices = tracks_memory(&sliding->params, band.chosen);
         peak = max_u64(peak, held + choices + max_u64(choosing, building));
         held += band.lasting;
     }

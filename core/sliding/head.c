@@ -49,7 +49,7 @@ riffle_item head_item(const struct head *head, uint64_t position) {
     return segment_item(segment, position - segment->first);
 }
 
-/* Starts bringing what locating the item will read into the cache, and returns the run's clue. */
+/* Starts bringing what locating the item will read into the cache, and returns the run's hint. */
 static uint32_t seek(const struct segment *segment, uint64_t index) {
     if (segment->run)
         return segment->run->seek ? segment->run->seek(segment->run, index) : 0;
@@ -61,16 +61,16 @@ static uint32_t seek(const struct segment *segment, uint64_t index) {
 void head_gather(const struct head *head, const uint64_t *positions, size_t count,
                  riffle_item *items) {
     const struct segment *segments[GATHERED_AT_ONCE];
-    uint32_t clues[GATHERED_AT_ONCE];
+    uint32_t hints[GATHERED_AT_ONCE];
     for (size_t i = 0; i < count; i++)
         segments[i] = head_segment(head, positions[i]);
     for (size_t i = 0; i < count; i++)
-        clues[i] = seek(segments[i], positions[i] - segments[i]->first);
+        hints[i] = seek(segments[i], positions[i] - segments[i]->first);
     for (size_t i = 0; i < count; i++) {
         const struct run *run = segments[i]->run;
         uint64_t index = positions[i] - segments[i]->first;
         if (run && run->seek) {
-            items[i] = run->sought_item(run, index, clues[i]);
+            items[i] = run->sought_item(run, index, hints[i]);
         } else {
             items[i] = segment_item(segments[i], index);
             prefetch_item(items[i]);
@@ -303,7 +303,7 @@ static void copy_piece(void *argument, size_t index) {
 static bool add_records(const struct head_edit *edit, const struct minibatch *batch) {
     struct head *next = edit->next;
     uint64_t skipped = next->end - edit->current->end;
-    const void *records = batch_record(batch, skipped).data;
+    const void *records = minibatch_record(batch, skipped).data;
     uint64_t count = batch->count - skipped;
     if (head_add_to_open(next, records, batch->record_size, count))
         return true;
@@ -440,7 +440,7 @@ uint64_t head_memory(const struct head *head, const struct minibatch *batch, uin
     struct head_estimate next = estimate_kept(head, first, bytes);
     uint64_t skipped = max_u64(first, head->end) - head->end;
     uint64_t count = batch->count - skipped;
-    uint64_t added = share_of(batch_bytes(batch), count, batch->count);
+    uint64_t added = share_of(minibatch_bytes(batch), count, batch->count);
     if (batch->runs)
         estimate_runs(&next, batch, skipped);
     else if (batch->records)

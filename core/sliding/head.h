@@ -8,8 +8,8 @@
 #ifndef CORE_SLIDING_HEAD_H
 #define CORE_SLIDING_HEAD_H
 
-#include "core/batch.h"
 #include "core/copy.h"
+#include "core/minibatch.h"
 
 enum {
     GATHERED_AT_ONCE = 48

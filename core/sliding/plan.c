@@ -44,7 +44,7 @@ bool plan_new_band(struct band_planner *planner, struct band_plan *plan) {
     struct age_range leaving = planner->leaving;
     if (leaving.youngest > leaving.oldest)
         return false;
-    uint64_t start = leaving.youngest - leaving.youngest % planner->shape->size;
+    uint64_t start = leaving.youngest - leaving.youngest % planner->params->size;
     uint64_t bits = age_doublings((struct age_range){start, leaving.oldest});
     uint64_t bands = max_u64((bits + CUT_RATIO_BITS - 1) / CUT_RATIO_BITS, 1);
     uint64_t oldest = min_u64(leaving.oldest, (start << (bits / bands)) - 1);
@@ -58,15 +58,15 @@ bool plan_new_band(struct band_planner *planner, struct band_plan *plan) {
 }
 
 double plan_live_entries(const struct band_planner *planner, uint64_t first, uint64_t last) {
-    double oldest = (double)min_u64(age_of(planner, first), planner->shape->window);
+    double oldest = (double)min_u64(age_of(planner, first), planner->params->window);
     double ratio = (oldest + 1) / (double)age_of(planner, last);
-    return ratio > 1 ? (double)planner->shape->size * log(ratio) : 0;
+    return ratio > 1 ? (double)planner->params->size * log(ratio) : 0;
 }
 
 /* Whether half of the band's entries have probably expired. No answer depends on this. */
 static bool is_stale(const struct band_planner *planner, const struct band *band) {
     double live = plan_live_entries(planner, band->first, band->last);
-    return (double)band_entries(band, planner->shape) > 2 * live + SPARE_ENTRIES;
+    return (double)band_entries(band, planner->params) > 2 * live + SPARE_ENTRIES;
 }
 
 /*
@@ -78,7 +78,7 @@ bool plan_old_band(struct band_planner *planner, struct band_plan *plan) {
         return false;
     const struct band *band = planner->old->bands[planner->passed];
     uint64_t youngest = age_of(planner, band->last);
-    if (youngest > planner->shape->window)
+    if (youngest > planner->params->window)
         return false;
     size_t count = max_u64(count_sweepable(planner, youngest), 1);
     *plan =

@@ -26,7 +26,7 @@ struct band_plan {
 
 /* Gives the plans of one fold, youngest band first. Set `passed` to 0 to begin. */
 struct band_planner {
-    const struct shape *shape;
+    const struct sliding_params *params;
     const struct tail *old;
     uint64_t seen;            /* items in the stream, including the minibatch */
     struct age_range leaving; /* the ages that leave the head and are in no plan yet */

@@ -26,7 +26,7 @@ static void find_in_tail(void *argument, size_t index) {
     const struct sliding_lookup *lookup = argument;
     const struct sliding *sliding = lookup->sliding;
     uint64_t seen = sliding->sampler.seen;
-    struct tail_view view = {&sliding->tail, &sliding->shape, seen, seen - lookup->query->w + 1};
+    struct tail_view view = {&sliding->tail, &sliding->params, seen, seen - lookup->query->w + 1};
     size_t first = task_start(lookup, index);
     tail_find(&view, lookup->picks + first, task_start(lookup, index + 1) - first);
 }
@@ -53,8 +53,8 @@ static void find_in_head(void *argument, size_t index) {
 }
 
 /* Gives each pick whose position is 0 a different one of the `range` numbers from `first` on. */
-static bool deal(const struct sliding_lookup *lookup, uint64_t domain, uint64_t first,
-                 uint64_t range) {
+static bool assign_distinct(const struct sliding_lookup *lookup, uint64_t domain, uint64_t first,
+                            uint64_t range) {
     uint64_t q = lookup->query->q;
     uint64_t wanted = 0;
     for (uint64_t i = 0; i < q; i++)
@@ -76,7 +76,7 @@ static bool deal(const struct sliding_lookup *lookup, uint64_t domain, uint64_t 
 riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *query,
                              const struct query_env *env, riffle_pick *picks) {
     const struct sliding *sliding = const_sliding_of(sampler);
-    bool large = query->q >= sliding->shape.parallel_picks;
+    bool large = query->q >= sliding->params.parallel_picks;
     struct sliding_lookup lookup = {sliding, query, env, picks,
                                     large ? min_u64(query->q, LOOKUP_TASKS) : 1};
     for (uint64_t i = 0; i < query->q; i++)
@@ -84,11 +84,11 @@ riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *
 
     uint64_t in_head = min_u64(query->w, head_length(&sliding->head));
     if (query->w > in_head) {
-        if (!deal(&lookup, DOMAIN_SLOT_ORDER, 0, sliding->shape.size))
+        if (!assign_distinct(&lookup, DOMAIN_SLOT_ORDER, 0, sliding->params.size))
             return RIFFLE_NO_MEMORY;
         workers_run(env->workers, lookup.tasks, find_in_tail, &lookup);
     }
-    if (!deal(&lookup, DOMAIN_HEAD_ORDER, sliding->head.end - in_head, in_head))
+    if (!assign_distinct(&lookup, DOMAIN_HEAD_ORDER, sliding->head.end - in_head, in_head))
         return RIFFLE_NO_MEMORY;
     workers_run(env->workers, lookup.tasks, find_in_head, &lookup);
     return RIFFLE_OK;

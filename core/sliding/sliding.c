@@ -32,25 +32,25 @@ static void create(riffle_sampler *sampler) {
     struct sliding *sliding = sliding_of(sampler);
     uint64_t size = sampler->config.size;
     uint64_t window = sampler->config.window;
-    sliding->shape = (struct shape){
+    sliding->params = (struct sliding_params){
         .size = size,
         .window = window,
-        .head_floor = min_u64(size, window),
-        .head_limit = max_u64(min_u64(HEAD_ITEMS_PER_SLOT * size, 2 * window), HEAD_MIN_ITEMS),
-        .copied_limit = max_u64(COPIED_ITEMS_PER_SLOT * size, COPIED_MIN_ITEMS),
-        .head_bytes = max_u64(HEAD_BYTES_PER_SLOT * size, HEAD_MIN_BYTES),
+        .head_min_items = min_u64(size, window),
+        .head_max_items = max_u64(min_u64(HEAD_ITEMS_PER_SLOT * size, 2 * window), HEAD_MIN_ITEMS),
+        .copied_max_items = max_u64(COPIED_ITEMS_PER_SLOT * size, COPIED_MIN_ITEMS),
+        .head_max_bytes = max_u64(HEAD_BYTES_PER_SLOT * size, HEAD_MIN_BYTES),
         .parallel_picks = PARALLEL_PICKS,
         .stripe_bits = MIN_STRIPE_BITS,
     };
-    while (shape_stripes(&sliding->shape) > MAX_STRIPES)
-        sliding->shape.stripe_bits++;
+    while (stripe_total(&sliding->params) > MAX_STRIPES)
+        sliding->params.stripe_bits++;
     sliding->head = (struct head){.first = 1, .end = 1};
 }
 
 static void destroy(riffle_sampler *sampler) {
     struct sliding *sliding = sliding_of(sampler);
     head_free(&sliding->head, NULL, true, &sampler->allocator);
-    tail_free(&sliding->tail, NULL, &sliding->shape, &sampler->allocator);
+    tail_free(&sliding->tail, NULL, &sliding->params, &sampler->allocator);
 }
 
 /* The head's measures. */
@@ -60,19 +60,20 @@ struct extent {
 };
 
 static struct extent extent_with(const struct head *head, const struct minibatch *batch) {
-    return (struct extent){head_length(head) + batch->count, head->bytes + batch_bytes(batch)};
+    return (struct extent){head_length(head) + batch->count, head->bytes + minibatch_bytes(batch)};
 }
 
-static struct extent head_limits(const struct shape *shape, const struct minibatch *batch) {
-    struct extent limits = {shape->head_limit, shape->head_bytes};
+static struct extent head_limits(const struct sliding_params *params,
+                                 const struct minibatch *batch) {
+    struct extent limits = {params->head_max_items, params->head_max_bytes};
     bool copied = !batch->records && !batch->runs;
     if (copied)
-        limits.length = min_u64(shape->copied_limit, limits.length);
+        limits.length = min_u64(params->copied_max_items, limits.length);
     if (batch->rate == 0)
         return limits;
-    uint64_t slow = max_u64(SLOW_ITEMS_PER_SLOT * shape->size, HEAD_MIN_ITEMS);
+    uint64_t slow = max_u64(SLOW_ITEMS_PER_SLOT * params->size, HEAD_MIN_ITEMS);
     uint64_t fast =
-        min_u64(FAST_ITEMS_PER_SLOT * shape->size, shape->window / WINDOW_PER_FAST_HEAD);
+        min_u64(FAST_ITEMS_PER_SLOT * params->size, params->window / WINDOW_PER_FAST_HEAD);
     uint64_t most = copied ? limits.length : max_u64(limits.length, fast);
     uint64_t length = min_u64(max_u64(batch->rate, slow), most);
     if (length > limits.length)
@@ -82,44 +83,45 @@ static struct extent head_limits(const struct shape *shape, const struct minibat
 }
 
 /* Whether sampling the minibatch where it lies is cheaper than holding on to it for a while. */
-static bool folds_at_once(const struct shape *shape, const struct minibatch *batch,
+static bool folds_at_once(const struct sliding_params *params, const struct minibatch *batch,
                           struct extent limits) {
-    return batch->count > shape->head_floor &&
+    return batch->count > params->head_min_items &&
            batch->count >= (batch->runs ? 2 * limits.length : limits.length / 2);
 }
 
-static bool overflows(const struct shape *shape, struct extent extent, struct extent limits) {
+static bool overflows(const struct sliding_params *params, struct extent extent,
+                      struct extent limits) {
     return extent.length >= limits.length ||
-           (extent.bytes >= limits.bytes && extent.length >= 2 * shape->head_floor);
+           (extent.bytes >= limits.bytes && extent.length >= 2 * params->head_min_items);
 }
 
 /* Of a minibatch that folds at once. Most small records of a young age are cheaper to copy. */
-static uint64_t kept_of_batch(const struct shape *shape, const struct minibatch *batch) {
+static uint64_t kept_of_batch(const struct sliding_params *params, const struct minibatch *batch) {
     if (!batch->records)
-        return shape->head_floor;
-    uint64_t bytes = min_u64(CHOICE_COST_BYTES * shape->size, CACHED_COPY_BYTES);
-    uint64_t most = min_u64(min_u64(batch->count, shape->window), shape->head_limit - 1);
-    return max_u64(min_u64(bytes / batch->record_size, most), shape->head_floor);
+        return params->head_min_items;
+    uint64_t bytes = min_u64(CHOICE_COST_BYTES * params->size, CACHED_COPY_BYTES);
+    uint64_t most = min_u64(min_u64(batch->count, params->window), params->head_max_items - 1);
+    return max_u64(min_u64(bytes / batch->record_size, most), params->head_min_items);
 }
 
 /* How many items the head keeps: all of them unless it folds. */
-static uint64_t kept_length(const struct shape *shape, const struct minibatch *batch,
+static uint64_t kept_length(const struct sliding_params *params, const struct minibatch *batch,
                             struct extent extent) {
-    struct extent limits = head_limits(shape, batch);
-    if (folds_at_once(shape, batch, limits))
-        return kept_of_batch(shape, batch);
-    if (!overflows(shape, extent, limits))
+    struct extent limits = head_limits(params, batch);
+    if (folds_at_once(params, batch, limits))
+        return kept_of_batch(params, batch);
+    if (!overflows(params, extent, limits))
         return extent.length;
-    uint64_t kept = min_u64(min_u64(extent.length, limits.length) / 2, shape->window);
+    uint64_t kept = min_u64(min_u64(extent.length, limits.length) / 2, params->window);
     if (extent.bytes > limits.bytes / 2)
         kept = min_u64(kept, share_of(extent.length, limits.bytes / 2, extent.bytes));
-    return max_u64(kept, shape->head_floor);
+    return max_u64(kept, params->head_min_items);
 }
 
 static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batch) {
     const struct sliding *sliding = const_sliding_of(sampler);
     struct extent extent = extent_with(&sliding->head, batch);
-    uint64_t kept = kept_length(&sliding->shape, batch, extent);
+    uint64_t kept = kept_length(&sliding->params, batch, extent);
     uint64_t copies = 1 + min_u64(head_copies(batch), kept);
     return kept < extent.length ? copies + fold_cost(sliding, batch, kept) : copies;
 }
@@ -127,7 +129,7 @@ static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batc
 static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *batch) {
     const struct sliding *sliding = const_sliding_of(sampler);
     struct extent extent = extent_with(&sliding->head, batch);
-    uint64_t kept = kept_length(&sliding->shape, batch, extent);
+    uint64_t kept = kept_length(&sliding->params, batch, extent);
     uint64_t first = sliding->head.first + (extent.length - kept);
     uint64_t bytes =
         head_memory(&sliding->head, batch, first, share_of(extent.bytes, kept, extent.length));
@@ -137,7 +139,7 @@ static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *ba
 static riffle_status prepare(riffle_sampler *sampler, const struct minibatch *batch) {
     struct sliding *sliding = sliding_of(sampler);
     struct extent extent = extent_with(&sliding->head, batch);
-    uint64_t kept = kept_length(&sliding->shape, batch, extent);
+    uint64_t kept = kept_length(&sliding->params, batch, extent);
     sliding->folding = kept < extent.length;
 
     struct head_edit edit = {&sliding->head, &sliding->other_head, &sampler->allocator,
@@ -171,7 +173,7 @@ static void finish(riffle_sampler *sampler) {
         head_release_copied(&sliding->head, sampler->pending);
     head_free(&sliding->other_head, &sliding->head, sampler->published, &sampler->allocator);
     if (sliding->folding)
-        tail_free(&sliding->other_tail, &sliding->tail, &sliding->shape, &sampler->allocator);
+        tail_free(&sliding->other_tail, &sliding->tail, &sliding->params, &sampler->allocator);
 }
 
 static bool insert_quickly(riffle_sampler *sampler, const void *records, uint32_t record_size,
@@ -179,9 +181,9 @@ static bool insert_quickly(riffle_sampler *sampler, const void *records, uint32_
     struct sliding *sliding = sliding_of(sampler);
     struct minibatch batch = {.count = count, .records = records, .record_size = record_size};
     struct extent extent = extent_with(&sliding->head, &batch);
-    struct extent limits = head_limits(&sliding->shape, &batch);
-    if (overflows(&sliding->shape, extent, limits) ||
-        folds_at_once(&sliding->shape, &batch, limits) ||
+    struct extent limits = head_limits(&sliding->params, &batch);
+    if (overflows(&sliding->params, extent, limits) ||
+        folds_at_once(&sliding->params, &batch, limits) ||
         !head_add_to_open(&sliding->head, records, record_size, count))
         return false;
     sliding->head.bytes = extent.bytes;

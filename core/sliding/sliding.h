@@ -21,7 +21,7 @@
 
 struct sliding {
     riffle_sampler sampler;
-    struct shape shape;
+    struct sliding_params params;
     struct head head;
     struct tail tail;
 

@@ -6,15 +6,16 @@ enum {
     ENTRY_MIN_BYTES = sizeof(uint32_t) + 2 * sizeof(uint64_t) + ENCODED_ITEM_MIN_BYTES,
 };
 
-static void save_band(const struct band *band, const struct shape *shape, struct encoder *out) {
+static void save_band(const struct band *band, const struct sliding_params *params,
+                      struct encoder *out) {
     encode_u64(out, band->first);
     encode_u64(out, band->last);
-    encode_u64(out, band_entries(band, shape));
-    for (size_t i = 0; i < shape_stripes(shape) && !out->failed; i++) {
+    encode_u64(out, band_entries(band, params));
+    for (size_t i = 0; i < stripe_total(params) && !out->failed; i++) {
         const struct stripe *stripe = &band->stripes[i];
         for (size_t j = 0; j < stripe->entry_count; j++) {
             const struct band_entry *entry = &stripe->entries[j];
-            encode_u32(out, stripe_first(shape, i) + entry_slot(entry));
+            encode_u32(out, stripe_first(params, i) + entry_slot(entry));
             encode_u64(out, entry->position);
             encode_u64(out, entry->last_seen);
             encode_item(out, stripe_item(stripe, entry));
@@ -31,7 +32,7 @@ void sliding_save(const riffle_sampler *sampler, struct encoder *out) {
         encode_item(out, head_item(head, position));
     encode_u64(out, sliding->tail.count);
     for (size_t i = 0; i < sliding->tail.count; i++)
-        save_band(sliding->tail.bands[i], &sliding->shape, out);
+        save_band(sliding->tail.bands[i], &sliding->params, out);
 }
 
 static riffle_status load_head(struct sliding *sliding, struct decoder *in) {
@@ -39,7 +40,7 @@ static riffle_status load_head(struct sliding *sliding, struct decoder *in) {
     uint64_t bytes = decode_u64(in);
     uint64_t length = decode_count(in, ENCODED_ITEM_MIN_BYTES);
     if (!decoder_require(in, bytes <= INT64_MAX && length <= seen &&
-                                 length >= min_u64(sliding->shape.head_floor, seen)))
+                                 length >= min_u64(sliding->params.head_min_items, seen)))
         return RIFFLE_DAMAGED;
 
     uint64_t first = seen - length + 1;
@@ -96,10 +97,10 @@ static uint64_t count_entries(const struct band_input *input, uint64_t window,
 
 static bool load_stripe(const struct sliding *sliding, struct band_input *input, size_t stripe) {
     struct stripe_builder builder;
-    if (!stripe_open(&builder, input->band, stripe, &sliding->shape, &sliding->sampler.allocator))
+    if (!stripe_open(&builder, input->band, stripe, &sliding->params, &sliding->sampler.allocator))
         return false;
     size_t bytes = 0;
-    uint64_t count = count_entries(input, sliding->shape.window, &builder, &bytes);
+    uint64_t count = count_entries(input, sliding->params.window, &builder, &bytes);
     input->left -= count;
     bool added = stripe_reserve(&builder, bytes);
     for (uint64_t i = 0; added && i < count; i++) {
@@ -122,13 +123,13 @@ static bool add_position(uint64_t *set, size_t buckets, uint64_t position) {
 
 /* An item in two slots could appear twice in one sample. */
 static riffle_status check_distinct(const struct sliding *sliding, const struct band *band) {
-    size_t buckets = 2 * band_entries(band, &sliding->shape) + 1;
+    size_t buckets = 2 * band_entries(band, &sliding->params) + 1;
     uint64_t *set = allocator_alloc(&sliding->sampler.allocator, buckets * sizeof *set);
     if (!set)
         return RIFFLE_NO_MEMORY;
     memset(set, 0, buckets * sizeof *set);
     bool distinct = true;
-    for (size_t i = 0; i < shape_stripes(&sliding->shape); i++)
+    for (size_t i = 0; i < stripe_total(&sliding->params); i++)
         for (size_t j = 0; distinct && j < band->stripes[i].entry_count; j++)
             distinct = add_position(set, buckets, band->stripes[i].entries[j].position);
     allocator_free(&sliding->sampler.allocator, set, buckets * sizeof *set);
@@ -150,11 +151,11 @@ static riffle_status load_band(struct sliding *sliding, struct decoder *in) {
                                  input.left <= min_u64(last - first + 1, UINT32_MAX)))
         return RIFFLE_DAMAGED;
 
-    input.band = band_create(&sliding->shape, first, last, &sliding->sampler.allocator);
+    input.band = band_create(&sliding->params, first, last, &sliding->sampler.allocator);
     if (!input.band)
         return RIFFLE_NO_MEMORY;
     tail->bands[tail->count++] = input.band;
-    for (size_t i = 0; i < shape_stripes(&sliding->shape); i++)
+    for (size_t i = 0; i < stripe_total(&sliding->params); i++)
         if (!load_stripe(sliding, &input, i))
             return RIFFLE_NO_MEMORY;
     return input.left == 0 ? check_distinct(sliding, input.band) : RIFFLE_DAMAGED;
@@ -168,15 +169,15 @@ riffle_status sliding_load(riffle_sampler *sampler, struct decoder *in) {
 
     /* A band's index grows with the size, which a full head shows to be within the input's. */
     uint64_t count = decode_count(in, BAND_MIN_BYTES);
-    bool has_full_head = head_length(&sliding->head) >= sliding->shape.size;
+    bool has_full_head = head_length(&sliding->head) >= sliding->params.size;
     if (!decoder_require(in, count <= (has_full_head ? MAX_BANDS : 0)))
         return RIFFLE_DAMAGED;
     if (!tail_reserve(&sliding->tail, count, &sampler->allocator))
         return RIFFLE_NO_MEMORY;
     for (uint64_t i = 0; status == RIFFLE_OK && i < count; i++)
         status = load_band(sliding, in);
-    tail_count_entries(&sliding->tail, &sliding->shape);
+    tail_count_entries(&sliding->tail, &sliding->params);
     uint64_t covered = sampler->seen + 1 - oldest_position(sliding);
-    decoder_require(in, covered >= min_u64(sampler->seen, sliding->shape.window));
+    decoder_require(in, covered >= min_u64(sampler->seen, sliding->params.window));
     return status;
 }

@@ -12,13 +12,13 @@ bool tail_reserve(struct tail *tail, size_t capacity, const riffle_allocator *al
     return tail->bands != NULL;
 }
 
-void tail_count_entries(struct tail *tail, const struct shape *shape) {
+void tail_count_entries(struct tail *tail, const struct sliding_params *params) {
     tail->entries = 0;
     for (size_t i = 0; i < tail->count; i++)
-        tail->entries += band_entries(tail->bands[i], shape);
+        tail->entries += band_entries(tail->bands[i], params);
 }
 
-void tail_free(struct tail *tail, const struct tail *kept, const struct shape *shape,
+void tail_free(struct tail *tail, const struct tail *kept, const struct sliding_params *params,
                const riffle_allocator *allocator) {
     size_t kept_count = kept ? kept->count : 0;
     size_t match = 0;
@@ -27,7 +27,7 @@ void tail_free(struct tail *tail, const struct tail *kept, const struct shape *s
         while (match < kept_count && kept->bands[match]->last > band->last)
             match++;
         if (match == kept_count || kept->bands[match] != band)
-            band_destroy(band, shape, allocator);
+            band_destroy(band, params, allocator);
     }
     allocator_free(allocator, tail->bands, tail->capacity * sizeof(struct band *));
     *tail = (struct tail){0};
@@ -42,12 +42,12 @@ struct probe {
 };
 
 /* Each loop asks for what the next will read, so that the cache misses of all probes overlap. */
-static uint64_t aim(const struct shape *shape, const struct band *band, struct probe *probes,
-                    size_t count) {
+static uint64_t prefetch_probes(const struct sliding_params *params, const struct band *band,
+                                struct probe *probes, size_t count) {
     for (struct probe *probe = probes; probe < probes + count; probe++) {
-        size_t stripe = probe->slot >> shape->stripe_bits;
+        size_t stripe = probe->slot >> params->stripe_bits;
         probe->stripe = &band->stripes[stripe];
-        probe->start = &probe->stripe->starts[probe->slot - stripe_first(shape, stripe)];
+        probe->start = &probe->stripe->starts[probe->slot - stripe_first(params, stripe)];
         __builtin_prefetch(probe->start);
     }
     uint64_t visits = count;
@@ -61,7 +61,7 @@ static uint64_t aim(const struct shape *shape, const struct band *band, struct p
     return visits;
 }
 
-static bool settle(const struct tail_view *view, const struct probe *probe) {
+static bool resolve_probe(const struct tail_view *view, const struct probe *probe) {
     const struct band_entry *oldest = NULL;
     for (uint32_t i = probe->start[0]; i < probe->start[1]; i++) {
         const struct band_entry *entry = &probe->stripe->entries[i];
@@ -85,10 +85,10 @@ static uint64_t find_group(const struct tail_view *view, size_t bands, riffle_pi
     }
     uint64_t visits = 0;
     while (bands > 0 && count > 0) {
-        visits += aim(view->shape, view->tail->bands[--bands], probes, count);
+        visits += prefetch_probes(view->params, view->tail->bands[--bands], probes, count);
         size_t left = 0;
         for (size_t i = 0; i < count; i++)
-            if (!settle(view, &probes[i]))
+            if (!resolve_probe(view, &probes[i]))
                 probes[left++] = probes[i];
         count = left;
     }

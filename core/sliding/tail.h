@@ -17,16 +17,16 @@ struct tail {
 
 /* Gives a zeroed tail room for `capacity` bands. Returns false when out of memory. */
 bool tail_reserve(struct tail *tail, size_t capacity, const riffle_allocator *allocator);
-void tail_count_entries(struct tail *tail, const struct shape *shape);
+void tail_count_entries(struct tail *tail, const struct sliding_params *params);
 
 /* Frees what `tail` does not share with `kept`, which may be NULL. */
-void tail_free(struct tail *tail, const struct tail *kept, const struct shape *shape,
+void tail_free(struct tail *tail, const struct tail *kept, const struct sliding_params *params,
                const riffle_allocator *allocator);
 
 /* The part of the tail that a query sees. */
 struct tail_view {
     const struct tail *tail;
-    const struct shape *shape;
+    const struct sliding_params *params;
     uint64_t seen;
     uint64_t first; /* the oldest position in the query's window */
 };

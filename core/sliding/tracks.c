@@ -43,8 +43,8 @@ static inline bool draw_skip(struct track *next, uint64_t index, uint32_t number
 static size_t start_tracks(const struct tracks_job *job, uint32_t first, size_t count,
                            struct track *tracks, struct rng *shared_rng) {
     struct rng rng = *shared_rng;
-    uint64_t index = job->ages.youngest / job->shape->size - 1;
-    uint64_t last_index = job->ages.oldest / job->shape->size;
+    uint64_t index = job->ages.youngest / job->params->size - 1;
+    uint64_t last_index = job->ages.oldest / job->params->size;
     struct track *next = tracks;
     for (uint32_t number = first; number < first + count; number++)
         next += draw_skip(next, index, number, last_index, &rng);
@@ -56,18 +56,18 @@ static size_t start_tracks(const struct tracks_job *job, uint32_t first, size_t 
 static struct choice *propose(const struct tracks_job *job, struct track *tracks, size_t *count,
                               struct rng *shared_rng, struct choice *restrict out) {
     struct rng rng = *shared_rng;
-    const struct shape shape = *job->shape;
+    const struct sliding_params params = *job->params;
     const struct age_range ages = job->ages;
     const uint64_t seen = job->seen;
-    const uint64_t last_index = ages.oldest / shape.size;
+    const uint64_t last_index = ages.oldest / params.size;
     struct track *next = tracks;
     for (const struct track *track = tracks, *end = tracks + *count; track < end; track++) {
         uint64_t index = tracks_skip(track->index, track->bits, &rng) + 1;
-        uint64_t age = index * shape.size + track->number;
-        uint64_t last_age = draw_last_age(&rng, index * shape.size, shape.window);
+        uint64_t age = index * params.size + track->number;
+        uint64_t last_age = draw_last_age(&rng, index * params.size, params.window);
         next += draw_skip(next, index, track->number, last_index, &rng);
         *out = (struct choice){seen - age + 1, seen - age + last_age,
-                               (uint32_t)rng_below(&rng, shape.size)};
+                               (uint32_t)rng_below(&rng, params.size)};
         out += age >= ages.youngest && age <= min_u64(ages.oldest, last_age);
     }
     *shared_rng = rng;
@@ -107,13 +107,13 @@ static bool sort_by_stripe(const struct tracks_job *job, const struct choices *u
                            struct choices *sorted) {
     const struct choice *items = unsorted->items;
     size_t count = unsorted->starts[1];
-    unsigned bits = job->shape->stripe_bits;
+    unsigned bits = job->params->stripe_bits;
     if (!reserve(sorted, unsorted->capacity, job->allocator))
         return false;
     uint32_t places[MAX_STRIPES] = {0};
     for (size_t i = 0; i < count; i++)
         places[items[i].slot >> bits]++;
-    for (size_t i = 0; i < shape_stripes(job->shape); i++) {
+    for (size_t i = 0; i < stripe_total(job->params); i++) {
         sorted->starts[i + 1] = sorted->starts[i] + places[i];
         places[i] = sorted->starts[i];
     }
@@ -124,8 +124,8 @@ static bool sort_by_stripe(const struct tracks_job *job, const struct choices *u
 
 static bool run_stripe(const struct tracks_job *job, size_t stripe, struct choices *choices) {
     struct rng rng = rng_keyed(job->seed, DOMAIN_TRACKS, job->seen, job->ages.youngest, stripe);
-    uint32_t first = stripe_first(job->shape, stripe);
-    uint32_t width = stripe_width(job->shape, stripe);
+    uint32_t first = stripe_first(job->params, stripe);
+    uint32_t width = stripe_width(job->params, stripe);
     if (!reserve(choices, (size_t)width * CHOICES_PER_TRACK, job->allocator))
         return false;
     choices->starts[1] = 0;
@@ -136,7 +136,7 @@ static bool run_stripe(const struct tracks_job *job, size_t stripe, struct choic
 }
 
 bool tracks_choose(const struct tracks_job *job, size_t stripe, struct choices *choices) {
-    if (shape_stripes(job->shape) == 1)
+    if (stripe_total(job->params) == 1)
         return run_stripe(job, stripe, choices);
     struct choices unsorted = {0};
     bool chosen = run_stripe(job, stripe, &unsorted) && sort_by_stripe(job, &unsorted, choices);
@@ -148,12 +148,12 @@ void choices_free(struct choices *choices, const riffle_allocator *allocator) {
     allocator_free(allocator, choices->items, choices->capacity * sizeof *choices->items);
 }
 
-uint64_t tracks_memory(const struct shape *shape, uint64_t chosen) {
-    uint64_t capacity = max_u64(CHOICES_PER_TRACK * shape->size, chosen);
-    return shape_stripes(shape) * sizeof(struct choices) + capacity * sizeof(struct choice);
+uint64_t tracks_memory(const struct sliding_params *params, uint64_t chosen) {
+    uint64_t capacity = max_u64(CHOICES_PER_TRACK * params->size, chosen);
+    return stripe_total(params) * sizeof(struct choices) + capacity * sizeof(struct choice);
 }
 
-uint64_t tracks_scratch_memory(const struct shape *shape) {
-    uint64_t unsorted = shape_stripes(shape) > 1 ? stripe_width(shape, 0) : 0;
+uint64_t tracks_scratch_memory(const struct sliding_params *params) {
+    uint64_t unsorted = stripe_total(params) > 1 ? stripe_width(params, 0) : 0;
     return unsorted * CHOICES_PER_TRACK * sizeof(struct choice);
 }

@@ -6,7 +6,7 @@
 #define CORE_SLIDING_TRACKS_H
 
 #include "core/random/rng.h"
-#include "core/sliding/shape.h"
+#include "core/sliding/params.h"
 
 struct choice {
     uint64_t position;
@@ -28,7 +28,7 @@ struct age_range {
 };
 
 struct tracks_job {
-    const struct shape *shape;
+    const struct sliding_params *params;
     const riffle_seed *seed;
     const riffle_allocator *allocator;
     uint64_t seen; /* the position of age 1 */
@@ -40,10 +40,10 @@ bool tracks_choose(const struct tracks_job *job, size_t stripe, struct choices *
 void choices_free(struct choices *choices, const riffle_allocator *allocator);
 
 /* The memory of all stripes' choices, if they are expected to choose `chosen` ages in all. */
-uint64_t tracks_memory(const struct shape *shape, uint64_t chosen);
+uint64_t tracks_memory(const struct sliding_params *params, uint64_t chosen);
 
 /* What one call of tracks_choose() needs beyond that while it runs. */
-uint64_t tracks_scratch_memory(const struct shape *shape);
+uint64_t tracks_scratch_memory(const struct sliding_params *params);
 
 /* high * 2^64 / divisor, for a divisor above `high`. A compiler cannot know that the result fits.
  */

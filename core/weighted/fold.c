@@ -1,7 +1,7 @@
-/* Sieves from newest to oldest, reading only keys, and then copies the survivors, oldest first. */
+/* Filters from newest to oldest, reading only keys, and then copies the survivors, oldest first. */
 #include "core/random/law.h"
 #include "core/weighted/forecast.h"
-#include "core/weighted/sieve.h"
+#include "core/weighted/key_filter.h"
 #include "core/weighted/store.h"
 
 enum {
@@ -14,14 +14,14 @@ struct store_fold {
     riffle_sampler *sampler;
     const struct minibatch *batch;
     uint64_t expired; /* the last position outside the window, once the minibatch is in */
-    struct sieve sieve;
-    /* The survivors are the minibatch's up to here, then the young shelf's, then the old one's. */
+    struct key_filter filter;
+    /* The survivors are the minibatch's up to here, then the young buffer's, then the old one's. */
     size_t batch_end;
     size_t young_end;
 };
 
 /* In rounds that double, so that each draws its keys under the ceiling that the newer ones left. */
-static bool sieve_batch(struct store_fold *fold) {
+static bool filter_batch(struct store_fold *fold) {
     const riffle_sampler *sampler = fold->sampler;
     uint64_t first = max_u64(fold->expired, sampler->seen) - sampler->seen;
     uint64_t end = fold->batch->count;
@@ -33,78 +33,81 @@ static bool sieve_batch(struct store_fold *fold) {
         size_t count = (size_t)min_u64(round, end - first);
         end -= count;
         struct key_request request = {sampler->seen + end, count, fold->batch->weights + end,
-                                      fold->sieve.ceiling};
+                                      fold->filter.ceiling};
         keys_draw(&sampler->config, request, keys);
-        sound = sieve_pass(&fold->sieve, keys, 0, count, end);
+        sound = key_filter_add(&fold->filter, keys, 0, count, end);
     }
     allocator_free(&sampler->allocator, keys, bytes);
     return sound;
 }
 
-static bool sieve_shelf(struct store_fold *fold, const struct shelf *shelf) {
-    return sieve_pass(&fold->sieve, shelf->keys, shelf_rank(shelf, fold->expired), shelf->count, 0);
+static bool filter_buffer(struct store_fold *fold, const struct item_buffer *buffer) {
+    return key_filter_add(&fold->filter, buffer->keys,
+                          item_buffer_count_through(buffer, fold->expired), buffer->count, 0);
 }
 
-/* The old shelf is rebuilt if it has no room for the new survivors, or has largely expired. */
-static bool must_rebuild(const struct shelf *old, uint64_t new_survivors, uint64_t expired) {
-    return new_survivors > old->capacity - old->count || shelf_rank(old, expired) > old->count / 2;
+/* The old buffer is rebuilt if it has no room for the new survivors, or has largely expired. */
+static bool must_rebuild(const struct item_buffer *old, uint64_t new_survivors, uint64_t expired) {
+    return new_survivors > old->capacity - old->count ||
+           item_buffer_count_through(old, expired) > old->count / 2;
 }
 
-/* Finds all the survivors. If the old shelf is to be rebuilt, replaces *old with an empty one. */
-static bool sieve_all(struct store_fold *fold, struct shelf *old) {
-    const struct shelf *live = live_store(fold->sampler)->shelves;
-    if (!sieve_batch(fold))
+/* Finds all the survivors. If the old buffer is to be rebuilt, replaces *old with an empty one. */
+static bool filter_all(struct store_fold *fold, struct item_buffer *old) {
+    const struct item_buffer *live = live_store(fold->sampler)->buffers;
+    if (!filter_batch(fold))
         return false;
-    fold->batch_end = fold->sieve.count;
-    if (!sieve_shelf(fold, &live[YOUNG]))
+    fold->batch_end = fold->filter.count;
+    if (!filter_buffer(fold, &live[YOUNG]))
         return false;
-    fold->young_end = fold->sieve.count;
+    fold->young_end = fold->filter.count;
     if (!must_rebuild(old, fold->young_end, fold->expired))
         return true;
-    return sieve_shelf(fold, &live[OLD]) &&
-           shelf_open(old, OLD_CAPACITY_PER_ITEM * fold->sieve.count, &fold->sampler->allocator);
+    return filter_buffer(fold, &live[OLD]) &&
+           item_buffer_init(old, OLD_CAPACITY_PER_ITEM * fold->filter.count,
+                            &fold->sampler->allocator);
 }
 
-static bool copy_from_shelf(const struct store_fold *fold, const struct shelf *from, size_t first,
-                            size_t end, struct shelf *to) {
-    const struct surviving_key *survivors = fold->sieve.survivors;
+static bool copy_from_buffer(const struct store_fold *fold, const struct item_buffer *from,
+                             size_t first, size_t end, struct item_buffer *to) {
+    const struct surviving_key *survivors = fold->filter.survivors;
     while (end-- > first) {
         if (end >= first + PREFETCH_DISTANCE)
             __builtin_prefetch(from->picks[survivors[end - PREFETCH_DISTANCE].index].item.data);
         const riffle_pick *pick = &from->picks[survivors[end].index];
-        if (!shelf_add(to, &pick->item, pick->position, survivors[end].key,
-                       &fold->sampler->allocator))
+        if (!item_buffer_add(to, &pick->item, pick->position, survivors[end].key,
+                             &fold->sampler->allocator))
             return false;
     }
     return true;
 }
 
-static riffle_status copy_from_batch(const struct store_fold *fold, struct shelf *to) {
+static riffle_status copy_from_batch(const struct store_fold *fold, struct item_buffer *to) {
     const riffle_allocator *allocator = &fold->sampler->allocator;
-    struct batch_reader reader;
+    struct minibatch_reader reader;
     riffle_status status =
-        batch_open(&reader, fold->batch, allocator) ? RIFFLE_OK : RIFFLE_NO_MEMORY;
+        minibatch_open(&reader, fold->batch, allocator) ? RIFFLE_OK : RIFFLE_NO_MEMORY;
     for (size_t left = fold->batch_end; left > 0 && status == RIFFLE_OK; left--) {
-        struct surviving_key survivor = fold->sieve.survivors[left - 1];
+        struct surviving_key survivor = fold->filter.survivors[left - 1];
         uint64_t position = fold->sampler->seen + survivor.index + 1;
         riffle_item item;
-        if (!batch_item(&reader, survivor.index, &item))
+        if (!minibatch_item(&reader, survivor.index, &item))
             status = RIFFLE_CANCELLED;
-        else if (!shelf_add(to, &item, position, survivor.key, allocator))
+        else if (!item_buffer_add(to, &item, position, survivor.key, allocator))
             status = RIFFLE_NO_MEMORY;
     }
-    batch_close(&reader);
+    minibatch_close(&reader);
     return status;
 }
 
-static riffle_status copy_all(const struct store_fold *fold, struct shelf *old) {
-    const struct shelf *live = live_store(fold->sampler)->shelves;
+static riffle_status copy_all(const struct store_fold *fold, struct item_buffer *old) {
+    const struct item_buffer *live = live_store(fold->sampler)->buffers;
     size_t first = old->count;
-    if (!copy_from_shelf(fold, &live[OLD], fold->young_end, fold->sieve.count, old) ||
-        !copy_from_shelf(fold, &live[YOUNG], fold->batch_end, fold->young_end, old))
+    if (!copy_from_buffer(fold, &live[OLD], fold->young_end, fold->filter.count, old) ||
+        !copy_from_buffer(fold, &live[YOUNG], fold->batch_end, fold->young_end, old))
         return RIFFLE_NO_MEMORY;
     riffle_status status = copy_from_batch(fold, old);
-    shelf_seal(old, first);
+    item_buffer_extend_tree(old, first);
     return status;
 }
 
@@ -116,12 +119,12 @@ riffle_status weighted_fold(struct weighted_sampler *weighted, const struct mini
         .sampler = sampler,
         .batch = batch,
         .expired = staged->folded - min_u64(staged->folded, sampler->config.window),
-        .sieve = sieve_open(sampler->config.size, &sampler->allocator),
+        .filter = key_filter_init(sampler->config.size, &sampler->allocator),
     };
-    struct shelf *old = &staged->shelves[OLD];
-    riffle_status status = sieve_all(&fold, old) ? copy_all(&fold, old) : RIFFLE_NO_MEMORY;
-    sieve_close(&fold.sieve);
-    if (status == RIFFLE_OK && !store_renew_young(staged, weighted))
+    struct item_buffer *old = &staged->buffers[OLD];
+    riffle_status status = filter_all(&fold, old) ? copy_all(&fold, old) : RIFFLE_NO_MEMORY;
+    key_filter_free(&fold.filter);
+    if (status == RIFFLE_OK && !store_reset_young(staged, weighted))
         return RIFFLE_NO_MEMORY;
     return status;
 }
@@ -146,13 +149,13 @@ static void add_survivors(struct fold_estimate *estimate, double expected, uint6
 }
 
 /*
- * How many of the old shelf's items would survive a rebuild, behind the newer ones in `forecast`.
+ * How many of the old buffer's items would survive a rebuild, behind the newer ones in `forecast`.
  * Their weights are not known. But if the last rebuild kept more items than weights without a trend
  * would explain, the weights are falling; at twice as many, all are taken to survive.
  */
-static double old_survivors(const struct shelf *old, uint64_t expired,
+static double old_survivors(const struct item_buffer *old, uint64_t expired,
                             const struct forecast *forecast, double newer_items, double all_items) {
-    double unexpired = (double)(old->count - shelf_rank(old, expired));
+    double unexpired = (double)(old->count - item_buffer_count_through(old, expired));
     double usual = forecast_without_trend(forecast->size, fmax(all_items, newer_items + unexpired));
     double survivors = fmin(usual - forecast_without_trend(forecast->size, newer_items), unexpired);
     double last_kept = (double)old->capacity / OLD_CAPACITY_PER_ITEM;
@@ -163,8 +166,8 @@ static double old_survivors(const struct shelf *old, uint64_t expired,
 static struct fold_estimate estimate_fold(const riffle_sampler *sampler,
                                           const struct minibatch *batch) {
     const struct weighted_store *live = live_store(sampler);
-    const struct shelf *young = &live->shelves[YOUNG];
-    const struct shelf *old = &live->shelves[OLD];
+    const struct item_buffer *young = &live->buffers[YOUNG];
+    const struct item_buffer *old = &live->buffers[OLD];
     uint64_t seen = sampler->seen + batch->count;
     uint64_t population = min_u64(seen, sampler->config.window);
     uint64_t expired = seen - population;
@@ -175,8 +178,9 @@ static struct fold_estimate estimate_fold(const riffle_sampler *sampler,
                          batch->count - min_u64(batch->count, population), batch->count);
     double from_batch = forecast.kept;
     add_survivors(&estimate, from_batch, forecast.items,
-                  share_of(batch_bytes(batch), forecast.items, batch->count));
-    forecast_add_keys(&forecast, young->keys, shelf_rank(young, expired), young->count);
+                  share_of(minibatch_bytes(batch), forecast.items, batch->count));
+    forecast_add_keys(&forecast, young->keys, item_buffer_count_through(young, expired),
+                      young->count);
     add_survivors(&estimate, forecast.kept - from_batch, young->count, young->bytes);
     estimate.log2_key = -forecast.log2_first;
 
@@ -196,26 +200,27 @@ static struct fold_estimate estimate_fold(const riffle_sampler *sampler,
     return estimate;
 }
 
-/* The peak comes while sieving the minibatch, while copying, or on renewing the young shelf. */
+/* The peak comes while filtering the minibatch, while copying, or on renewing the young buffer. */
 uint64_t weighted_fold_memory(const struct weighted_sampler *weighted,
                               const struct minibatch *batch) {
     const riffle_config *config = &weighted->base.config;
-    const struct shelf *young = &weighted->live.shelves[YOUNG];
+    const struct item_buffer *young = &weighted->live.buffers[YOUNG];
     struct fold_estimate fold = estimate_fold(&weighted->base, batch);
-    struct shelf old = fold.rebuilds ? (struct shelf){0} : weighted->live.shelves[OLD];
+    struct item_buffer old = fold.rebuilds ? (struct item_buffer){0} : weighted->live.buffers[OLD];
 
     uint64_t keys =
         min_u64(min_u64(batch->count, config->window), MAX_ROUND_KEYS) * sizeof(uint64_t);
-    uint64_t sieve = sieve_memory(config->size, fold.count, fold.log2_key);
-    uint64_t copies = shelf_add_memory(&old, fold.count, fold.bytes);
+    uint64_t filter = key_filter_memory(config->size, fold.count, fold.log2_key);
+    uint64_t copies = item_buffer_add_memory(&old, fold.count, fold.bytes);
     if (fold.rebuilds)
-        copies += shelf_open_memory(OLD_CAPACITY_PER_ITEM * fold.count);
+        copies += item_buffer_init_memory(OLD_CAPACITY_PER_ITEM * fold.count);
 
-    /* The young shelf is reused only at the same capacity, so not if the draws could change that.
+    /* The young buffer is reused only at the same capacity, so not if the draws could change that.
      */
     size_t capacity = young_capacity(weighted, old.count + fold.count);
     bool settled = capacity == young_capacity(weighted, old.count + fold.fewest);
-    uint64_t renewed = shelf_renew_memory(settled ? young : &(struct shelf){0}, capacity,
-                                          young_reserve(weighted, young));
-    return max_u64(sieve + max_u64(keys, copies + batch_reader_memory(batch)), copies + renewed);
+    uint64_t next_young = item_buffer_reset_memory(settled ? young : &(struct item_buffer){0},
+                                                   capacity, young_reserve(weighted, young));
+    return max_u64(filter + max_u64(keys, copies + minibatch_reader_memory(batch)),
+                   copies + next_young);
 }

@@ -1,2 +1,2 @@
-core_sources += files('fold.c', 'forecast.c', 'key.c', 'query.c',
-  'shelf.c', 'sieve.c', 'state.c', 'weighted.c')
+core_sources += files('fold.c', 'forecast.c', 'item_buffer.c', 'key.c', 'key_filter.c', 'query.c',
+  'state.c', 'weighted.c')

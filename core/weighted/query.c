@@ -1,5 +1,5 @@
 /*
- * Descends both shelves' trees a level at a time. The q smallest keys lie under the q smallest
+ * Descends both buffers' trees a level at a time. The q smallest keys lie under the q smallest
  * nodes of a level, so a query reads O(q log(retained / q)) nodes. Of equal keys the older wins.
  */
 #include "core/weighted/store.h"
@@ -9,7 +9,7 @@
 
 struct tree_node {
     uint64_t key;
-    uint64_t place; /* its index in its level, with YOUNG_BIT on the young shelf */
+    uint64_t place; /* its index in its level, with YOUNG_BIT on the young buffer */
 };
 
 /* The smallest nodes offered so far. Once it is full, it is a heap with the largest on top. */
@@ -48,16 +48,16 @@ static void offer(struct best_nodes *best, struct tree_node node) {
     best->bound = best->nodes[0].key;
 }
 
-/* One level of one shelf. */
+/* One level of one buffer. */
 struct tree_row {
     const uint64_t *keys;
-    uint64_t shelf_bit;
+    uint64_t young_bit;
 };
 
 static void offer_range(struct best_nodes *best, struct tree_row row, size_t first, size_t end) {
     for (size_t i = first; i < end; i++)
         if (row.keys[i] <= best->bound)
-            offer(best, (struct tree_node){row.keys[i], row.shelf_bit | i});
+            offer(best, (struct tree_node){row.keys[i], row.young_bit | i});
 }
 
 static size_t shift_up(size_t number, unsigned bits) {
@@ -67,10 +67,10 @@ static size_t shift_up(size_t number, unsigned bits) {
 /* Offers the nodes that lie within the items first..end-1, but whose parents do not. */
 static void offer_edges(struct best_nodes *best, struct tree_row row, unsigned level, size_t first,
                         size_t end) {
-    first = shift_up(first, level * SHELF_FANOUT_BITS);
-    end >>= level * SHELF_FANOUT_BITS;
-    size_t inner_first = (size_t)min_u64(shift_up(first, SHELF_FANOUT_BITS) * SHELF_FANOUT, end);
-    size_t inner_end = (size_t)max_u64(end - end % SHELF_FANOUT, inner_first);
+    first = shift_up(first, level * TREE_FANOUT_BITS);
+    end >>= level * TREE_FANOUT_BITS;
+    size_t inner_first = (size_t)min_u64(shift_up(first, TREE_FANOUT_BITS) * TREE_FANOUT, end);
+    size_t inner_end = (size_t)max_u64(end - end % TREE_FANOUT, inner_first);
     offer_range(best, row, first, inner_first);
     offer_range(best, row, inner_end, end);
 }
@@ -84,68 +84,69 @@ static size_t index_of(struct tree_node node) {
 }
 
 /* Fills `best` from one level, given the best of the level above and where the window starts. */
-static void descend(const struct shelf *shelves, const size_t *firsts, unsigned level,
+static void descend(const struct item_buffer *buffers, const size_t *firsts, unsigned level,
                     const struct best_nodes *parents, struct best_nodes *best) {
     const struct tree_row rows[GENERATIONS] = {
-        [OLD] = {shelf_level(&shelves[OLD], level), 0},
-        [YOUNG] = {shelf_level(&shelves[YOUNG], level), YOUNG_BIT},
+        [OLD] = {item_buffer_level(&buffers[OLD], level), 0},
+        [YOUNG] = {item_buffer_level(&buffers[YOUNG], level), YOUNG_BIT},
     };
     best->count = 0;
     best->bound = parents->bound;
     for (size_t i = 0; i < parents->count; i++) {
-        size_t first = index_of(parents->nodes[i]) * SHELF_FANOUT;
-        offer_range(best, rows[generation_of(parents->nodes[i])], first, first + SHELF_FANOUT);
+        size_t first = index_of(parents->nodes[i]) * TREE_FANOUT;
+        offer_range(best, rows[generation_of(parents->nodes[i])], first, first + TREE_FANOUT);
     }
     for (size_t i = 0; i < GENERATIONS; i++)
-        offer_edges(best, rows[i], level, firsts[i], shelves[i].count);
+        offer_edges(best, rows[i], level, firsts[i], buffers[i].count);
 }
 
-static unsigned level_count(const struct shelf *shelves) {
+static unsigned level_count(const struct item_buffer *buffers) {
     unsigned levels = 0;
-    for (size_t width = shelves[OLD].count | shelves[YOUNG].count; width > 0; width /= SHELF_FANOUT)
+    for (size_t width = buffers[OLD].count | buffers[YOUNG].count; width > 0; width /= TREE_FANOUT)
         levels++;
     return levels;
 }
 
 /* Empties a full heap into the picks, smallest first. */
-static void write_picks(const struct shelf *shelves, struct best_nodes best, riffle_pick *picks) {
+static void write_picks(const struct item_buffer *buffers, struct best_nodes best,
+                        riffle_pick *picks) {
     while (best.count-- > 0) {
-        picks[best.count] = shelves[generation_of(best.nodes[0])].picks[index_of(best.nodes[0])];
+        picks[best.count] = buffers[generation_of(best.nodes[0])].picks[index_of(best.nodes[0])];
         sift_down(best.nodes, best.count, 0, best.nodes[best.count]);
     }
 }
 
 uint64_t weighted_drawable(const riffle_sampler *sampler, uint64_t w) {
-    const struct shelf *shelves = live_store(sampler)->shelves;
+    const struct item_buffer *buffers = live_store(sampler)->buffers;
     uint64_t count = 0;
     for (size_t i = 0; i < GENERATIONS; i++)
-        count += shelves[i].count - shelf_rank(&shelves[i], sampler->seen - w);
+        count += buffers[i].count - item_buffer_count_through(&buffers[i], sampler->seen - w);
     return count;
 }
 
 riffle_status weighted_pick(const riffle_sampler *sampler, const riffle_query *query,
                             const struct query_env *env, riffle_pick *picks) {
-    const struct shelf *shelves = live_store(sampler)->shelves;
+    const struct item_buffer *buffers = live_store(sampler)->buffers;
     size_t q = (size_t)query->q;
     struct tree_node *nodes = allocator_alloc(env->allocator, 2 * q * sizeof *nodes);
     if (!nodes)
         return RIFFLE_NO_MEMORY;
     size_t firsts[GENERATIONS];
     for (size_t i = 0; i < GENERATIONS; i++)
-        firsts[i] = shelf_rank(&shelves[i], sampler->seen - query->w);
+        firsts[i] = item_buffer_count_through(&buffers[i], sampler->seen - query->w);
 
     struct best_nodes best[2] = {{nodes, 0, q, KEY_NONE}, {nodes + q, 0, q, KEY_NONE}};
-    for (unsigned level = level_count(shelves); level-- > 0;)
-        descend(shelves, firsts, level, &best[(level + 1) % 2], &best[level % 2]);
-    write_picks(shelves, best[0], picks);
+    for (unsigned level = level_count(buffers); level-- > 0;)
+        descend(buffers, firsts, level, &best[(level + 1) % 2], &best[level % 2]);
+    write_picks(buffers, best[0], picks);
     allocator_free(env->allocator, nodes, 2 * q * sizeof *nodes);
     return RIFFLE_OK;
 }
 
 double weighted_rank(const riffle_sampler *sampler, uint64_t position) {
     const struct weighted_store *store = live_store(sampler);
-    const struct shelf *shelf = &store->shelves[position > store->folded ? YOUNG : OLD];
-    return key_log(shelf->keys[shelf_rank(shelf, position) - 1]);
+    const struct item_buffer *buffer = &store->buffers[position > store->folded ? YOUNG : OLD];
+    return key_log(buffer->keys[item_buffer_count_through(buffer, position) - 1]);
 }
 
 riffle_status weighted_sample(const riffle_sampler *sampler, const riffle_query *query,

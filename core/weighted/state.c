@@ -1,6 +1,6 @@
 /*
- * Format 1: as u64s, the items seen at the last fold and the old shelf's capacity. Then the old
- * shelf and the young one, each as a u64 count and its items, oldest first: a u64 position, a u64
+ * Format 1: as u64s, the items seen at the last fold and the old buffer's capacity. Then the old
+ * buffer and the young one, each as a u64 count and its items, oldest first: a u64 position, a u64
  * key (see key.h) and the item.
  */
 #include "core/weighted/store.h"
@@ -12,35 +12,35 @@ enum {
 void weighted_save(const riffle_sampler *sampler, struct encoder *out) {
     const struct weighted_store *store = live_store(sampler);
     encode_u64(out, store->folded);
-    encode_u64(out, store->shelves[OLD].capacity);
+    encode_u64(out, store->buffers[OLD].capacity);
     for (size_t generation = 0; generation < GENERATIONS; generation++) {
-        const struct shelf *shelf = &store->shelves[generation];
-        encode_u64(out, shelf->count);
-        for (size_t i = 0; i < shelf->count && !out->failed; i++) {
-            encode_u64(out, shelf->picks[i].position);
-            encode_u64(out, shelf->keys[i]);
-            encode_item(out, shelf->picks[i].item);
+        const struct item_buffer *buffer = &store->buffers[generation];
+        encode_u64(out, buffer->count);
+        for (size_t i = 0; i < buffer->count && !out->failed; i++) {
+            encode_u64(out, buffer->picks[i].position);
+            encode_u64(out, buffer->keys[i]);
+            encode_item(out, buffer->picks[i].item);
         }
     }
 }
 
 /* Positions must rise from above `previous` to at most `last`. */
-static riffle_status load_items(struct shelf *shelf, struct decoder *in, uint64_t count,
+static riffle_status load_items(struct item_buffer *buffer, struct decoder *in, uint64_t count,
                                 uint64_t previous, uint64_t last,
                                 const riffle_allocator *allocator) {
-    if (!decoder_require(in, count <= shelf->capacity))
+    if (!decoder_require(in, count <= buffer->capacity))
         return RIFFLE_DAMAGED;
-    while (shelf->count < count) {
+    while (buffer->count < count) {
         uint64_t position = decode_u64(in);
         uint64_t key = decode_u64(in);
         riffle_item item = decode_item(in);
         if (!decoder_require(in, position > previous && position <= last && key < KEY_NONE))
             return RIFFLE_DAMAGED;
-        if (!shelf_add(shelf, &item, position, key, allocator))
+        if (!item_buffer_add(buffer, &item, position, key, allocator))
             return RIFFLE_NO_MEMORY;
         previous = position;
     }
-    shelf_seal(shelf, 0);
+    item_buffer_extend_tree(buffer, 0);
     return RIFFLE_OK;
 }
 
@@ -53,14 +53,14 @@ riffle_status weighted_load(riffle_sampler *sampler, struct decoder *in) {
     if (!decoder_require(in, store->folded <= sampler->seen &&
                                  capacity <= OLD_CAPACITY_PER_ITEM * count))
         return RIFFLE_DAMAGED;
-    if (!shelf_open(&store->shelves[OLD], (size_t)capacity, allocator))
+    if (!item_buffer_init(&store->buffers[OLD], (size_t)capacity, allocator))
         return RIFFLE_NO_MEMORY;
-    riffle_status status = load_items(&store->shelves[OLD], in, count, 0, store->folded, allocator);
+    riffle_status status = load_items(&store->buffers[OLD], in, count, 0, store->folded, allocator);
     if (status != RIFFLE_OK)
         return status;
 
-    if (!store_renew_young(store, weighted_of(sampler)))
+    if (!store_reset_young(store, weighted_of(sampler)))
         return RIFFLE_NO_MEMORY;
     count = decode_count(in, ENTRY_MIN_BYTES);
-    return load_items(&store->shelves[YOUNG], in, count, store->folded, sampler->seen, allocator);
+    return load_items(&store->buffers[YOUNG], in, count, store->folded, sampler->seen, allocator);
 }

@@ -2,10 +2,10 @@
 #ifndef CORE_WEIGHTED_STORE_H
 #define CORE_WEIGHTED_STORE_H
 
-#include "core/batch.h"
 #include "core/kind.h"
+#include "core/minibatch.h"
+#include "core/weighted/item_buffer.h"
 #include "core/weighted/key.h"
-#include "core/weighted/shelf.h"
 
 enum generation {
     OLD,   /* the items that survived a fold */
@@ -14,12 +14,12 @@ enum generation {
 };
 
 enum {
-    OLD_CAPACITY_PER_ITEM = 2, /* when the old shelf is made */
+    OLD_CAPACITY_PER_ITEM = 2, /* when the old buffer is made */
     YOUNG_CAPACITY_PER_OLD_ITEM = 8,
 };
 
 struct weighted_store {
-    struct shelf shelves[GENERATIONS];
+    struct item_buffer buffers[GENERATIONS];
     uint64_t folded; /* items seen at the last fold */
 };
 
@@ -40,29 +40,29 @@ static inline const struct weighted_store *live_store(const riffle_sampler *samp
     return &((const struct weighted_sampler *)sampler)->live;
 }
 
-/* The capacity of a new young shelf, if the old one holds `old_count` items. */
+/* The capacity of a new young buffer, if the old one holds `old_count` items. */
 static inline size_t young_capacity(const struct weighted_sampler *weighted, uint64_t old_count) {
     return (size_t)min_u64(old_count * YOUNG_CAPACITY_PER_OLD_ITEM, weighted->young_limit);
 }
 
-/* The bytes to have ready in the young shelf that follows this one. */
+/* The bytes to have ready in the young buffer that follows this one. */
 static inline size_t young_reserve(const struct weighted_sampler *weighted,
-                                   const struct shelf *young) {
+                                   const struct item_buffer *young) {
     return (size_t)min_u64(young->bytes, weighted->young_bytes);
 }
 
 /*
- * Empties the young shelf, and sizes it to go with the old one. A steady stream gets the same
+ * Empties the young buffer, and sizes it to go with the old one. A steady stream gets the same
  * memory each time, and so no page faults. Returns false when out of memory.
  */
-static inline bool store_renew_young(struct weighted_store *store,
+static inline bool store_reset_young(struct weighted_store *store,
                                      const struct weighted_sampler *weighted) {
-    struct shelf *young = &store->shelves[YOUNG];
-    return shelf_renew(young, young_capacity(weighted, store->shelves[OLD].count),
-                       young_reserve(weighted, young), &weighted->base.allocator);
+    struct item_buffer *young = &store->buffers[YOUNG];
+    return item_buffer_reset(young, young_capacity(weighted, store->buffers[OLD].count),
+                             young_reserve(weighted, young), &weighted->base.allocator);
 }
 
-/* Stages a store whose old shelf has the survivors of the minibatch and the young shelf. */
+/* Stages a store whose old buffer has the survivors of the minibatch and the young buffer. */
 riffle_status weighted_fold(struct weighted_sampler *weighted, const struct minibatch *batch);
 
 /* About the most bytes that weighted_fold() has allocated at once. */

@@ -4,10 +4,10 @@
  * while it is in the window and fewer than `size` newer items have a smaller key.
  *
  * Every such item is held, and the others are dropped in bulk. Small minibatches are copied to a
- * young shelf. One that does not fit causes a fold: it is sieved together with the young shelf, and
- * the survivors join the old shelf, which is sieved too when it has doubled. An insert thus costs
- * amortised O(1) an item. Keys depend on positions alone, so answers do not depend on the workers,
- * on when folds happen, or on how the stream was cut into minibatches.
+ * young buffer. One that does not fit causes a fold: it is filtered together with the young buffer,
+ * and the survivors join the old buffer, which is filtered too when it has doubled. An insert thus
+ * costs amortised O(1) an item. Keys depend on positions alone, so answers do not depend on the
+ * workers, on when folds happen, or on how the stream was cut into minibatches.
  */
 #include "core/weighted/weighted.h"
 
@@ -16,7 +16,7 @@
 #include <float.h>
 
 enum {
-    /* (1 + ln 16) / 16 of such a young shelf survives its fold, about a quarter. */
+    /* (1 + ln 16) / 16 of such a young buffer survives its fold, about a quarter. */
     YOUNG_ITEMS_PER_SLOT = 16,
     YOUNG_MIN_ITEMS = 256,
     YOUNG_BYTES_PER_SLOT = 512,
@@ -37,22 +37,22 @@ static void create(riffle_sampler *sampler) {
 
 static void destroy(riffle_sampler *sampler) {
     for (size_t i = 0; i < GENERATIONS; i++)
-        shelf_free(&live_store(sampler)->shelves[i], NULL, &sampler->allocator);
+        item_buffer_free(&live_store(sampler)->buffers[i], NULL, &sampler->allocator);
 }
 
 /* Items of weight 0 count against the capacity too, so that they make others expire. */
 static bool must_fold(const riffle_sampler *sampler, uint64_t count) {
     const struct weighted_sampler *weighted = (const struct weighted_sampler *)sampler;
     const struct weighted_store *store = &weighted->live;
-    const struct shelf *young = &store->shelves[YOUNG];
+    const struct item_buffer *young = &store->buffers[YOUNG];
     if (sampler->seen - store->folded + count > young->capacity)
         return true;
     return young->count >= 2 * slots(sampler) && young->bytes > weighted->young_bytes;
 }
 
 static uint64_t retained(const riffle_sampler *sampler) {
-    const struct shelf *shelves = live_store(sampler)->shelves;
-    return shelves[OLD].count + shelves[YOUNG].count;
+    const struct item_buffer *buffers = live_store(sampler)->buffers;
+    return buffers[OLD].count + buffers[YOUNG].count;
 }
 
 static uint64_t cost(const riffle_sampler *sampler, const struct minibatch *batch) {
@@ -65,8 +65,8 @@ static uint64_t memory(const riffle_sampler *sampler, const struct minibatch *ba
     uint64_t copied = 0;
     for (uint64_t i = 0; i < batch->count; i++)
         copied += batch->weights[i] > 0;
-    return shelf_add_memory(&live_store(sampler)->shelves[YOUNG], copied,
-                            share_of(batch_bytes(batch), copied, batch->count));
+    return item_buffer_add_memory(&live_store(sampler)->buffers[YOUNG], copied,
+                                  share_of(minibatch_bytes(batch), copied, batch->count));
 }
 
 static bool weights_are_valid(const struct minibatch *batch) {
@@ -76,55 +76,56 @@ static bool weights_are_valid(const struct minibatch *batch) {
     return true;
 }
 
-/* Copies a minibatch to the young shelf, whose spare keys already hold those of its items. */
+/* Copies a minibatch to the young buffer, whose spare keys already hold those of its items. */
 struct copier {
-    struct shelf *shelf;
+    struct item_buffer *buffer;
     const riffle_allocator *allocator;
     const uint64_t *next_key;
     uint64_t position; /* of the last item taken or passed over */
 };
 
-static inline bool take(struct copier *copier, const riffle_item *item) {
+static inline bool copy_next(struct copier *copier, const riffle_item *item) {
     uint64_t key = *copier->next_key++;
     uint64_t position = ++copier->position;
-    return key == KEY_NONE || shelf_add(copier->shelf, item, position, key, copier->allocator);
+    return key == KEY_NONE ||
+           item_buffer_add(copier->buffer, item, position, key, copier->allocator);
 }
 
-static bool take_run(struct copier *copier, const struct run *run) {
+static bool copy_run(struct copier *copier, const struct run *run) {
     riffle_item items[LIST_ITEMS];
     for (uint64_t first = 0; first < run->count; first += LIST_ITEMS) {
         uint64_t count = min_u64(LIST_ITEMS, run->count - first);
         run_get_items(run, first, count, items);
         for (uint64_t i = 0; i < count; i++)
-            if (!take(copier, &items[i]))
+            if (!copy_next(copier, &items[i]))
                 return false;
     }
     return true;
 }
 
-static riffle_status take_all(struct copier *copier, const struct minibatch *batch) {
+static riffle_status copy_batch(struct copier *copier, const struct minibatch *batch) {
     for (const struct run *run = batch->runs; run; run = run->next)
-        if (!take_run(copier, run))
+        if (!copy_run(copier, run))
             return RIFFLE_NO_MEMORY;
-    struct batch_reader reader = {.batch = batch};
+    struct minibatch_reader reader = {.batch = batch};
     for (uint64_t i = 0; !batch->runs && i < batch->count; i++) {
         riffle_item item = {0};
-        if (*copier->next_key != KEY_NONE && !batch_item(&reader, i, &item))
+        if (*copier->next_key != KEY_NONE && !minibatch_item(&reader, i, &item))
             return RIFFLE_CANCELLED;
-        if (!take(copier, &item))
+        if (!copy_next(copier, &item))
             return RIFFLE_NO_MEMORY;
     }
     return RIFFLE_OK;
 }
 
 static riffle_status append(riffle_sampler *sampler, const struct minibatch *batch) {
-    struct shelf *young = &weighted_of(sampler)->staged.shelves[YOUNG];
+    struct item_buffer *young = &weighted_of(sampler)->staged.buffers[YOUNG];
     size_t first = young->count;
     struct key_request request = {sampler->seen, (size_t)batch->count, batch->weights, KEY_NONE};
     keys_draw(&sampler->config, request, young->keys + first);
     struct copier copier = {young, &sampler->allocator, young->keys + first, sampler->seen};
-    riffle_status status = take_all(&copier, batch);
-    shelf_seal(young, first);
+    riffle_status status = copy_batch(&copier, batch);
+    item_buffer_extend_tree(young, first);
     return status;
 }
 
@@ -148,7 +149,8 @@ static void publish(riffle_sampler *sampler) {
 static void finish(riffle_sampler *sampler) {
     const struct weighted_sampler *weighted = weighted_of(sampler);
     for (size_t i = 0; i < GENERATIONS; i++)
-        shelf_free(&weighted->staged.shelves[i], &weighted->live.shelves[i], &sampler->allocator);
+        item_buffer_free(&weighted->staged.buffers[i], &weighted->live.buffers[i],
+                         &sampler->allocator);
 }
 
 const struct kind weighted_kind = {

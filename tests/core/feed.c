@@ -75,8 +75,8 @@ static uint32_t run_seek(const struct run *run, uint64_t index) {
     return (uint32_t)(((const struct feed_run *)run)->seen + index);
 }
 
-static riffle_item run_sought_item(const struct run *run, uint64_t index, uint32_t clue) {
-    if (clue != run_seek(run, index))
+static riffle_item run_sought_item(const struct run *run, uint64_t index, uint32_t hint) {
+    if (hint != run_seek(run, index))
         abort();
     return run_item(run, index);
 }

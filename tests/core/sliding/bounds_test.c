@@ -60,7 +60,7 @@ static uint64_t entries_written(const struct sliding *sliding, const struct rang
         bool is_old = false;
         for (size_t j = 0; j < count; j++)
             is_old = is_old || (before[j].first == band->first && before[j].last == band->last);
-        written += is_old ? 0 : band_entries(band, &sliding->shape);
+        written += is_old ? 0 : band_entries(band, &sliding->params);
     }
     return written;
 }
@@ -133,8 +133,8 @@ static void check_visits(const struct fixture *fixture) {
     for (uint64_t w = fixture->config.window; w > head_length(&sliding->head); w -= w / 3) {
         riffle_pick picks[PROBES];
         for (size_t i = 0; i < PROBES; i++)
-            picks[i].position = i * sliding->shape.size / PROBES;
-        struct tail_view view = {&sliding->tail, &sliding->shape, seen, seen - w + 1};
+            picks[i].position = i * sliding->params.size / PROBES;
+        struct tail_view view = {&sliding->tail, &sliding->params, seen, seen - w + 1};
         most = max_u64(most, tail_find(&view, picks, PROBES));
     }
     ck_assert_uint_ge(most, PROBES);

@@ -71,7 +71,7 @@ START_TEST(long_items_shorten_the_head) {
     /* A callback's lengths are known only once its items are in. */
     uint64_t unknown = _i == FORM_CALLBACK ? 10 : 0;
     ck_assert_uint_le((longest - unknown) * FEED_MAX_PADDING,
-                      sliding_of(fixture.sampler)->shape.head_bytes);
+                      sliding_of(fixture.sampler)->params.head_max_bytes);
     fixture_close(&fixture);
 }
 END_TEST

@@ -6,26 +6,26 @@
 
 /* Every minibatch folds the head down to the size, as in the paper. */
 static inline void tune_no_slack(riffle_sampler *sampler) {
-    struct shape *shape = &sliding_of(sampler)->shape;
-    shape->head_limit = shape->head_floor + 1;
+    struct sliding_params *params = &sliding_of(sampler)->params;
+    params->head_max_items = params->head_min_items + 1;
 }
 
 /* A fold leaves more than the size, and not every minibatch causes one. */
 static inline void tune_short_head(riffle_sampler *sampler) {
-    struct shape *shape = &sliding_of(sampler)->shape;
-    shape->head_limit = 2 * shape->head_floor + 2;
+    struct sliding_params *params = &sliding_of(sampler)->params;
+    params->head_max_items = 2 * params->head_min_items + 2;
 }
 
 /* Only bytes cause folds. */
 static inline void tune_few_bytes(riffle_sampler *sampler) {
-    sliding_of(sampler)->shape.head_bytes = 64;
+    sliding_of(sampler)->params.head_max_bytes = 64;
 }
 
 /* A stripe for each slot, and every job on the workers. For sizes up to MAX_STRIPES. */
 static inline void tune_parallel(riffle_sampler *sampler) {
     tune_short_head(sampler);
-    sliding_of(sampler)->shape.stripe_bits = 0;
-    sliding_of(sampler)->shape.parallel_picks = 1;
+    sliding_of(sampler)->params.stripe_bits = 0;
+    sliding_of(sampler)->params.parallel_picks = 1;
 }
 
 #endif

@@ -31,7 +31,7 @@ START_TEST(a_large_minibatch_fetches_only_what_must_be_retained) {
 }
 END_TEST
 
-START_TEST(small_minibatches_retain_twice_that_and_a_young_shelf) {
+START_TEST(small_minibatches_retain_twice_that_and_a_young_buffer) {
     static const uint64_t windows[] = {50, 5000, 50000, RIFFLE_MAX_WINDOW};
     struct fixture fixture;
     fixture_open(&fixture, RIFFLE_WEIGHTED, 100, windows[_i]);
@@ -53,12 +53,12 @@ START_TEST(large_items_fold_early) {
     fixture_insert(&fixture, 10000, 1);
     fixture.feed.padding = FEED_MAX_PADDING;
     fixture_insert(&fixture, 1, 300);
-    ck_assert_uint_lt(live_store(fixture.sampler)->shelves[YOUNG].count, 100);
+    ck_assert_uint_lt(live_store(fixture.sampler)->buffers[YOUNG].count, 100);
     fixture_close(&fixture);
 }
 END_TEST
 
-START_TEST(a_steady_stream_reuses_the_young_shelf) {
+START_TEST(a_steady_stream_reuses_the_young_buffer) {
     struct fixture fixture;
     fixture_open(&fixture, RIFFLE_WEIGHTED, 100, RIFFLE_MAX_WINDOW);
     fixture.feed.padding = 130;
@@ -68,13 +68,13 @@ START_TEST(a_steady_stream_reuses_the_young_shelf) {
         riffle_pick picks[100];
         size_t requests = fixture.counter.requests;
         fixture_insert(&fixture, 150, 1);
-        ck_assert(store->shelves[YOUNG].count == 0 || fixture.counter.requests == requests);
+        ck_assert(store->buffers[YOUNG].count == 0 || fixture.counter.requests == requests);
         fixture_sample(&fixture, (riffle_query){.q = 100, .w = 2000}, picks);
     }
     size_t bytes = fixture.counter.bytes;
     fixture.feed.padding = 0;
     fixture_insert(&fixture, 150, 40);
-    ck_assert_uint_lt(store->shelves[YOUNG].room, bytes / 20);
+    ck_assert_uint_lt(store->buffers[YOUNG].room, bytes / 20);
     fixture_close(&fixture);
 }
 END_TEST
@@ -136,10 +136,11 @@ START_TEST(ever_falling_weights_end_in_a_clean_refusal) {
 }
 END_TEST
 
-static bool is_near_a_pick(const struct shelf *shelf, size_t index, const riffle_pick *picks,
+static bool is_near_a_pick(const struct item_buffer *buffer, size_t index, const riffle_pick *picks,
                            size_t count) {
     for (size_t i = 0; i < count; i++)
-        if ((shelf_rank(shelf, picks[i].position) - 1) / SHELF_FANOUT == index / SHELF_FANOUT)
+        if ((item_buffer_count_through(buffer, picks[i].position) - 1) / TREE_FANOUT ==
+            index / TREE_FANOUT)
             return true;
     return false;
 }
@@ -150,12 +151,12 @@ START_TEST(a_query_reads_only_the_keys_around_its_picks) {
     riffle_pick picks[2][10];
     fixture_open(&fixture, RIFFLE_WEIGHTED, 2000, RIFFLE_MAX_WINDOW);
     fixture_insert(&fixture, 100000, 1);
-    const struct shelf *old = &live_store(fixture.sampler)->shelves[OLD];
+    const struct item_buffer *old = &live_store(fixture.sampler)->buffers[OLD];
     fixture_sample(&fixture, (riffle_query){.q = 10}, picks[0]);
     /* The 10 smallest nodes above the keys may include some that yield no pick. */
-    riffle_pick nearby[10 * SHELF_FANOUT];
+    riffle_pick nearby[10 * TREE_FANOUT];
     fixture_sample(&fixture, (riffle_query){.q = COUNT_OF(nearby)}, nearby);
-    for (size_t i = 0; i < old->count - old->count % SHELF_FANOUT; i++)
+    for (size_t i = 0; i < old->count - old->count % TREE_FANOUT; i++)
         if (!is_near_a_pick(old, i, nearby, COUNT_OF(nearby)))
             old->keys[i] = 0;
     fixture_sample(&fixture, (riffle_query){.q = 10}, picks[1]);
@@ -167,9 +168,9 @@ END_TEST
 
 void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, a_large_minibatch_fetches_only_what_must_be_retained);
-    tcase_add_loop_test(tests, small_minibatches_retain_twice_that_and_a_young_shelf, 0, 4);
+    tcase_add_loop_test(tests, small_minibatches_retain_twice_that_and_a_young_buffer, 0, 4);
     tcase_add_test(tests, large_items_fold_early);
-    tcase_add_test(tests, a_steady_stream_reuses_the_young_shelf);
+    tcase_add_test(tests, a_steady_stream_reuses_the_young_buffer);
     tcase_add_test(tests, weights_of_zero_are_not_fetched_and_make_others_expire);
     tcase_add_test(tests, ever_falling_weights_end_in_a_clean_refusal);
     tcase_add_test(tests, a_query_reads_only_the_keys_around_its_picks);

@@ -16,7 +16,7 @@ struct stored {
 struct example {
     uint64_t folded;
     uint64_t capacity;
-    struct stored shelves[GENERATIONS][4];
+    struct stored buffers[GENERATIONS][4];
 };
 
 static const struct example valid = {25, 4, {{{3, 7}, {25, 0}}, {{26, 7}, {30, KEY_NONE - 1}}}};
@@ -27,11 +27,11 @@ static const struct example invalid[] = {
     {25, 1, {{{3, 7}, {4, 7}}}},    /* too little room */
     {25, 4, {{{4, 7}, {3, 7}}}},    /* out of order */
     {25, 4, {{{4, 7}, {4, 7}}}},    /* twice */
-    {25, 2, {{{26, 7}}}},           /* too new for its shelf */
-    {25, 2, {{{3, 7}}, {{25, 7}}}}, /* too old for its shelf */
+    {25, 2, {{{26, 7}}}},           /* too new for its buffer */
+    {25, 2, {{{3, 7}}, {{25, 7}}}}, /* too old for its buffer */
     {25, 2, {{{3, 7}}, {{31, 7}}}}, /* unseen */
     {25, 2, {{{3, KEY_NONE}}}},     /* not a key */
-    {25, 0, {{{0}}, {{26, 7}}}},    /* young, where no young shelf would be */
+    {25, 0, {{{0}}, {{26, 7}}}},    /* young, where no young buffer would be */
 };
 
 /* The state is small enough to stay in the encoder's buffer. */
@@ -41,11 +41,11 @@ static struct saved encode_example(struct encoder *out, const struct example *ex
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         encode_u64(out, numbers[i]);
     for (size_t i = 0; i < GENERATIONS; i++) {
-        const struct stored *end = example->shelves[i];
+        const struct stored *end = example->buffers[i];
         while (end->position > 0)
             end++;
-        encode_u64(out, (uint64_t)(end - example->shelves[i]));
-        for (const struct stored *entry = example->shelves[i]; entry < end; entry++) {
+        encode_u64(out, (uint64_t)(end - example->buffers[i]));
+        for (const struct stored *entry = example->buffers[i]; entry < end; entry++) {
             encode_u64(out, entry->position);
             encode_u64(out, entry->key);
             encode_item(out, (riffle_item){"abc", (uint32_t)(entry->position % 3), 9});

@@ -240,7 +240,7 @@ enum {
 static void count_live(const struct sliding *sliding, uint64_t *ages, uint64_t *slots) {
     uint64_t seen = sliding->sampler.seen;
     double youngest = (double)head_length(&sliding->head);
-    for (size_t i = 0; i < sliding->tail.count * shape_stripes(&sliding->shape); i++) {
+    for (size_t i = 0; i < sliding->tail.count * stripe_total(&sliding->params); i++) {
         size_t number = i / sliding->tail.count;
         const struct stripe *stripe =
             &sliding->tail.bands[i % sliding->tail.count]->stripes[number];
@@ -249,7 +249,7 @@ static void count_live(const struct sliding *sliding, uint64_t *ages, uint64_t *
             if (entry->last_seen < seen)
                 continue;
             uint64_t age = seen - entry->position + 1;
-            uint64_t slot = stripe_first(&sliding->shape, number) + entry_slot(entry);
+            uint64_t slot = stripe_first(&sliding->params, number) + entry_slot(entry);
             ages[(size_t)(CELLS * log(((double)age - 0.5) / youngest) /
                           log(TAIL_WINDOW / youngest))]++;
             slots[bin_of(slot, TAIL_SIZE, SIDE) * SIDE +

@@ -1,6 +1,6 @@
 /* Reads any item of a minibatch, whichever of its forms it has. */
-#ifndef CORE_BATCH_H
-#define CORE_BATCH_H
+#ifndef CORE_MINIBATCH_H
+#define CORE_MINIBATCH_H
 
 #include "core/base.h"
 #include "core/insert.h"
@@ -11,7 +11,7 @@ struct placed_run {
 };
 
 /* Borrows the minibatch and the allocator. Any number of threads may read through it at once. */
-struct batch_reader {
+struct minibatch_reader {
     const struct minibatch *batch;
     const riffle_allocator *allocator;
     struct placed_run *runs; /* only when there are several */
@@ -19,35 +19,35 @@ struct batch_reader {
 };
 
 /* Returns false when out of memory. Closing is safe after that, and on a zeroed reader. */
-bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
-                const riffle_allocator *allocator);
-void batch_close(struct batch_reader *reader);
+bool minibatch_open(struct minibatch_reader *reader, const struct minibatch *batch,
+                    const riffle_allocator *allocator);
+void minibatch_close(struct minibatch_reader *reader);
 
-/* The bytes that batch_open() allocates. */
-size_t batch_reader_memory(const struct minibatch *batch);
+/* The bytes that minibatch_open() allocates. */
+size_t minibatch_reader_memory(const struct minibatch *batch);
 
 /* The length of all its items together. That is not known of items from a callback, and is 0. */
-static inline uint64_t batch_bytes(const struct minibatch *batch) {
+static inline uint64_t minibatch_bytes(const struct minibatch *batch) {
     return batch->records ? batch->count * batch->record_size : batch->bytes;
 }
 
-riffle_item batch_run_item(const struct batch_reader *reader, uint64_t index);
+riffle_item minibatch_run_item(const struct minibatch_reader *reader, uint64_t index);
 
-static inline riffle_item batch_record(const struct minibatch *batch, uint64_t index) {
+static inline riffle_item minibatch_record(const struct minibatch *batch, uint64_t index) {
     return (riffle_item){(const char *)batch->records + index * batch->record_size,
                          batch->record_size, 0};
 }
 
 /* Returns false if a callback cancels. A callback's item lasts until this thread's next read. */
-static inline bool batch_item(const struct batch_reader *reader, uint64_t index,
-                              riffle_item *item) {
+static inline bool minibatch_item(const struct minibatch_reader *reader, uint64_t index,
+                                  riffle_item *item) {
     const struct minibatch *batch = reader->batch;
     if (batch->records) {
-        *item = batch_record(batch, index);
+        *item = minibatch_record(batch, index);
         return true;
     }
     if (batch->runs) {
-        *item = batch_run_item(reader, index);
+        *item = minibatch_run_item(reader, index);
         return true;
     }
     if (batch->items) {

@@ -3,8 +3,8 @@
  * keys in buckets, eight to an octave, where a heap would cost log(size) a key. The price is that
  * it keeps the whole bucket of the size-th smallest: about 5% more keys, whatever the weights.
  */
-#ifndef CORE_WEIGHTED_SIEVE_H
-#define CORE_WEIGHTED_SIEVE_H
+#ifndef CORE_WEIGHTED_KEY_FILTER_H
+#define CORE_WEIGHTED_KEY_FILTER_H
 
 #include "core/weighted/key.h"
 
@@ -13,7 +13,7 @@ struct surviving_key {
     uint64_t index;
 };
 
-struct sieve {
+struct key_filter {
     const riffle_allocator *allocator;
     uint64_t size;
     uint64_t ceiling; /* only keys below this survive */
@@ -28,17 +28,18 @@ struct sieve {
 };
 
 /* Borrows the allocator. */
-struct sieve sieve_open(uint64_t size, const riffle_allocator *allocator);
-void sieve_close(const struct sieve *sieve);
+struct key_filter key_filter_init(uint64_t size, const riffle_allocator *allocator);
+void key_filter_free(const struct key_filter *filter);
 
 /*
  * Takes keys[end - 1] down to keys[first], all older than any before. A survivor's index is `base`
  * plus its index in `keys`. Returns false when out of memory.
  */
-bool sieve_pass(struct sieve *sieve, const uint64_t *keys, size_t first, size_t end, uint64_t base);
+bool key_filter_add(struct key_filter *filter, const uint64_t *keys, size_t first, size_t end,
+                    uint64_t base);
 
-/* About the memory of a sieve that has `survivors` in the end, and first takes keys near
+/* About the memory of a filter that has `survivors` in the end, and first takes keys near
  * 2^log2_key. */
-uint64_t sieve_memory(uint64_t size, uint64_t survivors, double log2_key);
+uint64_t key_filter_memory(uint64_t size, uint64_t survivors, double log2_key);
 
 #endif

@@ -1,16 +1,16 @@
-#include "core/batch.h"
+#include "core/minibatch.h"
 
-size_t batch_reader_memory(const struct minibatch *batch) {
+size_t minibatch_reader_memory(const struct minibatch *batch) {
     size_t count = 0;
     for (const struct run *run = batch->runs; run; run = run->next)
         count++;
     return count > 1 ? count * sizeof(struct placed_run) : 0;
 }
 
-bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
-                const riffle_allocator *allocator) {
-    *reader = (struct batch_reader){.batch = batch, .allocator = allocator};
-    size_t bytes = batch_reader_memory(batch);
+bool minibatch_open(struct minibatch_reader *reader, const struct minibatch *batch,
+                    const riffle_allocator *allocator) {
+    *reader = (struct minibatch_reader){.batch = batch, .allocator = allocator};
+    size_t bytes = minibatch_reader_memory(batch);
     if (bytes == 0)
         return true;
 
@@ -25,12 +25,12 @@ bool batch_open(struct batch_reader *reader, const struct minibatch *batch,
     return true;
 }
 
-void batch_close(struct batch_reader *reader) {
+void minibatch_close(struct minibatch_reader *reader) {
     allocator_free(reader->allocator, reader->runs, reader->run_count * sizeof *reader->runs);
-    *reader = (struct batch_reader){0};
+    *reader = (struct minibatch_reader){0};
 }
 
-riffle_item batch_run_item(const struct batch_reader *reader, uint64_t index) {
+riffle_item minibatch_run_item(const struct minibatch_reader *reader, uint64_t index) {
     if (!reader->runs)
         return reader->batch->runs->item(reader->batch->runs, index);
     const struct placed_run *found = reader->runs;
