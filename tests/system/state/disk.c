@@ -1,6 +1,6 @@
 #include "tests/system/state/disk.h"
 
-#include "tests/system/state/platter.h"
+#include "tests/system/state/power_cut.h"
 
 #include <dirent.h>
 #include <stdio.h>
@@ -63,7 +63,7 @@ const char *disk_await_hold(const char *step) {
 
 void disk_cut_power(struct riffled *daemon) {
     process_stop(daemon->process, SIGKILL);
-    platter_cut_power();
+    power_cut_apply();
 }
 
 const char *disk_files(void) {

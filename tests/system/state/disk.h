@@ -1,6 +1,8 @@
 /*
- * A daemon whose disk, under the state directory "state", does as the test says. Its steps are
- * write, sync and close (of a draft), rename, unlink, and the syncs directory and parent.
+ * Runs a daemon whose disk operations, in the state directory "state", fail or wait when the test
+ * says so. Each kind of operation is a named step: "write", "sync" and "close" of a snapshot's
+ * temporary file; "rename"; "unlink"; and "directory" and "parent", which are the syncs of the
+ * state directory and of the one above it.
  */
 #ifndef TESTS_SYSTEM_STATE_DISK_H
 #define TESTS_SYSTEM_STATE_DISK_H
@@ -9,10 +11,10 @@
 
 #include <errno.h>
 
-/* Rules last across restarts. */
+/* Starts the daemon. Rules that were set for an earlier one still apply. */
 struct riffled *disk_start(const char *flags);
 
-/* A step has one rule at a time, until it is healed. */
+/* Each sets the rule for a step, in place of any earlier one. disk_heal() removes it. */
 void disk_fail(const char *step, int error);
 void disk_hold(const char *step);
 void disk_limit_writes(size_t most_bytes);

@@ -3,7 +3,7 @@
  * symbolic link disk/STEP, whose target is a rule, and afterwards it adds the step to disk/trace.
  * disk.h is the other side.
  */
-#include "tests/system/state/platter.h"
+#include "tests/system/state/power_cut.h"
 
 #include "core/base.h"
 
@@ -88,9 +88,9 @@ int __wrap_fsync(int fd) {
     if (!admit(file ? "sync" : directory ? "directory" : "parent"))
         return -1;
     if (file)
-        platter_note_file_sync(fd);
+        power_cut_note_file_sync(fd);
     else if (directory)
-        platter_note_directory_sync();
+        power_cut_note_directory_sync();
     return 0;
 }
 

@@ -1,5 +1,9 @@
-/* The platter is a folder of hard links, and a synced file is marked by being read-only. */
-#include "tests/system/state/platter.h"
+/*
+ * The folder "durable" stands for what has reached the disk. Each sync of the state directory fills
+ * it with hard links to the files there. A file that has been synced is marked by being read-only;
+ * any other is replaced by an empty one.
+ */
+#include "tests/system/state/power_cut.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -9,25 +13,25 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define SPARE "platter.link"
+#define TEMPORARY "durable.link"
 
-void platter_note_file_sync(int fd) {
+void power_cut_note_file_sync(int fd) {
     fchmod(fd, S_IRUSR);
 }
 
 /* A kill at any moment leaves the old file or the new one. */
 static void copy_file(const char *from, const char *to) {
     struct stat status;
-    unlink(SPARE);
-    if (link(from, SPARE) != 0) {
+    unlink(TEMPORARY);
+    if (link(from, TEMPORARY) != 0) {
         unlink(to);
         return;
     }
-    if (stat(SPARE, &status) == 0 && (status.st_mode & S_IWUSR)) {
-        unlink(SPARE);
-        close(creat(SPARE, S_IRUSR));
+    if (stat(TEMPORARY, &status) == 0 && (status.st_mode & S_IWUSR)) {
+        unlink(TEMPORARY);
+        close(creat(TEMPORARY, S_IRUSR));
     }
-    (void)rename(SPARE, to);
+    (void)rename(TEMPORARY, to);
 }
 
 static void copy_listed(const char *listed, const char *from, const char *to) {
@@ -53,10 +57,10 @@ static void mirror(const char *from, const char *to) {
     pthread_mutex_unlock(&mutex);
 }
 
-void platter_note_directory_sync(void) {
-    mirror("state", "platter");
+void power_cut_note_directory_sync(void) {
+    mirror("state", "durable");
 }
 
-void platter_cut_power(void) {
-    mirror("platter", "state");
+void power_cut_apply(void) {
+    mirror("durable", "state");
 }
