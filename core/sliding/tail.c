@@ -42,23 +42,20 @@ struct probe {
 };
 
 /* Each loop asks for what the next will read, so that the cache misses of all probes overlap. */
-static uint64_t prefetch_probes(const struct sliding_params *params, const struct band *band,
-                                struct probe *probes, size_t count) {
+static void prefetch_probes(const struct sliding_params *params, const struct band *band,
+                            struct probe *probes, size_t count) {
     for (struct probe *probe = probes; probe < probes + count; probe++) {
         size_t stripe = probe->slot >> params->stripe_bits;
         probe->stripe = &band->stripes[stripe];
         probe->start = &probe->stripe->starts[probe->slot - stripe_first(params, stripe)];
         __builtin_prefetch(probe->start);
     }
-    uint64_t visits = count;
     for (const struct probe *probe = probes; probe < probes + count; probe++) {
         if (probe->start[0] == probe->start[1])
             continue;
         __builtin_prefetch(&probe->stripe->entries[probe->start[0]]);
         __builtin_prefetch(&probe->stripe->entries[probe->start[1] - 1].length);
-        visits += probe->start[1] - probe->start[0];
     }
-    return visits;
 }
 
 static bool resolve_probe(const struct tail_view *view, const struct probe *probe) {
@@ -76,31 +73,27 @@ static bool resolve_probe(const struct tail_view *view, const struct probe *prob
     return true;
 }
 
-static uint64_t find_group(const struct tail_view *view, size_t bands, riffle_pick *picks,
-                           size_t count) {
+static void find_group(const struct tail_view *view, size_t bands, riffle_pick *picks,
+                       size_t count) {
     struct probe probes[PROBES_AT_ONCE];
     for (size_t i = 0; i < count; i++) {
         probes[i] = (struct probe){.pick = &picks[i], .slot = (uint32_t)picks[i].position};
         picks[i].position = 0;
     }
-    uint64_t visits = 0;
     while (bands > 0 && count > 0) {
-        visits += prefetch_probes(view->params, view->tail->bands[--bands], probes, count);
+        prefetch_probes(view->params, view->tail->bands[--bands], probes, count);
         size_t left = 0;
         for (size_t i = 0; i < count; i++)
             if (!resolve_probe(view, &probes[i]))
                 probes[left++] = probes[i];
         count = left;
     }
-    return visits;
 }
 
-uint64_t tail_find(const struct tail_view *view, riffle_pick *picks, size_t count) {
+void tail_find(const struct tail_view *view, riffle_pick *picks, size_t count) {
     size_t bands = 0;
     while (bands < view->tail->count && view->tail->bands[bands]->last >= view->first)
         bands++;
-    uint64_t visits = 0;
     for (size_t done = 0; done < count; done += PROBES_AT_ONCE)
-        visits += find_group(view, bands, picks + done, min_u64(count - done, PROBES_AT_ONCE));
-    return visits;
+        find_group(view, bands, picks + done, min_u64(count - done, PROBES_AT_ONCE));
 }

@@ -33,8 +33,8 @@ struct tail_view {
 
 /*
  * Each pick comes with a slot in its `position`, and leaves with that slot's oldest live entry, or
- * with position 0 if it has none. Returns how many bands and entries it visited on their behalf.
+ * with position 0 if it has none.
  */
-uint64_t tail_find(const struct tail_view *view, riffle_pick *picks, size_t count);
+void tail_find(const struct tail_view *view, riffle_pick *picks, size_t count);
 
 #endif

@@ -126,16 +126,53 @@ START_TEST(retained_items_follow_the_log_of_the_window) {
 }
 END_TEST
 
+/*
+ * Counts the bands and entries that the search of one slot must read: from the band in which the
+ * window starts to the band of its answer. To show that the search reads no others, it is repeated
+ * with those replaced by bands that have no index, in which a look-up would crash.
+ */
+static uint64_t count_visits(struct tail_view view, uint32_t slot) {
+    riffle_pick found = {.position = slot};
+    tail_find(&view, &found, 1);
+
+    static const riffle_allocator allocator = {resize_with_malloc, NULL};
+    size_t stripe = slot >> view.params->stripe_bits;
+    uint32_t index = slot - stripe_first(view.params, stripe);
+    struct band *bands[MAX_BANDS];
+    struct tail fenced = {bands, view.tail->count, MAX_BANDS, 0};
+    uint64_t visits = 0;
+    for (size_t i = 0; i < fenced.count; i++) {
+        bands[i] = view.tail->bands[i];
+        const uint32_t *starts = bands[i]->stripes[stripe].starts;
+        if (bands[i]->last >= view.first &&
+            (found.position == 0 || bands[i]->first <= found.position))
+            visits += 1 + starts[index + 1] - starts[index];
+        else
+            bands[i] = band_create(view.params, bands[i]->first, bands[i]->last, &allocator);
+    }
+
+    const struct tail *real = view.tail;
+    riffle_pick again = {.position = slot};
+    view.tail = &fenced;
+    tail_find(&view, &again, 1);
+    if (again.position != found.position)
+        ck_abort_msg("slot %u depends on a band that it should not read", slot);
+    for (size_t i = 0; i < fenced.count; i++)
+        if (bands[i] != real->bands[i])
+            band_destroy(bands[i], view.params, &allocator);
+    return visits;
+}
+
 static void check_visits(const struct fixture *fixture) {
     const struct sliding *sliding = sliding_of(fixture->sampler);
     uint64_t seen = sliding->sampler.seen;
     uint64_t most = 0;
     for (uint64_t w = fixture->config.window; w > head_length(&sliding->head); w -= w / 3) {
-        riffle_pick picks[PROBES];
-        for (size_t i = 0; i < PROBES; i++)
-            picks[i].position = i * sliding->params.size / PROBES;
         struct tail_view view = {&sliding->tail, &sliding->params, seen, seen - w + 1};
-        most = max_u64(most, tail_find(&view, picks, PROBES));
+        uint64_t visits = 0;
+        for (size_t i = 0; i < PROBES; i++)
+            visits += count_visits(view, (uint32_t)(i * sliding->params.size / PROBES));
+        most = max_u64(most, visits);
     }
     ck_assert_uint_ge(most, PROBES);
     ck_assert_uint_le(most, 12 * PROBES);
