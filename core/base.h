@@ -57,15 +57,15 @@ static inline uint64_t max_u64(uint64_t a, uint64_t b) {
 }
 
 /*
- * For a struct of a few hundred bytes on a hot path. Told the size, gcc would use `rep stos`, which
- * takes longer to start than memset() takes to finish.
+ * Zeroes a struct of a few hundred bytes on a hot path. It hides the size from gcc, which would
+ * otherwise use `rep stos`, and that takes longer to start than memset() takes to finish.
  */
 static inline void clear_quickly(void *start, size_t size) {
     __asm__("" : "+r"(size));
     memset(start, 0, size);
 }
 
-/* amount * part / whole, for a part no larger than the whole. */
+/* amount * part / whole, rounded down and without overflow. `part` must not exceed `whole`. */
 static inline uint64_t share_of(uint64_t amount, uint64_t part, uint64_t whole) {
     return part == whole ? amount : (uint64_t)((uint128)amount * part / whole);
 }

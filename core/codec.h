@@ -1,6 +1,6 @@
 /*
- * Little-endian encoding. Failures are sticky in both directions, so a caller makes a series of
- * calls and checks once.
+ * Little-endian encoding and decoding. An encoder or decoder that has failed stays failed, so a
+ * caller can make a series of calls and check once at the end.
  */
 #ifndef CORE_CODEC_H
 #define CORE_CODEC_H
@@ -42,14 +42,17 @@ uint8_t decode_u8(struct decoder *in);
 uint32_t decode_u32(struct decoder *in);
 uint64_t decode_u64(struct decoder *in);
 
-/* These two point into the input. */
+/* The results of these two point into the input. */
 struct span decode_bytes(struct decoder *in, uint64_t length);
 riffle_item decode_item(struct decoder *in);
 
-/* A u64 count of things that take `min_bytes` or more each. Fails if they cannot all follow. */
+/*
+ * Reads a u64 count of things that take at least `min_bytes` each. Fails if the rest of the input
+ * is too short to hold them.
+ */
 uint64_t decode_count(struct decoder *in, size_t min_bytes);
 
-/* Fails the decoder unless `valid`. Returns whether it is still sound. */
+/* Marks the decoder as failed unless `valid`. Returns false if it has failed, now or earlier. */
 bool decoder_require(struct decoder *in, bool valid);
 
 #endif

@@ -1,6 +1,9 @@
 /*
- * Inserting in three steps, so that a caller can shut queries out only while it publishes, and can
- * make one insert atomic over several samplers. One insert at a time may be under way on a sampler.
+ * An insert in three steps: prepare, publish and finish. Queries need to be locked out only during
+ * the second, which is quick and cannot fail. A caller can also make one insert atomic over several
+ * samplers, by preparing them all before it publishes any.
+ *
+ * Only one insert at a time may be under way on a sampler.
  */
 #ifndef CORE_INSERT_H
 #define CORE_INSERT_H
@@ -19,11 +22,12 @@ struct run {
     const riffle_allocator *allocator;
     riffle_item (*item)(const struct run *run, uint64_t index);
     void (*release)(struct run *run);
-    /* May be NULL. Lists consecutive items, for less than asking for each. */
+    /* May be NULL. Writes `count` consecutive items, more cheaply than calling `item` for each. */
     void (*items)(const struct run *run, uint64_t first, uint64_t count, riffle_item *items);
     /*
-     * May both be NULL. `item` in two steps, so that many items' cache misses can overlap: the
-     * first starts bringing the item into the cache, and returns a hint for the second.
+     * May both be NULL. They split `item` into two steps, so that the cache misses of many items
+     * can overlap. `seek` starts to prefetch the item and returns a hint, which `sought_item` then
+     * needs to locate it.
      */
     uint32_t (*seek)(const struct run *run, uint64_t index);
     riffle_item (*sought_item)(const struct run *run, uint64_t index, uint32_t hint);
@@ -44,15 +48,19 @@ struct minibatch {
     uint64_t count;
 
     /*
-     * How many items the sampler has taken of late, such as in the last 100 ms, or 0 for no
-     * telling. It buffers about that many, within limits. That affects which items it keeps, but
-     * not the law.
+     * The stream's recent rate, such as the items of the last 100 ms, or 0 if it is unknown. The
+     * sampler buffers about that many items, within limits. The rate affects which items are kept,
+     * but not the probability of any sample.
      */
     uint64_t rate;
 
     struct run *runs;
     const riffle_item *items;
-    uint64_t bytes; /* of either; the same wherever the runs were cut */
+    /*
+     * The total length of the items in `runs` or `items`. It must not depend on where the stream
+     * was cut into runs, or a seeded sampler would not repeat itself.
+     */
+    uint64_t bytes;
 
     const void *records;
     uint32_t record_size;
@@ -71,8 +79,8 @@ uint64_t insert_cost(const riffle_sampler *sampler, const struct minibatch *batc
  * insert_prepare() to insert_finish(), beyond what the sampler holds already. Runs that the sampler
  * takes over are not included, nor are the bytes of items that come from `fetch`.
  *
- * It does not depend on this insert's random draws. A caller that is short of memory can therefore
- * refuse the minibatch on this figure without biasing the sample, as a failed allocation would.
+ * It does not depend on this insert's random draws, whereas a failed allocation does. So a caller
+ * that is short of memory can refuse the minibatch on this figure without biasing the sample.
  *
  * It is not a bound: it takes chosen items to have the mean length. Where the draws decide whether
  * a whole table is copied, and that is at all likely, it includes the copy.

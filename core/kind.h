@@ -1,6 +1,7 @@
 /*
- * What a kind of sampler provides, and the state that all kinds share. The front (sampler.c,
- * insert.c, query.c and state.c) checks every argument and counts items before a kind sees them.
+ * What a kind of sampler provides, and the state that all kinds share. The common code (sampler.c,
+ * insert.c, query.c and state.c) checks every argument before it calls a kind, and keeps the count
+ * of items seen.
  */
 #ifndef CORE_KIND_H
 #define CORE_KIND_H
@@ -15,8 +16,8 @@
 /* The first member of each kind's own struct. Kinds only read it. */
 struct riffle_sampler {
     const struct kind *kind;
-    riffle_config config;       /* its allocator is never zeroed */
-    riffle_allocator allocator; /* the same, but counted in `memory` */
+    riffle_config config;       /* a zeroed allocator has been replaced by malloc */
+    riffle_allocator allocator; /* calls config.allocator, and counts in `memory` */
     atomic_uint_least64_t memory;
     uint64_t seen; /* grows just after `publish` */
 
@@ -24,7 +25,10 @@ struct riffle_sampler {
     bool published;
 };
 
-/* Domains of random streams. Saved samplers go on by them, so they never change. */
+/*
+ * Each use of randomness has its own `domain` for rng_keyed(). These numbers must never change, or
+ * a saved sampler would not continue as it would have.
+ */
 enum {
     DOMAIN_REPEATS = 1,
     DOMAIN_SLIDING_FIRST = 10,
@@ -35,23 +39,24 @@ enum {
 enum window_use {
     WINDOW_NONE,
     WINDOW_WHOLE, /* queries cover all of it */
-    WINDOW_ANY,   /* queries may cover any newest part of it */
+    WINDOW_ANY,   /* queries may ask for the newest w items, for any w within it */
 };
 
 struct kind {
     size_t struct_size; /* a new sampler is this many bytes, zeroed past the shared part */
     enum window_use window_use;
     bool always_replaces; /* `sample` gives independent draws, and q may exceed the population */
-    bool keeps_runs;      /* `publish` takes the runs; otherwise the front releases them */
+    bool keeps_runs;      /* `publish` takes the runs; if not, insert.c releases them */
     bool takes_weights;   /* `prepare` checks their values; queries cannot replace */
 
-    /* Optional. Cannot fail: an unused sampler owns nothing. */
+    /* Optional. It cannot fail, since a sampler allocates nothing until its first insert. */
     void (*create)(riffle_sampler *sampler);
     void (*destroy)(riffle_sampler *sampler);
 
     /*
-     * As in insert.h, but never for an empty minibatch. `finish` follows every `prepare`, also a
-     * failed one, and tells by sampler->published what to free.
+     * As in insert.h, but never called for an empty minibatch. `finish` follows every `prepare`,
+     * even one that failed. It reads sampler->published to learn whether to free the old state or
+     * the new.
      */
     uint64_t (*cost)(const riffle_sampler *sampler, const struct minibatch *batch);
     uint64_t (*memory)(const riffle_sampler *sampler, const struct minibatch *batch);
@@ -60,13 +65,16 @@ struct kind {
     void (*finish)(riffle_sampler *sampler);
 
     /*
-     * Optional. Has the effect of those three steps on a minibatch of records where that is quick
-     * and cannot fail. Otherwise returns false and does nothing.
+     * Optional. A shortcut for a minibatch of records: does the whole insert at once if that is
+     * quick and cannot fail. Otherwise it returns false and does nothing.
      */
     bool (*insert_quickly)(riffle_sampler *sampler, const void *records, uint32_t record_size,
                            uint64_t count);
 
-    /* Optional. The longest answer that the newest w items can give, if that may be below w. */
+    /*
+     * Optional, for a kind that cannot draw every item. Returns the most picks that a query of the
+     * newest w items can give.
+     */
     uint64_t (*drawable)(const riffle_sampler *sampler, uint64_t w);
 
     /*
@@ -82,8 +90,9 @@ struct kind {
     uint64_t (*retained)(const riffle_sampler *sampler);
 
     /*
-     * The kind's part of the state. `load` gets a new sampler with `seen` set. The front destroys
-     * it if `load` fails, or if the decoder has failed. Other states may follow in the input.
+     * Write and read the kind's part of the saved state. `load` gets a new sampler with `seen` set,
+     * which the caller destroys if `load` or the decoder fails. The input may go on past the end of
+     * this sampler's state.
      */
     void (*save)(const riffle_sampler *sampler, struct encoder *out);
     riffle_status (*load)(riffle_sampler *sampler, struct decoder *in);

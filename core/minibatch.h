@@ -14,7 +14,7 @@ struct placed_run {
 struct minibatch_reader {
     const struct minibatch *batch;
     const riffle_allocator *allocator;
-    struct placed_run *runs; /* only when there are several */
+    struct placed_run *runs; /* for a binary search; NULL unless there are several runs */
     size_t run_count;
 };
 
@@ -26,11 +26,12 @@ void minibatch_close(struct minibatch_reader *reader);
 /* The bytes that minibatch_open() allocates. */
 size_t minibatch_reader_memory(const struct minibatch *batch);
 
-/* The length of all its items together. That is not known of items from a callback, and is 0. */
+/* The total length of its items. For items from a callback, that is not known and is 0. */
 static inline uint64_t minibatch_bytes(const struct minibatch *batch) {
     return batch->records ? batch->count * batch->record_size : batch->bytes;
 }
 
+/* The part of minibatch_item() for a minibatch of runs. */
 riffle_item minibatch_run_item(const struct minibatch_reader *reader, uint64_t index);
 
 static inline riffle_item minibatch_record(const struct minibatch *batch, uint64_t index) {

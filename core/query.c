@@ -1,4 +1,7 @@
-/* Checks queries, and turns any kind's permutation into independent draws when asked to. */
+/*
+ * Checks queries and passes them to the sampler's kind. Most kinds give only samples without
+ * replacement, so for `replace` this file builds independent draws out of such a sample.
+ */
 #include "core/query.h"
 
 #include "core/kind.h"
@@ -21,14 +24,19 @@ static bool is_valid(const riffle_sampler *sampler, const riffle_query *query) {
 }
 
 /*
- * Numbers items in the order of their first draw. A draw repeats each of the *distinct earlier ones
- * with chance 1/population, and is otherwise the next new one.
+ * Makes one draw with replacement, and returns its item's number. Items are numbered from 0 in the
+ * order in which they are first drawn, and *distinct counts them. A draw repeats each earlier item
+ * with chance 1/population, and is otherwise a new one.
  */
 static uint64_t draw_number(struct rng *rng, uint64_t population, uint64_t *distinct) {
     uint64_t number = rng_below(rng, population);
     return number < *distinct ? number : (*distinct)++;
 }
 
+/*
+ * Makes the draws twice from the same random stream: first to learn how many distinct items they
+ * need, and then, with a sample of that many, to write the picks.
+ */
 static riffle_status sample_replacing(const riffle_sampler *sampler, const riffle_query *query,
                                       const struct query_env *env, riffle_pick *picks) {
     struct rng rng = rng_keyed(&query->seed, DOMAIN_REPEATS, 0, 0, 0);

@@ -43,21 +43,27 @@ typedef enum riffle_kind {
 
 /*
  * `resize` allocates when `block` is NULL, frees when `new_size` is 0, and otherwise acts as
- * realloc. It returns NULL to refuse. Tasks of a parallel-for call it too.
+ * realloc. It returns NULL to refuse. If the sampler has workers, it is called from their threads
+ * too.
  */
 typedef struct riffle_allocator {
     void *(*resize)(void *context, void *block, size_t old_size, size_t new_size);
     void *context;
 } riffle_allocator;
 
-/* `parallel_for` calls task(argument, i) for each i below `count`, and returns when all have. */
+/*
+ * `parallel_for` calls task(argument, i) for each i below `count`, on any threads, and returns when
+ * all those calls have returned.
+ */
 typedef struct riffle_workers {
     void (*parallel_for)(void *context, size_t count, void (*task)(void *argument, size_t index),
                          void *argument);
     void *context;
 } riffle_workers;
 
-/* Fill one from the operating system (getentropy), or with riffle_seed_from() for runs that repeat.
+/*
+ * Fill it from the operating system, as with getentropy(). For runs that must repeat, use
+ * riffle_seed_from().
  */
 typedef struct riffle_seed {
     uint64_t words[4];
@@ -73,7 +79,7 @@ typedef struct riffle_config {
 } riffle_config;
 
 typedef struct riffle_item {
-    const void *data; /* not aligned, in a pick */
+    const void *data; /* in a pick, it may have any alignment */
     uint32_t length;
     uint8_t tag; /* the caller's own; it is kept with the item */
 } riffle_item;
@@ -111,7 +117,7 @@ RIFFLE_API const char *riffle_status_text(riffle_status status);
 /* Copies *config. The contexts of its allocator and workers must outlive the sampler. */
 RIFFLE_API riffle_status riffle_create(const riffle_config *config, riffle_sampler **sampler);
 
-/* Takes NULL too. */
+/* Does nothing if `sampler` is NULL. */
 RIFFLE_API void riffle_destroy(riffle_sampler *sampler);
 
 /* Each adds one minibatch, oldest item first, and copies the items that it keeps. */
@@ -132,8 +138,9 @@ RIFFLE_API riffle_status riffle_insert_weighted(riffle_sampler *sampler, uint64_
 RIFFLE_API uint64_t riffle_population(const riffle_sampler *sampler, uint64_t w);
 
 /*
- * Writes *count picks in random order: q, or the whole population if that is smaller and items are
- * not replaced. With the same seed, a smaller q gives a prefix.
+ * Writes picks in random order, and sets *count to how many: q, or the whole population if that is
+ * smaller and items are not replaced. With the same seed, a smaller q gives a prefix of the same
+ * answer.
  *
  * RIFFLE_WEIGHTED draws each next pick from the items that are left, in proportion to their weight,
  * until only weights of 0 remain. It refuses `replace`, and the query's seed has no effect on it.

@@ -1,4 +1,4 @@
-/* A sampler's birth, death and figures. */
+/* Creating and destroying a sampler, and its statistics. */
 #include "core/kind.h"
 
 #include <stdlib.h>

@@ -1,4 +1,7 @@
-/* A sampler's state as part of a longer encoding. It marks its own end. */
+/*
+ * Saves and loads a sampler as one part of a longer encoding, such as a snapshot. The state needs
+ * no length before it: the decoder finds its end.
+ */
 #ifndef CORE_STATE_H
 #define CORE_STATE_H
 
@@ -7,7 +10,10 @@
 /* Writes what riffle_save() does, but does not flush. Queries may run meanwhile. */
 void state_encode(const riffle_sampler *sampler, struct encoder *out);
 
-/* As riffle_load(), but leaves the decoder just after the state. Any failure fails it too. */
+/*
+ * As riffle_load(), but leaves the decoder just after the state. On any failure, the decoder is
+ * marked as failed too.
+ */
 riffle_status state_decode(struct decoder *in, riffle_config *config, riffle_sampler **sampler);
 
 #endif

@@ -1,6 +1,7 @@
 /*
- * The scanning logic, written once. An instruction set supplies only a function that finds a byte
- * in a chunk, and DEFINE_LINE_SCANNER inlines everything here around it.
+ * The line scanner's logic, written once for all instruction sets. Text is read in chunks of 64
+ * bytes. An instruction set supplies only a function that finds a given byte in a chunk, and
+ * DEFINE_LINE_SCANNER inlines everything here around that function.
  */
 #ifndef CORE_LINES_KERNEL_H
 #define CORE_LINES_KERNEL_H
@@ -16,7 +17,11 @@ enum {
     CHUNKS_PER_PAGE = PAGE / CHUNK,
     BACK_CHUNKS = 3,
     NOTED_AT_ONCE = 64,
-    LIST_AHEAD = 2048, /* the text is often in the cache of the core that read it */
+    /*
+     * How far ahead listing prefetches. The text is often still in the cache of another core, the
+     * one that read it from the socket.
+     */
+    LIST_AHEAD = 2048,
 };
 
 /* Sets bit i of the result if chunk[i] is `byte`, for each i below CHUNK. */
@@ -35,7 +40,10 @@ KERNEL struct line_carry carry_at(const char *text, size_t offset) {
                                (text[offset - 1] == '\r') & (text[offset - 2] == '\n')};
 }
 
-/* The LFs that end an item: all but those that follow an LF, or an LF and a CR. */
+/*
+ * A bit for each LF of the chunk that ends an item. That is every LF but those of empty lines,
+ * which follow an LF, or an LF and a CR.
+ */
 KERNEL uint64_t item_ends(chunk_matcher *match, const char *chunk, struct line_carry *carry) {
     uint64_t newlines = match(chunk, '\n');
     uint64_t starts = (newlines << 1) + carry->after_newline;
@@ -58,7 +66,10 @@ KERNEL uint32_t count_bits(uint64_t bits) {
     return (uint32_t)__builtin_popcountll(bits);
 }
 
-/* Whether a page has an LF within two bytes after another. newlines[0] is of the chunk before. */
+/*
+ * Whether a page has a line of at most one byte before its LF, which may therefore be empty.
+ * newlines[0] has the LFs of the chunk before the page.
+ */
 KERNEL bool has_tiny_line(const uint64_t newlines[1 + CHUNKS_PER_PAGE]) {
     typedef uint64_t lanes __attribute__((vector_size(32)));
     lanes found = {0};
@@ -73,8 +84,9 @@ KERNEL bool has_tiny_line(const uint64_t newlines[1 + CHUNKS_PER_PAGE]) {
 }
 
 /*
- * Most text has no empty line, so that every LF ends an item, which is about twice as fast to
- * count. This counts whole pages until one may have such a line, and returns where it stopped.
+ * The fast path of counting. Most text has no empty line, so every LF ends an item, and counting
+ * only LFs is about twice as fast. This counts whole pages until one may have an empty line, and
+ * returns that page's offset.
  */
 KERNEL size_t count_plain_pages(chunk_matcher *match, struct span text, uint32_t *index,
                                 uint32_t *total) {
@@ -126,7 +138,10 @@ KERNEL size_t find_stride(const struct lines *lines, uint32_t number) {
     return low;
 }
 
-/* The offset of the LF that ends an item. Which chunk has it is a toss-up, so no branch asks. */
+/*
+ * The offset of the LF that ends an item. Which of the stride's chunks has it is unpredictable, so
+ * this scans them all and picks one without a branch.
+ */
 KERNEL size_t find_end(chunk_matcher *match, const struct lines *lines, uint32_t number,
                        size_t stride) {
     size_t first = stride * LINES_STRIDE;
@@ -149,7 +164,10 @@ KERNEL size_t find_end(chunk_matcher *match, const struct lines *lines, uint32_t
     return first + chunk * CHUNK + (size_t)__builtin_ctzll(found);
 }
 
-/* The offset of the line whose LF is at `end`. Most are found in one step with no branch. */
+/*
+ * The offset at which the line starts whose LF is at `end`. It looks back BACK_CHUNKS chunks at a
+ * time, without a branch, so most lines take one step.
+ */
 KERNEL size_t find_start(chunk_matcher *match, struct span text, size_t end) {
     for (; end >= BACK_CHUNKS * CHUNK; end -= BACK_CHUNKS * CHUNK) {
         size_t start = 0;
@@ -180,8 +198,9 @@ KERNEL struct span kernel_locate(chunk_matcher *match, const struct lines *lines
 }
 
 /*
- * Notes the LFs from *offset on, until it has `wanted` or a chunk's worth more, and returns how
- * many. Whether a chunk has one is too hard to predict, so there is no branch on that.
+ * Lists the LFs from *offset on, a chunk at a time, until it has at least `wanted` or the text
+ * ends. Returns how many, which may be up to a chunk's worth more. Whether a chunk has an LF is
+ * unpredictable, so there is no branch on that.
  */
 KERNEL size_t note_newlines(chunk_matcher *match, struct span text, size_t *offset, size_t wanted,
                             const char **newlines) {

@@ -25,7 +25,10 @@ const struct line_scanner *lines_scanner(void) {
 size_t lines_find_long(struct span text, size_t max_length) {
     size_t start = 0;
     while (text.length - start > max_length) {
-        /* Every line that ends within reach of this one's start is short enough. */
+        /*
+         * If the next max_length + 1 bytes have an LF, all lines up to the last such LF are short
+         * enough.
+         */
         const char *newline = memrchr(text.data + start, '\n', max_length + 1);
         if (newline) {
             start = (size_t)(newline - text.data) + 1;
@@ -41,7 +44,10 @@ size_t lines_find_long(struct span text, size_t max_length) {
     return text.length;
 }
 
-/* A line of the usual length starts in the stride before the one in which it ends. */
+/*
+ * The prefetch starts BACK_CHUNKS before the stride in which the item ends, since a line of typical
+ * length begins there.
+ */
 uint32_t lines_seek(const struct lines *lines, uint32_t number) {
     size_t stride = find_stride(lines, number);
     size_t start = stride * LINES_STRIDE;

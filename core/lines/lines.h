@@ -20,10 +20,13 @@ enum {
 /* Text that starts at the start of a line, and holds fewer than 2^32 items. */
 struct lines {
     struct span text;
-    const uint32_t *index; /* for each stride, the items that end before it */
+    const uint32_t *index; /* for each stride, how many items end before it */
 };
 
-/* One instruction set's code. All scanners give the same results, and share indexes. */
+/*
+ * The scanning functions for one instruction set. All scanners give the same results, and one can
+ * use an index that another made.
+ */
 struct line_scanner {
     const char *name;
 
@@ -40,13 +43,15 @@ static inline size_t lines_index_length(size_t text_length) {
     return (text_length + LINES_STRIDE - 1) / LINES_STRIDE;
 }
 
-/* The stride in which an item ends, for `locate`. Starts bringing its text into the cache. */
+/*
+ * Returns the stride in which an item ends, which `locate` needs, and prefetches the item's text.
+ */
 uint32_t lines_seek(const struct lines *lines, uint32_t number);
 
 /* The fastest scanner that this processor can run. */
 const struct line_scanner *lines_scanner(void);
 
-/* Lists all that it can run, from the fastest to the portable one, and returns how many. */
+/* Lists the scanners that this processor can run, fastest first, and returns how many. */
 size_t lines_scanners(const struct line_scanner *scanners[LINES_MAX_SCANNERS]);
 
 /*

@@ -3,7 +3,10 @@
 #ifdef LINES_NEON
 #include <arm_neon.h>
 
-/* NEON cannot gather a bit from each lane, so each match keeps its own bit and lanes are added. */
+/*
+ * NEON has no instruction that collects one bit from each lane. So each matching lane is masked to
+ * a different bit, and neighbouring lanes are then added together.
+ */
 static inline uint8x16_t weigh_matches(const char *quarter, char byte) {
     uint8x16_t weights = vreinterpretq_u8_u64(vdupq_n_u64(UINT64_C(0x8040201008040201)));
     uint8x16_t equal = vceqq_u8(vld1q_u8((const uint8_t *)quarter), vdupq_n_u8((uint8_t)byte));

@@ -1,9 +1,10 @@
 /*
- * What a uniform sample says about its window, with confidence intervals. docs/estimates.md has the
- * methods. Any thread may call.
+ * Estimates about a window from a uniform sample of it, with confidence intervals.
+ * docs/estimates.md has the methods. Any thread may call.
  *
- * Where a call takes values, they are those of the examined items that have one, so there may be
- * fewer than `examined`. The answer is about the items of the window that have one.
+ * Some calls take the values of one field. Only the examined items that have the field give a
+ * value, so there may be fewer values than `examined`. The answer is then about those items of the
+ * window that have the field.
  */
 #ifndef CORE_QUESTIONS_ESTIMATE_H
 #define CORE_QUESTIONS_ESTIMATE_H
@@ -23,7 +24,10 @@ struct survey {
     double confidence; /* above 0 and below 1 */
 };
 
-/* low <= estimate <= high, in both. All three are equal if the whole window was examined. */
+/*
+ * In this and struct interval, low <= estimate <= high. All three are equal if the whole window was
+ * examined.
+ */
 struct count_interval {
     uint64_t estimate;
     uint64_t low;
@@ -45,7 +49,7 @@ struct histogram {
 };
 
 struct top_value {
-    struct span text; /* one of those given */
+    struct span text; /* points to one of the values passed to estimate_top() */
     uint64_t hits;    /* among the examined */
     struct count_interval count;
 };
@@ -64,7 +68,10 @@ static inline bool survey_is_whole(const struct survey *survey) {
 /* How many items of the window pass a test that `hits` of the examined ones passed. */
 struct count_interval estimate_count(const struct survey *survey, uint64_t hits);
 
-/* The same for a value that was singled out because the sample has many of it. */
+/*
+ * As estimate_count(), for a value that was picked because it is common in the sample. The lower
+ * bound is wider, to allow for that choice.
+ */
 struct count_interval estimate_count_of_commonest(const struct survey *survey, uint64_t hits);
 
 /* Sorts finite values for the three calls below. Returns false if the allocator refuses. */

@@ -1,6 +1,8 @@
 /*
- * Bins with round edges. The ladder is the numbers ..., 0.5, 1, 2, 5, 10, ..., and rung 0 is 1.
- * Even bins are one rung wide. For long-tailed values, such as latencies, the rungs are the edges.
+ * Chooses bins with round edges. The round numbers ..., 0.5, 1, 2, 5, 10, ... are called rungs, and
+ * are numbered so that rung 0 is 1, rung 1 is 2 and rung -1 is 0.5. Usually all bins have the same
+ * width, which is a rung. For long-tailed values, such as latencies, the bins grow instead, and
+ * their edges are rungs.
  */
 #include "core/questions/estimate.h"
 
@@ -21,7 +23,10 @@ static int floor_divide(int dividend, int divisor) {
     return dividend / divisor - (dividend % divisor < 0);
 }
 
-/* Divides by a power of ten, which is exact, where multiplying by its inverse would not be. */
+/*
+ * `multiple` times the rung's value. For rungs below 1, it divides by a power of ten, since a
+ * double holds that exactly but not its inverse.
+ */
 static double times_rung(double multiple, int rung) {
     static const double DIGITS[RUNGS_PER_DECADE] = {1, 2, 5};
     int decade = floor_divide(rung, RUNGS_PER_DECADE);
@@ -95,7 +100,10 @@ static void choose_even_bins(struct histogram *histogram, const double *sorted, 
         rung++;
 }
 
-/* Edges at every `stride`-th rung, from the one at or below `rung`; before it, from 0 if needed. */
+/*
+ * Puts an edge at every `stride`-th rung, starting at or below `rung`. If there are smaller values,
+ * a first bin from 0 holds them. Returns whether the bins reach `greatest`.
+ */
 static bool try_growing_bins(struct histogram *histogram, double least, double greatest, int rung,
                              int stride) {
     rung = floor_divide(rung, stride) * stride;

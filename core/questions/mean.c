@@ -5,7 +5,7 @@
 #include <math.h>
 
 enum {
-    MAX_DEGREES = 2000 /* from here to the normal law, a 95% interval narrows by 0.06% */
+    MAX_DEGREES = 2000 /* more degrees of freedom would narrow a 95% interval by only 0.06% */
 };
 
 /* The chance that |t| <= sqrt(degrees) tan(angle), which is a finite series in the cosine. */
@@ -63,7 +63,10 @@ static double scaled_variance(const double *values, size_t count, double scale, 
     return squares / (double)(count - 1);
 }
 
-/* The items that have a value are examined at the same rate as all items, on average. */
+/*
+ * The finite-population correction. It is taken over all items, since on average those that have a
+ * value are examined at the same rate.
+ */
 static double unexamined_share(const struct survey *survey) {
     if (survey->replace)
         return 1;

@@ -1,4 +1,7 @@
-/* A Fenwick tree holds what is left of each shard, so one descent both picks and takes an item. */
+/*
+ * A Fenwick tree holds how many items each shard has left. One descent of it both picks a shard in
+ * proportion to those counts and removes an item from it.
+ */
 #include "core/questions/merge.h"
 
 enum {
@@ -7,8 +10,8 @@ enum {
 
 /* Node i, counting from 1. */
 struct merge_node {
-    uint64_t left;  /* in the shards that end with the i-th, as many as i's lowest set bit */
-    uint64_t taken; /* from the i-th shard */
+    uint64_t left;  /* items left in the k shards up to the i-th, where k is i's lowest set bit */
+    uint64_t taken; /* items taken from the i-th shard */
 };
 
 riffle_status merge_init(struct merge *merge, const uint64_t *populations, size_t shard_count,

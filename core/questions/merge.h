@@ -1,7 +1,9 @@
 /*
- * Interleaves the answers of shards into one exact answer over their union. Each shard answers the
- * same query, `replace` included, with randomness of its own: shards that share a seed are not
- * independent. Each next item comes from a shard in proportion to what is left of its population.
+ * Interleaves the answers of shards into one exact answer over their union. Each next item comes
+ * from a shard chosen in proportion to what is left of its population.
+ *
+ * Every shard must have answered the same query, including `replace`, and with its own seed. The
+ * answers of shards that share a seed are not independent.
  */
 #ifndef CORE_QUESTIONS_MERGE_H
 #define CORE_QUESTIONS_MERGE_H

@@ -1,9 +1,10 @@
 /*
- * The estimates that hold for any data, because they come from the hypergeometric law alone: counts
- * and quantiles. Each bound is the last candidate that a one-sided exact test does not reject.
+ * Estimates of counts and quantiles. Their intervals hold for any data, because they rest only on
+ * the hypergeometric law. Each bound is the most extreme candidate that a one-sided exact test does
+ * not reject.
  *
- * Draws with replacement are treated as draws from an urn of 2^62, whose law is within 10^-9 of the
- * binomial for the largest sample.
+ * Draws with replacement are treated as draws from an urn of 2^62 items. Even for the largest
+ * sample, that law is within 10^-9 of the binomial.
  */
 #include "core/questions/estimate.h"
 #include "core/random/law.h"
@@ -19,7 +20,10 @@ static struct urn mirrored(struct urn urn) {
     return (struct urn){urn.bad, urn.good, urn.draws};
 }
 
-/* For an outcome at or above the mode, where the terms only fall. */
+/*
+ * The chance of at least `outcome`. That must be at or above the mode, so that the terms only fall
+ * and the sum can stop early.
+ */
 static double sum_upwards(struct urn urn, uint64_t outcome) {
     double term = exp(hypergeometric_log_probability(urn, outcome));
     double sum = 0;
@@ -50,8 +54,9 @@ static uint64_t scale_up(uint64_t number, uint64_t numerator, uint64_t denominat
 }
 
 /*
- * The fewest good items in the window that make `hits` plausible. With `simultaneous`, each value
- * of a field takes only its own share of the risk, so that the bound holds for all values at once.
+ * The lower bound of a count: the fewest matching items in the window for which `hits` is still
+ * plausible. With `simultaneous`, a value of a field is allowed only a share of the risk, equal to
+ * its share of the window, so that the bounds hold for all values at once.
  */
 static uint64_t fewest_good(const struct survey *survey, uint64_t hits, bool simultaneous) {
     uint64_t total = survey->replace ? RIFFLE_MAX_SEEN : survey->population;
@@ -89,8 +94,9 @@ struct count_interval estimate_count_of_commonest(const struct survey *survey, u
 }
 
 /*
- * How many of `count` values can be trusted to lie in a given part of the window's values. The
- * number of those is unknown; the most that there can be gives the widest law.
+ * How many of the `count` sampled values lie, with the survey's confidence, in a given `per_mille`
+ * thousandths of the window's values. It is not known how many items of the window have a value, so
+ * this assumes the most that could, which gives the widest interval.
  */
 static uint64_t surely_within(const struct survey *survey, uint64_t count, unsigned per_mille) {
     uint64_t total =

@@ -1,9 +1,10 @@
 /*
- * Marks are disjoint stretches of time, in order, each no wider than the tolerance at its age. A
- * window that would start inside a mark starts with it instead; one that starts between marks is
- * exact as asked. Ages only grow, so a mark stays narrow enough for ever. When the array is full,
- * neighbours that have become narrow enough together are joined, which leaves at most 200 marks
- * for each factor of e in age.
+ * Marks are disjoint spans of time, in order. Each is no wider than the error allowed at its age. A
+ * window that would start inside a mark starts at the mark's beginning instead; one that starts
+ * between marks is exactly as asked.
+ *
+ * Ages only grow, so a mark that is narrow enough stays so. When the array is full, neighbours are
+ * joined if the result is narrow enough. That leaves at most 200 marks for each factor of e in age.
  */
 #include "core/questions/timeline.h"
 
@@ -22,7 +23,10 @@ static bool is_narrow(uint64_t first_ms, uint64_t last_ms, uint64_t now_ms) {
     return last_ms - first_ms <= max_u64(TIMELINE_GRAIN_MS, (now_ms - last_ms) / AGE_PER_WIDTH);
 }
 
-/* Keeps the mark of the item just before the window, which tells whether a query is truncated. */
+/*
+ * Joins marks, and drops those that have left the window. It keeps the mark of the item just before
+ * the window, which is needed to tell whether a query is truncated.
+ */
 static void compact(struct timeline *timeline, uint64_t window) {
     struct timeline_mark *marks = timeline->marks;
     uint64_t now_ms = latest_ms(timeline);
@@ -54,7 +58,7 @@ bool timeline_make_room(struct timeline *timeline, uint64_t window,
                         const riffle_allocator *allocator) {
     if (timeline->count > 0)
         compact(timeline, window);
-    /* A fixed share of free room pays for the next pass. */
+    /* Leaving a quarter free makes compaction rare enough to cost O(1) a mark, amortised. */
     uint32_t wanted = timeline->count + timeline->count / 4 + FIRST_CAPACITY;
     if (wanted > timeline->capacity || wanted < timeline->capacity / 2)
         resize(timeline, wanted, allocator);
@@ -70,7 +74,10 @@ void timeline_free(struct timeline *timeline, const riffle_allocator *allocator)
     *timeline = (struct timeline){0};
 }
 
-/* The oldest mark that reaches `time_ms` and has items after the first `skipped`. One must. */
+/*
+ * The oldest mark that ends at or after `time_ms` and has an item beyond the stream's first
+ * `skipped`. There must be one.
+ */
 static const struct timeline_mark *find(const struct timeline *timeline, uint64_t time_ms,
                                         uint64_t skipped) {
     const struct timeline_mark *low = timeline->marks;

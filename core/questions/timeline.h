@@ -1,9 +1,10 @@
 /*
- * When a stream's items arrived, to within 1% of their age or 100 ms, in memory that is logarithmic
- * in that age. It turns "the last five minutes" into an exact number of newest items.
+ * Records when a stream's items arrived, to turn "the last five minutes" into an exact number of
+ * newest items. An item's time is known to within 1% of its age or 100 ms, whichever is more, and
+ * memory grows with the log of the oldest age.
  *
- * Time never runs backwards here: a time before the latest one noted counts as that one. So a time
- * from an untrusted source should first be capped at the present.
+ * Time never runs backwards here: a time earlier than the latest one noted counts as that latest
+ * one. So cap a time from an untrusted source at the present before noting it.
  *
  * Calls that take a const timeline may run together; the others need it to themselves.
  */
@@ -16,7 +17,10 @@ enum {
     TIMELINE_GRAIN_MS = 100
 };
 
-/* The items after the first `before`, up to the next mark's, arrived from first_ms to last_ms. */
+/*
+ * A group of items that arrived from first_ms to last_ms. `before` counts the stream's earlier
+ * items, and the group ends where the next mark's begins.
+ */
 struct timeline_mark {
     uint64_t first_ms;
     uint64_t last_ms;
@@ -47,7 +51,10 @@ bool timeline_make_room(struct timeline *timeline, uint64_t window,
                         const riffle_allocator *allocator);
 void timeline_add_mark(struct timeline *timeline, uint64_t time_ms, uint64_t seen_before);
 
-/* Makes room for one note, and may forget items that have left the sampler's `window`. */
+/*
+ * Makes room for one call of timeline_note(), and may forget items that have left the sampler's
+ * `window`. Returns false when out of memory.
+ */
 static inline bool timeline_reserve(struct timeline *timeline, uint64_t window,
                                     const riffle_allocator *allocator) {
     return timeline->count < timeline->capacity || timeline_make_room(timeline, window, allocator);
@@ -68,8 +75,9 @@ static inline void timeline_note(struct timeline *timeline, uint64_t time_ms,
 }
 
 /*
- * The items of the last `duration_ms`. Unless `window` cuts it short, since_ms is never later than
- * now_ms - duration_ms (or 0), and earlier by at most 1% of the duration or the grain.
+ * Finds the items of the last `duration_ms`. since_ms is the start that was asked for (now_ms -
+ * duration_ms, or 0), or earlier by at most 1% of the duration or TIMELINE_GRAIN_MS, whichever is
+ * more. The exception is a result that is truncated to `window` items.
  */
 struct timeline_window timeline_last(const struct timeline *timeline, uint64_t now_ms,
                                      uint64_t duration_ms, uint64_t seen, uint64_t window);

@@ -1,7 +1,7 @@
 /* The commonest values, counted exactly in an open-addressed table. */
 #include "core/questions/estimate.h"
 
-/* Free while `hits` is 0. A sample has fewer than 2^32 items. */
+/* A slot of the hash table, which is free while `hits` is 0. 32 bits suffice for any sample. */
 struct tally {
     uint32_t index; /* of the value's first appearance */
     uint32_t hits;

@@ -1,7 +1,8 @@
 /*
- * Write ln n! as n ln n - n + rest(n). In the log of a probability, the first two terms of all the
- * factorials then add up to one deviance for each cell, which is small near the mean and can be
- * computed from the cell's distance to it. Nothing large is ever subtracted.
+ * An outcome's probability is a ratio of factorials, one for each cell (see struct law_cell). Write
+ * ln n! as n ln n - n + rest(n). In the log of the probability, the n ln n - n terms then combine
+ * into one "deviance" for each cell. A deviance is small near the mean, and can be computed from
+ * the cell's distance to its mean. So no two large numbers are ever subtracted.
  */
 #include "core/random/law.h"
 
@@ -36,7 +37,10 @@ static double factorial_rest(uint64_t n) {
            inverse * (1.0 / 12 - square * (1.0 / 360 - square * tail));
 }
 
-/* count ln(count/mean) - excess, where excess is count - mean, given without that rounding. */
+/*
+ * count ln(count/mean) - excess. `excess` is count - mean, which the caller passes because
+ * subtracting the two here would lose its digits.
+ */
 static double deviance(double count, double mean, double excess) {
     if (count == 0)
         return mean;
@@ -65,7 +69,9 @@ double law_log_weight(const struct law *law, int64_t offset) {
     return weight;
 }
 
-/* whole - dividend/divisor, for a difference of at most 1. */
+/*
+ * whole - dividend/divisor, with the subtraction done in integers. They must differ by at most 1.
+ */
 static double excess_over(uint64_t whole, uint128 dividend, uint64_t divisor) {
     return (double)(int64_t)((uint128)whole * divisor - dividend) / (double)divisor;
 }

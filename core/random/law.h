@@ -30,7 +30,10 @@ struct law_cell {
     double mean;
 };
 
-/* Either law, described from its mode so that no large number need fit in a double. */
+/*
+ * A hypergeometric or binomial distribution. Outcomes are given as offsets from the mode, since a
+ * double could not hold the outcomes themselves exactly.
+ */
 struct law {
     uint64_t mode;
     uint64_t most_below; /* how far outcomes reach on each side of the mode */
@@ -41,11 +44,14 @@ struct law {
     struct law_cell cells[4]; /* the even ones rise with the outcome, and the odd ones fall */
 };
 
-/* Both need more than one possible outcome. */
+/* Both require that more than one outcome is possible. */
 struct law law_hypergeometric(struct urn urn);
 struct law law_binomial(struct coin coin);
 
-/* The log of the probability of a possible outcome, mode + offset, plus a constant of the law. */
+/*
+ * The log of the probability of the outcome mode + offset, which must be possible, plus a constant
+ * that is the same for all outcomes of the law.
+ */
 double law_log_weight(const struct law *law, int64_t offset);
 
 /*

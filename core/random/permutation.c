@@ -1,6 +1,9 @@
 #include "core/random/permutation.h"
 
-/* Both layouts store numbers so that a zeroed word stands for a cell that holds its own index. */
+/*
+ * In the array and the hash table alike, a cell's value is stored XORed with the cell's index. So
+ * zeroed memory stands for the unshuffled order, in which each cell holds its own index.
+ */
 
 bool permutation_init(struct permutation *permutation, uint64_t n, uint64_t draws,
                       const riffle_allocator *allocator) {

@@ -30,7 +30,9 @@ bool permutation_init(struct permutation *permutation, uint64_t n, uint64_t draw
                       const riffle_allocator *allocator);
 void permutation_free(struct permutation *permutation);
 
-/* The next value, of at most as many as were reserved. It does not depend on that number. */
+/*
+ * Returns the next value. Call it no more often than `draws`. The values do not depend on `draws`.
+ */
 uint64_t permutation_next(struct permutation *permutation, struct rng *rng);
 
 #endif

@@ -1,6 +1,9 @@
 #include "core/random/rng.h"
 
-/* The fractional bits of the square roots of 2, 3, 5 and 7. Stirring leaves zero as it is. */
+/*
+ * A starting state that is not zero, since sip_round() maps zero to zero. These are the fractional
+ * bits of the square roots of 2, 3, 5 and 7.
+ */
 static const riffle_seed offsets = {{
     UINT64_C(0x6a09e667f3bcc908),
     UINT64_C(0xbb67ae8584caa73b),
@@ -21,7 +24,10 @@ static inline void sip_round(uint64_t word[4]) {
     word[2] = rotate_left(word[2], 32);
 }
 
-/* One to one in each argument, so two keys of one seed never meet. */
+/*
+ * Mixes `input` into `state`. With either one fixed, this is one to one in the other, so different
+ * keys of one seed never give the same result.
+ */
 static inline riffle_seed absorb(riffle_seed state, const riffle_seed *input) {
     state.words[0] ^= input->words[0];
     state.words[1] ^= input->words[1];

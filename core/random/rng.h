@@ -1,6 +1,7 @@
 /*
- * Random streams: xoshiro256++ (Blackman and Vigna), started from a seed and a key. Work that keys
- * its stream by what it is, and not by who runs it, gives the same result on any number of threads.
+ * Random streams: xoshiro256++ (Blackman and Vigna), started from a seed and a key. Parallel code
+ * keys each stream by the piece of work and never by the thread, so it gives the same result on any
+ * number of threads.
  */
 #ifndef CORE_RANDOM_RNG_H
 #define CORE_RANDOM_RNG_H
@@ -18,7 +19,7 @@ struct rng {
  */
 struct rng rng_keyed(const riffle_seed *seed, uint64_t domain, uint64_t a, uint64_t b, uint64_t c);
 
-/* A seed that depends on all of both, and on their order. They may be equal. */
+/* Mixes two seeds into one. Every bit of both matters, as does their order. They may be equal. */
 riffle_seed seed_combine(const riffle_seed *first, const riffle_seed *second);
 
 static inline uint64_t rotate_left(uint64_t word, unsigned bits) {
@@ -54,7 +55,7 @@ static inline double rng_unit(struct rng *rng) {
     return (double)((int64_t)(rng_next(rng) >> 11) + 1) * 0x1p-53;
 }
 
-/* A seed for streams of their own, such as one for each task of a job. */
+/* Draws a seed from which to start further streams, such as one for each task of a job. */
 static inline riffle_seed rng_seed(struct rng *rng) {
     riffle_seed seed;
     for (size_t i = 0; i < COUNT_OF(seed.words); i++)

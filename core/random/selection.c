@@ -1,15 +1,17 @@
 /*
- * Sanders et al., "Efficient parallel random sampling" (2018): halve the range, and let a variate
- * say how many values fall in each half. Each task walks down to its own part with streams keyed by
- * the nodes on the way, so tasks agree on the splits without talking. It then splits on until a
- * part fits a small hash table on its stack.
+ * After Sanders et al., "Efficient parallel random sampling" (2018). Halve the range, draw how many
+ * of the values fall in each half, and repeat, which makes a binary tree of parts.
+ *
+ * Each task walks from the root down to its own part. The split at a node uses a random stream
+ * keyed by that node, so all tasks compute the same splits without communicating. A task then goes
+ * on splitting until a part fits a small hash table on its stack.
  */
 #include "core/random/selection.h"
 
 #include "core/random/variates.h"
 
 enum {
-    DOMAIN_NODE = 0, /* of a seed that nothing else uses */
+    DOMAIN_NODE = 0, /* any will do, since each job has a seed of its own */
     LEAF_VALUES = 512,
     BUCKETS_PER_VALUE = 4,
     LEAF_BUCKETS = LEAF_VALUES * BUCKETS_PER_VALUE,
@@ -76,6 +78,7 @@ static void draw_independent(struct selection leaf, struct rng *rng, uint64_t *v
             *values++ = leaf.first + set.keys[bucket] - 1;
 }
 
+/* Whether the part has only one possible outcome, so that nothing need be drawn. */
 static bool is_certain(struct selection part) {
     return part.count == 0 || part.length == (part.replace ? 1 : part.count);
 }

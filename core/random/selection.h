@@ -1,4 +1,7 @@
-/* Many values from a range at once, where only the set matters and not its order. */
+/*
+ * Draws many uniform values from a range at once, for callers that do not need them in random
+ * order.
+ */
 #ifndef CORE_RANDOM_SELECTION_H
 #define CORE_RANDOM_SELECTION_H
 
@@ -12,9 +15,9 @@ struct selection {
 };
 
 /*
- * Writes selection.count uniform values in O(count) work, in tasks of `grain` values or more on
- * average. Allocates nothing. The result depends on `grain`, but not on the workers, which may be
- * NULL.
+ * Writes selection.count uniform values, in O(count) work and with no allocation. The work is split
+ * into tasks that average at least `grain` values. The result depends on `grain`, but not on the
+ * workers, which may be NULL.
  */
 void selection_draw(struct selection selection, struct rng *rng, const riffle_workers *workers,
                     size_t grain, uint64_t *values);

@@ -1,11 +1,13 @@
 /*
- * Symmetry first makes the counted event the rarer one. Then there are two methods.
+ * Each draw first swaps successes and failures if need be, so that it counts the rarer of the two.
+ * It then uses one of two methods.
  *
  * A mean of at most 1/2, as for a small minibatch late in a stream, needs only integers. Both laws
- * have k P(k) = mean P'(k - 1), where P' is the law after one success is set aside. So: with
- * probability `mean` draw k - 1 from P' and keep k with probability 1/k; otherwise answer 0.
+ * have k P(k) = mean P'(k - 1), where P' is the law after one success is set aside. So with
+ * probability `mean`, draw k - 1 from P' in the same way, and answer k with probability 1/k. In
+ * every other case, answer 0.
  *
- * Any other mean takes Stadlober's ratio of uniforms (1990), drawing the offset from the mode.
+ * Any larger mean uses Stadlober's ratio of uniforms (1990) to draw the offset from the mode.
  */
 #include "core/random/variates.h"
 
@@ -15,7 +17,10 @@ static bool is_rare(uint128 mean_numerator, uint64_t mean_denominator) {
     return mean_numerator <= mean_denominator / 2;
 }
 
-/* Unwinds the recursion above, which set `depth` successes aside before it answered 0. */
+/*
+ * The way back up from the recursion described above, which went `depth` levels down before one
+ * answered 0. Each level turns the answer k - 1 into k with probability 1/k, or else into 0.
+ */
 static uint64_t thin(struct rng *rng, uint64_t depth) {
     uint64_t outcome = 0;
     for (; depth > 0; depth--)

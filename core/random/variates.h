@@ -11,8 +11,8 @@ uint64_t hypergeometric_draw(struct rng *rng, struct urn urn);
 uint64_t binomial_draw(struct rng *rng, struct coin coin);
 
 /*
- * The ratio of uniforms is exact if at every real offset x from the mode,
- * |x - centre| sqrt(P(mode + floor(x)) / P(mode)) <= width / 2.
+ * The envelope, or "hat", from which the ratio-of-uniforms method draws. The method is exact if, at
+ * every real offset x from the mode, |x - centre| sqrt(P(mode + floor(x)) / P(mode)) <= width / 2.
  */
 struct hat {
     double centre;

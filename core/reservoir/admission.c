@@ -1,12 +1,16 @@
 /*
- * How many of a minibatch's items enter a sample without replacement: as many as a fresh sample of
- * the whole range would take from it. The rest of that sample is a uniform subset of the earlier
- * items, which the reservoir can supply even when it is not yet full.
+ * Decides how many of a minibatch's items enter a sample without replacement. Imagine drawing a
+ * fresh sample of the whole range: the number of its items that come from the minibatch is
+ * hypergeometric, and that many are admitted. The rest of such a sample is a uniform subset of the
+ * earlier items, which the reservoir can supply even when it is not yet full.
  */
 #include "core/random/variates.h"
 #include "core/reservoir/reservoir.h"
 
-/* The range's new items are the good ones, and its sample is the draws. */
+/*
+ * As an urn: the range's new items are the good ones, its earlier items the bad, and the sample is
+ * the draws.
+ */
 static struct urn urn_of(const riffle_sampler *sampler, struct stream_range range) {
     uint64_t first_new = max_u64(range.start, sampler->seen);
     return (struct urn){

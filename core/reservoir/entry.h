@@ -1,4 +1,4 @@
-/* One place of a reservoir: a copy of an item, and its position in the stream. */
+/* An entry of a reservoir: a copy of an item, and its position in the stream. */
 #ifndef CORE_RESERVOIR_ENTRY_H
 #define CORE_RESERVOIR_ENTRY_H
 
@@ -9,7 +9,7 @@ enum {
 };
 
 struct shared_bytes {
-    size_t references; /* only an insert touches this, and one task at a time */
+    size_t references; /* not atomic: only an insert uses it, and from one task at a time */
     char data[];
 };
 

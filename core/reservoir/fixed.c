@@ -1,12 +1,13 @@
 /*
- * SWOR-Fixed-Win. The stream is cut into buckets of `window` items. The open bucket, which may be
- * empty, and the closed one before it each have a reservoir, so at most 2 size items are held.
- * Bucket b uses reservoir b % 2. A minibatch that spans more buckets is read only in the last two.
+ * The kind `fixed`, which is the paper's SWOR-Fixed-Win. The stream is cut into buckets of `window`
+ * items. The open bucket, which is being filled and may be empty, and the closed one before it each
+ * have a reservoir, so at most 2 * size items are held. Bucket b uses reservoir b % 2. A minibatch
+ * that spans more buckets is read only in the last two.
  *
  * A query takes a uniform permutation of the closed bucket from its reservoir, and replaces the
- * expired picks with a uniform permutation of the open bucket. That has exactly as many items as
- * have expired, so the result is a uniform permutation of the window. Unlike the paper's, it costs
- * O(q) rather than O(size).
+ * expired picks with a uniform permutation of the open bucket. The open bucket has exactly as many
+ * items as have expired from the closed one, so the result is a uniform permutation of the window.
+ * It costs O(q), where the paper's query costs O(size).
  */
 #include "core/reservoir/reservoir.h"
 

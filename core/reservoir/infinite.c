@@ -1,8 +1,10 @@
 /*
- * SWOR-Infwin. The reservoir is a uniform set of min(size, seen) of all the items. A minibatch of n
- * that brings the stream to N costs expected O(1 + size n/N), and a query O(q).
+ * The kind `infinite`, which is the paper's SWOR-Infwin. The reservoir is a uniform set of
+ * min(size, seen) of all the items. A minibatch of n items that brings the stream to N costs O(1 +
+ * size n/N) on average, and a query O(q).
  *
- * Beyond the paper: a minibatch may cross `size`, and a query orders its picks at random.
+ * Beyond the paper: the reservoir may become full in the middle of a minibatch, and a query puts
+ * its picks in random order.
  */
 #include "core/reservoir/reservoir.h"
 

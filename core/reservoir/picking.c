@@ -1,6 +1,7 @@
 /*
- * Queries. Places are drawn in order, which makes a smaller q give a prefix; the entries are then
- * looked up in parallel. In between, a pick has no data, and its position is its place.
+ * Queries on a reservoir. Places in the table are drawn in order on one thread, so that a smaller q
+ * gives a prefix. Their entries are then looked up in parallel. Between the two steps, a pick's
+ * `item.data` is NULL and its `position` holds the place.
  */
 #include "core/random/permutation.h"
 #include "core/reservoir/reservoir.h"

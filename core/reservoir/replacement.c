@@ -1,10 +1,11 @@
 /*
- * SWR-Infwin. The reservoir holds `size` independent uniform draws from all the items. A minibatch
- * of n that brings the stream to N overwrites a binomial count of places, with probability n/N.
+ * The kind `replacement`, which is the paper's SWR-Infwin. The reservoir holds `size` independent
+ * uniform draws from all the items. A minibatch of n items that brings the stream to N overwrites
+ * each draw with probability n/N, so the number overwritten is binomial.
  *
  * Unlike the paper, it keeps a stream of up to `size` items whole and lets each query draw from
  * that. The first items thus cost O(1) each, in time and in memory, rather than O(size). The
- * minibatch that crosses `size` makes all the draws, from the kept items and its own.
+ * minibatch that takes the stream past `size` makes all the draws, from the kept items and its own.
  */
 #include "core/random/variates.h"
 #include "core/reservoir/reservoir.h"

@@ -1,7 +1,9 @@
 /*
  * What the kinds `infinite`, `fixed` and `replacement` share. A reservoir holds a random sample of
- * one range of the stream. The order of its entries means nothing: an insert evicts from uniform
- * places, and a query shuffles. Calls follow the threading rules of kind.h.
+ * one range of the stream, in a table of entries. An entry's index in the table is its "place".
+ *
+ * The order of the entries means nothing: an insert evicts from uniformly chosen places, and a
+ * query shuffles. Calls follow the threading rules of kind.h.
  */
 #ifndef CORE_RESERVOIR_RESERVOIR_H
 #define CORE_RESERVOIR_RESERVOIR_H
@@ -25,13 +27,19 @@ struct entry_table {
 struct reservoir_update {
     bool active;
     bool restarts;
-    bool swapped;             /* `swaps` holds the evicted entries, and no longer the new ones */
-    struct entry_table table; /* the one that is not live; both may use the same entries */
-    size_t appended;          /* new entries at the end of the next table */
+    bool swapped; /* `swaps` holds the evicted entries, and no longer the new ones */
+    /*
+     * Before `publish`, the next table; afterwards, the one that it replaced. It may use the same
+     * array of entries as the live table.
+     */
+    struct entry_table table;
+    size_t appended; /* new entries at the end of the next table */
     size_t evicted;
-    struct reservoir_entry *swaps; /* one allocation with the two below */
-    uint64_t *places;              /* of the swaps */
-    uint64_t *indexes;             /* in the stream: of the swaps, then of the appended */
+    /* The new entries that evict others. This is one allocation with the two arrays below. */
+    struct reservoir_entry *swaps;
+    uint64_t *places; /* where in the table each swap goes */
+    /* The stream's index of each new item: first those of the swaps, then the appended ones. */
+    uint64_t *indexes;
 };
 
 struct reservoir {
@@ -51,12 +59,12 @@ struct stream_range {
     uint64_t end;
 };
 
-/* What one insert does to one reservoir. */
+/* What one insert does to one reservoir: which items it admits, and what makes way for them. */
 struct admission {
     struct rng rng;
     /*
-     * The stream's indexes to take. They may reach back before the minibatch if the reservoir
-     * holds the whole stream so far.
+     * How many items to admit, and from which of the stream's indexes. Those may start before the
+     * minibatch only if the reservoir holds the whole stream so far.
      */
     struct selection selection;
     bool restarts; /* all present entries go; otherwise, only as many as `size` requires */
@@ -97,18 +105,25 @@ void reservoirs_save(const riffle_sampler *sampler, struct encoder *out);
     .retained = reservoirs_retained, .save = reservoirs_save
 
 /*
- * Each of these four looks at an insert after which a reservoir is to be a sample without
- * replacement of `range`, which must not end before the minibatch begins.
+ * These four concern an insert after which a reservoir must be a sample without replacement of
+ * `range`. The range must not end before the minibatch begins. `cost` and `memory` are as in
+ * insert.h.
  */
 struct admission admission_draw(const riffle_sampler *sampler, struct stream_range range);
 uint64_t admission_cost(const riffle_sampler *sampler, const struct entry_table *live,
                         struct stream_range range);
 uint64_t admission_memory(const riffle_sampler *sampler, const struct entry_table *live,
                           const struct minibatch *batch, struct stream_range range);
-/* True only if admission_draw() would change nothing. It gives up where that is unlikely. */
+/*
+ * A quick check that admission_draw() would admit nothing. Where that is unlikely, it returns false
+ * without drawing.
+ */
 bool admission_is_empty(const riffle_sampler *sampler, struct stream_range range);
 
-/* Copies the admitted items beside the live ones. reservoirs_finish() must follow in any case. */
+/*
+ * Copies the admitted items to where queries do not see them yet. reservoirs_finish() must follow,
+ * even after a failure.
+ */
 riffle_status reservoir_prepare(riffle_sampler *sampler, struct reservoir *reservoir,
                                 const struct minibatch *batch, struct admission *admission);
 
@@ -138,9 +153,9 @@ struct picking picking_begin(const riffle_sampler *sampler, const riffle_query *
                              const struct query_env *env, riffle_pick *picks);
 
 /*
- * Overwrites the picks whose position is at most `last_expired` with distinct uniform entries, of
- * which the table must have enough. Each call has its own stream, so earlier picks ignore later
- * ones.
+ * Overwrites each pick whose position is at most `last_expired` with a different, uniformly chosen
+ * entry. The table must have enough entries. Each call uses its own random stream, so a pick does
+ * not depend on how many picks follow it.
  */
 riffle_status picking_fill(struct picking *picking, const struct entry_table *table,
                            uint64_t last_expired);
@@ -158,7 +173,9 @@ void table_free(const struct entry_table *table, const riffle_allocator *allocat
 void entries_release(const struct reservoir_entry *entries, size_t first, size_t end,
                      const riffle_allocator *allocator);
 
-/* Calls `work` on consecutive blocks that cover 0..count-1: on the workers, if there are several.
+/*
+ * Splits 0..count-1 into consecutive blocks and calls `work` on each. If there are several blocks,
+ * they run on the workers.
  */
 void reservoir_parallel_for(const riffle_sampler *sampler, const riffle_workers *workers,
                             size_t count, void (*work)(void *argument, size_t first, size_t end),

@@ -1,15 +1,22 @@
 /*
- * The three steps of an insert. While queries read the live table, `prepare` writes appended
- * entries past its count, and entries that will evict others into a list of swaps. `publish` makes
- * the swaps, so that the list holds what `finish` must free. If the table has to grow, or so much
- * of it changes that swapping would hold queries up, `prepare` does all this in a copy instead.
+ * The three steps of an insert into a reservoir. Queries go on reading the live table during
+ * `prepare`, so it changes nothing that they can see. It writes appended entries past the table's
+ * count, and puts entries that will evict others in a list of swaps. `publish` exchanges each of
+ * those with the entry that it evicts, which leaves the list holding what `finish` must free.
+ *
+ * If the table has to grow, or so much of it changes that swapping would hold queries up, `prepare`
+ * copies the table and makes all the changes in the copy. `publish` then only switches tables.
  */
 #include "core/minibatch.h"
 #include "core/random/law.h"
 #include "core/reservoir/reservoir.h"
 
 enum {
-    COPY_IF_ONE_IN = 16, /* of the entries is evicted; a copy costs about as much as those swaps */
+    /*
+     * The table is copied if one in this many of its entries is evicted. The copy then costs about
+     * as much as the swaps.
+     */
+    COPY_IF_ONE_IN = 16,
     PREFETCH_DISTANCE = 16,
 };
 
@@ -93,6 +100,7 @@ static bool begin(riffle_sampler *sampler, struct reservoir *reservoir,
     return false;
 }
 
+/* Where the admitted item of this number goes: in the list of swaps, or at the table's end. */
 static struct reservoir_entry *destination(const struct reservoir_update *update, size_t number) {
     if (number < update->evicted)
         return &update->swaps[number];
@@ -206,7 +214,7 @@ void reservoirs_publish(riffle_sampler *sampler) {
     }
 }
 
-/* Releases the entries that the insert has put out, or those that it would have put in. */
+/* Releases the evicted entries of a published insert, or the new entries of an abandoned one. */
 static void release_entries(riffle_sampler *sampler, struct reservoir_update *update) {
     const struct entry_table *table = &update->table;
     const riffle_allocator *allocator = &sampler->allocator;

@@ -57,7 +57,10 @@ bool stripe_open(struct stripe_builder *builder, struct band *band, size_t strip
         return false;
     memset(starts, 0, starts_bytes(width));
     band->stripes[stripe].starts = starts;
-    /* A slot's cursor stops at its end, which is the next slot's start. */
+    /*
+     * The cursors are the index itself, shifted by one: when a slot is full, its cursor has reached
+     * the next slot's start.
+     */
     *builder = (struct stripe_builder){
         &band->stripes[stripe], allocator, stripe_first(params, stripe), width, starts + 1, 0};
     return true;

@@ -1,4 +1,7 @@
-/* A band: the tail's entries from one range of positions, indexed by slot. It never changes. */
+/*
+ * A band holds the tail's entries from one range of positions, indexed by slot. Once built, it
+ * never changes, so successive tails can share it.
+ */
 #ifndef CORE_SLIDING_BAND_H
 #define CORE_SLIDING_BAND_H
 
@@ -13,15 +16,19 @@ struct band_entry {
         uint64_t offset;             /* or else its place in the stripe's bytes */
     };
     uint32_t length;
-    uint32_t tag_and_slot; /* not bit-fields, for writing which gcc reads the old value */
+    /*
+     * The tag in the top 8 bits, and the slot below. With bit-fields, gcc would read the old value
+     * in order to write them.
+     */
+    uint32_t tag_and_slot;
 };
 
-/* Counted from the stripe's first. */
+/* The entry's slot, counted from its stripe's first slot. */
 static inline uint32_t entry_slot(const struct band_entry *entry) {
     return entry->tag_and_slot & ((1U << MAX_STRIPE_BITS) - 1);
 }
 
-/* What an item takes of a stripe's bytes. */
+/* An item too long for its entry spills into the stripe's bytes. Returns how many it takes. */
 static inline size_t spilled_bytes(size_t length) {
     return length > sizeof(uint64_t) ? length : 0;
 }
@@ -41,7 +48,7 @@ struct band {
     struct stripe stripes[];
 };
 
-/* Its stripes are yet to be built. NULL when out of memory. */
+/* Makes a band whose stripes are still to be built. Returns NULL when out of memory. */
 struct band *band_create(const struct sliding_params *params, uint64_t first, uint64_t last,
                          const riffle_allocator *allocator);
 void band_destroy(struct band *band, const struct sliding_params *params,
@@ -60,8 +67,9 @@ static inline riffle_item stripe_item(const struct stripe *stripe, const struct 
 }
 
 /*
- * A counting sort into one stripe: open, count each entry's slot, reserve, add each entry, close.
- * A step returns false when out of memory, and leaves the rest to band_destroy().
+ * Fills one stripe by a counting sort on the slot. Call stripe_open(), stripe_count() for each
+ * entry, stripe_reserve(), stripe_add() for each entry, and stripe_close(). A step returns false
+ * when out of memory, and band_destroy() then frees what was built.
  */
 struct stripe_builder {
     struct stripe *stripe;

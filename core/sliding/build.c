@@ -1,12 +1,16 @@
 /*
- * A counting sort by slot. The loops work on copies of the builder and the minibatch, which stay in
- * registers; the originals would be read again after each item's bytes are written.
+ * A stripe is built by a counting sort on the slot. The loops work on local copies of the builder
+ * and the minibatch, which can stay in registers. Through pointers, the compiler would have to load
+ * them again after each item's bytes are written.
  */
 #include "core/sliding/build.h"
 
 enum {
     PREFETCH_DISTANCE = 64,
-    AGES_PER_AGE_IN_HEAD = 8, /* or more, in a band that is nearly all of the minibatch */
+    /*
+     * A band counts as nearly all minibatch if at most one in this many of its ages is in the head.
+     */
+    AGES_PER_AGE_IN_HEAD = 8,
     SURVIVOR_PREFETCH_DISTANCE = 16,
 };
 
@@ -20,7 +24,10 @@ struct surviving_entries {
     size_t capacity;
 };
 
-/* Whether an entry is live is a coin flip, so this does not branch on it. */
+/*
+ * Lists the live entries. Whether one is live is unpredictable, so the loop writes every entry and
+ * advances only past the live ones, with no branch.
+ */
 static bool find_survivors(const struct build_job *job, size_t stripe,
                            struct surviving_entries *survivors) {
     size_t capacity = 0;
@@ -47,7 +54,7 @@ static bool find_survivors(const struct build_job *job, size_t stripe,
     return true;
 }
 
-/* Returns their bytes. */
+/* Counts the survivors into their slots, and returns the bytes that they will spill. */
 static size_t count_survivors(struct surviving_entries survivors, struct stripe_builder builder) {
     size_t bytes = 0;
     for (size_t i = 0; i < survivors.count; i++) {
@@ -86,7 +93,7 @@ static struct chosen chosen_for(const struct choices *choices, size_t stripe) {
     return (struct chosen){choices->items + first, choices->starts[stripe + 1] - first};
 }
 
-/* Returns their number. */
+/* Counts the chosen items into their slots, and returns how many there are. */
 static size_t count_chosen(struct chosen chosen, struct stripe_builder builder) {
     for (size_t i = 0; i < chosen.count; i++)
         stripe_count(&builder, chosen.items[i].slot);
@@ -139,7 +146,9 @@ static void prefetch_record(const struct minibatch *batch, uint64_t first, uint6
     __builtin_prefetch(minibatch_record(batch, max_u64(position, first) - first).data);
 }
 
-/* For when nearly all are records of the minibatch. These lie far apart, so it asks for them early.
+/*
+ * A faster add_chosen() for when nearly all chosen items are records of the minibatch. They lie far
+ * apart in memory, so each is prefetched well before it is copied.
  */
 static ALWAYS_INLINE riffle_status add_records(const struct build_job *job, uint32_t record_size,
                                                struct chosen chosen,
@@ -169,7 +178,8 @@ static riffle_status add_list(const struct build_job *job, struct age_range ages
     const struct minibatch *batch = job->reader.batch;
     if (!batch->records || ages.oldest - ages.oldest / AGES_PER_AGE_IN_HEAD > batch->count)
         return add_chosen(job, chosen, builder);
-    if (batch->record_size == sizeof(uint64_t)) /* the commonest, compiled with no test of length */
+    /* The commonest size gets its own copy of the loop, with no test of the length. */
+    if (batch->record_size == sizeof(uint64_t))
         return add_records(job, sizeof(uint64_t), chosen, builder);
     return add_records(job, batch->record_size, chosen, builder);
 }

@@ -1,4 +1,7 @@
-/* Builds one stripe of a new band, from what tracks chose and what is still live in old bands. */
+/*
+ * Builds one stripe of a new band, from the items that the tracks chose and the entries that are
+ * still live in the swept bands.
+ */
 #ifndef CORE_SLIDING_BUILD_H
 #define CORE_SLIDING_BUILD_H
 
@@ -9,7 +12,7 @@
 struct build_job {
     const struct sliding *sliding;
     struct minibatch_reader reader;
-    uint64_t seen;          /* with the minibatch */
+    uint64_t seen;          /* items in the stream, including the minibatch */
     size_t expected_length; /* of a chosen item */
 
     struct band *band; /* the one being built */

@@ -6,7 +6,7 @@ enum {
     MARK_BYTES = sizeof(uint64_t),
     BLOCK_GROWTH_FLOOR_BYTES = 1024,
     BLOCKS_PER_HEAD = 8,
-    RUN_MIN_BYTES = 4096, /* copying a smaller one is cheaper than looking after it */
+    RUN_MIN_BYTES = 4096, /* a smaller run is cheaper to copy than to hold on to */
     LISTED_AT_ONCE = 64,
     WRITE_AHEAD_BYTES = 1536,
     MARK_AHEAD_BYTES = 128,
@@ -49,7 +49,7 @@ riffle_item head_item(const struct head *head, uint64_t position) {
     return segment_item(segment, position - segment->first);
 }
 
-/* Starts bringing what locating the item will read into the cache, and returns the run's hint. */
+/* Prefetches what is needed to locate the item. Returns the run's hint, or 0 if there is none. */
 static uint32_t seek(const struct segment *segment, uint64_t index) {
     if (segment->run)
         return segment->run->seek ? segment->run->seek(segment->run, index) : 0;
@@ -184,8 +184,11 @@ static size_t room_for_marked(const struct head *head) {
 }
 
 /*
- * Adds as many items as the open block has room for, and returns how many. Heads that are filled
- * in turns have left the cache, and their turns are too short for the processor to predict.
+ * Adds as many items as the open block has room for, and returns how many.
+ *
+ * It prefetches the memory that it is about to write. When many samplers take turns, as keys do,
+ * each one's block has left the cache by its next turn, and a turn is too short for the processor's
+ * own prefetcher to help.
  */
 static size_t pack(struct head *head, const riffle_item *items, size_t count) {
     char *data = head->open->data;
@@ -263,7 +266,10 @@ bool head_keep(const struct head_edit *edit, uint64_t first, uint64_t bytes) {
     return true;
 }
 
-/* Whether the run's last `kept` items, at the minibatch's mean length, fill two thirds of it. */
+/*
+ * A run is held by reference only if little of it is wasted: its last `kept` items, at the
+ * minibatch's mean length, must fill two thirds of its memory.
+ */
 static bool is_worth_holding(const struct minibatch *batch, const struct run *run, uint64_t kept) {
     if (run->memory < RUN_MIN_BYTES)
         return false;
@@ -324,7 +330,7 @@ static bool add_listed(const struct head_edit *edit, const struct minibatch *bat
     return head_add_items(edit, batch->items + skipped, batch->count - skipped);
 }
 
-/* Only now do the lengths of these items become known. */
+/* The lengths of fetched items were not known beforehand, so this adds them to the head's bytes. */
 static riffle_status add_fetched(const struct head_edit *edit, const struct minibatch *batch) {
     for (uint64_t i = edit->next->end - edit->current->end; i < batch->count; i++) {
         riffle_item item = {0};

@@ -1,9 +1,10 @@
 /*
- * The head: every one of the newest items, in a sequence of segments. A segment is a run that the
- * sampler took over, or a block of its own into which it packed copies.
+ * The head holds every one of the newest items, in a sequence of segments. A segment is either a
+ * run that the sampler took over, or a block of its own into which it copied items. The last
+ * segment's block is the open one, to which further copies are added.
  *
- * An insert builds the next head beside the one that queries are reading. The two share segments,
- * and the insert writes only past the ends that the current one knows.
+ * An insert builds the next head beside the one that queries are reading. The two share segments
+ * and even the open block, but the insert writes only where the current head does not read.
  */
 #ifndef CORE_SLIDING_HEAD_H
 #define CORE_SLIDING_HEAD_H
@@ -16,8 +17,9 @@ enum {
 };
 
 /*
- * Records lie end to end. Other items do too, and each has a mark, counted back from the end of
- * `data`, with the offset at which it ends and its tag.
+ * Items lie end to end from the start of `data`. Records have one size, and need nothing more. Any
+ * other item has an 8-byte mark, which holds the offset of its end and its tag. The marks grow
+ * backwards from the end of `data`.
  */
 struct head_block {
     size_t capacity;
@@ -25,7 +27,7 @@ struct head_block {
     _Alignas(uint64_t) char data[];
 };
 
-/* Has a run or a block, and reaches to the next segment. */
+/* Exactly one of `run` and `block` is set. Its items end where the next segment's begin. */
 struct segment {
     uint64_t first; /* the position of its item 0, which may have left the head */
     struct run *run;
@@ -40,23 +42,29 @@ struct head {
     size_t count;
     size_t capacity;
     size_t run_memory;
-    struct head_block *open; /* the last segment's, if it has one */
-    size_t open_used;        /* by items, without marks */
+    struct head_block *open; /* the last segment's block, or NULL if that is a run */
+    size_t open_used;        /* bytes of items in that block, not counting marks */
 };
 
 static inline uint64_t head_length(const struct head *head) {
     return head->end - head->first;
 }
 
-/* The head must not be empty. */
+/* Both find what is at a position, which must be in the head. */
 const struct segment *head_segment(const struct head *head, uint64_t position);
 riffle_item head_item(const struct head *head, uint64_t position);
 
-/* Finds up to GATHERED_AT_ONCE items in rounds, so that their cache misses overlap. */
+/*
+ * As head_item(), for up to GATHERED_AT_ONCE positions. It does each step for all of them before
+ * the next, so that their cache misses overlap.
+ */
 void head_gather(const struct head *head, const uint64_t *positions, size_t count,
                  riffle_item *items);
 
-/* Adds records in place if the open block can take them. Leaves `bytes` to the caller. */
+/*
+ * Adds the records to the open block if they fit there, and returns whether they did. The caller
+ * must update head->bytes.
+ */
 static inline bool head_add_to_open(struct head *head, const void *records, uint32_t record_size,
                                     uint64_t count) {
     struct head_block *open = head->open;
@@ -70,14 +78,17 @@ static inline bool head_add_to_open(struct head *head, const void *records, uint
     return true;
 }
 
-/* Frees what `head` does not share with `kept`, which may be NULL. Releases runs only if told. */
+/*
+ * Frees what `head` does not share with `kept`, which may be NULL. Runs are released only if
+ * `release_runs`; after an abandoned insert they are still the caller's.
+ */
 void head_free(struct head *head, const struct head *kept, bool release_runs,
                const riffle_allocator *allocator);
 
-/* Releases the runs of a minibatch, the newest one, that the head did not take over. */
+/* After `batch` has been inserted, releases those of its runs that the head did not take over. */
 void head_release_copied(const struct head *head, const struct minibatch *batch);
 
-/* Building the next head. After a failure it is good only for head_free(). */
+/* What building the next head needs. After a failure, `next` is good only for head_free(). */
 struct head_edit {
     const struct head *current;
     struct head *next;
@@ -85,12 +96,16 @@ struct head_edit {
     const riffle_workers *workers; /* may be NULL */
 };
 
-/* Starts with the current items from position `first` on, which may lie beyond them all. */
+/*
+ * The first step: gives the next head the current one's items from position `first` on. That is
+ * none of them if `first` lies within the minibatch. `bytes` is the next head's byte count.
+ */
 bool head_keep(const struct head_edit *edit, uint64_t first, uint64_t bytes);
 
-/* Adds those items of the minibatch after the current head that are not older than `first`. */
+/* The second step: adds the minibatch's items, except for any before the position `first`. */
 riffle_status head_add_batch(const struct head_edit *edit, const struct minibatch *batch);
 
+/* Appends copies of the items. Returns false when out of memory. */
 bool head_add_items(const struct head_edit *edit, const riffle_item *items, size_t count);
 
 /* How many items adding the whole minibatch would copy. */

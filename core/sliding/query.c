@@ -1,7 +1,9 @@
 /*
- * A query takes q slots in random order. Each gives its oldest live entry in the window, and those
- * with none take distinct items of the head. The draws are serial, so that a smaller q gives a
- * prefix; the lookups, which miss the cache, are parallel.
+ * A query takes q slots in random order. Each gives its oldest live entry in the window, and slots
+ * with none get distinct items of the head.
+ *
+ * The random draws are made in order on one thread, so that a smaller q gives a prefix. The
+ * look-ups, which miss the cache, are done in parallel.
  */
 #include "core/random/permutation.h"
 #include "core/sliding/sliding.h"

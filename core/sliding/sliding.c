@@ -1,17 +1,26 @@
 /*
- * Inserting, and when to fold. That depends only on each minibatch's form, count, bytes and rate,
- * so a seeded sampler repeats itself however its runs were cut or its head is stored.
+ * Inserting into a sliding sampler, and deciding when to fold.
+ *
+ * That decision depends only on each minibatch's form, count, bytes and rate. So a seeded sampler
+ * repeats itself, however its minibatches were cut into runs and however its head is stored.
  */
 #include "core/sliding/sliding.h"
 
 #include "core/sliding/fold.h"
 
 enum {
-    /* Halving such a head copies ln(2)/16 of the stream, about 4%. */
+    /*
+     * The usual limit on the head. Folding half of it at a time copies ln(2)/16 of the stream's
+     * items, about 4%.
+     */
     HEAD_ITEMS_PER_SLOT = 32,
-    /* Where the rate is known, a slow stream saves memory, and a fast one time. */
+    /*
+     * If the stream's rate is known, the limit follows it between these two. A short head saves
+     * memory on a slow stream, and a long one saves copying on a fast stream.
+     */
     SLOW_ITEMS_PER_SLOT = 4,
     FAST_ITEMS_PER_SLOT = 96,
+    /* The head exceeds its usual limit only if the window is this many times as long. */
     WINDOW_PER_FAST_HEAD = 256,
     HEAD_MIN_ITEMS = 256,
     /* Listed and fetched items are copied one by one, so a long head would save them little. */
@@ -20,7 +29,10 @@ enum {
     HEAD_BYTES_PER_SLOT = 512,
     HEAD_MIN_BYTES = 4 << 20,
 
-    /* Choosing an item costs about as much as copying this many bytes, while they fit the cache. */
+    /*
+     * Choosing an item costs about as much as copying this many bytes in bulk, provided that the
+     * copy fits in the cache.
+     */
     CHOICE_COST_BYTES = 256,
     CACHED_COPY_BYTES = 4 << 20,
 
@@ -53,7 +65,7 @@ static void destroy(riffle_sampler *sampler) {
     tail_free(&sliding->tail, NULL, &sliding->params, &sampler->allocator);
 }
 
-/* The head's measures. */
+/* The size of a head, or a limit on it: in items, and in bytes. */
 struct extent {
     uint64_t length;
     uint64_t bytes;
@@ -63,6 +75,7 @@ static struct extent extent_with(const struct head *head, const struct minibatch
     return (struct extent){head_length(head) + batch->count, head->bytes + minibatch_bytes(batch)};
 }
 
+/* The size at which the head folds when this minibatch arrives. */
 static struct extent head_limits(const struct sliding_params *params,
                                  const struct minibatch *batch) {
     struct extent limits = {params->head_max_items, params->head_max_bytes};
@@ -82,7 +95,10 @@ static struct extent head_limits(const struct sliding_params *params,
     return limits;
 }
 
-/* Whether sampling the minibatch where it lies is cheaper than holding on to it for a while. */
+/*
+ * Whether the minibatch is so large that it is cheaper to sample it in place now than to keep it in
+ * the head first.
+ */
 static bool folds_at_once(const struct sliding_params *params, const struct minibatch *batch,
                           struct extent limits) {
     return batch->count > params->head_min_items &&
@@ -95,7 +111,11 @@ static bool overflows(const struct sliding_params *params, struct extent extent,
            (extent.bytes >= limits.bytes && extent.length >= 2 * params->head_min_items);
 }
 
-/* Of a minibatch that folds at once. Most small records of a young age are cheaper to copy. */
+/*
+ * How many of its newest items the head keeps of a minibatch that folds at once. It keeps extra
+ * records if they are short: a fold would choose many of the young ones anyway, and copying them
+ * all is cheaper.
+ */
 static uint64_t kept_of_batch(const struct sliding_params *params, const struct minibatch *batch) {
     if (!batch->records)
         return params->head_min_items;

@@ -68,14 +68,17 @@ static struct saved_entry decode_entry(struct decoder *in) {
     return entry;
 }
 
-/* A band's entries, as far as they have been read. */
+/* The band being loaded, and how many of its entries are left to read. */
 struct band_input {
     struct decoder *in;
     struct band *band;
     uint64_t left;
 };
 
-/* Counts the entries that come next and belong to this stripe, without consuming them. */
+/*
+ * Looks ahead, without consuming input, at the valid entries that belong to this stripe. Counts
+ * them into their slots, adds their spilled bytes to *bytes, and returns how many there are.
+ */
 static uint64_t count_entries(const struct band_input *input, uint64_t window,
                               const struct stripe_builder *builder, size_t *bytes) {
     struct decoder ahead = *input->in;
@@ -121,7 +124,7 @@ static bool add_position(uint64_t *set, size_t buckets, uint64_t position) {
     return is_new;
 }
 
-/* An item in two slots could appear twice in one sample. */
+/* Refuses a band that has a position twice, since one sample could then give that item twice. */
 static riffle_status check_distinct(const struct sliding *sliding, const struct band *band) {
     size_t buckets = 2 * band_entries(band, &sliding->params) + 1;
     uint64_t *set = allocator_alloc(&sliding->sampler.allocator, buckets * sizeof *set);
@@ -141,7 +144,7 @@ static uint64_t oldest_position(const struct sliding *sliding) {
     return tail->count > 0 ? tail->bands[tail->count - 1]->first : sliding->head.first;
 }
 
-/* An entry that is not valid belongs to no stripe, so it is left over at the end. */
+/* No stripe accepts an invalid entry, so damage shows as entries left over at the end. */
 static riffle_status load_band(struct sliding *sliding, struct decoder *in) {
     struct tail *tail = &sliding->tail;
     uint64_t first = decode_u64(in);
@@ -167,7 +170,10 @@ riffle_status sliding_load(riffle_sampler *sampler, struct decoder *in) {
     if (status != RIFFLE_OK)
         return status;
 
-    /* A band's index grows with the size, which a full head shows to be within the input's. */
+    /*
+     * Each band allocates an index of `size` slots. Bands are accepted only behind a head of at
+     * least `size` items, so that a short input cannot claim a huge size and exhaust memory.
+     */
     uint64_t count = decode_count(in, BAND_MIN_BYTES);
     bool has_full_head = head_length(&sliding->head) >= sliding->params.size;
     if (!decoder_require(in, count <= (has_full_head ? MAX_BANDS : 0)))

@@ -33,7 +33,7 @@ void tail_free(struct tail *tail, const struct tail *kept, const struct sliding_
     *tail = (struct tail){0};
 }
 
-/* One slot's search, as it stands in the band at hand. */
+/* The search for one slot's entry. `stripe` and `start` point into the band being searched. */
 struct probe {
     riffle_pick *pick;
     uint32_t slot;
@@ -41,7 +41,10 @@ struct probe {
     const uint32_t *start;
 };
 
-/* Each loop asks for what the next will read, so that the cache misses of all probes overlap. */
+/*
+ * Points the probes at a band. The first loop prefetches what the second reads, and the second what
+ * resolve_probe() reads, so that the cache misses of all probes overlap.
+ */
 static void prefetch_probes(const struct sliding_params *params, const struct band *band,
                             struct probe *probes, size_t count) {
     for (struct probe *probe = probes; probe < probes + count; probe++) {
@@ -58,6 +61,7 @@ static void prefetch_probes(const struct sliding_params *params, const struct ba
     }
 }
 
+/* Sets the probe's pick if its slot has a live entry in this band and window, and says whether. */
 static bool resolve_probe(const struct tail_view *view, const struct probe *probe) {
     const struct band_entry *oldest = NULL;
     for (uint32_t i = probe->start[0]; i < probe->start[1]; i++) {

@@ -12,11 +12,12 @@ struct tail {
     struct band **bands; /* youngest first */
     size_t count;
     size_t capacity;
-    uint64_t entries; /* live or not */
+    uint64_t entries; /* in all bands, including expired ones */
 };
 
 /* Gives a zeroed tail room for `capacity` bands. Returns false when out of memory. */
 bool tail_reserve(struct tail *tail, size_t capacity, const riffle_allocator *allocator);
+/* Sets tail->entries from the bands. */
 void tail_count_entries(struct tail *tail, const struct sliding_params *params);
 
 /* Frees what `tail` does not share with `kept`, which may be NULL. */
@@ -32,8 +33,8 @@ struct tail_view {
 };
 
 /*
- * Each pick comes with a slot in its `position`, and leaves with that slot's oldest live entry, or
- * with position 0 if it has none.
+ * Looks up slots. On entry, each pick's `position` holds a slot. On return, the pick is that slot's
+ * oldest live entry in the window, or has position 0 if there is none.
  */
 void tail_find(const struct tail_view *view, riffle_pick *picks, size_t count);
 

@@ -1,18 +1,23 @@
 /*
- * Track t holds the ages i*size + t. It proposes index i with chance 1/i, which is the chance due
- * to age i*size. So a proposal counts as having entered the tail at that age, and one draw of its
- * last live age serves as both the paper's rejection step and all of its later coin flips.
+ * The ages are dealt into `size` tracks: track t has the ages i*size + t, and i is the age's index.
+ * A track proposes index i with chance 1/i. It gets from one proposal to the next in one step, by
+ * skipping from index i to floor(i/U) + 1 for a uniform U.
+ *
+ * A chance of 1/i is right for age i*size, and a little too high for i*size + t. So a proposal is
+ * treated as an item that entered the tail at age i*size, and draws the last age at which it is
+ * live. It is chosen if it is still live at its real age. That one draw does the work of both the
+ * paper's rejection step and all of its later coin flips.
  */
 #include "core/sliding/tracks.h"
 
 enum {
     TRACKS_AT_ONCE = 256,
-    CHOICES_PER_TRACK = 4, /* a little over the mean in the widest band */
+    CHOICES_PER_TRACK = 4, /* room to start with: a little over the mean in the widest band */
 };
 
 struct track {
-    uint64_t index; /* the last one passed */
-    uint64_t bits;  /* of the uniform for its next skip */
+    uint64_t index; /* the last index that the track has passed */
+    uint64_t bits;  /* the first 64 bits of U for its next skip */
     uint32_t number;
 };
 
@@ -27,8 +32,9 @@ static uint64_t draw_last_age(struct rng *rng, uint64_t age, uint64_t window) {
 }
 
 /*
- * Draws the track's next skip, and writes the track to `next`. Returns whether the skip lands in
- * the range; if not, the next track overwrites this one. Rounds like this have no branch to miss.
+ * Draws a track's next skip, and writes the track to `next`. Returns whether the skip lands within
+ * the range. The caller advances `next` only if it does, which drops finished tracks from the list
+ * without a branch that could be mispredicted.
  */
 static inline bool draw_skip(struct track *next, uint64_t index, uint32_t number,
                              uint64_t last_index, struct rng *rng) {
@@ -39,7 +45,10 @@ static inline bool draw_skip(struct track *next, uint64_t index, uint32_t number
     return falls_short(index, bits, last_index);
 }
 
-/* Returns how many of the tracks from number `first` on have a proposal in the range. */
+/*
+ * Starts `count` tracks from number `first` on. Lists those that have a proposal in the range, and
+ * returns how many do.
+ */
 static size_t start_tracks(const struct tracks_job *job, uint32_t first, size_t count,
                            struct track *tracks, struct rng *shared_rng) {
     struct rng rng = *shared_rng;
@@ -52,7 +61,10 @@ static size_t start_tracks(const struct tracks_job *job, uint32_t first, size_t 
     return (size_t)(next - tracks);
 }
 
-/* Moves each track to its proposal, and keeps those that have another. Returns the end of `out`. */
+/*
+ * One round: moves each track to its next proposal, and appends that to `out` if it is chosen. Only
+ * tracks with a further proposal stay in the list. Returns the new end of `out`.
+ */
 static struct choice *propose(const struct tracks_job *job, struct track *tracks, size_t *count,
                               struct rng *shared_rng, struct choice *restrict out) {
     struct rng rng = *shared_rng;
@@ -87,7 +99,10 @@ static bool reserve(struct choices *choices, size_t capacity, const riffle_alloc
     return true;
 }
 
-/* Runs `count` tracks from number `first` to the end of the range, adding to starts[1] choices. */
+/*
+ * Runs `count` tracks from number `first` to the end of the range, and appends what they choose.
+ * Until the choices are sorted, they are all in group 0, so starts[1] is their count.
+ */
 static bool run_tracks(const struct tracks_job *job, uint32_t first, size_t count, struct rng *rng,
                        struct choices *choices) {
     struct track tracks[TRACKS_AT_ONCE];
@@ -102,7 +117,7 @@ static bool run_tracks(const struct tracks_job *job, uint32_t first, size_t coun
     return true;
 }
 
-/* A counting sort of all the choices, which `unsorted` has under its first stripe. */
+/* Groups the choices by the stripe of their slot, with a counting sort. */
 static bool sort_by_stripe(const struct tracks_job *job, const struct choices *unsorted,
                            struct choices *sorted) {
     const struct choice *items = unsorted->items;

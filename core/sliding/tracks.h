@@ -1,6 +1,7 @@
 /*
- * Fast-RR: chooses each age `a` of a range with chance size/a, independently, in time that follows
- * the number chosen and not the length of the range.
+ * The paper's Fast-RR. It chooses each age `a` of a range with chance size/a, independently, and
+ * gives each chosen age a uniform slot. It skips from one choice to the next, so its time grows
+ * with the number chosen and not with the length of the range.
  */
 #ifndef CORE_SLIDING_TRACKS_H
 #define CORE_SLIDING_TRACKS_H
@@ -14,7 +15,10 @@ struct choice {
     uint32_t slot;
 };
 
-/* What one stripe of tracks chose: those for stripe i of the slots are starts[i] up to the next. */
+/*
+ * What one stripe of tracks chose, grouped by the stripe of each choice's slot. Group i is
+ * items[starts[i]] up to, but without, items[starts[i + 1]].
+ */
 struct choices {
     struct choice *items;
     size_t capacity;
@@ -45,7 +49,9 @@ uint64_t tracks_memory(const struct sliding_params *params, uint64_t chosen);
 /* What one call of tracks_choose() needs beyond that while it runs. */
 uint64_t tracks_scratch_memory(const struct sliding_params *params);
 
-/* high * 2^64 / divisor, for a divisor above `high`. A compiler cannot know that the result fits.
+/*
+ * high * 2^64 / divisor, for a divisor above `high`. The result then fits in 64 bits, so one
+ * instruction will do, but a compiler cannot know that and would call a 128-bit division.
  */
 static inline uint64_t divide_wide(uint64_t high, uint64_t divisor) {
 #ifdef __x86_64__
@@ -58,8 +64,9 @@ static inline uint64_t divide_wide(uint64_t high, uint64_t divisor) {
 }
 
 /*
- * floor(from/U), where the first 64 bits of U are `bits`; the result must be below them. Further
- * bits are drawn in the rare case that they matter, or ages near 2^53 would not be equally likely.
+ * floor(from/U), for a uniform U whose first 64 bits are `bits`. The caller must know that the
+ * result is less than `bits`. Further bits of U are drawn in the rare case that they affect the
+ * result; without them, ages near 2^53 would not be equally likely.
  */
 static inline uint64_t tracks_skip(uint64_t from, uint64_t bits, struct rng *rng) {
     uint64_t quotient = divide_wide(from, bits);

@@ -1,4 +1,7 @@
-/* Filters from newest to oldest, reading only keys, and then copies the survivors, oldest first. */
+/*
+ * A weighted sampler's fold. It filters the items from newest to oldest, reading only their keys,
+ * and then copies the survivors to the old buffer, oldest first.
+ */
 #include "core/random/law.h"
 #include "core/weighted/forecast.h"
 #include "core/weighted/key_filter.h"
@@ -15,12 +18,19 @@ struct store_fold {
     const struct minibatch *batch;
     uint64_t expired; /* the last position outside the window, once the minibatch is in */
     struct key_filter filter;
-    /* The survivors are the minibatch's up to here, then the young buffer's, then the old one's. */
+    /*
+     * The filter's list has the minibatch's survivors up to batch_end, the young buffer's up to
+     * young_end, and then the old buffer's.
+     */
     size_t batch_end;
     size_t young_end;
 };
 
-/* In rounds that double, so that each draws its keys under the ceiling that the newer ones left. */
+/*
+ * Draws and filters the minibatch's keys, newest first, in rounds that double in length. Each round
+ * passes on the ceiling that the earlier ones reached, so most keys are ruled out before they are
+ * fully computed.
+ */
 static bool filter_batch(struct store_fold *fold) {
     const riffle_sampler *sampler = fold->sampler;
     uint64_t first = max_u64(fold->expired, sampler->seen) - sampler->seen;

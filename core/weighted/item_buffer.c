@@ -3,7 +3,7 @@
 enum {
     CHUNK_MIN_BYTES = 256,
     CHUNK_MAX_BYTES = 64 << 10,
-    ALONE_IF_ONE_IN = 8, /* an item that would take this share of a chunk gets its own */
+    ALONE_IF_ONE_IN = 8, /* an item of an eighth of a chunk or more gets a chunk of its own */
 };
 
 struct byte_chunk {

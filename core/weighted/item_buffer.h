@@ -1,7 +1,9 @@
 /*
- * Copies of items with their keys, oldest first, under a tree of smallest keys. A buffer only
- * grows, and never rewrites what it holds. So an insert can add to a copy of the struct while
- * queries read through the original, and then keep either one.
+ * Copies of items with their keys, oldest first. Over the keys is a tree in which each node is the
+ * smallest key below it, so that a query finds the smallest keys quickly.
+ *
+ * A buffer is only appended to, and never rewrites what it holds. So an insert can append through a
+ * copy of the struct while queries read through the original, and afterwards keep either one.
  */
 #ifndef CORE_WEIGHTED_ITEM_BUFFER_H
 #define CORE_WEIGHTED_ITEM_BUFFER_H
@@ -16,23 +18,27 @@ enum {
 /* A zeroed one is empty, and has no room. */
 struct item_buffer {
     riffle_pick *picks;
-    uint64_t *keys; /* then each higher level of the tree; one allocation with `picks` */
+    uint64_t *keys; /* followed by each higher level of the tree; one allocation with `picks` */
     size_t count;
     size_t capacity;
 
     uint64_t bytes;            /* of the items */
-    struct byte_chunk *chunks; /* which hold them, newest first */
-    char *space;               /* unused, in one of the chunks */
+    struct byte_chunk *chunks; /* the blocks that hold those bytes, newest first */
+    char *space;               /* where the next item can go: `room` unused bytes in a chunk */
     size_t room;
 };
 
-/* Forgets what *buffer held. Returns false, and leaves it zeroed, when out of memory. */
+/*
+ * Makes an empty buffer, without freeing what *buffer held. Returns false, and leaves it zeroed,
+ * when out of memory.
+ */
 bool item_buffer_init(struct item_buffer *buffer, size_t capacity,
                       const riffle_allocator *allocator);
 
 /*
- * Makes a copy of a buffer empty, and ready for about this many bytes. It takes over the original's
- * memory if that suits, so nothing may be added to it while the original is still read.
+ * Turns a copy of a buffer's struct into an empty buffer, ready for items of about `bytes` in all.
+ * It reuses the original's memory if that is the right size, so nothing may be added to it while
+ * queries still read the original.
  */
 bool item_buffer_reset(struct item_buffer *buffer, size_t capacity, size_t bytes,
                        const riffle_allocator *allocator);
@@ -45,7 +51,10 @@ uint64_t item_buffer_reset_memory(const struct item_buffer *buffer, size_t capac
  */
 uint64_t item_buffer_add_memory(const struct item_buffer *buffer, uint64_t count, uint64_t bytes);
 
-/* Frees what `kept` does not use. That is an earlier or later copy, another buffer, or NULL. */
+/*
+ * Frees the memory of `buffer` that `kept` does not use. `kept` may be an earlier or later copy of
+ * the same buffer, another buffer, or NULL.
+ */
 void item_buffer_free(const struct item_buffer *buffer, const struct item_buffer *kept,
                       const riffle_allocator *allocator);
 
@@ -76,10 +85,13 @@ static inline bool item_buffer_add(struct item_buffer *buffer, const riffle_item
 /* Extends the tree over the items that were added from index `first` on. */
 void item_buffer_extend_tree(struct item_buffer *buffer, size_t first);
 
-/* Node i of a level is the least of nodes 8i to 8i + 7 below, once they all exist. Keys are 0. */
+/*
+ * The nodes of one level of the tree. Level 0 is the keys themselves. Node i of a higher level is
+ * the least of nodes 8i to 8i + 7 of the level below, and is set once all eight exist.
+ */
 uint64_t *item_buffer_level(const struct item_buffer *buffer, unsigned level);
 
-/* How many of its items have a position of at most this. */
+/* How many of its items are at or before `position`. */
 size_t item_buffer_count_through(const struct item_buffer *buffer, uint64_t position);
 
 #endif

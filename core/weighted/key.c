@@ -8,7 +8,11 @@
 
 enum {
     SUBNORMAL_SHIFT = 64,
-    STREAM_ITEMS = 32, /* share a random stream; a single insert skips half as many on average */
+    /*
+     * This many consecutive items share a random stream. An insert of one item has to step over
+     * half as many numbers on average.
+     */
+    STREAM_ITEMS = 32,
     TASK_ITEMS = 16384,
 };
 
@@ -20,7 +24,7 @@ static uint64_t bits_of(double number) {
     return bits;
 }
 
-/* The number from 1 up to 2 that has the same fraction. */
+/* The number in [1, 2) that has the same fraction bits. */
 static double significand_of(uint64_t bits) {
     double significand;
     bits = (bits & FRACTION_MASK) | bits_of(1);
@@ -28,7 +32,10 @@ static double significand_of(uint64_t bits) {
     return significand;
 }
 
-/* Divides the significands and subtracts the exponents. */
+/*
+ * dividend / weight as a key. It divides the significands and subtracts the exponents, so it cannot
+ * overflow.
+ */
 static inline uint64_t quotient(double dividend, double weight) {
     uint64_t bias = KEY_BIAS;
     if (weight < DBL_MIN) {
@@ -40,18 +47,24 @@ static inline uint64_t quotient(double dividend, double weight) {
            (bits & ~FRACTION_MASK);
 }
 
-/* Never 0. Inverting the word gives the complement. */
+/* A uniform number that is never 0. unit_of(~word) is 1 - unit_of(word). */
 static double unit_of(uint64_t word) {
     return (double)(int64_t)(word >> 1 | 1) * 0x1p-63;
 }
 
-/* The small values are the ones that get sampled, so they keep all their digits. */
+/*
+ * The exponential variate -log(1 - U). Small values are the ones that get sampled, so they are
+ * computed with log1p(), which keeps all their digits.
+ */
 static double exponential_of(uint64_t word) {
     double unit = unit_of(word);
     return unit < 0x1p-10 ? -log1p(-unit) : -log(unit_of(~word));
 }
 
-/* E is at least its uniform, which rules out most of a large minibatch without a logarithm. */
+/*
+ * E is never less than its U. So if U / weight already reaches the ceiling, the item is ruled out
+ * with no logarithm, as most of a large minibatch is.
+ */
 static inline uint64_t key_of(uint64_t word, double weight, uint64_t ceiling) {
     if (weight == 0 || (ceiling < KEY_NONE && quotient(unit_of(word), weight) >= ceiling))
         return KEY_NONE;

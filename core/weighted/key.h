@@ -1,7 +1,7 @@
 /*
- * An item's key is E / weight, with E exponential, which orders items as log(E) - log(weight) does.
- * It is a floating-point number of 12 exponent and 52 fraction bits, so no weight makes it overflow
- * or lose digits, and keys compare as integers.
+ * An item's key is E / weight, where E is an exponential variate. That orders items as log(E) -
+ * log(weight) does. A key is stored as a floating-point number with no sign, 12 exponent bits and
+ * 52 fraction bits. So no weight makes it overflow or lose digits, and keys compare as integers.
  */
 #ifndef CORE_WEIGHTED_KEY_H
 #define CORE_WEIGHTED_KEY_H

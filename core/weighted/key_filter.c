@@ -32,7 +32,10 @@ static bool reserve(struct key_filter *filter, size_t more) {
     return true;
 }
 
-/* Until now every key has survived. No later one will from a higher bucket than theirs. */
+/*
+ * Sets up the buckets, once the first `size` keys have all survived. No later key above their
+ * highest bucket can survive, so the buckets end there.
+ */
 static bool start_counting(struct key_filter *filter) {
     uint64_t largest = 0;
     for (size_t i = 0; i < filter->count; i++)
@@ -63,7 +66,11 @@ static void gather(struct key_filter *filter, const uint64_t *keys, size_t first
     filter->count = (size_t)(next - filter->survivors);
 }
 
-/* Counts the survivors from `first` on, and drops those that the ceiling has passed meanwhile. */
+/*
+ * Adds the survivors from `first` on to their buckets, and lowers the ceiling whenever there are
+ * `size` keys below its top bucket. Drops any that are above the ceiling by the time their turn
+ * comes.
+ */
 static void lower_ceiling(struct key_filter *filter, size_t first) {
     size_t top = (size_t)(filter->ceiling >> BUCKET_SHIFT) - 1;
     uint64_t spare = filter->below_ceiling - filter->size;

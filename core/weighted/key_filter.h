@@ -1,7 +1,10 @@
 /*
- * Takes keys from newest to oldest, and drops those that `size` newer ones are below. It counts
- * keys in buckets, eight to an octave, where a heap would cost log(size) a key. The price is that
- * it keeps the whole bucket of the size-th smallest: about 5% more keys, whatever the weights.
+ * Finds the items that a future query could still pick. It is given keys from newest to oldest, and
+ * drops each key that has `size` smaller ones among the newer keys.
+ *
+ * A heap of the `size` smallest keys would cost log(size) a key. Instead, the filter counts keys in
+ * buckets, eight for each power of two, and knows only which bucket holds the size-th smallest. It
+ * keeps every key of that bucket, which is about 5% more keys, whatever the weights.
  */
 #ifndef CORE_WEIGHTED_KEY_FILTER_H
 #define CORE_WEIGHTED_KEY_FILTER_H
@@ -22,7 +25,7 @@ struct key_filter {
     size_t count;
     size_t capacity;
 
-    uint32_t *buckets; /* from when `size` have survived */
+    uint32_t *buckets; /* counts of survivors; NULL until there are `size` of them */
     size_t bucket_count;
     uint64_t below_ceiling;
 };
@@ -32,8 +35,8 @@ struct key_filter key_filter_init(uint64_t size, const riffle_allocator *allocat
 void key_filter_free(const struct key_filter *filter);
 
 /*
- * Takes keys[end - 1] down to keys[first], all older than any before. A survivor's index is `base`
- * plus its index in `keys`. Returns false when out of memory.
+ * Filters keys[end - 1] down to keys[first], which must all be older than the keys of earlier
+ * calls. A survivor's index is `base` plus its index in `keys`. Returns false when out of memory.
  */
 bool key_filter_add(struct key_filter *filter, const uint64_t *keys, size_t first, size_t end,
                     uint64_t base);

@@ -1,6 +1,7 @@
 /*
- * Descends both buffers' trees a level at a time. The q smallest keys lie under the q smallest
- * nodes of a level, so a query reads O(q log(retained / q)) nodes. Of equal keys the older wins.
+ * Finds the q smallest keys of a window, by descending both buffers' trees a level at a time. The q
+ * smallest keys lie under the q smallest nodes of a level, so only those nodes' children need be
+ * read, which is O(q log(retained / q)) nodes in all. Of two equal keys, the older comes first.
  */
 #include "core/weighted/store.h"
 #include "core/weighted/weighted.h"
@@ -64,7 +65,10 @@ static size_t shift_up(size_t number, unsigned bits) {
     return (number + ((size_t)1 << bits) - 1) >> bits;
 }
 
-/* Offers the nodes that lie within the items first..end-1, but whose parents do not. */
+/*
+ * Offers the nodes at the two ends of the range of items first..end-1: those that cover only items
+ * in the range, but whose parents do not. They cannot be reached from the level above.
+ */
 static void offer_edges(struct best_nodes *best, struct tree_row row, unsigned level, size_t first,
                         size_t end) {
     first = shift_up(first, level * TREE_FANOUT_BITS);

@@ -14,19 +14,23 @@ enum generation {
 };
 
 enum {
-    OLD_CAPACITY_PER_ITEM = 2, /* when the old buffer is made */
+    OLD_CAPACITY_PER_ITEM = 2, /* a new old buffer has room to double */
     YOUNG_CAPACITY_PER_OLD_ITEM = 8,
 };
 
 struct weighted_store {
     struct item_buffer buffers[GENERATIONS];
-    uint64_t folded; /* items seen at the last fold */
+    uint64_t folded; /* how many items had been seen at the last fold */
 };
 
 struct weighted_sampler {
     riffle_sampler base;
-    uint64_t young_limit; /* tests lower it to fold often */
-    uint64_t young_bytes; /* more cause a fold, if it could drop many items */
+    uint64_t young_limit; /* the young buffer's largest capacity; tests lower it to fold often */
+    /*
+     * More bytes than this in the young buffer cause a fold, if it has enough items for a fold to
+     * drop many.
+     */
+    uint64_t young_bytes;
     struct weighted_store live;
     struct weighted_store
         staged; /* what an insert builds; once it is published, what it replaced */
@@ -52,8 +56,9 @@ static inline size_t young_reserve(const struct weighted_sampler *weighted,
 }
 
 /*
- * Empties the young buffer, and sizes it to go with the old one. A steady stream gets the same
- * memory each time, and so no page faults. Returns false when out of memory.
+ * Empties the young buffer, and gives it a capacity in proportion to the old one's count. A steady
+ * stream reuses the same memory each time, and so has no page faults. Returns false when out of
+ * memory.
  */
 static inline bool store_reset_young(struct weighted_store *store,
                                      const struct weighted_sampler *weighted) {
@@ -62,7 +67,10 @@ static inline bool store_reset_young(struct weighted_store *store,
                              young_reserve(weighted, young), &weighted->base.allocator);
 }
 
-/* Stages a store whose old buffer has the survivors of the minibatch and the young buffer. */
+/*
+ * Builds weighted->staged, in which the survivors of the minibatch and of the young buffer have
+ * been added to the old buffer.
+ */
 riffle_status weighted_fold(struct weighted_sampler *weighted, const struct minibatch *batch);
 
 /* About the most bytes that weighted_fold() has allocated at once. */

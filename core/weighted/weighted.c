@@ -1,13 +1,15 @@
 /*
  * Successive weighted sampling over any window (Efraimidis and Spirakis). Each item draws a key,
- * and a query gives the q smallest keys of the newest w items. An item can be in an answer only
- * while it is in the window and fewer than `size` newer items have a smaller key.
+ * and a query gives the items with the q smallest keys among the newest w. So an item can be in an
+ * answer only while it is in the window and fewer than `size` newer items have a smaller key.
  *
- * Every such item is held, and the others are dropped in bulk. Small minibatches are copied to a
- * young buffer. One that does not fit causes a fold: it is filtered together with the young buffer,
- * and the survivors join the old buffer, which is filtered too when it has doubled. An insert thus
- * costs amortised O(1) an item. Keys depend on positions alone, so answers do not depend on the
- * workers, on when folds happen, or on how the stream was cut into minibatches.
+ * Every such item is held, and the others are dropped in bulk. Small minibatches are copied whole
+ * to the young buffer. One that does not fit there causes a fold: it is filtered together with the
+ * young buffer, and the survivors are appended to the old buffer. When the old buffer has doubled,
+ * it is filtered too. An insert thus costs amortised O(1) an item.
+ *
+ * A key depends only on the seed and the item's position and weight. So answers do not depend on
+ * the workers, on when folds happen, or on how the stream was cut into minibatches.
  */
 #include "core/weighted/weighted.h"
 
@@ -16,7 +18,7 @@
 #include <float.h>
 
 enum {
-    /* (1 + ln 16) / 16 of such a young buffer survives its fold, about a quarter. */
+    /* A fold keeps (1 + ln 16) / 16 of a young buffer this long, which is about a quarter. */
     YOUNG_ITEMS_PER_SLOT = 16,
     YOUNG_MIN_ITEMS = 256,
     YOUNG_BYTES_PER_SLOT = 512,
@@ -40,7 +42,10 @@ static void destroy(riffle_sampler *sampler) {
         item_buffer_free(&live_store(sampler)->buffers[i], NULL, &sampler->allocator);
 }
 
-/* Items of weight 0 count against the capacity too, so that they make others expire. */
+/*
+ * Items of weight 0 are not stored, but count against the young buffer's capacity. Otherwise a
+ * stream of them would never cause the fold that drops expired items.
+ */
 static bool must_fold(const riffle_sampler *sampler, uint64_t count) {
     const struct weighted_sampler *weighted = (const struct weighted_sampler *)sampler;
     const struct weighted_store *store = &weighted->live;
@@ -76,12 +81,15 @@ static bool weights_are_valid(const struct minibatch *batch) {
     return true;
 }
 
-/* Copies a minibatch to the young buffer, whose spare keys already hold those of its items. */
+/*
+ * Copies a minibatch to the young buffer. The items' keys have already been drawn into the unused
+ * end of the buffer's own array of keys.
+ */
 struct copier {
     struct item_buffer *buffer;
     const riffle_allocator *allocator;
     const uint64_t *next_key;
-    uint64_t position; /* of the last item taken or passed over */
+    uint64_t position; /* of the last item that was copied or skipped */
 };
 
 static inline bool copy_next(struct copier *copier, const riffle_item *item) {
