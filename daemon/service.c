@@ -41,8 +41,7 @@ bool service_open(struct service *service, uv_loop_t *loop, struct settings *set
                                        .records = &service->memory.essential.allocator,
                                        .pool = service->pool,
                                        .loop = loop,
-                                       .memory = &service->memory,
-                                       .rate = &service->rate});
+                                       .memory = &service->memory});
     if (!settings->state_dir) {
         log_write(LOG_LEVEL_INFO, "keeping no state on disk; --state-dir DIR keeps samplers "
                                   "across restarts");

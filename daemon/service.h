@@ -24,7 +24,6 @@ struct service {
     struct settings settings; /* a reload replaces them, so jobs take copies of what they need */
     struct tokens tokens;
     struct memory memory;
-    struct rate rate;
     struct clock clock;
     struct tick tick;
     struct pool *pool;

@@ -5,8 +5,6 @@
 #include <inttypes.h>
 
 enum {
-    BUSY_RATE = 200000,
-    BUSY_ITEMS_PER_SLOT = 16,
     AHEAD_MIN_QUEUED = 6, /* of the eight or nine blocks that a stream may have under way */
     AHEAD_MAX_BYTES = 320 * 1024,
     AHEAD_MAX_ITEMS = 4096,
@@ -84,20 +82,13 @@ static void finish_queued(struct job *job) {
     finish(ingest);
 }
 
-/*
- * A long head saves time and costs memory. So a busy daemon overstates each sampler's rate, and one
- * that is short of memory understates it.
- */
+/* The rate sets the length of the head. A daemon that is short of memory asks for the shortest. */
 static uint64_t rate_for(struct sampler *sampler, uint64_t count) {
     const struct sampler_env *env = sampler->env;
-    uint64_t daemon_rate = rate_note(env->rate, uv_now(env->loop), count);
     if (sampler->contents.spec.seeded) /* it must not depend on timing */
         return 0;
     uint64_t rate = rate_note(&sampler->rate, uv_now(env->loop), count);
-    if (!memory_is_plentiful(env->memory))
-        return 1;
-    uint64_t busy_least = min_u64(BUSY_ITEMS_PER_SLOT * sampler->contents.spec.size, BUSY_RATE);
-    return daemon_rate < BUSY_RATE ? rate : max_u64(rate, busy_least);
+    return memory_is_plentiful(env->memory) ? rate : 1;
 }
 
 /* While the writer is behind, the loop would only wait for it, and has the items in its cache. */

@@ -25,7 +25,6 @@ struct sampler_env {
     struct pool *pool;
     uv_loop_t *loop;
     const struct memory *memory;
-    struct rate *rate; /* of them all together; the loop's own */
 };
 
 /* How far the copy on disk is behind. */
