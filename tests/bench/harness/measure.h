@@ -33,6 +33,10 @@ struct comparison {
     struct figure baseline;
     double theory;  /* the ratio to expect, for a row whose target is THEORY */
     char note[200]; /* printed under the table */
+
+    /* For a row whose target also bounds the daemon's peak resident memory. Otherwise both are 0. */
+    double resident_bytes;
+    double allowed_bytes;
 };
 
 /* Warms each side up with one turn, and then measures settings.rounds rounds. */

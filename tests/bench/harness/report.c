@@ -62,6 +62,13 @@ static void print_figure(struct figure figure, enum unit unit) {
         printf(" ± %.0f%%", ceil(figure.spread * 100));
 }
 
+static void print_memory(const char *lead_in, double bytes) {
+    if (bytes > 0) {
+        printf("%s", lead_in);
+        print_figure((struct figure){.median = bytes}, BYTES);
+    }
+}
+
 static void print_verdict(const struct row *row, const struct comparison *result) {
     double ratio = result->subject.median / result->baseline.median;
     double limit = row->bound == THEORY ? row->target * result->theory : row->target;
@@ -73,7 +80,9 @@ static void print_verdict(const struct row *row, const struct comparison *result
     printf(" | %s %.3g", row->bound == AT_LEAST ? "≥" : "≤", limit);
     if (row->bound == THEORY)
         printf(" (theory: %.3g)", result->theory);
-    bool met = row->bound == AT_LEAST ? ratio >= limit : ratio <= limit;
+    print_memory(", in ≤ ", result->allowed_bytes);
+    bool met = (row->bound == AT_LEAST ? ratio >= limit : ratio <= limit) &&
+               result->resident_bytes <= result->allowed_bytes;
     printf(" | %s |\n", met ? "met" : "**missed**");
 }
 
@@ -84,6 +93,7 @@ void report_row(const struct row *row, const struct comparison *result) {
         return;
     }
     print_figure(result->subject, row->unit);
+    print_memory(", in ", result->resident_bytes);
     printf(" | %s | ", row->beside);
     print_figure(result->baseline, row->unit);
     printf(" | ");

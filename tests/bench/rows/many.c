@@ -12,9 +12,11 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-/* Enough for a sampler to fold many times, and so to have taken the memory that it needs. */
 enum {
-    WARM_LINES = 120000
+    WARM_LINES = 30000, /* enough for a sampler to have folded several times */
+
+    /* Longer heads would raise the rate, so it counts only within this much for each sampler. */
+    ALLOWED_RESIDENT_BYTES = 1536 * 1024,
 };
 
 struct producer {
@@ -119,12 +121,13 @@ struct comparison row_many_streams(uint64_t count) {
         riffled_check_sample(&crowd.daemon, crowd.producers[i].name, 10, USUAL_WINDOW);
         lines += input_lines_begun(crowd.producers[i].offset);
     }
+    result.resident_bytes = process_peak_resident_bytes(crowd.daemon.pid);
+    result.allowed_bytes = (double)count * ALLOWED_RESIDENT_BYTES;
     comparison_note(&result,
                     "measured once each sampler has seen %d lines; the first turn, which faults "
                     "their memory in, ran at %.0f MB/s; in the end a sampler had seen %.0f lines "
-                    "on average, with %.0f MiB resident",
-                    WARM_LINES, first_rate / 1e6, (double)lines / (double)count,
-                    process_peak_resident_bytes(crowd.daemon.pid) / 0x1p20);
+                    "on average",
+                    WARM_LINES, first_rate / 1e6, (double)lines / (double)count);
     riffled_stop(&crowd.daemon);
     free(crowd.producers);
     free(crowd.sockets);
