@@ -3,6 +3,7 @@
 #include "tests/bench/harness/report.h"
 #include "tests/bench/load/input.h"
 #include "tests/bench/plot.h"
+#include "tests/bench/rows/rows.h"
 
 #include <getopt.h>
 #include <glob.h>
@@ -20,6 +21,7 @@ static const char usage[] =
     "  --rounds N       turns for each side (5, or 3 long ones)\n"
     "  --seconds S      the length of a turn (0.45)\n"
     "  --riffled PATH   measure this daemon, not the one built with the benchmark\n"
+    "  --other PATH     another riffled, for the row main-job-other; without one it is left out\n"
     "  --workers N      pass this to the daemon\n"
     "  --plot FILE.svg  plot insert cost against minibatch size; runs only rows that are named\n"
     "  --list           name the rows, and run none\n"
@@ -39,6 +41,14 @@ static double parse_number(const char *option, double low, double high) {
     if (*end != '\0' || !(number >= low && number <= high))
         fail("%s takes a number from %g to %g, not '%s'", option, low, high, optarg);
     return number;
+}
+
+/* Makes it absolute, because rows run in another directory. */
+static const char *parse_path(void) {
+    const char *path = realpath(optarg, NULL);
+    if (!path)
+        fail_errno(optarg);
+    return path;
 }
 
 static void add_inputs(glob_t *inputs) {
@@ -63,9 +73,10 @@ static void take_option(struct command *command, int letter) {
         settings.seconds = parse_number("--seconds", 0.001, 600);
         break;
     case 'd':
-        settings.riffled = realpath(optarg, NULL); /* rows run in another directory */
-        if (!settings.riffled)
-            fail_errno(optarg);
+        settings.riffled = parse_path();
+        break;
+    case 'o':
+        settings.other = parse_path();
         break;
     case 'w':
         settings.workers = optarg;
@@ -83,12 +94,17 @@ static void take_option(struct command *command, int letter) {
 }
 
 static struct command parse_command(int argc, char **argv) {
-    static const struct option options[] = {
-        {"input", required_argument, NULL, 'i'},   {"quick", no_argument, NULL, 'q'},
-        {"rounds", required_argument, NULL, 'r'},  {"seconds", required_argument, NULL, 's'},
-        {"riffled", required_argument, NULL, 'd'}, {"workers", required_argument, NULL, 'w'},
-        {"plot", required_argument, NULL, 'p'},    {"list", no_argument, NULL, 'l'},
-        {"help", no_argument, NULL, 'h'},          {0}};
+    static const struct option options[] = {{"input", required_argument, NULL, 'i'},
+                                            {"quick", no_argument, NULL, 'q'},
+                                            {"rounds", required_argument, NULL, 'r'},
+                                            {"seconds", required_argument, NULL, 's'},
+                                            {"riffled", required_argument, NULL, 'd'},
+                                            {"workers", required_argument, NULL, 'w'},
+                                            {"plot", required_argument, NULL, 'p'},
+                                            {"list", no_argument, NULL, 'l'},
+                                            {"other", required_argument, NULL, 'o'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {0}};
     struct command command = {0};
     for (int letter; (letter = getopt_long(argc, argv, "h", options, NULL)) != -1;)
         take_option(&command, letter);
@@ -103,6 +119,10 @@ static bool is_chosen(const struct row *row, char *const *prefixes) {
     return !*prefixes;
 }
 
+static bool can_run(const struct row *row) {
+    return row->run != row_main_job_other || settings.other;
+}
+
 static void check_prefixes(char *const *prefixes) {
     for (; *prefixes; prefixes++) {
         size_t i = 0;
@@ -110,6 +130,8 @@ static void check_prefixes(char *const *prefixes) {
             i++;
         if (i == row_count)
             fail("no row's name starts with '%s'; --list names them", *prefixes);
+        if (!can_run(&rows[i]))
+            fail("%s needs --other PATH", rows[i].name);
     }
 }
 
@@ -146,7 +168,7 @@ static bool run_rows(char *const *prefixes) {
     bool all_ran = true;
     report_begin();
     for (size_t i = 0; i < row_count; i++) {
-        if (!is_chosen(&rows[i], prefixes))
+        if (!is_chosen(&rows[i], prefixes) || !can_run(&rows[i]))
             continue;
         outcomes[i].row = &rows[i];
         bool ran = process_isolate(run_row, &outcomes[i]);

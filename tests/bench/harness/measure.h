@@ -14,6 +14,7 @@ extern struct settings {
     size_t long_rounds;  /* for compare_long() */
     double seconds;      /* of one side's turn, unless the row fixes the amount of work */
     const char *riffled; /* the daemon's path */
+    const char *other;   /* the path of a daemon to compare it with, or NULL */
     const char *workers; /* the daemon's --workers, or NULL for its default */
 } settings;
 
@@ -34,7 +35,8 @@ struct comparison {
     double theory;  /* the ratio to expect, for a row whose target is THEORY */
     char note[200]; /* printed under the table */
 
-    /* For a row whose target also bounds the daemon's peak resident memory. Otherwise both are 0. */
+    /* For a row whose target also bounds the daemon's peak resident memory. Otherwise both are 0.
+     */
     double resident_bytes;
     double allowed_bytes;
 };

@@ -13,8 +13,12 @@ struct riffled riffled_start(void) {
 }
 
 struct riffled riffled_start_with(const char *config_path) {
+    return riffled_start_program(settings.riffled, config_path);
+}
+
+struct riffled riffled_start_program(const char *program, const char *config_path) {
     const char *arguments[] = {
-        settings.riffled, "--config", config_path,   "--listen",
+        program,          "--config", config_path,   "--listen",
         RIFFLED_LOCAL,    "--listen", "127.0.0.1:0", settings.workers ? "--workers" : NULL,
         settings.workers, NULL};
     char *port = NULL;

@@ -20,6 +20,7 @@ struct riffled {
 
 struct riffled riffled_start(void);
 struct riffled riffled_start_with(const char *config_path);
+struct riffled riffled_start_program(const char *program, const char *config_path);
 void riffled_stop(struct riffled *daemon);
 
 void riffled_create(struct riffled *daemon, const char *name, uint64_t size, uint64_t window);

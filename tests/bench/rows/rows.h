@@ -28,6 +28,7 @@ struct comparison row_stream(uint64_t transport);
 struct comparison row_stream_ceiling(uint64_t variant);
 struct comparison row_main_job(uint64_t variant);
 struct comparison row_main_job_memory(uint64_t variant);
+struct comparison row_main_job_other(uint64_t variant);
 struct comparison row_many_streams(uint64_t count);
 struct comparison row_kafka(uint64_t size);
 

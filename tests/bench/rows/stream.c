@@ -47,6 +47,7 @@ struct comparison row_stream_ceiling(uint64_t variant) {
 }
 
 struct main_job {
+    const char *program;
     struct riffled daemon;
     atomic_bool streaming;
     size_t queries;
@@ -76,7 +77,7 @@ static double stream_while_querying(struct main_job *job) {
 
 static double run_main_job(void *context) {
     struct main_job *job = context;
-    job->daemon = riffled_start();
+    job->daemon = riffled_start_program(job->program, "/dev/null");
     riffled_create(&job->daemon, "logs", USUAL_SIZE, USUAL_WINDOW);
     double rate = stream_while_querying(job);
     uint64_t copies = (MAIN_JOB_BYTES + input.text.length - 1) / input.text.length;
@@ -93,7 +94,7 @@ struct comparison row_main_job(uint64_t variant) {
     (void)variant;
     struct discard discard =
         discard_start(AF_UNIX, ONLY_READ, (struct amount){.bytes = MAIN_JOB_BYTES});
-    struct main_job job = {0};
+    struct main_job job = {.program = settings.riffled};
     struct comparison result =
         compare_long((struct side){run_main_job, &job}, (struct side){discard_feed, &discard});
     comparison_note(&result,
@@ -106,9 +107,22 @@ struct comparison row_main_job(uint64_t variant) {
 
 struct comparison row_main_job_memory(uint64_t variant) {
     (void)variant;
-    struct main_job job = {0};
+    struct main_job job = {.program = settings.riffled};
     run_main_job(&job);
     return (struct comparison){.subject.median = job.peak_bytes,
                                .baseline.median = MAIN_JOB_MEMORY_BYTES,
                                .note = "one turn of 10 GB"};
+}
+
+struct comparison row_main_job_other(uint64_t variant) {
+    (void)variant;
+    struct main_job job = {.program = settings.riffled};
+    struct main_job other = {.program = settings.other};
+    struct comparison result =
+        compare_long((struct side){run_main_job, &job}, (struct side){run_main_job, &other});
+    comparison_note(&result,
+                    "every turn gave the exact count; all lines of %zu and %zu concurrent samples "
+                    "were right; at most %.1f and %.1f MiB resident",
+                    job.queries, other.queries, job.peak_bytes / 0x1p20, other.peak_bytes / 0x1p20);
+    return result;
 }

@@ -31,6 +31,8 @@ const struct row rows[] = {
      0.5, row_main_job, 0},
     {"main-job-memory", "peak resident memory for those 10 GB", "the allowance", BYTES, AT_MOST, 1,
      row_main_job_memory, 0},
+    {"main-job-other", "10 GB into one sampler while it is queried", "the riffled of `--other`",
+     BYTES_PER_SECOND, AT_LEAST, 0.9, row_main_job_other, 0},
 #ifdef HAVE_KAFKA
     {"kafka-steady", "reading a Kafka topic, size 100 a partition", CONSUMER, ITEMS_PER_SECOND,
      AT_LEAST, 0.9, row_kafka, 100},
