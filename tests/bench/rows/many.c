@@ -124,8 +124,8 @@ struct comparison row_many_streams(uint64_t count) {
     result.resident_bytes = process_peak_resident_bytes(crowd.daemon.pid);
     result.allowed_bytes = (double)count * ALLOWED_RESIDENT_BYTES;
     comparison_note(&result,
-                    "measured once each sampler has seen %d lines; the first turn, which faults "
-                    "their memory in, ran at %.0f MB/s; in the end a sampler had seen %.0f lines "
+                    "measured once the first sampler has seen %d lines; the first turn, which "
+                    "faults memory in, ran at %.0f MB/s; in the end a sampler had seen %.0f lines "
                     "on average",
                     WARM_LINES, first_rate / 1e6, (double)lines / (double)count);
     riffled_stop(&crowd.daemon);
