@@ -7,6 +7,10 @@ cc = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE', '-DRIFFLE_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 
+# A sanitizer checks only the blocks that come from its own malloc.
+add_project_arguments(
+  '-DHEAP_MAPS_LARGE_BLOCKS=@0@'.format(get_option('b_sanitize') == 'none'), language: 'c')
+
 # The product is held to these; `./dev lint` makes them errors.
 strict_args = cc.get_supported_arguments(
   '-Wcast-qual', '-Wconversion', '-Wdouble-promotion', '-Wformat=2', '-Wmissing-prototypes',

@@ -94,7 +94,8 @@ static bool start(struct server *server, struct config *config, struct error *er
 static void serve(struct server *server) {
     log_write(LOG_LEVEL_INFO, "riffled " RIFFLE_VERSION " is ready");
     supervisor_ready(&server->supervisor);
-    upkeep_start(&server->upkeep, &server->service);
+    upkeep_start(&server->upkeep, server->service.pool, &server->service.memory,
+                 &server->service.metrics.received_bytes);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     upkeep_stop(&server->upkeep);
 }

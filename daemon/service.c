@@ -5,13 +5,6 @@
 
 #include <errno.h>
 
-static bool reads_kafka(const struct declarations *declarations) {
-    for (size_t i = 0; i < declarations->count; i++)
-        if (declaration_has_topic(declarations->at[i]))
-            return true;
-    return false;
-}
-
 bool service_open(struct service *service, uv_loop_t *loop, struct settings *settings,
                   struct error *error) {
     riffle_seed seed = entropy_seed();
@@ -22,10 +15,8 @@ bool service_open(struct service *service, uv_loop_t *loop, struct settings *set
     *settings = (struct settings){0};
     settings = &service->settings;
     log_set_level(settings->log_level);
+    heap_init();
     memory_init(&service->memory, settings->max_memory);
-    /* librdkafka allocates for each message on threads of its own, which would contend. */
-    if (!reads_kafka(&settings->declarations))
-        heap_use_one_arena();
     service->fleet.daemon_id = entropy_seed().words[0];
     list_init(&service->fleet.waiting);
     if (!tokens_load(&service->tokens, settings->token_file, error) ||

@@ -1,29 +1,29 @@
 #include "daemon/upkeep.h"
 
+#include "daemon/base/heap.h"
+
 enum {
     INTERVAL_MS = 1000,
     BUSY_BYTES = 16 << 20, /* received in that time */
 };
 
 static void run_trim(struct job *job) {
-    memory_trim(&CONTAINER_OF(job, struct upkeep, trim)->service->memory);
+    heap_trim(memory_used(CONTAINER_OF(job, struct upkeep, trim)->memory));
 }
 
 static void finish_trim(struct job *job) {
-    job->run = NULL;
+    CONTAINER_OF(job, struct upkeep, trim)->trimming = false;
 }
 
-/* A busy daemon would only error the same pages in again, so it trims only near its limit. */
 static void on_timer(uv_timer_t *timer) {
     struct upkeep *upkeep = CONTAINER_OF(timer, struct upkeep, timer);
-    const struct service *service = upkeep->service;
-    bool busy = service->metrics.received_bytes - upkeep->received_bytes >= BUSY_BYTES;
-    bool has_room = memory_occupied(&service->memory) < service->settings.max_memory / 2;
-    upkeep->received_bytes = service->metrics.received_bytes;
-    if (upkeep->trim.run || (busy && has_room) || !memory_needs_trim(&service->memory))
+    heap_set_busy(*upkeep->received_bytes - upkeep->received_before >= BUSY_BYTES);
+    upkeep->received_before = *upkeep->received_bytes;
+    if (upkeep->trimming || !heap_needs_trim(memory_used(upkeep->memory)))
         return;
+    upkeep->trimming = true;
     upkeep->trim = (struct job){.run = run_trim, .done = finish_trim};
-    pool_submit(service->pool, &upkeep->trim, NULL);
+    pool_submit(upkeep->pool, &upkeep->trim, NULL);
 }
 
 void upkeep_init(struct upkeep *upkeep, uv_loop_t *loop) {
@@ -32,8 +32,11 @@ void upkeep_init(struct upkeep *upkeep, uv_loop_t *loop) {
     uv_unref((uv_handle_t *)&upkeep->timer);
 }
 
-void upkeep_start(struct upkeep *upkeep, struct service *service) {
-    upkeep->service = service;
+void upkeep_start(struct upkeep *upkeep, struct pool *pool, const struct memory *memory,
+                  const uint64_t *received_bytes) {
+    upkeep->pool = pool;
+    upkeep->memory = memory;
+    upkeep->received_bytes = received_bytes;
     uv_timer_start(&upkeep->timer, on_timer, INTERVAL_MS, INTERVAL_MS);
 }
 

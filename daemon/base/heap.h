@@ -1,58 +1,33 @@
 /*
- * Where blocks come from: malloc, tuned for a process that turns gigabytes of mid-sized blocks over
- * every second. There is one heap a process, and any thread may use it.
+ * Where blocks come from, and how the process's resident size is kept near max_memory although
+ * malloc holds on to what is freed. There is one heap a process, and any thread may use it.
  */
 #ifndef DAEMON_BASE_HEAP_H
 #define DAEMON_BASE_HEAP_H
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
-/* A sanitizer checks only what comes from malloc, at its true size. */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define HEAP_ONLY_MALLOC true
-#elif defined(__has_feature)
-#define HEAP_ONLY_MALLOC (__has_feature(address_sanitizer) || __has_feature(thread_sanitizer))
-#else
-#define HEAP_ONLY_MALLOC false
-#endif
+/* Call it before starting threads. */
+void heap_init(void);
 
-enum {
-    HEAP_SMALL_BITS = 10,
-    HEAP_SMALL_BYTES = 1 << HEAP_SMALL_BITS, /* up to this size, a block is simply malloc's */
-    HEAP_BLOCK_OVERHEAD = 16,
-    HEAP_SPARE_BYTES = 8 << 20, /* that are not worth giving back to the system */
-};
+/* Sets max_memory. The heap refuses nothing for it, but trims itself rather than grow past it. */
+void heap_set_limit(uint64_t bytes);
 
-/* Call these two before starting threads. */
-void heap_tune(void);
-
-/* Samplers move between threads, and would leave holes in an arena for each. */
-void heap_use_one_arena(void);
-
-/* For what the heap grows by while it has an allowance, until the next trim. */
-void heap_want_huge_pages(bool wanted);
-
-/* What a block really takes. */
+/* What a block really takes; 0 for 0. */
 size_t heap_footprint(size_t size);
 
-/* The size of a block that has a mapping of its own, and 0 for any other. */
-size_t heap_mapped_size(size_t size);
+/* As the `resize` of a riffle_allocator. `old_size` must be exact. */
+void *heap_resize(void *block, size_t old_size, size_t new_size);
 
-/*
- * As the `resize` of a riffle_allocator; `old_size` must be exact. With an `allowance` it keeps
- * freed blocks at hand. While it has more than that many bytes at hand, each call frees a few
- * blocks.
- */
-void *heap_resize(void *block, size_t old_size, size_t new_size, size_t allowance);
+/* A busy daemon would soon fault freed pages in again, so it keeps more of them. Loop only. */
+void heap_set_busy(bool busy);
 
-/* Where the heap ends, from an arbitrary origin; constant if the C library does not tell. */
-ptrdiff_t heap_extent(void);
+/* Whether enough is resident, beyond the bytes in use, to be worth a trim. Loop only. */
+bool heap_needs_trim(size_t used_bytes);
 
-/* Of freed blocks, under an allowance. */
-size_t heap_kept_bytes(void);
-
-/* Gives all that is free back to the system. */
-void heap_trim(void);
+/* Gives free pages back to the system. That can take long in a large heap. */
+void heap_trim(size_t used_bytes);
 
 #endif

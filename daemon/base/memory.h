@@ -19,8 +19,6 @@ struct memory_class {
 
 struct memory {
     atomic_size_t used;
-    atomic_size_t mapped;                  /* of that, in blocks that have a mapping of their own */
-    atomic_ptrdiff_t resident_over_extent; /* of the heap, which holds the rest */
     struct memory_class input;
     struct memory_class samplers;
     struct memory_class replies;
@@ -29,6 +27,10 @@ struct memory {
 
 void memory_init(struct memory *memory, uint64_t limit);
 void memory_set_limit(struct memory *memory, uint64_t limit);
+
+static inline size_t memory_used(const struct memory *memory) {
+    return memory->used;
+}
 
 /* Whether there is enough to spend on speed. */
 static inline bool memory_is_plentiful(const struct memory *memory) {
@@ -42,13 +44,6 @@ bool memory_is_tight(const struct memory *memory);
 static inline bool memory_is_nearly_full(const struct memory *memory) {
     return memory->used > memory->input.ceiling / 2 + memory->samplers.ceiling / 2;
 }
-
-/* What is used, and what has been freed but not given back. An estimate. */
-size_t memory_occupied(const struct memory *memory);
-
-/* Whether much has been freed that malloc may be sitting on, and giving that back. */
-bool memory_needs_trim(const struct memory *memory);
-void memory_trim(struct memory *memory);
 
 /* Half of the machine's memory, or of the cgroup's if that is less. */
 uint64_t memory_default_limit(void);

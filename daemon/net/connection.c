@@ -7,7 +7,6 @@
  */
 #include "daemon/net/connection.h"
 
-#include "daemon/base/heap.h"
 #include "daemon/net/session.h"
 #include "daemon/net/transport.h"
 
@@ -18,7 +17,6 @@ enum {
     BUSY_READ_BYTES = 32 * 1024,
     LOOKAHEAD_BYTES = 512, /* read along with a payload: enough for the next head */
     SHORT_READ_BYTES = 4 * 1024,
-    CROWD = 64,
     WRITE_PIECES = 16,
     FLUSH_DELAY_MS = 50,
     LINGER_MS = 2000,
@@ -68,10 +66,8 @@ static void give_up_within(struct connection *connection, uint64_t delay_ms) {
     connection->give_up_at_ms = min_u64(connection->give_up_at_ms, now_ms(connection) + delay_ms);
 }
 
-/* In a crowd, each turn touches pages that have left the TLB since the last. */
 static void set_count(struct connections *connections, size_t count) {
     connections->service->metrics.connections = connections->count = count;
-    heap_want_huge_pages(count >= CROWD);
 }
 
 static void run_ready(uv_idle_t *runner) {

@@ -33,7 +33,27 @@ START_TEST(holes_too_small_to_reuse_do_not_take_it_past_the_limit) {
 }
 END_TEST
 
+START_TEST(the_memory_of_dropped_samplers_goes_back) {
+    enum {
+        SAMPLERS = 480,
+        SLACK_MIB = 10,
+    };
+    struct riffled *daemon = riffled_start("--workers 2");
+    uint64_t idle_bytes = process_memory(daemon->process, "VmRSS");
+    struct client *client = client_open(daemon->local, JSON_LINES);
+    struct span lines = long_lines(100);
+    for (int i = 0; i < SAMPLERS; i++)
+        EXPECT_OK(ask_with(client, lines, "{'op':'push','name':'s%d'}", i));
+    /* The last one stays at the top of the heap, so that malloc cannot shrink it unasked. */
+    for (int i = 0; i < SAMPLERS - 1; i++)
+        EXPECT_OK(ask(client, "{'op':'drop','name':'s%d'}", i));
+    WAIT_UNTIL(harness_is_sanitized() ||
+               process_memory(daemon->process, "VmRSS") < idle_bytes + (uint64_t)SLACK_MIB * MIB);
+}
+END_TEST
+
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_test(tests, holes_too_small_to_reuse_do_not_take_it_past_the_limit);
+    tcase_add_test(tests, the_memory_of_dropped_samplers_goes_back);
 }
