@@ -6,7 +6,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-/* Else the socket could take the place of one that is closed. Using it still fails, as it should.
+/* Or a socket could get the number of a closed standard stream. Using that one still fails.
  */
 static void hold_standard_descriptors(void) {
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)

@@ -71,7 +71,7 @@ bool option_suits(const struct option_info *option, const struct command *comman
         return option->number >= OPTION_JSON;
     if (option->number == OPTION_ATOMIC)
         return command->op == OP_STREAM;
-    return (OPS[command->op].optional & FIELD_BIT(option->number)) != 0;
+    return op_takes(command->op, (enum field)option->number);
 }
 
 static int code_of(const struct option_info *option) {
@@ -142,7 +142,7 @@ static bool find_command(struct options *options, struct error *error) {
 static bool check_command(struct options *options, struct error *error) {
     const struct command *command = options->command;
     const struct op_info *op = &OPS[command->op];
-    if ((op->required | op->optional) & FIELD_BIT(FIELD_NAME))
+    if (op_takes(command->op, FIELD_NAME))
         options->values[FIELD_NAME] = take_operand(options);
     if ((op->required & FIELD_BIT(FIELD_NAME)) && !options->values[FIELD_NAME])
         return error_set(error, ERROR_BAD_REQUEST, "%s needs the name of a sampler", command->name);
@@ -191,9 +191,7 @@ static bool check_connection(struct options *options, struct error *error) {
 /* By the daemon's own rules. */
 static bool check_request(const struct options *options, struct error *error) {
     struct request request;
-    request_init(&request, &HEAP);
-    request.op = command_op(options);
-    request.given = FIELD_BIT(FIELD_OP);
+    request_begin(&request, command_op(options), &HEAP);
     request.http.used = true;
     for (enum field field = 0; field < FIELD_COUNT; field++)
         if (options->values[field])

@@ -48,6 +48,11 @@ static inline bool span_is_word(struct span span, const char *word) {
     return word[i] == '\0' && i == span.length;
 }
 
+/* Either may be NULL, which equals only NULL. */
+static inline bool text_equals(const char *a, const char *b) {
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
 static inline uint64_t min_u64(uint64_t a, uint64_t b) {
     return a < b ? a : b;
 }

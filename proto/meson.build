@@ -13,12 +13,13 @@ if not llhttp_dep.found()
 endif
 
 proto_sources = files(
-  'address.c', 'buffer.c', 'error.c', 'number.c',
+  'address.c', 'buffer.c', 'error.c', 'number.c', 'tls.c', 'token.c',
   'reply/http_head.c', 'reply/picks.c', 'reply/reply.c',
-  'request/fields.c', 'request/ops.c', 'request/request.c',
+  'request/fields.c', 'request/ops.c', 'request/request.c', 'request/spec.c',
   'wire/http.c', 'wire/http_headers.c', 'wire/http_routes.c', 'wire/json_lines.c',
   'wire/payload.c', 'wire/sniff.c', 'wire/wire.c')
-proto_deps = [core_dep, llhttp_dep, dependency('libcjson', include_type: 'system')]
+proto_deps = [core_dep, llhttp_dep, dependency('openssl'),
+  dependency('libcjson', include_type: 'system')]
 subdir('json')
 subdir('intake')
 subdir('field')

@@ -1,9 +1,9 @@
 #include "cli/net/exchange.h"
 
 #include "cli/commands.h"
-#include "cli/net/token.h"
 #include "cli/value.h"
 #include "proto/request/fields.h"
+#include "proto/token.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -15,7 +15,7 @@ enum {
     MAX_HEAD_BYTES = 64 * 1024
 };
 
-static const struct route {
+static const struct op_route {
     const char *start;
     const char *after_name; /* NULL if a name goes in the query string */
     bool has_body;
@@ -36,8 +36,15 @@ enum status exchange_open(struct exchange *exchange, const struct options *optio
                                   .link = {.socket = -1},
                                   .token = {.allocator = &HEAP},
                                   .input = {.allocator = &HEAP}};
-    enum status status = token_read(&exchange->token, options->values[OPTION_TOKEN_FILE]);
-    return status == STATUS_OK ? link_open(&exchange->link, options) : status;
+    const char *path = options->values[OPTION_TOKEN_FILE];
+    const char *inherited = getenv("RIFFLE_TOKEN");
+    struct error error = {0};
+    if (path)
+        token_read(&exchange->token, path, "--token-file", &error);
+    else if (inherited && *inherited)
+        token_parse(&exchange->token, span_of(inherited), "RIFFLE_TOKEN", &error);
+    return error.code == ERROR_NONE ? link_open(&exchange->link, options)
+                                    : report_failure(STATUS_USAGE, "%s", error.message);
 }
 
 void exchange_close(struct exchange *exchange) {
@@ -46,7 +53,7 @@ void exchange_close(struct exchange *exchange) {
     buffer_free(&exchange->input);
 }
 
-static void write_target(struct buffer *head, const struct route *route,
+static void write_target(struct buffer *head, const struct op_route *route,
                          const char *const *values) {
     buffer_add_text(head, route->start);
     if (route->after_name)
@@ -69,7 +76,7 @@ static bool send_and_free(struct exchange *exchange, struct buffer *bytes) {
 }
 
 bool exchange_begin(struct exchange *exchange) {
-    const struct route *route = &ROUTES[command_op(exchange->options)];
+    const struct op_route *route = &ROUTES[command_op(exchange->options)];
     struct buffer head = {.allocator = &HEAP};
     write_target(&head, route, exchange->options->values);
     /* The daemon reads Host only to keep web pages out, and should be reachable by any name. */

@@ -129,10 +129,34 @@ static enum status shake_hands(struct link *link, const char *server) {
     return STATUS_OK;
 }
 
+/* Reports a failure, and returns NULL. */
+static SSL *open_tls(const struct options *options) {
+    const char *const *values = options->values;
+    const char *key = values[OPTION_TLS_KEY] ? values[OPTION_TLS_KEY] : values[OPTION_TLS_CERT];
+    struct tls_config config = {.cert = {"the certificate in", values[OPTION_TLS_CERT]},
+                                .key = {"the key in", key},
+                                .authorities = {"the authorities in", values[OPTION_TLS_CA]},
+                                .may_prompt = true};
+    struct error error = {0};
+    SSL_CTX *context = tls_client_context(&config, &error);
+    if (!context) {
+        report_note("%s", error.message);
+        return NULL;
+    }
+    SSL_CTX_set_options(context, SSL_OP_IGNORE_UNEXPECTED_EOF); /* replies give their length */
+    SSL *session = SSL_new(context);
+    SSL_CTX_free(context);
+    if (session && tls_expect_host(session, options->address.host))
+        return session;
+    report_note("cannot use TLS with %s: %s", options->address.host, tls_problem(NULL));
+    SSL_free(session);
+    return NULL;
+}
+
 enum status link_open(struct link *link, const struct options *options) {
     int timeout_ms = (int)min_u64(options->timeout_ms, INT_MAX);
     *link = (struct link){.socket = -1, .timeout_ms = timeout_ms > 0 ? timeout_ms : -1};
-    if (options->address.tls && !(link->tls = tls_open(options, options->address.host)))
+    if (options->address.tls && !(link->tls = open_tls(options)))
         return STATUS_USAGE;
     const char *server = options->values[OPTION_SERVER];
     enum status status = reach(link, &options->address, server);

@@ -2,7 +2,8 @@
 #ifndef CLI_NET_LINK_H
 #define CLI_NET_LINK_H
 
-#include "cli/net/tls.h"
+#include "cli/options.h"
+#include "proto/tls.h"
 
 #include <sys/types.h>
 

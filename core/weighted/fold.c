@@ -8,6 +8,7 @@
 #include "core/weighted/store.h"
 
 enum {
+    THRESHOLD_PASSES = 4,
     FIRST_ROUND_KEYS = 4096,
     MAX_ROUND_KEYS = 1 << 18,
     PREFETCH_DISTANCE = 8,
@@ -173,6 +174,32 @@ static double old_survivors(const struct item_buffer *old, uint64_t expired,
     return survivors + trend * (unexpired - survivors);
 }
 
+/*
+ * The expected bytes of `survivors` items that are chosen by weight, where the heavy ones may be
+ * the long ones. An item's chance is its weight over a threshold, up to 1. Each pass lowers the
+ * threshold, to hand the chances above 1 on to lighter items.
+ */
+static uint64_t bytes_by_weight(const struct minibatch *batch, uint64_t first, double survivors) {
+    double threshold = INFINITY;
+    for (int pass = 0; pass < THRESHOLD_PASSES; pass++) {
+        double places = survivors;
+        double next = 0;
+        for (uint64_t i = first; i < batch->count; i++) {
+            places -= batch->weights[i] >= threshold;
+            next += batch->weights[i] < threshold ? batch->weights[i] / survivors : 0;
+        }
+        next *= survivors / fmax(places, 1);
+        if (next <= 0 || next >= threshold)
+            break;
+        threshold = next;
+    }
+    double bytes = 0;
+    for (uint64_t i = first; i < batch->count; i++)
+        bytes += (batch->weights[i] < threshold ? batch->weights[i] / threshold : 1) *
+                 batch->items[i].length;
+    return (uint64_t)bytes;
+}
+
 static struct fold_estimate estimate_fold(const riffle_sampler *sampler,
                                           const struct minibatch *batch) {
     const struct weighted_store *live = live_store(sampler);
@@ -184,11 +211,13 @@ static struct fold_estimate estimate_fold(const riffle_sampler *sampler,
 
     struct fold_estimate estimate = {0};
     struct forecast forecast = {.size = sampler->config.size};
-    forecast_add_weights(&forecast, batch->weights,
-                         batch->count - min_u64(batch->count, population), batch->count);
+    uint64_t first = batch->count - min_u64(batch->count, population);
+    forecast_add_weights(&forecast, batch->weights, first, batch->count);
     double from_batch = forecast.kept;
     add_survivors(&estimate, from_batch, forecast.items,
                   share_of(minibatch_bytes(batch), forecast.items, batch->count));
+    if (batch->items && from_batch > 0)
+        estimate.bytes = max_u64(estimate.bytes, bytes_by_weight(batch, first, from_batch));
     forecast_add_keys(&forecast, young->keys, item_buffer_count_through(young, expired),
                       young->count);
     add_survivors(&estimate, forecast.kept - from_batch, young->count, young->bytes);

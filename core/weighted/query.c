@@ -152,11 +152,3 @@ double weighted_rank(const riffle_sampler *sampler, uint64_t position) {
     const struct item_buffer *buffer = &store->buffers[position > store->folded ? YOUNG : OLD];
     return key_log(buffer->keys[item_buffer_count_through(buffer, position) - 1]);
 }
-
-riffle_status weighted_sample(const riffle_sampler *sampler, const riffle_query *query,
-                              riffle_pick *picks, double *keys, uint64_t *count) {
-    if (!sampler || !keys)
-        return RIFFLE_INVALID;
-    struct query_env env = {&sampler->config.allocator, &sampler->config.workers};
-    return query_sample(sampler, query, &env, picks, keys, count);
-}

@@ -11,7 +11,8 @@ uint64_t clock_read_system_ms(clockid_t id) {
     return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
 }
 
-/* Time that the thread loses between two readings would pass for a step of the wall clock. */
+/* It tries again if the thread lost time between the readings, which would spoil their gap.
+ */
 struct clock clock_start(uint64_t (*read_ms)(clockid_t id)) {
     for (int tries = 1;; tries++) {
         uint64_t boot_ms = read_ms(CLOCK_BOOTTIME);

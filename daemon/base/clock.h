@@ -1,6 +1,6 @@
 /*
- * The daemon's time, in ms. It starts at the wall clock's, and then runs evenly, whatever is done
- * to that. Any thread may read it.
+ * The daemon's time, in ms. It equals the wall clock at start-up, and from then on is monotonic:
+ * setting the wall clock does not affect it. Any thread may read it.
  */
 #ifndef DAEMON_BASE_CLOCK_H
 #define DAEMON_BASE_CLOCK_H

@@ -47,6 +47,7 @@ void heap_init(void) {
 
 void heap_set_limit(uint64_t bytes) {
     heap.limit = min_u64(bytes, SIZE_MAX);
+    heap_set_busy(heap.busy);
 }
 
 size_t heap_footprint(size_t size) {
@@ -139,8 +140,8 @@ static size_t unused_bytes(size_t used_bytes) {
 void heap_set_busy(bool busy) {
     heap.busy = busy;
 #ifdef __GLIBC__
-    size_t kept = busy ? min_u64(heap.limit / CHECKS_PER_LIMIT, INT_MAX) : 0;
-    mallopt(M_TRIM_THRESHOLD, (int)max_u64(kept, SPARE_BYTES));
+    size_t slack = min_u64(heap.limit / CHECKS_PER_LIMIT, busy ? INT_MAX : SPARE_BYTES);
+    mallopt(M_TRIM_THRESHOLD, (int)slack); /* for each arena */
 #endif
 }
 

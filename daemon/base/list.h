@@ -3,6 +3,7 @@
 #define DAEMON_BASE_LIST_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 struct list {
     struct list *next;
@@ -44,5 +45,19 @@ static inline void list_move(struct list *from, struct list *to) {
     list_append(from, to);
     list_remove(from);
 }
+
+/* What holds `link` at that offset, or NULL if the link is the list itself. */
+static inline void *list_item(const struct list *list, struct list *link, size_t offset) {
+    return link == list ? NULL : (char *)link - offset;
+}
+
+/* Loops over items whose member `link` is in the list. The body may remove or free `item`.
+ */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type cannot be put in parentheses */
+#define LIST_EACH(type, item, list)                                                              \
+    for (type *item = list_item(list, (list)->next, offsetof(type, link)), *item##_after = NULL; \
+         item && (item##_after = list_item(list, item->link.next, offsetof(type, link)), true);  \
+         item = item##_after)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

@@ -80,12 +80,6 @@ struct map_entry *map_next(const struct map *map, const struct map_entry *entry)
     return NULL;
 }
 
-void map_list(const struct map *map, struct map_entry **entries) {
-    for (size_t i = 0; i < map->bucket_count; i++)
-        for (struct map_entry *entry = map->buckets[i]; entry; entry = entry->next)
-            *entries++ = entry;
-}
-
 int span_compare(struct span a, struct span b) {
     size_t common = min_u64(a.length, b.length);
     int order = common > 0 ? memcmp(a.data, b.data, common) : 0;
@@ -97,7 +91,10 @@ static int compare_keys(const void *left, const void *right) {
                         (*(struct map_entry *const *)right)->key);
 }
 
-void map_sort(struct map_entry **entries, size_t count) {
-    if (count > 1)
-        qsort(entries, count, sizeof(struct map_entry *), compare_keys);
+void map_list_sorted(const struct map *map, struct map_entry **entries) {
+    size_t count = 0;
+    for (size_t i = 0; i < map->bucket_count; i++)
+        for (struct map_entry *entry = map->buckets[i]; entry; entry = entry->next)
+            entries[count++] = entry;
+    qsort((void *)entries, count, sizeof(struct map_entry *), compare_keys);
 }

@@ -35,11 +35,8 @@ struct map_entry *map_find(const struct map *map, struct span key);
 /* Goes through the entries in no particular order, starting from NULL. */
 struct map_entry *map_next(const struct map *map, const struct map_entry *entry);
 
-/* The order of map_sort(). */
+/* Writes the map's `count` entries, in the order that span_compare() gives their keys. */
+void map_list_sorted(const struct map *map, struct map_entry **entries);
 int span_compare(struct span a, struct span b);
-
-/* Writes the map's `count` entries. */
-void map_list(const struct map *map, struct map_entry **entries);
-void map_sort(struct map_entry **entries, size_t count);
 
 #endif

@@ -7,9 +7,15 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    BACKGROUND_NICENESS = 10
+};
 
 /* One parallel-for. It lives on its caller's stack. */
-struct spread {
+struct task_set {
     struct list link;
     void (*task)(void *argument, size_t index);
     void *argument;
@@ -25,35 +31,39 @@ struct pool {
     pthread_mutex_t mutex;
     pthread_cond_t work_came;
     pthread_cond_t helper_left;
-    struct list ready[2]; /* without a strand, and with one */
-    unsigned turn;
-    struct list spreads;
+    struct list ready;
+    struct list task_sets;
     struct list finished;
     bool stopping;
+    bool in_background;
 
     unsigned worker_count;
     pthread_t workers[];
 };
 
-static void run_tasks(struct spread *spread) {
-    for (size_t index; (index = spread->next++) < spread->count;)
-        spread->task(spread->argument, index);
+/* Returns false if none was left. */
+static bool run_next_task(struct task_set *set) {
+    size_t index = set->next++;
+    if (index < set->count)
+        set->task(set->argument, index);
+    return index < set->count;
 }
 
 static void parallel_for(void *context, size_t count, void (*task)(void *, size_t),
                          void *argument) {
     struct pool *pool = context;
-    struct spread spread = {.task = task, .argument = argument, .count = count};
+    struct task_set set = {.task = task, .argument = argument, .count = count};
     pthread_mutex_lock(&pool->mutex);
-    list_append(&pool->spreads, &spread.link);
+    list_append(&pool->task_sets, &set.link);
     pthread_mutex_unlock(&pool->mutex);
     pthread_cond_broadcast(&pool->work_came);
 
-    run_tasks(&spread);
+    while (run_next_task(&set))
+        continue;
 
     pthread_mutex_lock(&pool->mutex);
-    list_remove(&spread.link);
-    while (spread.helpers > 0)
+    list_remove(&set.link);
+    while (set.helpers > 0)
         pthread_cond_wait(&pool->helper_left, &pool->mutex);
     pthread_mutex_unlock(&pool->mutex);
 }
@@ -62,21 +72,12 @@ riffle_workers pool_workers(struct pool *pool) {
     return (riffle_workers){parallel_for, pool};
 }
 
-/* The next four are called, and return, with the mutex held. */
+/* The next three are called, and return, with the mutex held. */
 
-static struct job *next_job(struct pool *pool) {
-    for (unsigned tries = 0; tries < COUNT_OF(pool->ready); tries++) {
-        pool->turn ^= 1;
-        if (!list_is_empty(&pool->ready[pool->turn]))
-            return CONTAINER_OF(list_pop(&pool->ready[pool->turn]), struct job, link);
-    }
-    return NULL;
-}
-
-static void pass_on(struct pool *pool, struct strand *strand) {
+static void advance_strand(struct pool *pool, struct strand *strand) {
     strand->busy = !list_is_empty(&strand->waiting);
     if (strand->busy)
-        list_append(&pool->ready[1], list_pop(&strand->waiting));
+        list_append(&pool->ready, list_pop(&strand->waiting));
 }
 
 static void run_job(struct pool *pool, struct job *job) {
@@ -84,9 +85,9 @@ static void run_job(struct pool *pool, struct job *job) {
         pthread_mutex_unlock(&pool->mutex);
         job->run(job);
         pthread_mutex_lock(&pool->mutex);
-        if (job->strand)
-            pass_on(pool, job->strand);
     }
+    if (job->strand && !job->pauses_strand)
+        advance_strand(pool, job->strand);
     bool loop_knows = !list_is_empty(&pool->finished);
     list_append(&pool->finished, &job->link);
     if (!loop_knows) {
@@ -96,26 +97,36 @@ static void run_job(struct pool *pool, struct job *job) {
     }
 }
 
-static void help_spread(struct pool *pool) {
-    struct spread *spread = CONTAINER_OF(pool->spreads.next, struct spread, link);
-    spread->helpers++;
+/* One task at a time, so that a job which arrives meanwhile does not wait for them all. */
+static void help_with_tasks(struct pool *pool) {
+    struct task_set *set = CONTAINER_OF(pool->task_sets.next, struct task_set, link);
+    set->helpers++;
     pthread_mutex_unlock(&pool->mutex);
-    run_tasks(spread);
+    bool ran = run_next_task(set);
     pthread_mutex_lock(&pool->mutex);
-    list_remove(&spread->link);
-    if (--spread->helpers == 0)
+    if (!ran)
+        list_remove(&set->link);
+    if (--set->helpers == 0)
         pthread_cond_broadcast(&pool->helper_left);
+}
+
+/* On Linux each thread has a niceness of its own. The pool also works if this is forbidden. */
+static void lower_priority(void) {
+    id_t thread = (id_t)gettid();
+    (void)setpriority(PRIO_PROCESS, thread,
+                      getpriority(PRIO_PROCESS, thread) + BACKGROUND_NICENESS);
 }
 
 static void *work(void *argument) {
     struct pool *pool = argument;
+    if (pool->in_background)
+        lower_priority();
     pthread_mutex_lock(&pool->mutex);
     while (!pool->stopping) {
-        struct job *job = next_job(pool);
-        if (job)
-            run_job(pool, job);
-        else if (!list_is_empty(&pool->spreads))
-            help_spread(pool);
+        if (!list_is_empty(&pool->ready))
+            run_job(pool, CONTAINER_OF(list_pop(&pool->ready), struct job, link));
+        else if (!list_is_empty(&pool->task_sets))
+            help_with_tasks(pool);
         else
             pthread_cond_wait(&pool->work_came, &pool->mutex);
     }
@@ -144,48 +155,52 @@ void strand_init(struct strand *strand) {
     strand->busy = false;
 }
 
-void pool_submit(struct pool *pool, struct job *job, struct strand *strand) {
+static void enqueue(struct pool *pool, struct job *job, bool joins_strand) {
     if (pool->outstanding++ == 0)
         uv_ref((uv_handle_t *)&pool->wake_loop);
-    job->strand = strand;
     pthread_mutex_lock(&pool->mutex);
-    bool waits = strand && strand->busy;
-    list_append(waits ? &strand->waiting : &pool->ready[strand != NULL], &job->link);
-    if (strand)
-        strand->busy = true;
+    bool waits = joins_strand && job->strand->busy;
+    list_append(waits ? &job->strand->waiting : &pool->ready, &job->link);
+    if (joins_strand)
+        job->strand->busy = true;
     pthread_mutex_unlock(&pool->mutex);
     if (!waits)
         pthread_cond_signal(&pool->work_came);
 }
 
+void pool_submit(struct pool *pool, struct job *job, struct strand *strand) {
+    job->strand = strand;
+    enqueue(pool, job, strand != NULL);
+}
+
 void pool_resume(struct pool *pool, struct strand *strand) {
     pthread_mutex_lock(&pool->mutex);
-    pass_on(pool, strand);
+    advance_strand(pool, strand);
     pthread_mutex_unlock(&pool->mutex);
     pthread_cond_signal(&pool->work_came);
+}
+
+void pool_retry(struct pool *pool, struct job *job) {
+    job->pauses_strand = false;
+    enqueue(pool, job, false);
 }
 
 size_t pool_outstanding(const struct pool *pool) {
     return pool->outstanding;
 }
 
-/* Signals are the loop's business, so workers start with all of them blocked. */
-static int start_workers(struct pool *pool, unsigned worker_count, const char *thread_name) {
+int thread_start(pthread_t *thread, void *(*run)(void *argument), void *argument) {
     sigset_t all;
     sigset_t before;
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &before);
-    int error = 0;
-    while (error == 0 && pool->worker_count < worker_count) {
-        error = pthread_create(&pool->workers[pool->worker_count], NULL, work, pool);
-        if (error == 0)
-            pthread_setname_np(pool->workers[pool->worker_count++], thread_name);
-    }
+    int error = pthread_create(thread, NULL, run, argument);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return error;
 }
 
-struct pool *pool_start(uv_loop_t *loop, unsigned worker_count, const char *thread_name) {
+struct pool *pool_start(uv_loop_t *loop, unsigned worker_count, const char *thread_name,
+                        bool in_background) {
     struct pool *pool = calloc(1, sizeof *pool + worker_count * sizeof(pthread_t));
     int error = pool ? -uv_async_init(loop, &pool->wake_loop, on_finished) : ENOMEM;
     if (error != 0) {
@@ -197,12 +212,14 @@ struct pool *pool_start(uv_loop_t *loop, unsigned worker_count, const char *thre
     pthread_mutex_init(&pool->mutex, NULL);
     pthread_cond_init(&pool->work_came, NULL);
     pthread_cond_init(&pool->helper_left, NULL);
-    list_init(&pool->ready[0]);
-    list_init(&pool->ready[1]);
-    list_init(&pool->spreads);
+    list_init(&pool->ready);
+    pool->in_background = in_background;
+    list_init(&pool->task_sets);
     list_init(&pool->finished);
 
-    error = start_workers(pool, worker_count, thread_name);
+    while (pool->worker_count < worker_count &&
+           (error = thread_start(&pool->workers[pool->worker_count], work, pool)) == 0)
+        pthread_setname_np(pool->workers[pool->worker_count++], thread_name);
     if (error == 0)
         return pool;
     pool_stop(pool);

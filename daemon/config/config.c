@@ -1,6 +1,5 @@
 #include "daemon/config/config.h"
 
-#include "daemon/access/tls.h"
 #include "daemon/config/file.h"
 #include "daemon/config/section.h"
 
@@ -50,7 +49,7 @@ static bool check_key(const struct entry *entry, bool of_sampler, struct error *
 }
 
 /* Checks the title and the names of the keys, and gathers the server's. */
-static bool survey(struct loader *loader, const struct section *section) {
+static bool check_section(struct loader *loader, const struct section *section) {
     const struct entry *title = section->title;
     if (title->key)
         return entry_refuse(title, loader->error, "%s needs [server] or [sampler NAME] above it",
@@ -87,7 +86,7 @@ static bool read_server_key(struct loader *loader, const struct entry *entry) {
 
 static bool read_settings(struct loader *loader) {
     for (struct section section = {0}; next_section(&loader->file, &section);)
-        if (!survey(loader, &section))
+        if (!check_section(loader, &section))
             return false;
     for (size_t i = 0; i < loader->server.count; i++)
         if (!read_server_key(loader, &loader->server.at[i]))
@@ -126,23 +125,13 @@ bool config_load(struct config *config, const struct flags *flags, struct error 
     struct loader loader = {.config = config, .flags = &flags->settings, .error = error};
     bool loaded =
         (!flags->config_path || config_file_read(flags->config_path, &loader.file, error)) &&
-        read_settings(&loader) && tls_load(&config->settings, &config->tls, error) &&
-        read_endpoints_and_samplers(&loader);
+        read_settings(&loader) && read_endpoints_and_samplers(&loader);
     entries_free(&loader.file);
     entries_free(&loader.server);
     return loaded;
 }
 
-bool config_load_secrets(struct config *config, struct error *error) {
-    return tokens_load(&config->tokens, config->settings.token_file, error) &&
-           peer_access_load(&config->peer_access, &config->settings, error);
-}
-
 void config_free(struct config *config) {
     settings_free(&config->settings);
     endpoints_free(&config->endpoints);
-    tokens_free(&config->tokens);
-    peer_access_free(&config->peer_access);
-    SSL_CTX_free(config->tls);
-    config->tls = NULL;
 }

@@ -2,29 +2,31 @@
 #ifndef DAEMON_CONFIG_DECLARATIONS_H
 #define DAEMON_CONFIG_DECLARATIONS_H
 
-#include "daemon/kafka/topic.h"
-#include "daemon/samplers/spec.h"
+#include "daemon/base/map.h"
+#include "daemon/config/topic.h"
+#include "proto/request/spec.h"
 
 struct declaration {
-    struct request create; /* holds the name, and the text that the spec borrows */
+    struct map_entry entry;
+    char name[NAME_MAX_LENGTH + 1];
     struct spec spec;
+    struct entries texts; /* that the spec borrows */
     struct topic topic;
-    unsigned line;
+    struct entry title; /* only its place in the file is set */
 };
 
 static inline bool declaration_has_topic(const struct declaration *declaration) {
     return declaration->topic.keys.count > 0;
 }
 
-/* Zero it to begin. They are in order of name. */
+/* Zero it to begin. They are in the order of the file. */
 struct declarations {
     struct declaration **at;
     size_t count;
+    struct map by_name;
 };
 
-struct registry;
-
-/* Lends a zeroed one that has only this name, which must be valid and new. NULL if memory ran out.
+/* Lends an empty one with this name, which must be valid and new. NULL if memory ran out.
  */
 struct declaration *declarations_add(struct declarations *declarations, const char *name);
 void declarations_free(struct declarations *declarations);
@@ -32,12 +34,5 @@ void declarations_free(struct declarations *declarations);
 /* Lends the one with this name, or returns NULL. */
 const struct declaration *declarations_find(const struct declarations *declarations,
                                             const char *name);
-
-/*
- * Creates all that do not exist, or none. One that exists is left as it is, whatever its settings.
- * One with a topic is left to its source.
- */
-bool declarations_realize(const struct declarations *declarations, struct registry *registry,
-                          uint64_t max_samplers, struct error *error);
 
 #endif

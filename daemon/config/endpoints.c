@@ -1,8 +1,34 @@
 #include "daemon/config/endpoints.h"
 
+#include <arpa/inet.h>
 #include <netdb.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/un.h>
+
+/* Whether only this machine can reach the address. */
+static bool is_local(const struct sockaddr *address) {
+    if (address->sa_family == AF_INET)
+        return ntohl(((const struct sockaddr_in *)address)->sin_addr.s_addr) >> 24 ==
+               IN_LOOPBACKNET;
+    if (address->sa_family == AF_INET6)
+        return IN6_IS_ADDR_LOOPBACK(&((const struct sockaddr_in6 *)address)->sin6_addr);
+    return address->sa_family == AF_UNIX;
+}
+
+void socket_name(const struct sockaddr *address, char name[SOCKET_NAME_SIZE]) {
+    if (address->sa_family == AF_UNIX) {
+        (void)snprintf(name, SOCKET_NAME_SIZE, "unix:%.*s", ADDRESS_PATH_SIZE,
+                       ((const struct sockaddr_un *)address)->sun_path);
+        return;
+    }
+    bool six = address->sa_family == AF_INET6;
+    char host[64] = "?";
+    char port[8] = "?";
+    getnameinfo(address, six ? sizeof(struct sockaddr_in6) : sizeof(struct sockaddr_in), host,
+                sizeof host, port, sizeof port, NI_NUMERICHOST | NI_NUMERICSERV);
+    (void)snprintf(name, SOCKET_NAME_SIZE, six ? "[%s]:%s" : "%s:%s", host, port);
+}
 
 bool endpoint_takes_any_port(const struct endpoint *endpoint) {
     return endpoint->address.ss_family != AF_UNIX &&
@@ -15,8 +41,8 @@ bool endpoint_is_allowed(const struct endpoint *endpoint, const struct settings 
     if (endpoint->tls && !settings->tls_cert)
         return error_set(error, ERROR_BAD_REQUEST, "tls:%s needs tls_cert and tls_key",
                          endpoint->name);
-    if (socket_is_local((const struct sockaddr *)&endpoint->address) ||
-        settings->allow_unauthenticated || (settings->token_file && !bare))
+    if (is_local((const struct sockaddr *)&endpoint->address) || settings->allow_unauthenticated ||
+        (settings->token_file && !bare))
         return true;
     return error_set(error, ERROR_FORBIDDEN,
                      "%s is beyond loopback, and would let in anyone who can reach it; %sset "

@@ -2,9 +2,13 @@
 #ifndef DAEMON_CONFIG_ENDPOINTS_H
 #define DAEMON_CONFIG_ENDPOINTS_H
 
-#include "daemon/net/sockets.h"
+#include "daemon/config/settings.h"
+#include "proto/address.h"
+
+#include <sys/socket.h>
 
 enum {
+    SOCKET_NAME_SIZE = sizeof "unix:" + ADDRESS_PATH_SIZE,
     ENDPOINT_REQUEST_SIZE = 384
 };
 
@@ -23,6 +27,9 @@ struct endpoints {
     struct endpoint *at;
     size_t count;
 };
+
+/* Writes an address as `listen` takes it. */
+void socket_name(const struct sockaddr *address, char name[SOCKET_NAME_SIZE]);
 
 /* Adds a copy of `model` for each address that `text` resolves to. It may wait for DNS. */
 bool endpoints_add(struct endpoints *endpoints, const char *text, const struct endpoint *model,

@@ -1,5 +1,5 @@
 /*
- * inih parses the keys and comments, but is handed lines that keep it clear of its traps. It would
+ * inih parses the keys and comments, but we cut and trim the lines for it. Left to itself, it would
  * read an indented key as more of the value above, cut a long line in two, shorten a section's
  * title to 49 bytes, and say nothing of a section that has no keys.
  */
@@ -64,16 +64,8 @@ static bool unwrap(struct parser *parser, struct span *text, char closer) {
     return true;
 }
 
-static bool is_utf8(struct span text) {
-    struct utf8_sequence next = {0, true};
-    for (; text.length > 0 && next.valid; text = span_after(text, next.length))
-        next = (unsigned char)text.data[0] < 0x80 ? (struct utf8_sequence){1, true}
-                                                  : utf8_read(text.data, text.data + text.length);
-    return next.valid;
-}
-
 static bool add(struct parser *parser, const char *key, struct span value) {
-    if (!is_utf8(value))
+    if (!utf8_is_valid(value))
         return entry_refuse(&parser->place, parser->error, "this is not UTF-8; save it as UTF-8");
     return entries_add(parser->entries, key, value, parser->place.path, parser->place.line,
                        parser->error);

@@ -1,12 +1,11 @@
 #include "daemon/config/settings.h"
 
-#include "daemon/base/memory.h"
+#include "daemon/config/machine.h"
 #include "proto/address.h"
 #include "proto/number.h"
 
 #include <grp.h>
 #include <inttypes.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -73,6 +72,8 @@ const struct setting SETTINGS[] = {
      "Memory for samplers and buffers (half of the machine's or the cgroup's)"},
     {"timeout", VALUE_DURATION, AT(timeout_ms), "TIME", "30s", 1, YEAR_MS,
      "How long a half-sent request or an unread reply may stand still"},
+    {"query_timeout", VALUE_DURATION, AT(query_timeout_ms), "TIME", "30s", 1, YEAR_MS,
+     "How long a query may wait for memory and run"},
     {0},
 };
 
@@ -223,10 +224,8 @@ bool setting_accepts(const struct setting *setting, const char *value, struct er
 }
 
 void settings_init(struct settings *settings) {
-    *settings = (struct settings){.workers = 1, .max_memory = memory_default_limit()};
-    cpu_set_t processors;
-    if (sched_getaffinity(0, sizeof processors, &processors) == 0)
-        settings->workers = (uint64_t)CPU_COUNT(&processors);
+    *settings = (struct settings){.workers = machine_processors(),
+                                  .max_memory = machine_memory_bytes() / 2};
     struct error never = {0};
     for (const struct setting *setting = SETTINGS; setting->key; setting++)
         if (setting->initial)
@@ -250,36 +249,29 @@ void settings_free(struct settings *settings) {
     *settings = (struct settings){0};
 }
 
-/* The value of a setting that needs a restart. */
-union fixed_value {
-    uint64_t number;
-    char *text;
-    struct strings list;
-};
-
-static bool is_same(const struct setting *setting, union fixed_value a, union fixed_value b) {
-    if (is_text(setting))
-        return a.text && b.text ? strcmp(a.text, b.text) == 0 : a.text == b.text;
+static bool is_same(const struct setting *setting, const void *a, const void *b) {
     if (!setting_repeats(setting))
-        return a.number == b.number;
-    for (size_t i = 0; i < a.list.count && a.list.count == b.list.count; i++)
-        if (strcmp(a.list.items[i], b.list.items[i]) != 0)
-            return false;
-    return a.list.count == b.list.count;
+        return is_text(setting) ? text_equals(*(char *const *)a, *(char *const *)b)
+                                : *(const uint64_t *)a == *(const uint64_t *)b;
+    const struct strings *one = a;
+    const struct strings *other = b;
+    bool same = one->count == other->count;
+    for (size_t i = 0; same && i < one->count; i++)
+        same = text_equals(one->items[i], other->items[i]);
+    return same;
 }
 
+/* Swaps the two, so that the value that is not wanted is freed with the old settings. */
 static void keep_value(const struct setting *setting, void *fresh, void *running) {
+    if (!is_same(setting, fresh, running))
+        log_write(LOG_LEVEL_WARNING, "the change to %s needs a restart", setting->key);
     size_t size = setting_repeats(setting) ? sizeof(struct strings)
                   : is_text(setting)       ? sizeof(char *)
                                            : sizeof(uint64_t);
-    union fixed_value wanted = {0};
-    union fixed_value kept = {0};
-    memcpy(&wanted, fresh, size);
-    memcpy(&kept, running, size);
-    if (!is_same(setting, wanted, kept))
-        log_write(LOG_LEVEL_WARNING, "the change to %s needs a restart", setting->key);
-    memcpy(fresh, &kept, size);
-    memcpy(running, &wanted, size);
+    char wanted[sizeof(struct strings) + sizeof(uint64_t)];
+    memcpy(wanted, fresh, size);
+    memcpy(fresh, running, size);
+    memcpy(running, wanted, size);
 }
 
 void settings_replace(struct settings *running, struct settings *fresh) {

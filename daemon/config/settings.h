@@ -11,7 +11,7 @@ struct strings {
     size_t count;
 };
 
-/* It owns its strings. One that is not set is NULL. */
+/* It owns its strings, which are NULL if not set. */
 struct settings {
     struct strings listen;
     uint64_t workers;
@@ -43,6 +43,7 @@ struct settings {
     uint64_t max_connections;
     uint64_t max_memory;
     uint64_t timeout_ms;
+    uint64_t query_timeout_ms;
 
     struct declarations declarations;
 };

@@ -1,10 +1,8 @@
 #include "daemon/fleet/messages.h"
 
-#include "daemon/contents/text_codec.h"
+#include "core/codec.h"
 #include "proto/json/write.h"
-#include "proto/request/fields.h"
 
-#include <inttypes.h>
 #include <limits.h>
 #include <math.h>
 #include <openssl/evp.h>
@@ -20,38 +18,21 @@ enum {
 
 /* Requests */
 
-static void add_count(struct buffer *out, const struct request *request, enum field field,
-                      uint64_t count) {
-    if (request_has(request, field))
-        buffer_add_format(out, ",\"%s\":%" PRIu64, field_name(field), count);
-}
-
-static void add_flag(struct buffer *out, enum field field, bool flag) {
-    if (flag)
-        buffer_add_format(out, ",\"%s\":true", field_name(field));
-}
-
-void message_ask_offer(struct buffer *out, const struct request *request, const char *token,
+void message_ask_offer(struct buffer *out, const struct query *query, struct span token,
                        const char *peer) {
-    if (token) {
+    if (token.length > 0) {
         buffer_add_text(out, "{\"op\":\"auth\",\"token\":");
-        json_write_string(out, span_of(token));
+        json_write_string(out, token);
         buffer_add_text(out, "}\n");
     }
-    buffer_add_format(out, "{\"op\":\"offer\",\"name\":\"%s\"", request->name);
-    add_count(out, request, FIELD_Q, request->q);
-    add_count(out, request, FIELD_W, request->w);
-    add_count(out, request, FIELD_SEED, XXH3_64bits_withSeed(peer, strlen(peer), request->seed));
-    add_flag(out, FIELD_REPLACE, request->replace);
-    add_flag(out, FIELD_PER_KEY, request->per_key);
-    add_flag(out, FIELD_FULL, question_examines(request));
-    if (request_has(request, FIELD_LAST))
-        buffer_add_format(out, ",\"last\":\"%" PRIu64 "ms\"", request->last_ms);
-    if (request_has(request, FIELD_KEY)) {
-        buffer_add_text(out, ",\"key\":");
-        json_write_string(out, buffer_span(&request->key));
+    struct request offer = {.op = OP_OFFER, .query = *query->fields};
+    offer.query.full = query_examines(query);
+    memcpy(offer.name, query->name, strlen(query->name));
+    if (query->given_seed) {
+        offer.given = FIELD_BIT(FIELD_SEED);
+        offer.seed = XXH3_64bits_withSeed(peer, strlen(peer), *query->given_seed);
     }
-    buffer_add_text(out, "}\n");
+    request_write(out, &offer);
 }
 
 void message_ask_take(struct buffer *out, const size_t *counts, size_t draw_count) {

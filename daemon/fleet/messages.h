@@ -8,8 +8,8 @@
 #include "daemon/fleet/offer.h"
 #include "proto/reply/reply.h"
 
-/* `token` may be NULL. A seeded question gets a seed of its own for each peer. */
-void message_ask_offer(struct buffer *out, const struct request *request, const char *token,
+/* `token` may be empty. A seeded query gets a seed of its own for each peer. */
+void message_ask_offer(struct buffer *out, const struct query *query, struct span token,
                        const char *peer);
 
 /* `counts` has a number for each of the offer's draws, here and below. */

@@ -1,6 +1,6 @@
 #include "daemon/fleet/offer.h"
 
-#include "daemon/samplers/partitions.h"
+#include "daemon/sampler/partitions.h"
 
 static bool keep_text(const char **text, struct arena *arena) {
     return !*text || (*text = arena_copy_text(arena, span_of(*text)));
@@ -8,13 +8,13 @@ static bool keep_text(const char **text, struct arena *arena) {
 
 static bool collect_partitions(struct offer *offer, const struct partitions *partitions,
                                struct arena *arena) {
-    const struct list *owned = &partitions->owned;
     size_t count = 0;
-    for (struct list *link = owned->next; link != owned; link = link->next)
+    LIST_EACH(struct partition, partition, &partitions->owned)
         count++;
     offer->shards = arena_alloc(arena, count, sizeof *offer->shards);
-    for (struct list *link = owned->next; offer->shards && link != owned; link = link->next) {
-        struct partition *partition = CONTAINER_OF(link, struct partition, link);
+    if (!offer->shards)
+        return false;
+    LIST_EACH(struct partition, partition, &partitions->owned) {
         offer->partition_total = (uint32_t)max_u64(offer->partition_total, partition->number + 1);
         if (!partition->sampler->damage)
             offer->shards[offer->shard_count++] =
@@ -22,17 +22,30 @@ static bool collect_partitions(struct offer *offer, const struct partitions *par
                                .catching_up = partition->catching_up,
                                .sampler = sampler_hold(partition->sampler)};
     }
-    return offer->shards != NULL;
+    return true;
+}
+
+size_t offer_memory(const struct sampler *sampler, struct query query) {
+    if (!sampler || sampler->damage ||
+        !query_resolve(&query, &sampler->state.spec, &(struct error){0}))
+        return 0;
+    if (!sampler->partitions)
+        return query_memory(&query, &sampler->summary, true);
+    size_t bytes = 0;
+    LIST_EACH(struct partition, owned, &sampler->partitions->owned)
+        bytes =
+            min_u64(bytes + query_memory(&query, &owned->sampler->summary, true), PTRDIFF_MAX / 4);
+    return bytes;
 }
 
 bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *sampler,
-                   struct question *question, struct arena *arena) {
+                   struct query *query, struct arena *arena) {
     *offer = (struct offer){.daemon_id = daemon_id, .known = sampler != NULL};
     if (!sampler)
         return true;
-    if (!sampler_is_sound(sampler, arena->error))
+    if (!sampler_is_usable(sampler, arena->error))
         return false;
-    offer->spec = sampler->contents.spec;
+    offer->spec = sampler->state.spec;
     if (sampler->partitions) {
         offer->topic = sampler->partitions->topic;
         offer->partition_total = sampler->partitions->total;
@@ -40,8 +53,8 @@ bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *samp
     if (!keep_text(&offer->spec.by, arena) || !keep_text(&offer->spec.weight, arena) ||
         !keep_text(&offer->topic, arena))
         return false;
-    /* The asker says what is wrong with the question, once it knows that the specs agree. */
-    if (!question_resolve(question, &offer->spec, &(struct error){0}))
+    /* The asker says what is wrong with the query, once it knows that the specs agree. */
+    if (!query_resolve(query, &offer->spec, &(struct error){0}))
         return true;
     if (sampler->partitions)
         return collect_partitions(offer, sampler->partitions, arena);
@@ -51,56 +64,60 @@ bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *samp
     return offer->shards != NULL;
 }
 
-/* A key's window reaches further back than the whole's, by an amount that is not known. */
-static bool reaches_gap(const struct contents *contents, const struct request *request,
+/*
+ * Whether the window may include a time when messages were missed. A key's window goes further back
+ * than the whole's, by an unknown amount, so for a key the answer errs towards yes.
+ */
+static bool reaches_gap(const struct sampler_state *state, const struct query *query,
                         const struct draws *draws) {
-    const struct log_position *position = &contents->position;
-    if (position->next_offset == 0 || (position->from_start && position->whole_from == 0))
+    const struct query_fields *fields = query->fields;
+    const struct log_range *log = &state->log;
+    if (log->end.next_offset == 0 || (log->from_start && log->whole_from == 0))
         return false;
-    uint64_t seen = contents_stats(contents).seen;
-    uint64_t unbroken = seen - position->whole_from;
-    uint64_t window = contents->spec.window > 0 ? contents->spec.window : UINT64_MAX;
-    uint64_t wanted = request->w > 0 ? request->w : window;
-    bool keyed = request->per_key || request_has(request, FIELD_KEY);
-    if (request->last_ms > 0) {
-        struct timeline_window last =
-            timeline_last(&contents->whole.timeline, clock_now_ms(contents->env->clock),
-                          request->last_ms, seen, window);
+    uint64_t seen = riffle_get_stats(state->whole.core).seen;
+    uint64_t unbroken = seen - log->whole_from;
+    uint64_t window = state->spec.window > 0 ? state->spec.window : UINT64_MAX;
+    uint64_t wanted = fields->w > 0 ? fields->w : window;
+    bool keyed = query_is_keyed(query);
+    if (fields->last_ms > 0) {
+        struct timeline_window last = timeline_last(
+            &state->whole.timeline, clock_now_ms(state->env->clock), fields->last_ms, seen, window);
         return last.truncated ? keyed || last.w > unbroken : last.w >= unbroken;
     }
     if (!keyed)
         return wanted > unbroken;
-    bool all_full = draws->count > 0 && position->whole_from == 0;
+    bool all_full = draws->count > 0 && log->whole_from == 0;
     for (size_t i = 0; i < draws->count; i++)
         all_full &= draws->list[i].population == wanted;
     return !all_full;
 }
 
 /*
- * A partition that is read afresh skips on purpose what its window will not need. Only once it has
- * caught up does a short window show that the log was too short.
+ * A partition that is read afresh starts one window before the log's end. Until it has caught up,
+ * its window is short for that reason, and not because messages are missing.
  */
 static bool is_filling(const struct shard *shard) {
-    const struct contents *contents = &shard->sampler->contents;
-    return shard->catching_up && contents->position.whole_from == 0 &&
-           partition_reach(&contents->spec) > 0;
+    const struct sampler_state *state = &shard->sampler->state;
+    return shard->catching_up && state->log.whole_from == 0 && partition_reach(&state->spec) > 0;
 }
 
-static bool draw_shard(struct shard *shard, const struct question *question, struct arena *arena) {
-    const struct contents *contents = &shard->sampler->contents;
+static bool draw_shard(struct shard *shard, const struct query *query,
+                       const riffle_workers *workers, struct arena *arena) {
+    const struct sampler_state *state = &shard->sampler->state;
     pthread_rwlock_rdlock(&shard->sampler->lock);
-    bool drawn =
-        draws_make(&shard->draws, contents, question, arena) && draws_detach(&shard->draws, arena);
-    shard->next_offset = contents->position.next_offset;
-    shard->has_gap =
-        drawn && !is_filling(shard) && reaches_gap(contents, question->request, &shard->draws);
+    bool drawn = draws_make(&shard->draws, state, query, workers, arena) &&
+                 draws_detach(&shard->draws, arena);
+    shard->next_offset = state->log.end.next_offset;
+    shard->has_gap = drawn && !is_filling(shard) && reaches_gap(state, query, &shard->draws);
     pthread_rwlock_unlock(&shard->sampler->lock);
     return drawn;
 }
 
-bool offer_draw(struct offer *offer, const struct question *question, struct arena *arena) {
+bool offer_draw(struct offer *offer, const struct query *query, const riffle_workers *workers,
+                struct arena *arena) {
     for (size_t i = 0; i < offer->shard_count; i++)
-        if (!draw_shard(&offer->shards[i], question, arena))
+        if (!interrupt_check(query->interrupt, arena->error) ||
+            !draw_shard(&offer->shards[i], query, workers, arena))
             return false;
     return true;
 }

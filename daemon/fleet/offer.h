@@ -1,5 +1,5 @@
 /*
- * One daemon's part in a question to several shards. It draws a full answer from each of its shards
+ * One daemon's part in a query to several shards. It draws a full answer from each of its shards
  * at once, and at first tells only their sizes. The asker works out from those how many items of
  * each the merge uses, and takes just that many. So the items that cross the network add up to one
  * answer, however many shards there are.
@@ -7,8 +7,8 @@
 #ifndef DAEMON_FLEET_OFFER_H
 #define DAEMON_FLEET_OFFER_H
 
-#include "daemon/answers/draw.h"
-#include "daemon/samplers/sampler.h"
+#include "daemon/query/draw.h"
+#include "daemon/sampler/sampler.h"
 
 enum {
     MAX_PARTITIONS = 1000000
@@ -31,16 +31,20 @@ struct offer {
     struct spec spec;
     const char *topic; /* or NULL */
     uint32_t partition_total;
-    struct shard *shards; /* none if the question does not suit the spec */
+    struct shard *shards; /* none if the query does not suit the spec */
     size_t shard_count;
 };
 
+/* On the loop: about how much memory an offer from this sampler needs. It may be NULL. */
+size_t offer_memory(const struct sampler *sampler, struct query query);
+
 /* On the loop: finds the shards of a sampler, which may be NULL. */
 bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *sampler,
-                   struct question *question, struct arena *arena);
+                   struct query *query, struct arena *arena);
 
 /* On a worker: draws from each. */
-bool offer_draw(struct offer *offer, const struct question *question, struct arena *arena);
+bool offer_draw(struct offer *offer, const struct query *query, const riffle_workers *workers,
+                struct arena *arena);
 
 /* On the loop, after offer_collect() whatever came of it: lets the samplers go. */
 void offer_release(struct offer *offer);

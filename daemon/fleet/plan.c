@@ -5,20 +5,20 @@
 #include <stdlib.h>
 
 /* One shard's draw for one key. */
-struct input {
+struct merge_input {
     const struct draw *draw;
-    const struct counted_shard *shard;
+    const struct covered_shard *shard;
     size_t *count;
 };
 
 struct plan_step {
-    const struct input *from;
+    const struct merge_input *from;
     size_t index;
 };
 
 /* The draws of all shards for one key, and what they merge into. */
-struct group {
-    const struct input *inputs;
+struct key_merge {
+    const struct merge_input *inputs;
     size_t input_count;
     struct draw *merged;
     struct plan_step *steps;
@@ -29,8 +29,8 @@ static bool refuse(struct arena *arena) {
 }
 
 static int compare_inputs(const void *left, const void *right) {
-    const struct input *a = left;
-    const struct input *b = right;
+    const struct merge_input *a = left;
+    const struct merge_input *b = right;
     int order = span_compare(a->draw->key, b->draw->key);
     return order != 0 ? order : (a->shard > b->shard) - (a->shard < b->shard);
 }
@@ -48,46 +48,46 @@ static int compare_ranks(const void *left, const void *right) {
 }
 
 /* The lowest ranks of the union are among the lowest of each shard. */
-static bool order_by_rank(struct group *group, uint64_t depth, struct arena *arena) {
+static bool order_by_rank(struct key_merge *merging, uint64_t depth, struct arena *arena) {
     size_t total = 0;
-    for (size_t i = 0; i < group->input_count; i++)
-        total += group->inputs[i].draw->count;
-    struct plan_step *next = group->steps = arena_alloc(arena, total, sizeof *next);
+    for (size_t i = 0; i < merging->input_count; i++)
+        total += merging->inputs[i].draw->count;
+    struct plan_step *next = merging->steps = arena_alloc(arena, total, sizeof *next);
     if (!next)
         return false;
-    for (size_t i = 0; i < group->input_count; i++)
-        for (size_t j = 0; j < group->inputs[i].draw->count; j++)
-            *next++ = (struct plan_step){&group->inputs[i], j};
-    qsort(group->steps, total, sizeof *next, compare_ranks);
-    group->merged->count = min_u64(total, depth);
+    for (size_t i = 0; i < merging->input_count; i++)
+        for (size_t j = 0; j < merging->inputs[i].draw->count; j++)
+            *next++ = (struct plan_step){&merging->inputs[i], j};
+    qsort(merging->steps, total, sizeof *next, compare_ranks);
+    merging->merged->count = min_u64(total, depth);
     return true;
 }
 
-static bool order_by_chance(struct group *group, const struct question *question,
+static bool order_at_random(struct key_merge *merging, const struct query *query,
                             const riffle_seed *seed, struct arena *arena) {
-    struct draw *merged = group->merged;
-    uint64_t most =
-        question->replace ? question->depth : min_u64(question->depth, merged->population);
-    uint64_t *populations = arena_alloc(arena, group->input_count, sizeof *populations);
-    group->steps = arena_alloc(arena, merged->population > 0 ? most : 0, sizeof *group->steps);
-    if (!populations || !group->steps)
+    struct draw *merged = merging->merged;
+    uint64_t most = query->replace ? query->depth : min_u64(query->depth, merged->population);
+    uint64_t *populations = arena_alloc(arena, merging->input_count, sizeof *populations);
+    merging->steps = arena_alloc(arena, merged->population > 0 ? most : 0, sizeof *merging->steps);
+    if (!populations || !merging->steps)
         return false;
-    for (size_t i = 0; i < group->input_count; i++)
-        populations[i] = group->inputs[i].draw->population;
+    for (size_t i = 0; i < merging->input_count; i++)
+        populations[i] = merging->inputs[i].draw->population;
     struct merge merge;
-    if (merge_init(&merge, populations, group->input_count, question->replace, seed,
+    if (merge_init(&merge, populations, merging->input_count, query->replace, seed,
                    arena->allocator) != RIFFLE_OK)
         return error_no_memory(arena->error);
     for (struct merge_pick pick; merged->count < most && merge_next(&merge, &pick);)
-        group->steps[merged->count++] = (struct plan_step){&group->inputs[pick.shard], pick.index};
+        merging->steps[merged->count++] =
+            (struct plan_step){&merging->inputs[pick.shard], pick.index};
     merge_free(&merge);
     return true;
 }
 
-static bool add_up(struct group *group, struct arena *arena) {
-    struct draw *merged = group->merged;
-    for (size_t i = 0; i < group->input_count; i++) {
-        const struct draw *draw = group->inputs[i].draw;
+static bool add_up(struct key_merge *merging, struct arena *arena) {
+    struct draw *merged = merging->merged;
+    for (size_t i = 0; i < merging->input_count; i++) {
+        const struct draw *draw = merging->inputs[i].draw;
         merged->key = draw->key;
         merged->seen += draw->seen;
         merged->population += draw->population;
@@ -99,14 +99,14 @@ static bool add_up(struct group *group, struct arena *arena) {
     return true;
 }
 
-static bool count_steps(struct group *group, struct arena *arena) {
-    struct draw *merged = group->merged;
+static bool count_steps(struct key_merge *merging, struct arena *arena) {
+    struct draw *merged = merging->merged;
     merged->picks = arena_alloc(arena, merged->count, sizeof *merged->picks);
     merged->sources = arena_alloc(arena, merged->count, sizeof(const char *));
     if (!merged->picks || !merged->sources)
         return false;
     for (size_t i = 0; i < merged->count; i++) {
-        const struct plan_step *step = &group->steps[i];
+        const struct plan_step *step = &merging->steps[i];
         if (step->index >= step->from->draw->count)
             return error_set(arena->error, ERROR_UNAVAILABLE,
                              "%s offers fewer items than its population calls for",
@@ -117,54 +117,56 @@ static bool count_steps(struct group *group, struct arena *arena) {
     return true;
 }
 
-static bool plan_group(struct plan *plan, const struct input *inputs, size_t count,
-                       const struct census *census, const struct question *question,
+static bool plan_group(struct plan *plan, const struct merge_input *inputs, size_t count,
+                       const struct coverage *coverage, const struct query *query,
                        struct arena *arena) {
     size_t index = plan->merged.count++;
-    struct group group = {inputs, count, &plan->merged.list[index], NULL};
+    struct key_merge merging = {inputs, count, &plan->merged.list[index], NULL};
     riffle_seed number = riffle_seed_from(index);
-    riffle_seed seed = seed_combine(&number, &question->seed);
-    bool planned = add_up(&group, arena) &&
-                   (census->model->spec.weight ? order_by_rank(&group, question->depth, arena)
-                                               : order_by_chance(&group, question, &seed, arena)) &&
-                   count_steps(&group, arena);
-    plan->steps[index] = group.steps;
+    riffle_seed seed = seed_combine(&number, &query->seed);
+    bool planned =
+        add_up(&merging, arena) &&
+        (coverage->model->spec.weight ? order_by_rank(&merging, query->depth, arena)
+                                      : order_at_random(&merging, query, &seed, arena)) &&
+        count_steps(&merging, arena);
+    plan->steps[index] = merging.steps;
     return planned;
 }
 
-static struct input *list_inputs(const struct census *census, size_t *count, struct arena *arena) {
+static struct merge_input *list_inputs(const struct coverage *coverage, size_t *count,
+                                       struct arena *arena) {
     *count = 0;
-    for (size_t i = 0; i < census->shard_count; i++)
-        *count += census->shards[i].shard->draws.count;
-    struct input *inputs = arena_alloc(arena, *count, sizeof *inputs);
+    for (size_t i = 0; i < coverage->shard_count; i++)
+        *count += coverage->shards[i].shard->draws.count;
+    struct merge_input *inputs = arena_alloc(arena, *count, sizeof *inputs);
     if (!inputs)
         return NULL;
-    struct input *next = inputs;
-    for (const struct counted_shard *shard = census->shards;
-         shard < census->shards + census->shard_count; shard++)
+    struct merge_input *next = inputs;
+    for (const struct covered_shard *shard = coverage->shards;
+         shard < coverage->shards + coverage->shard_count; shard++)
         for (size_t i = 0; i < shard->shard->draws.count; i++)
-            *next++ = (struct input){&shard->shard->draws.list[i], shard, &shard->counts[i]};
+            *next++ = (struct merge_input){&shard->shard->draws.list[i], shard, &shard->counts[i]};
     qsort(inputs, *count, sizeof *inputs, compare_inputs);
     return inputs;
 }
 
-bool plan_make(struct plan *plan, const struct census *census, const struct question *question,
+bool plan_make(struct plan *plan, const struct coverage *coverage, const struct query *query,
                struct arena *arena) {
     size_t count = 0;
-    struct input *inputs = list_inputs(census, &count, arena);
+    struct merge_input *inputs = list_inputs(coverage, &count, arena);
     *plan = (struct plan){.merged.list = arena_alloc_zeroed(arena, count, sizeof(struct draw)),
                           .steps = arena_alloc(arena, count, sizeof(struct plan_step *))};
     if (!inputs || !plan->merged.list || !plan->steps)
         return false;
-    for (size_t i = 0; i < census->shard_count; i++)
-        plan->merged.unkeyed += census->shards[i].shard->draws.unkeyed;
+    for (size_t i = 0; i < coverage->shard_count; i++)
+        plan->merged.unkeyed += coverage->shards[i].shard->draws.unkeyed;
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && span_compare(inputs[first].draw->key, inputs[end].draw->key) == 0)
             end++;
-        if (!plan_group(plan, inputs + first, end - first, census, question, arena))
+        if (!plan_group(plan, inputs + first, end - first, coverage, query, arena))
             return false;
     }
-    return plan->merged.count <= 1 || question->request->per_key || refuse(arena);
+    return plan->merged.count <= 1 || query->fields->per_key || refuse(arena);
 }
 
 void plan_fill(struct plan *plan) {

@@ -2,7 +2,7 @@
 #ifndef DAEMON_FLEET_PLAN_H
 #define DAEMON_FLEET_PLAN_H
 
-#include "daemon/fleet/census.h"
+#include "daemon/fleet/coverage.h"
 
 struct plan {
     struct draws merged;      /* without their picks, until plan_fill() */
@@ -10,7 +10,7 @@ struct plan {
 };
 
 /* Sets the members' counts. */
-bool plan_make(struct plan *plan, const struct census *census, const struct question *question,
+bool plan_make(struct plan *plan, const struct coverage *coverage, const struct query *query,
                struct arena *arena);
 
 /* Once each draw has as many picks as its count says. */

@@ -7,15 +7,8 @@ static bool refuse(struct error *error) {
                      "build with -Dkafka=enabled");
 }
 
-bool consumer_check_setting(const char *key, const char *value, struct error *error) {
-    (void)key;
-    (void)value;
-    return refuse(error);
-}
-
-bool consumer_check_topic(const struct topic *topic, struct error *error) {
-    (void)topic;
-    return refuse(error);
+bool consumer_check(const struct declaration *declaration, struct error *error) {
+    return refuse(error) || entry_blame(&declaration->title, error);
 }
 
 bool consumer_start(const struct sampler *sampler, const struct topic *topic,

@@ -18,7 +18,7 @@ struct channel {
     uv_async_t *wake; /* NULL once the loop has left */
     const riffle_allocator *allocator;
     bool ended;
-    struct list notes;
+    struct list events;
     struct list answers;
     size_t held_bytes; /* in batches that the loop has not disposed of */
     char problem[PROBLEM_SIZE];
@@ -32,29 +32,29 @@ struct channel *channel_create(uv_async_t *wake, const riffle_allocator *allocat
     }
     channel->wake = wake;
     channel->allocator = allocator;
-    list_init(&channel->notes);
+    list_init(&channel->events);
     list_init(&channel->answers);
     return channel;
 }
 
-static void free_note(struct note *note) {
-    if (note->batch)
-        batch_release(note->batch);
-    free(note);
+static void free_event(struct event *event) {
+    for (size_t i = 0; i < event->slice_count; i++)
+        item_list_free(&event->slices[i].items);
+    free(event);
 }
 
-static void free_notes(struct list *notes) {
-    while (!list_is_empty(notes))
-        free_note(CONTAINER_OF(list_pop(notes), struct note, link));
+static void free_events(struct list *events) {
+    while (!list_is_empty(events))
+        free_event(CONTAINER_OF(list_pop(events), struct event, link));
 }
 
 /* Unlocks the channel, and frees it if both sides have let go. */
-static void let_go(struct channel *channel) {
+static void unlock_and_release(struct channel *channel) {
     bool last = channel->ended && !channel->wake;
     uv_mutex_unlock(&channel->mutex);
     if (!last)
         return;
-    free_notes(&channel->answers);
+    free_events(&channel->answers);
     uv_cond_destroy(&channel->changed);
     uv_mutex_destroy(&channel->mutex);
     free(channel);
@@ -62,26 +62,26 @@ static void let_go(struct channel *channel) {
 
 /* For the loop */
 
-void channel_receive(struct channel *channel, struct list *notes) {
+void channel_receive(struct channel *channel, struct list *events) {
     uv_mutex_lock(&channel->mutex);
-    while (!list_is_empty(&channel->notes))
-        list_append(notes, list_pop(&channel->notes));
+    while (!list_is_empty(&channel->events))
+        list_append(events, list_pop(&channel->events));
     uv_mutex_unlock(&channel->mutex);
 }
 
-void channel_dispose(struct channel *channel, struct note *note) {
-    if (note->batch) {
+void channel_dispose(struct channel *channel, struct event *event) {
+    if (event->held_bytes > 0) {
         uv_mutex_lock(&channel->mutex);
-        channel->held_bytes -= batch_size(note->batch);
+        channel->held_bytes -= event->held_bytes;
         uv_cond_signal(&channel->changed);
         uv_mutex_unlock(&channel->mutex);
     }
-    free_note(note);
+    free_event(event);
 }
 
-void channel_answer(struct channel *channel, struct note *note) {
+void channel_answer(struct channel *channel, struct event *event) {
     uv_mutex_lock(&channel->mutex);
-    list_append(&channel->answers, &note->link);
+    list_append(&channel->answers, &event->link);
     uv_mutex_unlock(&channel->mutex);
 }
 
@@ -98,7 +98,7 @@ void channel_set_max_item(struct channel *channel, uint64_t max_item) {
 void channel_stop(struct channel *channel) {
     uv_mutex_lock(&channel->mutex);
     channel->stopped = true;
-    free_notes(&channel->notes);
+    free_events(&channel->events);
     uv_cond_signal(&channel->changed);
     uv_mutex_unlock(&channel->mutex);
 }
@@ -114,7 +114,7 @@ void channel_leave(struct channel *channel) {
     channel_stop(channel);
     uv_mutex_lock(&channel->mutex);
     channel->wake = NULL;
-    let_go(channel);
+    unlock_and_release(channel);
 }
 
 /* For the thread */
@@ -134,13 +134,13 @@ static void wait_for_change(struct channel *channel, unsigned duration_ms) {
                                 (uint64_t)duration_ms * NS_PER_MS);
 }
 
-/* Likewise. It takes the note's batch if it succeeds. */
-static bool append(struct channel *channel, const struct note *note) {
-    struct note *copy = malloc(sizeof *copy);
+/* With the mutex held. */
+static bool append(struct channel *channel, const struct event *event) {
+    struct event *copy = malloc(sizeof *copy);
     if (!copy)
         return false;
-    *copy = *note;
-    list_append(&channel->notes, &copy->link);
+    *copy = *event;
+    list_append(&channel->events, &copy->link);
     return true;
 }
 
@@ -148,54 +148,58 @@ static bool append(struct channel *channel, const struct note *note) {
 static void wake_loop(struct channel *channel) {
     if (channel->wake)
         uv_async_send(channel->wake);
-    let_go(channel);
+    unlock_and_release(channel);
 }
 
-void channel_post(struct channel *channel, struct note note) {
+void channel_post(struct channel *channel, struct event event) {
     uv_mutex_lock(&channel->mutex);
-    while (!channel->stopped && !append(channel, &note))
+    while (!channel->stopped && !append(channel, &event))
         wait_for_change(channel, MEMORY_RETRY_MS);
     wake_loop(channel);
 }
 
 /* With the mutex held, since the allocator is gone once the loop has left. */
-static bool append_batch(struct channel *channel, uint32_t partition,
-                         const struct gathering *gathering, enum item_format format) {
-    if (channel->stopped || channel->held_bytes >= MAX_HELD_BYTES)
+static bool append_batch(struct channel *channel, uint32_t partition, bool follows_gap,
+                         struct gathering *gathering, enum item_format format) {
+    size_t size = sizeof(struct event) + gathering->slice_count * sizeof(struct log_slice);
+    struct event *event =
+        channel->stopped || channel->held_bytes >= MAX_HELD_BYTES ? NULL : calloc(1, size);
+    if (!event)
         return false;
-    struct note note = {.kind = NOTE_BATCH,
-                        .partition = partition,
-                        .batch = batch_create(gathering, format, channel->allocator),
-                        .skips = gathering->skips};
-    if (!note.batch)
+    *event = (struct event){.kind = EVENT_BATCH,
+                            .partition = partition,
+                            .follows_gap = follows_gap,
+                            .skips = gathering->skips,
+                            .held_bytes = size + gathering->text.length,
+                            .slice_count = gathering->slice_count};
+    if (!gathering_copy(gathering, event->slices, format, channel->allocator)) {
+        free_event(event);
         return false;
-    bool appended = append(channel, &note);
-    if (appended)
-        channel->held_bytes += batch_size(note.batch);
-    else
-        batch_release(note.batch);
-    return appended;
+    }
+    channel->held_bytes += event->held_bytes;
+    list_append(&channel->events, &event->link);
+    return true;
 }
 
-bool channel_send(struct channel *channel, uint32_t partition, const struct gathering *gathering,
-                  enum item_format format, unsigned patience_ms) {
+bool channel_send(struct channel *channel, uint32_t partition, bool follows_gap,
+                  struct gathering *gathering, enum item_format format, unsigned patience_ms) {
     uint64_t deadline_ns = uv_hrtime() + (uint64_t)patience_ms * NS_PER_MS;
     uv_mutex_lock(&channel->mutex);
     bool sent;
-    while (!(sent = append_batch(channel, partition, gathering, format)) && !channel->stopped &&
-           uv_hrtime() < deadline_ns)
+    while (!(sent = append_batch(channel, partition, follows_gap, gathering, format)) &&
+           !channel->stopped && uv_hrtime() < deadline_ns)
         wait_for_change(channel, MEMORY_RETRY_MS);
     wake_loop(channel);
     return sent;
 }
 
-bool channel_next_answer(struct channel *channel, struct note *answer) {
+bool channel_next_answer(struct channel *channel, struct event *answer) {
     uv_mutex_lock(&channel->mutex);
     bool found = !list_is_empty(&channel->answers);
     if (found) {
-        struct note *note = CONTAINER_OF(list_pop(&channel->answers), struct note, link);
-        *answer = *note;
-        free(note);
+        struct event *event = CONTAINER_OF(list_pop(&channel->answers), struct event, link);
+        *answer = *event;
+        free(event);
     }
     uv_mutex_unlock(&channel->mutex);
     return found;

@@ -1,34 +1,44 @@
 /*
- * All that a consumer's thread and the loop share: notes that go each way, in order. The thread may
- * wait for the loop, but never the reverse. Either side may be the last to let go.
+ * The only thing that a consumer's thread and the loop share: a queue of events in each direction.
+ * The thread may wait for the loop, but never the reverse. Whichever leaves last frees it.
  */
 #ifndef DAEMON_KAFKA_CHANNEL_H
 #define DAEMON_KAFKA_CHANNEL_H
 
-#include "daemon/kafka/batch.h"
+#include "daemon/kafka/gathering.h"
 
-enum note_kind {
-    NOTE_GAINED,  /* comes back with `bookmark` set to where the snapshot ends, or zeroed */
-    NOTE_BEGIN,   /* forget all; the log will be read from `offset` */
-    NOTE_BATCH,   /* the next messages */
-    NOTE_REACHED, /* it has caught up with a log that starts at `offset`. If that left the window
-                     short, this comes back with `offset` set to the first that was read. */
-    NOTE_BEHIND,  /* it is not being read for now */
-    NOTE_LOG_END, /* is at `offset` */
-    NOTE_LOST,
-    NOTE_TOPIC, /* has `offset` partitions */
+/* From the thread to the loop. All but the last are about one partition. */
+enum event_kind {
+    /* The group has given it to us. The loop answers with `checkpoint` set to where its snapshot
+     * ends, or zeroed if it has none. */
+    EVENT_GAINED,
+
+    EVENT_BEGIN, /* empty its sampler, as the log will be read from `offset` */
+    EVENT_BATCH, /* its next messages */
+
+    /* Reading has reached the end of a log that starts at `offset`. If the window is not full yet,
+     * the loop answers with `offset` set to the first that was read, to have more read. */
+    EVENT_REACHED,
+
+    EVENT_BEHIND,  /* it is not being read for now */
+    EVENT_LOG_END, /* its log now ends at `offset` */
+    EVENT_LOST,    /* the group has taken it away */
+    EVENT_TOPIC,   /* the topic has `offset` partitions */
 };
 
 /* From malloc. */
-struct note {
+struct event {
     struct list link;
-    enum note_kind kind;
+    enum event_kind kind;
     uint32_t partition;
-    uint64_t ticket; /* tells the thread whether an answer is still wanted */
+    uint64_t ticket; /* of the cursor that sent it; an answer with an old one is ignored */
     uint64_t offset;
-    struct bookmark bookmark;
-    struct batch *batch;
+    struct checkpoint checkpoint;
+    bool follows_gap;
     struct skips skips;
+    size_t held_bytes; /* what it counts for in the channel's limit */
+    size_t slice_count;
+    struct log_slice slices[];
 };
 
 struct channel;
@@ -38,15 +48,15 @@ struct channel *channel_create(uv_async_t *wake, const riffle_allocator *allocat
 
 /* For the loop */
 
-/* Appends the notes that have come. Each goes to one of the next two in the end. */
-void channel_receive(struct channel *channel, struct list *notes);
-void channel_dispose(struct channel *channel, struct note *note);
-void channel_answer(struct channel *channel, struct note *note);
+/* Appends the events that have come. The caller must dispose of each, or answer it. */
+void channel_receive(struct channel *channel, struct list *events);
+void channel_dispose(struct channel *channel, struct event *event);
+void channel_answer(struct channel *channel, struct event *event);
 
 void channel_read_problem(struct channel *channel, char problem[PROBLEM_SIZE]);
 void channel_set_max_item(struct channel *channel, uint64_t max_item);
 
-/* No more notes come after this, and the thread ends as soon as it can. */
+/* No more events come after this, and the thread ends as soon as it can. */
 void channel_stop(struct channel *channel);
 bool channel_has_ended(struct channel *channel);
 void channel_leave(struct channel *channel);
@@ -56,15 +66,15 @@ void channel_leave(struct channel *channel);
 bool channel_is_stopped(const struct channel *channel);
 uint64_t channel_max_item(const struct channel *channel);
 
-/* Copies a note that has no batch. Only a stop keeps it from arriving. */
-void channel_post(struct channel *channel, struct note note);
+/* Copies an event that has no batch. Only a stop keeps it from arriving. */
+void channel_post(struct channel *channel, struct event event);
 
-/* Sends a batch, if the loop has room and memory for it within `patience_ms`. */
-bool channel_send(struct channel *channel, uint32_t partition, const struct gathering *gathering,
-                  enum item_format format, unsigned patience_ms);
+/* Sends an EVENT_BATCH with the gathered items, if there is room within `patience_ms`. */
+bool channel_send(struct channel *channel, uint32_t partition, bool follows_gap,
+                  struct gathering *gathering, enum item_format format, unsigned patience_ms);
 
 /* Returns false if no answer is waiting. */
-bool channel_next_answer(struct channel *channel, struct note *answer);
+bool channel_next_answer(struct channel *channel, struct event *answer);
 
 /* What keeps the topic from being read, or "". */
 void channel_set_problem(struct channel *channel, const char *problem);

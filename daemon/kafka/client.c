@@ -44,13 +44,13 @@ static bool set(rd_kafka_conf_t *conf, const char *name, const char *value, stru
     if (result == RD_KAFKA_CONF_UNKNOWN)
         return error_set(error, ERROR_BAD_REQUEST, "librdkafka %s has no setting %s",
                          rd_kafka_version_str(), name);
-    /* Its own words may quote the value, and that may be a secret. */
+    /* librdkafka's own message may quote the value, which may be a secret. */
     return error_set(error, ERROR_BAD_REQUEST,
                      "librdkafka %s does not take this value for %s; see its CONFIGURATION.md",
                      rd_kafka_version_str(), name);
 }
 
-bool consumer_check_setting(const char *key, const char *value, struct error *error) {
+static bool check_setting(const char *key, const char *value, struct error *error) {
     const char *name = key + strlen(TOPIC_SETTING_PREFIX);
     const char *bare = span_starts_with(span_of(name), "topic.") ? strchr(name, '.') + 1 : name;
     for (size_t i = 0; i < COUNT_OF(RESERVED); i++)
@@ -90,13 +90,20 @@ static rd_kafka_t *create(rd_kafka_conf_t *conf, const struct topic *topic, stru
 }
 
 /* Settings that clash, and certificates that do not load, show only when a handle is made. */
-bool consumer_check_topic(const struct topic *topic, struct error *error) {
+bool consumer_check(const struct declaration *declaration, struct error *error) {
+    const struct topic *topic = &declaration->topic;
+    for (const struct entry *entry = topic->keys.at; entry < topic->keys.at + topic->keys.count;
+         entry++)
+        if (span_starts_with(span_of(entry->key), TOPIC_SETTING_PREFIX) &&
+            !check_setting(entry->key, entry->value, error))
+            return entry_blame(entry, error);
+
     rd_kafka_conf_t *conf = rd_kafka_conf_new();
     rd_kafka_conf_set_log_cb(conf, NULL);
     rd_kafka_t *handle = create(conf, topic, error);
     if (handle)
         rd_kafka_destroy(handle);
-    return handle != NULL;
+    return handle || entry_blame(&declaration->title, error);
 }
 
 void client_report(const struct client *client, const char *format, ...) {
@@ -105,15 +112,15 @@ void client_report(const struct client *client, const char *format, ...) {
     va_start(arguments, format);
     (void)vsnprintf(problem, sizeof problem, format, arguments);
     va_end(arguments);
-    log_limited(LOG_LEVEL_WARNING, "[sampler %s] Kafka: %s", client->mission->sampler, problem);
-    channel_set_problem(client->mission->channel, problem);
+    log_limited(LOG_LEVEL_WARNING, "[sampler %s] Kafka: %s", client->config->sampler, problem);
+    channel_set_problem(client->config->channel, problem);
 }
 
 /* On any of librdkafka's threads. What matters comes to on_error() as well. */
 static void on_log(const rd_kafka_t *handle, int level, const char *facility, const char *text) {
     (void)level;
     const struct client *client = rd_kafka_opaque(handle);
-    log_write(LOG_LEVEL_DEBUG, "[sampler %s] librdkafka %s: %s", client->mission->sampler, facility,
+    log_write(LOG_LEVEL_DEBUG, "[sampler %s] librdkafka %s: %s", client->config->sampler, facility,
               text);
 }
 
@@ -126,7 +133,7 @@ static void on_error(rd_kafka_t *handle, int error, const char *reason, void *co
 }
 
 bool client_connect(struct client *client, client_rebalance *rebalance, struct error *error) {
-    const struct topic *topic = &client->mission->topic;
+    const struct topic *topic = &client->config->topic;
     rd_kafka_conf_t *conf = rd_kafka_conf_new();
     rd_kafka_conf_set_opaque(conf, client);
     rd_kafka_conf_set_log_cb(conf, on_log);

@@ -2,13 +2,13 @@
 #ifndef DAEMON_KAFKA_CLIENT_H
 #define DAEMON_KAFKA_CLIENT_H
 
+#include "daemon/config/topic.h"
 #include "daemon/kafka/channel.h"
-#include "daemon/kafka/topic.h"
 
 #include <librdkafka/rdkafka.h>
 
-/* What the consumer is for. It does not change. */
-struct mission {
+/* Copies of all that the consumer's thread needs. They do not change. */
+struct consumer_config {
     char sampler[NAME_MAX_LENGTH + 1];
     struct topic topic;
     const char *topic_name;
@@ -17,9 +17,9 @@ struct mission {
     struct channel *channel;
 };
 
-/* It is the handle's opaque. Set `mission` and zero the rest. */
+/* librdkafka passes it to our callbacks. Set `config` and zero the rest. */
 struct client {
-    const struct mission *mission;
+    const struct consumer_config *config;
     rd_kafka_t *handle;
     bool cut_off; /* a broker has been out of reach since this was last cleared */
 };
@@ -34,7 +34,7 @@ bool client_connect(struct client *client, client_rebalance *rebalance, struct e
 void client_report(const struct client *client, const char *format, ...) PRINTF_LIKE(2);
 
 static inline uint64_t client_now_ms(const struct client *client) {
-    return clock_now_ms(&client->mission->clock);
+    return clock_now_ms(&client->config->clock);
 }
 
 #endif

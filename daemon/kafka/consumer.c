@@ -7,7 +7,6 @@
 #include "daemon/kafka/membership.h"
 #include "daemon/kafka/reader.h"
 
-#include <signal.h>
 #include <stdlib.h>
 
 enum {
@@ -16,7 +15,7 @@ enum {
 };
 
 struct consumer {
-    struct mission mission;
+    struct consumer_config config;
     struct membership membership;
     struct reader reader;
 };
@@ -29,26 +28,26 @@ static void commit(struct consumer *consumer) {
 }
 
 static void consume(struct consumer *consumer) {
-    const struct mission *mission = &consumer->mission;
+    const struct consumer_config *config = &consumer->config;
     uint64_t commit_at_ms = 0;
-    while (!channel_is_stopped(mission->channel)) {
-        const rd_kafka_topic_partition_list_t *share = membership_poll(&consumer->membership);
-        if (share && !reader_take_share(&consumer->reader, share))
-            consumer->membership.has_news = true;
+    while (!channel_is_stopped(config->channel)) {
+        const rd_kafka_topic_partition_list_t *assignment = membership_poll(&consumer->membership);
+        if (assignment && !reader_assign(&consumer->reader, assignment))
+            consumer->membership.is_new = true;
         reader_poll(&consumer->reader);
-        if (clock_now_ms(&mission->clock) >= commit_at_ms) {
+        if (clock_now_ms(&config->clock) >= commit_at_ms) {
             commit(consumer);
-            if (consumer->membership.settled && reader_is_well(&consumer->reader))
-                channel_set_problem(mission->channel, "");
-            commit_at_ms = clock_now_ms(&mission->clock) + COMMIT_INTERVAL_MS;
+            if (consumer->membership.settled && reader_is_caught_up(&consumer->reader))
+                channel_set_problem(config->channel, "");
+            commit_at_ms = clock_now_ms(&config->clock) + COMMIT_INTERVAL_MS;
         }
     }
 }
 
 static void connect_and_consume(struct consumer *consumer) {
     struct error error = {0};
-    consumer->membership = (struct membership){.client.mission = &consumer->mission};
-    consumer->reader = (struct reader){.client.mission = &consumer->mission};
+    consumer->membership = (struct membership){.client.config = &consumer->config};
+    consumer->reader = (struct reader){.client.config = &consumer->config};
     if (reader_open(&consumer->reader, &error) && membership_open(&consumer->membership, &error))
         consume(consumer);
     else
@@ -58,13 +57,13 @@ static void connect_and_consume(struct consumer *consumer) {
 }
 
 static void free_consumer(struct consumer *consumer) {
-    topic_free(&consumer->mission.topic);
+    topic_free(&consumer->config.topic);
     free(consumer);
 }
 
 static void *run(void *argument) {
     struct consumer *consumer = argument;
-    struct channel *channel = consumer->mission.channel;
+    struct channel *channel = consumer->config.channel;
     pthread_setname_np(pthread_self(), "riffled-kafka");
     while (!channel_is_stopped(channel)) {
         connect_and_consume(consumer);
@@ -75,15 +74,9 @@ static void *run(void *argument) {
     return NULL;
 }
 
-/* Signals are the loop's business. */
 static bool start_thread(struct consumer *consumer, struct error *error) {
-    sigset_t all;
-    sigset_t before;
     pthread_t thread;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    int errnum = pthread_create(&thread, NULL, run, consumer);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    int errnum = thread_start(&thread, run, consumer);
     if (errnum != 0)
         return error_set(error, ERROR_UNAVAILABLE, "cannot start a thread: %s", strerror(errnum));
     pthread_detach(thread);
@@ -95,13 +88,13 @@ bool consumer_start(const struct sampler *sampler, const struct topic *topic,
     struct consumer *consumer = calloc(1, sizeof *consumer);
     if (!consumer)
         return error_no_memory(error);
-    struct mission *mission = &consumer->mission;
-    memcpy(mission->sampler, sampler->name, NAME_MAX_LENGTH);
-    mission->reach = partition_reach(&sampler->contents.spec);
-    mission->clock = *sampler->env->contents.clock;
-    mission->channel = channel;
-    bool copied = topic_copy(&mission->topic, topic, error);
-    mission->topic_name = topic_value(&mission->topic, "topic");
+    struct consumer_config *config = &consumer->config;
+    memcpy(config->sampler, sampler->name, NAME_MAX_LENGTH);
+    config->reach = partition_reach(&sampler->state.spec);
+    config->clock = *sampler->env->state.clock;
+    config->channel = channel;
+    bool copied = topic_copy(&config->topic, topic, error);
+    config->topic_name = topic_value(&config->topic, "topic");
     if (copied && start_thread(consumer, error))
         return true;
     free_consumer(consumer);

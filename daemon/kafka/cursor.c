@@ -9,17 +9,17 @@ enum {
     START_RETRY_MS = 1000,
 };
 
-void cursor_tell(const struct cursor *cursor, struct reader *reader, enum note_kind kind,
+void cursor_post(const struct cursor *cursor, struct reader *reader, enum event_kind kind,
                  uint64_t offset) {
-    channel_post(reader->client.mission->channel, (struct note){.kind = kind,
+    channel_post(reader->client.config->channel, (struct event){.kind = kind,
                                                                 .partition = cursor->partition,
                                                                 .ticket = cursor->ticket,
                                                                 .offset = offset});
 }
 
-void cursor_tell_log_end(struct cursor *cursor, struct reader *reader, uint64_t log_end) {
+void cursor_post_log_end(struct cursor *cursor, struct reader *reader, uint64_t log_end) {
     if (log_end != cursor->log_end)
-        cursor_tell(cursor, reader, NOTE_LOG_END, cursor->log_end = log_end);
+        cursor_post(cursor, reader, EVENT_LOG_END, cursor->log_end = log_end);
 }
 
 void cursor_stop_fetching(struct cursor *cursor, struct reader *reader) {
@@ -30,33 +30,33 @@ void cursor_stop_fetching(struct cursor *cursor, struct reader *reader) {
 
 void cursor_suspend(struct cursor *cursor, struct reader *reader, unsigned pause_ms) {
     if (cursor->state == CURSOR_READING)
-        cursor_tell(cursor, reader, NOTE_BEHIND, 0);
+        cursor_post(cursor, reader, EVENT_BEHIND, 0);
     cursor->state = CURSOR_WAITING;
     cursor->locate_at_ms = client_now_ms(&reader->client) + pause_ms;
 }
 
 void cursor_forget(struct cursor *cursor, struct reader *reader, uint64_t reach) {
-    cursor->sent = (struct bookmark){0};
+    cursor->sent = (struct checkpoint){0};
     cursor->reach = reach;
     cursor->ticket = ++reader->tickets;
     cursor_suspend(cursor, reader, 0);
 }
 
-void cursor_disown(struct cursor *cursor, struct reader *reader, const char *evidence) {
-    const struct mission *mission = reader->client.mission;
+void cursor_restart_on_new_log(struct cursor *cursor, struct reader *reader, const char *evidence) {
+    const struct consumer_config *config = reader->client.config;
     log_write(LOG_LEVEL_WARNING,
               "[sampler %s] %s/%" PRIu32 " was truncated or recreated: %s offset %" PRIu64
               ", which had been reached. Its sample starts afresh",
-              mission->sampler, mission->topic_name, cursor->partition, evidence,
+              config->sampler, config->topic_name, cursor->partition, evidence,
               cursor->sent.next_offset);
-    cursor_forget(cursor, reader, mission->reach);
+    cursor_forget(cursor, reader, config->reach);
 }
 
-/* rd_kafka_query_watermark_offsets() would do, but before version 2.3 it can outlast its timeout.
+/* Not rd_kafka_query_watermark_offsets(), which before version 2.3 can outlast its timeout.
  */
 static bool find_offset(const struct cursor *cursor, const struct reader *reader, int64_t which,
                         uint64_t *offset) {
-    const char *topic = reader->client.mission->topic_name;
+    const char *topic = reader->client.config->topic_name;
     rd_kafka_topic_partition_list_t *list = rd_kafka_topic_partition_list_new(1);
     rd_kafka_topic_partition_list_add(list, topic, (int32_t)cursor->partition)->offset = which;
     rd_kafka_resp_err_t error =
@@ -74,18 +74,18 @@ static bool find_offset(const struct cursor *cursor, const struct reader *reader
 static void begin_afresh(struct cursor *cursor, struct reader *reader) {
     uint64_t length = cursor->target - cursor->log_start;
     uint64_t first = cursor->target - (cursor->reach > 0 ? min_u64(cursor->reach, length) : length);
-    cursor->sent = (struct bookmark){.next_offset = first};
+    cursor->sent = (struct checkpoint){.next_offset = first};
     cursor->follows_gap = false;
-    cursor_tell(cursor, reader, NOTE_BEGIN, first);
+    cursor_post(cursor, reader, EVENT_BEGIN, first);
 }
 
-static void leap_gap(struct cursor *cursor, const struct mission *mission) {
+static void skip_gap(struct cursor *cursor, const struct consumer_config *config) {
     log_write(LOG_LEVEL_WARNING,
               "[sampler %s] offsets %" PRIu64 " to %" PRIu64 " of %s/%" PRIu32
               " were gone from the log before they could be read",
-              mission->sampler, cursor->sent.next_offset, cursor->log_start - 1,
-              mission->topic_name, cursor->partition);
-    cursor->sent = (struct bookmark){.next_offset = cursor->log_start};
+              config->sampler, cursor->sent.next_offset, cursor->log_start - 1, config->topic_name,
+              cursor->partition);
+    cursor->sent = (struct checkpoint){.next_offset = cursor->log_start};
     cursor->follows_gap = true;
 }
 
@@ -97,14 +97,14 @@ void cursor_locate(struct cursor *cursor, struct reader *reader) {
     if (cursor->unanswered)
         return;
     if (cursor->sent.next_offset > cursor->target)
-        cursor_disown(cursor, reader, "the log ends before");
+        cursor_restart_on_new_log(cursor, reader, "the log ends before");
     uint64_t next = cursor->sent.next_offset;
     if (next == 0 ||
         (cursor->restored && cursor->reach > 0 && cursor->target - next > cursor->reach))
         begin_afresh(cursor, reader);
     else if (next < cursor->log_start)
-        leap_gap(cursor, reader->client.mission);
-    cursor_tell_log_end(cursor, reader, cursor->target);
+        skip_gap(cursor, reader->client.config);
+    cursor_post_log_end(cursor, reader, cursor->target);
     cursor->restored = false;
     cursor->state = CURSOR_LOCATED;
 }

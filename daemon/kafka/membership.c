@@ -7,7 +7,7 @@ enum {
     LEAVE_POLL_MS = 10,
 };
 
-/* The group must be answered, and is told that this handle fetches nothing. */
+/* librdkafka needs an answer to each rebalance. Ours is empty, as the reader does the fetching. */
 static void acknowledge(rd_kafka_t *handle, bool assigned) {
     rd_kafka_topic_partition_list_t *none = rd_kafka_topic_partition_list_new(0);
     const char *protocol = rd_kafka_rebalance_protocol(handle);
@@ -19,30 +19,31 @@ static void acknowledge(rd_kafka_t *handle, bool assigned) {
     rd_kafka_topic_partition_list_destroy(none);
 }
 
-/* An assignment follows each revocation, and often gives the same back. Only then is it news. */
+/* A revocation is not acted on, since the assignment that follows often gives the same back. */
 static void on_rebalance(rd_kafka_t *handle, rd_kafka_resp_err_t event,
                          rd_kafka_topic_partition_list_t *partitions, void *client) {
     struct membership *membership = CONTAINER_OF(client, struct membership, client);
     bool assigned = event == RD_KAFKA_RESP_ERR__ASSIGN_PARTITIONS;
     for (int i = 0; i < partitions->cnt; i++) {
         const rd_kafka_topic_partition_t *moved = &partitions->elems[i];
-        rd_kafka_topic_partition_list_del(membership->share, moved->topic, moved->partition);
-        if (assigned && strcmp(moved->topic, membership->client.mission->topic_name) == 0)
-            rd_kafka_topic_partition_list_add(membership->share, moved->topic, moved->partition);
+        rd_kafka_topic_partition_list_del(membership->assignment, moved->topic, moved->partition);
+        if (assigned && strcmp(moved->topic, membership->client.config->topic_name) == 0)
+            rd_kafka_topic_partition_list_add(membership->assignment, moved->topic,
+                                              moved->partition);
     }
-    membership->settled = membership->has_news = assigned;
+    membership->settled = membership->is_new = assigned;
     membership->count_at_ms = 0;
     acknowledge(handle, assigned);
 }
 
 bool membership_open(struct membership *membership, struct error *error) {
     struct client *client = &membership->client;
-    membership->share = rd_kafka_topic_partition_list_new(0);
+    membership->assignment = rd_kafka_topic_partition_list_new(0);
     if (!client_connect(client, on_rebalance, error))
         return false;
     rd_kafka_poll_set_consumer(client->handle);
     rd_kafka_topic_partition_list_t *topics = rd_kafka_topic_partition_list_new(1);
-    rd_kafka_topic_partition_list_add(topics, client->mission->topic_name, RD_KAFKA_PARTITION_UA);
+    rd_kafka_topic_partition_list_add(topics, client->config->topic_name, RD_KAFKA_PARTITION_UA);
     rd_kafka_resp_err_t status = rd_kafka_subscribe(client->handle, topics);
     rd_kafka_topic_partition_list_destroy(topics);
     return !status ||
@@ -75,13 +76,13 @@ void membership_close(struct membership *membership) {
         leave(membership);
         rd_kafka_destroy_flags(membership->client.handle, RD_KAFKA_DESTROY_F_NO_CONSUMER_CLOSE);
     }
-    if (membership->share)
-        rd_kafka_topic_partition_list_destroy(membership->share);
+    if (membership->assignment)
+        rd_kafka_topic_partition_list_destroy(membership->assignment);
 }
 
 static bool count_partitions(struct membership *membership) {
     const struct client *client = &membership->client;
-    const char *name = client->mission->topic_name;
+    const char *name = client->config->topic_name;
     rd_kafka_topic_t *topic = rd_kafka_topic_new(client->handle, name, NULL);
     const struct rd_kafka_metadata *metadata = NULL;
     if (!topic)
@@ -100,28 +101,28 @@ static bool count_partitions(struct membership *membership) {
     return counted;
 }
 
-/* A share waits for the count, or else an answer could not tell which partitions it lacks. */
+/* The topic's partitions are counted first, or an answer could not tell which ones it lacks. */
 const rd_kafka_topic_partition_list_t *membership_poll(struct membership *membership) {
     struct client *client = &membership->client;
     serve_events(membership, 0);
-    if ((membership->total > 0 && !membership->has_news) ||
+    if ((membership->total > 0 && !membership->is_new) ||
         client_now_ms(client) < membership->count_at_ms)
         return NULL;
     if (!count_partitions(membership)) {
         membership->count_at_ms = client_now_ms(client) + COUNT_RETRY_MS;
         return NULL;
     }
-    channel_post(client->mission->channel,
-                 (struct note){.kind = NOTE_TOPIC, .offset = membership->total});
-    if (!membership->has_news)
+    channel_post(client->config->channel,
+                 (struct event){.kind = EVENT_TOPIC, .offset = membership->total});
+    if (!membership->is_new)
         return NULL;
-    membership->has_news = false;
-    channel_set_problem(client->mission->channel, "");
-    return membership->share;
+    membership->is_new = false;
+    channel_set_problem(client->config->channel, "");
+    return membership->assignment;
 }
 
 void membership_commit(struct membership *membership,
                        const rd_kafka_topic_partition_list_t *offsets) {
-    if (membership->settled && !membership->has_news && offsets->cnt > 0)
+    if (membership->settled && !membership->is_new && offsets->cnt > 0)
         rd_kafka_commit(membership->client.handle, offsets, 1);
 }

@@ -7,12 +7,12 @@
 
 #include "daemon/kafka/client.h"
 
-/* Set `client.mission` and zero the rest. */
+/* Set `client.config` and zero the rest. */
 struct membership {
     struct client client;
-    rd_kafka_topic_partition_list_t *share;
-    bool settled;   /* the group has given that share, and has not begun to rebalance since */
-    bool has_news;  /* there is a share that membership_poll() has not returned */
+    rd_kafka_topic_partition_list_t *assignment;
+    bool settled;   /* the group has given that assignment, and has not begun to rebalance since */
+    bool is_new;    /* there is an assignment that membership_poll() has not returned */
     uint64_t total; /* of the topic's partitions */
     uint64_t count_at_ms;
 };
@@ -23,10 +23,10 @@ bool membership_open(struct membership *membership, struct error *error);
 /* Leaves the group, unless that takes long. */
 void membership_close(struct membership *membership);
 
-/* Tells the loop how many partitions the topic has. Lends the share if it is new, or gives NULL. */
+/* Posts how many partitions the topic has. Lends the assignment if it is new, or gives NULL. */
 const rd_kafka_topic_partition_list_t *membership_poll(struct membership *membership);
 
-/* Only so that tools which watch a group's lag work. Nothing reads these offsets back. */
+/* For tools that watch a group's lag. Riffle itself goes by the offsets in its snapshots. */
 void membership_commit(struct membership *membership,
                        const rd_kafka_topic_partition_list_t *offsets);
 

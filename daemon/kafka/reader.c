@@ -12,27 +12,23 @@
 
 enum {
     POLL_MS = 50,
-    SEND_PATIENCE_MS = 1000, /* the group must be polled too */
+    SEND_PATIENCE_MS = 1000, /* no longer, as this thread must poll the group too */
     RETRY_MS = 500,
     ASK_AGAIN_MS = 2000,
-    SURVEY_INTERVAL_MS = 250,
+    LOG_ENDS_INTERVAL_MS = 250,
     DIGESTED_BYTES = 128,
+    WHOLE_SLICE_BYTES = 32 * 1024,
     REACH_GROWTH = 4,
     MESSAGE_OVERHEAD_BYTES = 200,
-    BACKLOG_BYTES = 8 << 20, /* a full queue is more, by size or by count */
+    BACKLOG_BYTES = 8 << 20, /* a poll that brings this much may have found the queue full */
     SELF_WAKING_VERSION = 0x02020000,
 };
 
-static struct cursor *next_cursor(const struct reader *reader, const struct cursor *previous) {
-    struct list *link = previous ? previous->link.next : reader->cursors.next;
-    return link == &reader->cursors ? NULL : CONTAINER_OF(link, struct cursor, link);
-}
-
 static struct cursor *find_cursor(const struct reader *reader, uint32_t partition) {
-    struct cursor *cursor = next_cursor(reader, NULL);
-    while (cursor && cursor->partition != partition)
-        cursor = next_cursor(reader, cursor);
-    return cursor;
+    LIST_EACH(struct cursor, cursor, &reader->cursors)
+        if (cursor->partition == partition)
+            return cursor;
+    return NULL;
 }
 
 bool reader_open(struct reader *reader, struct error *error) {
@@ -42,16 +38,16 @@ bool reader_open(struct reader *reader, struct error *error) {
     if (!client_connect(client, NULL, error))
         return false;
     reader->queue = rd_kafka_queue_new(client->handle);
-    reader->topic = rd_kafka_topic_new(client->handle, client->mission->topic_name, NULL);
+    reader->topic = rd_kafka_topic_new(client->handle, client->config->topic_name, NULL);
     return reader->topic ||
            error_set(error, ERROR_UNAVAILABLE, "%s", rd_kafka_err2str(rd_kafka_last_error()));
 }
 
-/* A share */
+/* Gaining and losing partitions */
 
 static void lose(struct reader *reader, struct cursor *cursor) {
     cursor_stop_fetching(cursor, reader);
-    cursor_tell(cursor, reader, NOTE_LOST, 0);
+    cursor_post(cursor, reader, EVENT_LOST, 0);
     list_remove(&cursor->link);
     free(cursor);
 }
@@ -60,33 +56,30 @@ static bool gain(struct reader *reader, uint32_t partition) {
     struct cursor *cursor = malloc(sizeof *cursor);
     if (!cursor)
         return false;
-    *cursor = (struct cursor){.partition = partition,
-                              .ticket = ++reader->tickets,
-                              .reach = reader->client.mission->reach};
+    *cursor = (struct cursor){
+        .partition = partition, .ticket = ++reader->tickets, .reach = reader->client.config->reach};
     list_append(&reader->cursors, &cursor->link);
-    cursor_tell(cursor, reader, NOTE_GAINED, 0);
+    cursor_post(cursor, reader, EVENT_GAINED, 0);
     return true;
 }
 
-static bool is_in_share(const rd_kafka_topic_partition_list_t *share, uint32_t partition) {
-    for (int i = 0; share && i < share->cnt; i++)
-        if ((uint32_t)share->elems[i].partition == partition)
+static bool is_assigned(const rd_kafka_topic_partition_list_t *assignment, uint32_t partition) {
+    for (int i = 0; assignment && i < assignment->cnt; i++)
+        if ((uint32_t)assignment->elems[i].partition == partition)
             return true;
     return false;
 }
 
-static void lose_all_but(struct reader *reader, const rd_kafka_topic_partition_list_t *share) {
-    for (struct cursor *cursor = next_cursor(reader, NULL), *next; cursor; cursor = next) {
-        next = next_cursor(reader, cursor);
-        if (!is_in_share(share, cursor->partition))
+static void lose_all_but(struct reader *reader, const rd_kafka_topic_partition_list_t *assignment) {
+    LIST_EACH(struct cursor, cursor, &reader->cursors)
+        if (!is_assigned(assignment, cursor->partition))
             lose(reader, cursor);
-    }
 }
 
-bool reader_take_share(struct reader *reader, const rd_kafka_topic_partition_list_t *share) {
-    lose_all_but(reader, share);
-    for (int i = 0; i < share->cnt; i++) {
-        uint32_t partition = (uint32_t)share->elems[i].partition;
+bool reader_assign(struct reader *reader, const rd_kafka_topic_partition_list_t *assignment) {
+    lose_all_but(reader, assignment);
+    for (int i = 0; i < assignment->cnt; i++) {
+        uint32_t partition = (uint32_t)assignment->elems[i].partition;
         if (!find_cursor(reader, partition) && !gain(reader, partition))
             return false;
     }
@@ -107,18 +100,17 @@ void reader_close(struct reader *reader) {
 /* Messages */
 
 static void flush(struct reader *reader) {
-    const struct mission *mission = reader->client.mission;
+    const struct consumer_config *config = reader->client.config;
     struct cursor *cursor = reader->current;
     if (!cursor)
         return;
     reader->current = NULL;
-    reader->gathering.follows_gap = cursor->follows_gap;
-    if (channel_send(mission->channel, cursor->partition, &reader->gathering, mission->topic.format,
-                     reader->congested ? 0 : SEND_PATIENCE_MS)) {
+    if (channel_send(config->channel, cursor->partition, cursor->follows_gap, &reader->gathering,
+                     config->topic.format, reader->congested ? 0 : SEND_PATIENCE_MS)) {
         cursor->sent = cursor->read;
         cursor->follows_gap = false;
     } else {
-        if (!reader->congested && !channel_is_stopped(mission->channel))
+        if (!reader->congested && !channel_is_stopped(config->channel))
             client_report(&reader->client,
                           "reading waits, since max_memory is reached or inserts are held up");
         reader->congested = true;
@@ -128,11 +120,11 @@ static void flush(struct reader *reader) {
 }
 
 static void open_batch(struct reader *reader, struct cursor *cursor) {
-    const struct mission *mission = reader->client.mission;
+    const struct consumer_config *config = reader->client.config;
     reader->current = cursor;
-    reader->now_ms = clock_now_ms(&mission->clock);
-    reader->skew_ms = clock_skew_ms(&mission->clock);
-    reader->max_item = channel_max_item(mission->channel);
+    reader->now_ms = clock_now_ms(&config->clock);
+    reader->skew_ms = clock_skew_ms(&config->clock);
+    reader->max_item = channel_max_item(config->channel);
 }
 
 /* Never 0. */
@@ -168,20 +160,23 @@ static void take_message(struct reader *reader, struct cursor *cursor,
                          const rd_kafka_message_t *message) {
     struct span item = {message->payload ? message->payload : "", message->len};
     int64_t timestamp = rd_kafka_message_timestamp(message, NULL);
-    struct bookmark after = {(uint64_t)message->offset + 1, digest_of(item, timestamp)};
+    struct checkpoint after = {(uint64_t)message->offset + 1, digest_of(item, timestamp)};
     if (after.next_offset <= cursor->read.next_offset) {
         if (after.next_offset == cursor->read.next_offset && cursor->read.last_digest != 0 &&
             after.last_digest != cursor->read.last_digest)
-            cursor_disown(cursor, reader, "another message now comes before");
+            cursor_restart_on_new_log(cursor, reader, "another message now comes before");
         return;
     }
-    if (gathering_ends_before(&reader->gathering, time_of(reader, timestamp)))
+    /* On a busy topic this makes each batch one slice, which a sampler can keep without a copy. */
+    const struct gathering *gathering = &reader->gathering;
+    if (gathering->text.length >= WHOLE_SLICE_BYTES &&
+        time_of(reader, timestamp) > gathering->slices[gathering->slice_count - 1].time_ms)
         flush(reader);
     if (cursor->state != CURSOR_READING)
         return;
     if (!reader->current)
         open_batch(reader, cursor);
-    if (reader->client.mission->topic.format != ITEM_RECORD)
+    if (reader->client.config->topic.format != ITEM_RECORD)
         item = without_line_end(item);
     uint64_t *skipped = skip_counter(reader, message, item);
     if (skipped)
@@ -203,14 +198,14 @@ static void take_log_end(struct reader *reader, struct cursor *cursor, uint64_t 
     if (!reader->current)
         open_batch(reader, cursor);
     if (offset > cursor->read.next_offset)
-        cursor->read = (struct bookmark){.next_offset = offset};
+        cursor->read = (struct checkpoint){.next_offset = offset};
     gathering_add(&reader->gathering, NULL, 0, cursor->read);
 }
 
 static void take_error(struct reader *reader, struct cursor *cursor,
                        const rd_kafka_message_t *message) {
     flush(reader);
-    client_report(&reader->client, "%s/%" PRIu32 ": %s", reader->client.mission->topic_name,
+    client_report(&reader->client, "%s/%" PRIu32 ": %s", reader->client.config->topic_name,
                   cursor->partition, rd_kafka_message_errstr(message));
     cursor_suspend(cursor, reader, RETRY_MS);
 }
@@ -255,7 +250,7 @@ static void on_message(rd_kafka_message_t *message, void *context) {
         flush(reader);
     if (arrives && cursor->state == CURSOR_READING) {
         cursor->reached = true;
-        cursor_tell(cursor, reader, NOTE_REACHED, cursor->log_start);
+        cursor_post(cursor, reader, EVENT_REACHED, cursor->log_start);
     }
 }
 
@@ -268,34 +263,34 @@ static void reach_further(struct reader *reader, struct cursor *cursor, uint64_t
 }
 
 static void take_answers(struct reader *reader) {
-    for (struct note answer; channel_next_answer(reader->client.mission->channel, &answer);) {
+    for (struct event answer; channel_next_answer(reader->client.config->channel, &answer);) {
         struct cursor *cursor = find_cursor(reader, answer.partition);
         if (!cursor || cursor->ticket != answer.ticket)
             continue;
-        if (answer.kind == NOTE_REACHED) {
+        if (answer.kind == EVENT_REACHED) {
             reach_further(reader, cursor, answer.offset);
         } else {
-            cursor->sent = answer.bookmark;
+            cursor->sent = answer.checkpoint;
             cursor->restored = true;
             cursor_suspend(cursor, reader, 0);
         }
     }
 }
 
-/* Locating each again shows which ones an outage affects, and whether their logs are the same. */
+/* After an outage, locating each again shows which are affected, and if a log was replaced. */
 static void suspend_all(struct reader *reader) {
-    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+    LIST_EACH(struct cursor, cursor, &reader->cursors)
         if (cursor->state == CURSOR_READING)
             cursor_suspend(cursor, reader, 0);
 }
 
-/* One that does not answer ends the round, and goes last, so that it holds up no other for long. */
+/* A partition whose broker does not answer ends this round, and goes last in the next. */
 static void locate_due(struct reader *reader) {
     uint64_t now_ms = client_now_ms(&reader->client);
-    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+    LIST_EACH(struct cursor, cursor, &reader->cursors)
         if (cursor->state == CURSOR_WAITING)
             cursor_stop_fetching(cursor, reader);
-    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));) {
+    LIST_EACH(struct cursor, cursor, &reader->cursors) {
         if (cursor->state != CURSOR_WAITING || now_ms < cursor->locate_at_ms ||
             (cursor->unanswered && now_ms < reader->ask_again_at_ms))
             continue;
@@ -311,24 +306,24 @@ static void locate_due(struct reader *reader) {
 
 /* They start together, as a request for offsets would wait behind another partition's fetch. */
 static void start_located(struct reader *reader) {
-    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+    LIST_EACH(struct cursor, cursor, &reader->cursors)
         if (cursor->state == CURSOR_LOCATED)
             cursor_start(cursor, reader);
 }
 
 /* Each fetch says where the log ends, so this asks no broker. */
-static void survey(struct reader *reader) {
-    const struct mission *mission = reader->client.mission;
-    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));) {
+static void report_log_ends(struct reader *reader) {
+    const struct consumer_config *config = reader->client.config;
+    LIST_EACH(struct cursor, cursor, &reader->cursors) {
         int64_t low = 0;
         int64_t high = -1;
         if (cursor->state == CURSOR_READING)
-            rd_kafka_get_watermark_offsets(reader->client.handle, mission->topic_name,
+            rd_kafka_get_watermark_offsets(reader->client.handle, config->topic_name,
                                            (int32_t)cursor->partition, &low, &high);
         if (high > (int64_t)cursor->log_end)
-            cursor_tell_log_end(cursor, reader, (uint64_t)high);
+            cursor_post_log_end(cursor, reader, (uint64_t)high);
     }
-    reader->survey_at_ms = client_now_ms(&reader->client) + SURVEY_INTERVAL_MS;
+    reader->report_ends_at_ms = client_now_ms(&reader->client) + LOG_ENDS_INTERVAL_MS;
 }
 
 void reader_poll(struct reader *reader) {
@@ -342,21 +337,21 @@ void reader_poll(struct reader *reader) {
     start_located(reader);
     rd_kafka_consume_callback_queue(reader->queue, POLL_MS, on_message, reader);
     flush(reader);
-    if (client_now_ms(&reader->client) >= reader->survey_at_ms)
-        survey(reader);
+    if (client_now_ms(&reader->client) >= reader->report_ends_at_ms)
+        report_log_ends(reader);
 }
 
-bool reader_is_well(const struct reader *reader) {
-    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+bool reader_is_caught_up(const struct reader *reader) {
+    LIST_EACH(struct cursor, cursor, &reader->cursors)
         if (cursor->state != CURSOR_READING || !cursor->reached)
             return false;
     return !reader->client.cut_off;
 }
 
 void reader_list_offsets(const struct reader *reader, rd_kafka_topic_partition_list_t *offsets) {
-    for (struct cursor *cursor = NULL; (cursor = next_cursor(reader, cursor));)
+    LIST_EACH(struct cursor, cursor, &reader->cursors)
         if (cursor->state == CURSOR_READING)
-            rd_kafka_topic_partition_list_add(offsets, reader->client.mission->topic_name,
+            rd_kafka_topic_partition_list_add(offsets, reader->client.config->topic_name,
                                               (int32_t)cursor->partition)
                 ->offset = (int64_t)cursor->sent.next_offset;
 }

@@ -4,14 +4,14 @@
 
 #include "daemon/kafka/client.h"
 
-/* Set `client.mission` and zero the rest. */
+/* Set `client.config` and zero the rest. */
 struct reader {
     struct client client;
     rd_kafka_topic_t *topic;
     rd_kafka_queue_t *queue;
     struct list cursors;
     uint64_t tickets;
-    uint64_t survey_at_ms;
+    uint64_t report_ends_at_ms;
     uint64_t ask_again_at_ms; /* about partitions whose broker did not answer */
 
     uint64_t now_ms; /* these three are brought up to date for each batch */
@@ -29,13 +29,13 @@ bool reader_open(struct reader *reader, struct error *error);
 void reader_close(struct reader *reader);
 
 /* Gains and loses partitions until it has these. Returns false if memory ran out. */
-bool reader_take_share(struct reader *reader, const rd_kafka_topic_partition_list_t *share);
+bool reader_assign(struct reader *reader, const rd_kafka_topic_partition_list_t *assignment);
 
 /* Hands the loop what has come, or comes shortly. */
 void reader_poll(struct reader *reader);
 
 /* Whether each partition has caught up, and is being read. */
-bool reader_is_well(const struct reader *reader);
+bool reader_is_caught_up(const struct reader *reader);
 
 /* Adds each partition that is being read, with its next offset. */
 void reader_list_offsets(const struct reader *reader, rd_kafka_topic_partition_list_t *offsets);

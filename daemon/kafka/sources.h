@@ -2,22 +2,23 @@
 #ifndef DAEMON_KAFKA_SOURCES_H
 #define DAEMON_KAFKA_SOURCES_H
 
-#include "daemon/service.h"
+#include "daemon/snapshot/store.h"
 
 struct sources {
-    struct service *service;
+    struct registry *registry;
+    struct store *store; /* or NULL */
     struct list all;
     uv_timer_t timer;
     bool unsettled; /* some section lacks its source */
     bool stopping;
 };
 
-/* The service needs only its loop so far. */
-void sources_init(struct sources *sources, struct service *service);
+/* Set `registry` and `store` before the first update. */
+void sources_init(struct sources *sources, uv_loop_t *loop);
 
 /*
- * Follows the service's declarations. A source whose section has changed is stopped, and another
- * starts once it is over. One that cannot start is logged, and tried again.
+ * Follows the declarations in the settings. A source whose section has changed is stopped, and
+ * another starts once it is over. One that cannot start is logged, and tried again.
  */
 void sources_update(struct sources *sources);
 

@@ -7,12 +7,13 @@
  */
 #include "daemon/net/connection.h"
 
+#include "daemon/io/transport.h"
 #include "daemon/net/session.h"
-#include "daemon/net/transport.h"
+#include "proto/wire/sniff.h"
 
 enum {
-    BYTES_PER_TURN = 1024 * 1024,
-    BYTES_PER_SHARED_TURN = 128 * 1024,
+    BYTES_PER_PUMP = 1024 * 1024,
+    BYTES_PER_SHARED_PUMP = 128 * 1024,
     SHARED_MS = 2, /* turns stay short for this long after one connection follows another */
     BUSY_READ_BYTES = 32 * 1024,
     LOOKAHEAD_BYTES = 512, /* read along with a payload: enough for the next head */
@@ -22,6 +23,8 @@ enum {
     LINGER_MS = 2000,
     TURNED_AWAY_MS = 1000,
     DRAIN_GRACE_MS = 5000,
+    WATCH_MS = 50,        /* how often it checks that the client of a query is still there */
+    FIRST_PROBE_MS = 250, /* into a query; each next probe waits twice as long */
 };
 
 #define NEVER UINT64_MAX
@@ -40,18 +43,20 @@ struct connection {
     bool readable;
     bool input_ended;
     bool output_ended;
-    bool lingers; /* closing while the client still writes would reset the last reply */
+    bool lingers; /* it reads to the end before closing, or a reset could discard its last reply */
     bool pumping;
-    bool sends_bulk;     /* it did in its last turn */
-    bool read_in_place;  /* the last read was; so more that can be probably follows the next head */
-    bool expects_lines;  /* it is to send bare lines, and has sent nothing yet */
-    uint64_t input_left; /* NEVER, unless the daemon is stopping */
+    bool sends_bulk;    /* it did in its last turn */
+    bool read_in_place; /* the last read went into a block, so a short one for the next head follows
+                         */
+    bool expects_lines; /* it is to send bare lines, and has sent nothing yet */
+    uint64_t input_left;   /* NEVER, unless the daemon is stopping */
     struct buffer backlog; /* read, but not yet taken by the session */
     size_t backlog_used;
 
     uint64_t moved_at_ms;
     uint64_t flush_at_ms;
     uint64_t give_up_at_ms;
+    uint64_t watch_at_ms;
 
     struct session session;
 };
@@ -96,7 +101,7 @@ static void wake(struct caller *caller) {
 
 /* Reading */
 
-/* A worker may be parsing, but it does not look at how the input ends. */
+/* This is safe while a worker parses a line, as that touches none of the same members. */
 static void cut_input(struct connection *connection, enum error_code code, const char *message) {
     wire_cut(&connection->session.wire, code, message);
     connection->input_left = 0;
@@ -114,7 +119,7 @@ static void feed_backlog(struct connection *connection) {
 
 static void feed(struct connection *connection, struct span input) {
     struct session *session = &connection->session;
-    if (session->state == SESSION_HUNGRY)
+    if (session->state == SESSION_READING)
         session_feed(session, &input);
     if (session->state != SESSION_OVER)
         buffer_add_span(&connection->backlog, input);
@@ -126,7 +131,7 @@ static void take_bytes(struct connection *connection, const struct iovec *pieces
     connection->owner->service->metrics.received_bytes += length;
     connection->moved_at_ms = now_ms(connection);
     struct span first = {pieces[0].iov_base, min_u64(length, pieces[0].iov_len)};
-    if (connection->expects_lines && guard_smells_browser(first)) {
+    if (connection->expects_lines && sniff_browser(first)) {
         cut_input(connection, ERROR_FORBIDDEN, "this port takes bare lines, not HTTP");
         first.length = length = 0;
     }
@@ -145,11 +150,11 @@ static void end_input(struct connection *connection, enum io outcome) {
     cut_input(connection, ERROR_BAD_REQUEST, "the connection broke before the input ended");
 }
 
-static int offer_room(struct connection *connection, struct iovec pieces[2]) {
+static int choose_buffers(struct connection *connection, struct iovec pieces[2]) {
     struct connections *owner = connection->owner;
     struct session *session = &connection->session;
     size_t room = 0;
-    char *space = session->state == SESSION_HUNGRY ? session_space(session, &room) : NULL;
+    char *space = session->state == SESSION_READING ? session_space(session, &room) : NULL;
     bool follows_payload = connection->read_in_place;
     connection->read_in_place = space != NULL;
     if (space) {
@@ -157,7 +162,8 @@ static int offer_room(struct connection *connection, struct iovec pieces[2]) {
         pieces[1] = (struct iovec){owner->scratch, LOOKAHEAD_BYTES};
         return 2;
     }
-    bool tight = session->state == SESSION_HUNGRY && memory_is_tight(&owner->service->memory);
+    bool tight =
+        session->state == SESSION_READING && admission_is_tight(&owner->service->admission);
     pieces[0] =
         (struct iovec){owner->scratch, tight || follows_payload ? SHORT_READ_BYTES : SCRATCH_BYTES};
     pieces[1] = (struct iovec){NULL, 0};
@@ -166,10 +172,11 @@ static int offer_room(struct connection *connection, struct iovec pieces[2]) {
 
 static size_t read_once(struct connection *connection) {
     struct iovec pieces[2];
-    int count = offer_room(connection, pieces);
+    int count = choose_buffers(connection, pieces);
     size_t length = 0;
     enum io outcome = transport_read(&connection->transport, pieces, count, &length);
-    /* A short read has emptied a plain socket, but a busy sender will have added to it since. */
+    /* A short read empties a plain socket, but after a large one more has probably come.
+     */
     connection->readable =
         outcome == IO_MOVED && (connection->transport.tls || length >= BUSY_READ_BYTES ||
                                 length == pieces[0].iov_len + pieces[1].iov_len);
@@ -193,22 +200,22 @@ static size_t read_once(struct connection *connection) {
 /* Once the session is over, input is thrown away, for a client that writes before it reads. */
 static bool wants_input(const struct connection *connection) {
     enum session_state state = connection->session.state;
-    return !connection->input_ended && (state == SESSION_HUNGRY || state == SESSION_OVER);
+    return !connection->input_ended && (state == SESSION_READING || state == SESSION_OVER);
 }
 
 /* Long turns save system calls, but others would have to wait for them. */
-static size_t turn_bytes(struct connection *connection) {
+static size_t pump_bytes(struct connection *connection) {
     struct connections *owner = connection->owner;
     if (owner->last_reader != (uintptr_t)connection)
         owner->shared_until_ms = now_ms(connection) + SHARED_MS;
     owner->last_reader = (uintptr_t)connection;
-    return now_ms(connection) < owner->shared_until_ms ? BYTES_PER_SHARED_TURN : BYTES_PER_TURN;
+    return now_ms(connection) < owner->shared_until_ms ? BYTES_PER_SHARED_PUMP : BYTES_PER_PUMP;
 }
 
 static void read_input(struct connection *connection) {
     feed_backlog(connection);
     size_t total = 0;
-    size_t most = turn_bytes(connection);
+    size_t most = pump_bytes(connection);
     while (wants_input(connection) && connection->readable && total < most)
         total += read_once(connection);
     connection->sends_bulk = total >= BUSY_READ_BYTES;
@@ -220,7 +227,7 @@ static void read_input(struct connection *connection) {
 static void write_output(struct connection *connection) {
     struct outbox *outbox = &connection->session.outbox;
     enum io outcome = IO_MOVED;
-    for (size_t total = 0; outbox->bytes > 0 && outcome == IO_MOVED && total < BYTES_PER_TURN;) {
+    for (size_t total = 0; outbox->bytes > 0 && outcome == IO_MOVED && total < BYTES_PER_PUMP;) {
         struct iovec pieces[WRITE_PIECES];
         size_t length = 0;
         outcome = transport_write(&connection->transport, pieces,
@@ -261,10 +268,42 @@ static void poll_socket(struct connection *connection) {
 
 static uint64_t stall_deadline_ms(const struct connection *connection) {
     const struct session *session = &connection->session;
-    bool clients_move = session->outbox.bytes > 0 || session_awaits_client(session) ||
-                        transport_is_handshaking(&connection->transport);
+    bool awaits_client = session->outbox.bytes > 0 || session_awaits_client(session) ||
+                         transport_is_handshaking(&connection->transport);
     uint64_t timeout_ms = connection->owner->service->settings.timeout_ms;
-    return clients_move ? connection->moved_at_ms + timeout_ms : NEVER;
+    return awaits_client ? connection->moved_at_ms + timeout_ms : NEVER;
+}
+
+/*
+ * Over TCP, a client that has closed looks just like one that has only finished sending, until it
+ * is sent something: then its kernel resets the connection. So the reply's first bytes go out
+ * early.
+ */
+static void probe_client(struct connection *connection) {
+    struct session *session = &connection->session;
+    struct span start = session_reply_start(session);
+    uint64_t due_ms = connection->moved_at_ms + ((uint64_t)FIRST_PROBE_MS << session->sent_ahead);
+    if (session->caller.credentials.on_unix_socket || session->outbox.bytes > 0 ||
+        start.length == 0 || now_ms(connection) < due_ms)
+        return;
+    char byte = start.data[0];
+    size_t length = 0;
+    if (transport_write(&connection->transport, &(struct iovec){&byte, 1}, 1, &length) ==
+        IO_MOVED) {
+        session->sent_ahead++;
+        connection->owner->service->metrics.sent_bytes++;
+    }
+}
+
+static void watch_client(struct connection *connection) {
+    connection->watch_at_ms = NEVER;
+    if (!session_is_querying(&connection->session))
+        return;
+    enum hangup hangup = transport_hangup(&connection->transport);
+    if (hangup == HANGUP_FULL || connection->session.outbox.closed)
+        connection->session.caller.gone = true;
+    else if (hangup == HANGUP_HALF)
+        probe_client(connection);
 }
 
 static void on_timer(uv_timer_t *timer) {
@@ -276,9 +315,12 @@ static void on_timer(uv_timer_t *timer) {
         connection->flush_at_ms = NEVER;
         wire_flush(&session->wire);
     }
+    if (now >= connection->watch_at_ms)
+        watch_client(connection);
     bool stalled = now >= stall_deadline_ms(connection);
     if (stalled || now >= connection->give_up_at_ms) {
         connection->owner->service->metrics.timeouts += stalled;
+        session->caller.gone |= !stalled;
         connection->give_up_at_ms = NEVER;
         connection->input_ended |= session->state == SESSION_OVER;
         if (session->outbox.bytes > 0 || transport_is_handshaking(&connection->transport))
@@ -289,14 +331,16 @@ static void on_timer(uv_timer_t *timer) {
     pump(connection);
 }
 
-/* Deadlines mostly move later, so the timer is left to fire early and find nothing due. */
+/* Deadlines mostly move later. Rather than restart the timer each time, let it fire early. */
 static void set_timer(struct connection *connection) {
     struct session *session = &connection->session;
     uint64_t now = now_ms(connection);
     if (connection->flush_at_ms == NEVER && wire_holds_items(&session->wire))
         connection->flush_at_ms = now + FLUSH_DELAY_MS;
+    if (connection->watch_at_ms == NEVER && session_is_querying(session))
+        connection->watch_at_ms = now + WATCH_MS;
     uint64_t due = min_u64(min_u64(connection->flush_at_ms, connection->give_up_at_ms),
-                           stall_deadline_ms(connection));
+                           min_u64(connection->watch_at_ms, stall_deadline_ms(connection)));
     if (due < connection->timer_at_ms) {
         connection->timer_at_ms = due;
         uv_timer_start(&connection->timer, on_timer, max_u64(due, now + 1) - now, 0);
@@ -315,12 +359,12 @@ static void on_handle_closed(uv_handle_t *handle) {
     transport_close(&connection->transport);
     session_free(&connection->session);
     buffer_free(&connection->backlog);
-    allocator_free(connection->backlog.allocator, connection, sizeof *connection);
+    allocator_free(&owner->service->memory.overhead.allocator, connection, sizeof *connection);
     owner->closed(owner);
 }
 
 /* Returns whether the connection has gone. */
-static bool wind_up(struct connection *connection) {
+static bool close_if_finished(struct connection *connection) {
     struct session *session = &connection->session;
     bool finished = session_is_finished(session) && session->outbox.bytes == 0;
     if (!connection->output_ended && (finished || session->outbox.closed)) {
@@ -345,11 +389,11 @@ static void pump(struct connection *connection) {
     connection->pumping = false;
     size_t unsent = session->outbox.bytes;
     write_output(connection);
-    if (wind_up(connection))
+    if (close_if_finished(connection))
         return;
 
     bool unblocked = session->state == SESSION_BLOCKED && session->outbox.bytes < unsent;
-    /* No event announces what TLS has buffered, or that a draining socket is empty. */
+    /* Polling would not report bytes that OpenSSL holds, or that a draining socket is empty. */
     bool unannounced = connection->transport.tls || connection->input_left != NEVER;
     if (session->state == SESSION_PAUSED || unblocked ||
         (wants_input(connection) && connection->readable && unannounced))
@@ -380,22 +424,24 @@ static void begin(struct connection *connection, const struct arrival *arrival) 
 }
 
 void connection_open(struct connections *connections, const struct arrival *arrival) {
-    const riffle_allocator *allocator = &connections->service->memory.essential.allocator;
+    const riffle_allocator *allocator = &connections->service->memory.overhead.allocator;
     struct transport transport;
     if (!transport_open(&transport, arrival->fd, arrival->tls))
         return;
     struct connection *connection = allocator_alloc(allocator, sizeof *connection);
     if (connection) {
-        *connection = (struct connection){.owner = connections,
-                                          .open_handles = 2,
-                                          .timer_at_ms = NEVER,
-                                          .transport = transport,
-                                          .readable = true,
-                                          .expects_lines = arrival->request != NULL,
-                                          .input_left = NEVER,
-                                          .backlog = {.allocator = allocator},
-                                          .flush_at_ms = NEVER,
-                                          .give_up_at_ms = NEVER};
+        *connection = (struct connection){
+            .owner = connections,
+            .open_handles = 2,
+            .timer_at_ms = NEVER,
+            .transport = transport,
+            .readable = true,
+            .expects_lines = arrival->request != NULL,
+            .input_left = NEVER,
+            .backlog = {.allocator = &connections->service->memory.buffers.allocator},
+            .flush_at_ms = NEVER,
+            .watch_at_ms = NEVER,
+            .give_up_at_ms = NEVER};
         if (uv_poll_init(connections->service->loop, &connection->poll, arrival->fd) == 0) {
             begin(connection, arrival);
             return;
@@ -421,9 +467,8 @@ void connections_close(struct connections *connections) {
 }
 
 void connections_drain(struct connections *connections) {
-    for (struct list *link = connections->all.next; link != &connections->all; link = link->next) {
-        struct connection *connection = CONTAINER_OF(link, struct connection, link);
-        /* One byte more, so that it sees an end of input that has arrived too. */
+    LIST_EACH(struct connection, connection, &connections->all) {
+        /* One byte more than has arrived, so that it also sees an end of input. */
         connection->input_left =
             min_u64(connection->input_left, transport_arrived(&connection->transport) + 1);
         connection->readable = true;

@@ -2,11 +2,11 @@
 #ifndef DAEMON_NET_CONNECTION_H
 #define DAEMON_NET_CONNECTION_H
 
-#include "daemon/service.h"
+#include "daemon/ops/service.h"
 
 #include <openssl/ssl.h>
 
-/* Unlike the usual sizes of HTTP chunks, so that reads do not stay in step with their headers. */
+/* Not a power of two, as HTTP chunks are, or every read could end at a chunk's header. */
 enum {
     SCRATCH_BYTES = 176 * 1024
 };

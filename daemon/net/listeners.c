@@ -27,18 +27,14 @@ struct listener {
     const struct endpoint *successor; /* between prepare and commit: what it is to be, or NULL */
 };
 
-static struct listener *listener_of(struct list *link) {
-    return CONTAINER_OF(link, struct listener, link);
-}
-
 static void on_client(uv_poll_t *poll, int status, int events);
 
 static void set_paused(struct listeners *listeners, bool paused) {
     if (listeners->paused == paused)
         return;
     listeners->paused = paused;
-    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next)
-        uv_poll_start(&listener_of(link)->poll, paused ? 0 : UV_READABLE, on_client);
+    LIST_EACH(struct listener, listener, &listeners->all)
+        uv_poll_start(&listener->poll, paused ? 0 : UV_READABLE, on_client);
 }
 
 static void on_retry(uv_timer_t *timer) {
@@ -192,7 +188,7 @@ static void discard(struct listener *listener) {
     close(listener->fd);
 }
 
-/* Those who wait at an inherited socket can go on waiting, for the next process. */
+/* Queued clients are let in first, unless the socket is inherited and so will stay open. */
 static void retire(struct listener *listener) {
     if (!listener->inherited)
         accept_some(listener, SOMAXCONN);
@@ -218,8 +214,7 @@ static bool can_become(const struct listener *listener, const struct endpoint *e
 static bool provide(struct listeners *listeners, const struct endpoint *endpoint,
                     const struct settings *settings, struct error *error) {
     struct listener *chosen = NULL;
-    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
-        struct listener *listener = listener_of(link);
+    LIST_EACH(struct listener, listener, &listeners->all) {
         const struct endpoint *future = future_of(listener);
         if (endpoint->is_default && future && !endpoint_is_bare(future))
             return true;
@@ -251,8 +246,8 @@ bool listeners_prepare(struct listeners *listeners, const struct config *config,
             !provide(listeners, endpoint, for_sockets, error))
             return false;
     }
-    for (struct list *link = listeners->all.next; link != &listeners->all; link = link->next) {
-        const struct endpoint *future = future_of(listener_of(link));
+    LIST_EACH(struct listener, listener, &listeners->all) {
+        const struct endpoint *future = future_of(listener);
         if (future && !endpoint_is_allowed(future, &config->settings, error))
             return false;
     }
@@ -260,11 +255,10 @@ bool listeners_prepare(struct listeners *listeners, const struct config *config,
 }
 
 void listeners_abort(struct listeners *listeners) {
-    for (struct list *link = listeners->all.next, *next; link != &listeners->all; link = next) {
-        next = link->next;
-        listener_of(link)->successor = NULL;
-        if (!listener_of(link)->serving)
-            discard(listener_of(link));
+    LIST_EACH(struct listener, listener, &listeners->all) {
+        listener->successor = NULL;
+        if (!listener->serving)
+            discard(listener);
     }
 }
 
@@ -293,27 +287,24 @@ static void commit(struct listener *listener) {
         announce(listener, "listening on");
 }
 
-void listeners_commit(struct listeners *listeners, struct config *config) {
-    for (struct list *link = listeners->all.next, *next; link != &listeners->all; link = next) {
-        next = link->next;
-        commit(listener_of(link));
-    }
+void listeners_commit(struct listeners *listeners, SSL_CTX *tls) {
+    LIST_EACH(struct listener, listener, &listeners->all)
+        commit(listener);
     SSL_CTX_free(listeners->tls);
-    listeners->tls = config->tls;
-    config->tls = NULL;
+    listeners->tls = tls;
     listeners->started = true;
 }
 
 void listeners_stop(struct listeners *listeners) {
     listeners->stopping = true;
-    while (!list_is_empty(&listeners->all))
-        retire(listener_of(listeners->all.next));
+    LIST_EACH(struct listener, listener, &listeners->all)
+        retire(listener);
     connections_drain(&listeners->connections);
 }
 
 void listeners_close(struct listeners *listeners) {
-    while (!list_is_empty(&listeners->all))
-        discard(listener_of(listeners->all.next));
+    LIST_EACH(struct listener, listener, &listeners->all)
+        discard(listener);
     uv_close((uv_handle_t *)&listeners->retry, NULL);
     connections_close(&listeners->connections);
     SSL_CTX_free(listeners->tls);

@@ -3,6 +3,7 @@
 #define DAEMON_NET_LISTENERS_H
 
 #include "daemon/config/config.h"
+#include "daemon/io/sockets.h"
 #include "daemon/net/connection.h"
 
 struct listeners {
@@ -36,8 +37,8 @@ bool listeners_prepare(struct listeners *listeners, const struct config *config,
                        struct error *error);
 void listeners_abort(struct listeners *listeners);
 
-/* Lets clients in, closes the sockets that are no longer wanted, and takes config->tls. */
-void listeners_commit(struct listeners *listeners, struct config *config);
+/* Lets clients in, closes the sockets that are no longer wanted, and takes `tls`. */
+void listeners_commit(struct listeners *listeners, SSL_CTX *tls);
 
 /* Lets in those who are waiting, stops listening and drains every connection. */
 void listeners_stop(struct listeners *listeners);

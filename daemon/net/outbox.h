@@ -12,7 +12,7 @@ struct outbox {
     struct list chunks;
     size_t sent;  /* of the first chunk */
     size_t bytes; /* not sent yet */
-    bool closed;  /* it takes everything, and keeps nothing */
+    bool closed;  /* what is added is thrown away */
 };
 
 void outbox_init(struct outbox *outbox, const riffle_allocator *allocator);
@@ -22,7 +22,7 @@ void outbox_close(struct outbox *outbox);
 
 void outbox_add(struct outbox *outbox, struct span bytes);
 
-/* Leaves the buffer empty, perhaps with its room. */
+/* Leaves the buffer empty. A small one keeps its capacity. */
 void outbox_move(struct outbox *outbox, struct buffer *buffer);
 
 /* Lists the next bytes to send, and returns in how many pieces. */

@@ -4,9 +4,9 @@
 
 enum {
     MAX_CALLS = 256,
-    MAX_HELD_BYTES = 2 * 1024 * 1024,
+    SMALL_INPUT_BYTES = 16 * 1024, /* never waits, so that a full daemon can still be asked */
     MAX_OUTBOX_BYTES = 256 * 1024,
-    STRANGER_MAX_REQUEST = 16 * 1024,
+    MAX_REQUEST_WITHOUT_TOKEN = 16 * 1024,
     REQUESTS_PER_GO = 1024,
 };
 
@@ -14,33 +14,44 @@ static struct call *call_of(struct list *link) {
     return CONTAINER_OF(link, struct call, link);
 }
 
-static bool is_stranger(const struct session *session) {
+static bool lacks_token(const struct session *session) {
     const struct tokens *tokens = &session->service->tokens;
     return tokens->required && guard_role(tokens, &session->caller.credentials) == ROLE_NONE;
 }
 
 static void refresh_limits(struct session *session) {
     session->limits = session->service->settings.limits;
-    if (is_stranger(session))
-        session->limits.max_request = min_u64(session->limits.max_request, STRANGER_MAX_REQUEST);
+    if (lacks_token(session))
+        session->limits.max_request =
+            min_u64(session->limits.max_request, MAX_REQUEST_WITHOUT_TOKEN);
+}
+
+static void wake_for_memory(struct claim *claim) {
+    struct session *session = CONTAINER_OF(claim, struct session, claim);
+    session->caller.wake(&session->caller);
 }
 
 void session_init(struct session *session, struct service *service, struct credentials credentials,
                   void (*wake)(struct caller *caller)) {
+    struct caller *caller = &session->caller;
     *session = (struct session){.service = service,
                                 .caller = {.credentials = credentials, .wake = wake},
-                                .waiting = WIRE_MORE};
+                                .waiting = WIRE_MORE,
+                                .claim = {ACTIVITY_READ, &caller->input, .wake = wake_for_memory}};
+    account_init(&caller->input, &service->memory, &service->memory.ingest);
+    account_init(&caller->replies, &service->memory, &service->memory.queries);
     list_init(&session->calls);
-    outbox_init(&session->outbox, &service->memory.essential.allocator);
-    wire_init(&session->wire, &session->limits, &service->memory.input.allocator);
+    outbox_init(&session->outbox, &caller->replies.allocator);
+    wire_init(&session->wire, &session->limits, &caller->input.allocator);
 }
 
 void session_free(struct session *session) {
     wire_free(&session->wire);
     outbox_close(&session->outbox);
     caller_drop_offer(&session->caller);
-    call_destroy(session->reading);
+    call_destroy(session->receiving);
     call_destroy(session->spare);
+    account_set_stored(&session->caller.input, 0);
 }
 
 static void send_reply(struct session *session, struct call *call) {
@@ -57,6 +68,9 @@ static void send_reply(struct session *session, struct call *call) {
     if (call->request.http.head_only)
         buffer_free(&call->reply.body);
     outbox_move(&session->outbox, &call->reply.body);
+    if (session->sent_ahead > 0 && !session->outbox.closed)
+        outbox_consume(&session->outbox, session->sent_ahead);
+    session->sent_ahead = 0;
 }
 
 static void send_due_replies(struct session *session) {
@@ -74,7 +88,7 @@ static void send_due_replies(struct session *session) {
 }
 
 /* Requests take effect in order. Only pushes may overlap, and only where that order is kept. */
-static bool is_its_turn(const struct session *session, const struct request *request) {
+static bool may_start(const struct session *session, const struct request *request) {
     if (session->call_count == 0)
         return true;
     if (request->op != OP_PUSH || request->http.expects_continue)
@@ -92,16 +106,17 @@ static void turn_away(const struct session *session, struct request *request) {
 }
 
 static void admit(struct session *session) {
-    struct request *request = &session->reading->request;
+    struct request *request = &session->receiving->request;
     turn_away(session, request);
-    if (call_admit(session->reading) && request->http.expects_continue)
+    if (call_admit(session->receiving) && request->http.expects_continue)
         outbox_add(&session->outbox, span_of(HTTP_CONTINUE));
 }
 
 static void start(struct session *session) {
-    struct call *call = session->reading;
+    struct call *call = session->receiving;
     turn_away(session, &call->request);
-    session->reading = NULL;
+    session->receiving = NULL;
+    session->turn_ends = true;
     list_append(&session->calls, &call->link);
     session->call_count++;
     if (call->request.closes)
@@ -113,94 +128,180 @@ static void start(struct session *session) {
     send_due_replies(session);
 }
 
+/* When memory is tight it first waits for its own batches, since they free some as they go in. */
+static enum verdict ask_for_memory(struct session *session, size_t need) {
+    struct admission_control *admission = &session->service->admission;
+    if (session->caller.batches > 0 && admission_is_tight(admission))
+        return VERDICT_WAIT;
+    session->claim.need = need;
+    enum verdict verdict = admission_ask(admission, &session->claim);
+    session->lacks_memory = verdict == VERDICT_WAIT;
+    return verdict;
+}
+
+static bool is_streaming(const struct session *session) {
+    return wire_is_in_payload(&session->wire) && session->wire.streaming;
+}
+
+/* Whether it may take in more input now. A request that can never fit is refused. */
+static bool may_buffer(struct session *session) {
+    const struct account *input = &session->caller.input;
+    if (input->used <= SMALL_INPUT_BYTES || !wire_is_buffering(&session->wire))
+        return true;
+    enum verdict verdict = ask_for_memory(session, account_held(input));
+    if (verdict == VERDICT_NEVER)
+        error_no_memory(&session->receiving->request.error);
+
+    /* A stream may fall silent for ever, so it has the turn for only one read. */
+    session->turn_ends = is_streaming(session);
+    return verdict != VERDICT_WAIT;
+}
+
 static void run_parse(struct job *job) {
     struct session *session = CONTAINER_OF(job, struct session, parse);
-    wire_parse_slow(&session->wire, &session->reading->request);
+    struct account *input = &session->caller.input;
+    input->refused = 0;
+    input->ceiling = CEILING_INPUT;
+    bool parsed =
+        wire_parse_slow(&session->wire, &session->receiving->request, session->parse_may_retry);
+    input->ceiling = CEILING_NONE;
+
+    /* With nothing refused it was the machine that ran out, and no wait would help. */
+    session->parse_lacked = parsed ? 0 : input->refused > 0 ? input->refused : PTRDIFF_MAX;
 }
 
 static void finish_parse(struct job *job) {
     struct session *session = CONTAINER_OF(job, struct session, parse);
     session->parsing = false;
+    if (session->parse_lacked > 0)
+        session->waiting = WIRE_SLOW;
     session->caller.wake(&session->caller);
 }
 
-static void start_parse(struct session *session) {
+/* Returns false if it must wait: a parse that lacked memory waits for its batches, then that.
+ */
+static bool start_parse(struct session *session) {
+    if (session->caller.batches > 0 && session->parse_lacked > 0)
+        return false;
+    enum verdict verdict =
+        session->parse_lacked > 0 ? ask_for_memory(session, session->parse_lacked) : VERDICT_GO;
+    if (verdict == VERDICT_WAIT)
+        return false;
     session->parsing = true;
+    session->parse_may_retry = verdict == VERDICT_GO;
+    session->turn_ends = false;
     session->parse = (struct job){.run = run_parse, .done = finish_parse};
-    pool_submit(session->service->pool, &session->parse, NULL);
+    pool_submit(session->service->writers, &session->parse, NULL);
+    return true;
 }
 
-/* Returns false if the event has to wait for earlier calls. */
+/* Returns false if the event has to wait, for earlier calls or for memory. */
 static bool act(struct session *session, enum wire_event event) {
-    bool needs_turn = event == WIRE_HEAD || event == WIRE_REQUEST;
-    if (needs_turn && !is_its_turn(session, &session->reading->request))
+    bool starts_call = event == WIRE_HEAD || event == WIRE_REQUEST;
+    if (starts_call && !may_start(session, &session->receiving->request))
         return false;
+    if (event == WIRE_SLOW)
+        return start_parse(session);
     if (event == WIRE_REQUEST || (event == WIRE_OVER && session->turned_away))
         start(session);
     else if (event == WIRE_HEAD)
         admit(session);
     else if (event == WIRE_BATCH)
-        call_take_batch(session->reading);
-    else if (event == WIRE_SLOW)
-        start_parse(session);
+        call_submit_items(session->receiving);
     else if (event == WIRE_OVER)
         session->state = SESSION_OVER;
     return true;
 }
 
-/* When memory is tight, it waits for its own input to go in rather than have more refused. */
-static bool is_full(const struct session *session) {
-    size_t held = session->caller.held_bytes;
-    return session->call_count >= MAX_CALLS || held >= MAX_HELD_BYTES ||
-           session->outbox.bytes >= MAX_OUTBOX_BYTES ||
-           ((held > 0 || session->outbox.bytes > 0) && memory_is_tight(&session->service->memory));
-}
-
-static bool begin_call(struct session *session) {
-    if (session->reading)
+/* Ends the turn if that is due. Returns false if that must wait for its batches. */
+static bool pass_turn_on(struct session *session) {
+    if (!session->turn_ends || !session->caller.input.has_turn)
         return true;
-    session->reading = session->spare;
-    session->spare = NULL;
-    if (!session->reading)
-        session->reading = call_create(session->service, &session->caller);
-    return session->reading != NULL;
+    if (session->caller.batches == 0)
+        admission_end_turn(&session->service->admission, &session->caller.input);
+    return session->caller.batches == 0;
 }
 
-/* A hungry session reads even if it is full, as the input may lie in the space that it offered. */
+/* While queries exceed their share of memory, it starts no request until its outbox is empty. */
+static bool is_full(const struct session *session) {
+    size_t unsent = session->outbox.bytes;
+    return session->call_count >= MAX_CALLS || session->caller.must_wait ||
+           unsent >= MAX_OUTBOX_BYTES ||
+           (unsent > 0 && memory_borrowed(&session->service->memory) > 0);
+}
+
+/* An idle connection keeps `receiving` and `spare`, so those count as stored.
+ */
+static bool begin_call(struct session *session) {
+    if (session->receiving)
+        return true;
+    struct memory *memory = &session->service->memory;
+    struct account *account = session->call_count < 2 ? &memory->overhead : &memory->buffers;
+    session->receiving = session->spare
+                             ? session->spare
+                             : call_create(session->service, &session->caller, &account->allocator);
+    session->spare = NULL;
+    return session->receiving != NULL;
+}
+
 static enum session_state read_input(struct session *session, struct span *input) {
-    bool must_read = session->state == SESSION_HUNGRY;
-    for (unsigned events = 0; events < REQUESTS_PER_GO; events++, must_read = false) {
+    for (unsigned events = 0; events < REQUESTS_PER_GO; events++) {
         if (session->waiting != WIRE_MORE && !act(session, session->waiting))
             return SESSION_BLOCKED;
         session->waiting = WIRE_MORE;
-        if (session->state == SESSION_OVER)
+        if (session->state == SESSION_OVER || !begin_call(session))
             return SESSION_OVER;
-        if (session->parsing || (!must_read && is_full(session)))
+
+        /* Input in the wire's own space cannot be put off, and takes no more memory. */
+        if (!session->lent_space &&
+            (session->parsing || !pass_turn_on(session) || is_full(session) ||
+             (input->length > 0 && !may_buffer(session))))
             return SESSION_BLOCKED;
-        if (!begin_call(session))
-            return SESSION_OVER;
-        enum wire_event event = wire_read(&session->wire, input, &session->reading->request);
+        session->lent_space = false;
+
+        enum wire_event event = wire_read(&session->wire, input, &session->receiving->request);
         if (event == WIRE_MORE || event == WIRE_PAUSE)
-            return event == WIRE_MORE ? SESSION_HUNGRY : SESSION_PAUSED;
+            return event == WIRE_MORE ? SESSION_READING : SESSION_PAUSED;
         session->waiting = event;
     }
     return SESSION_PAUSED;
 }
 
+/*
+ * Between requests, or in a stream with no items on their way, it holds only what no wait would
+ * free, such as a decoder or the start of a line. That counts as stored, and needs no turn.
+ */
+static void settle_memory(struct session *session) {
+    const struct wire *wire = &session->wire;
+    struct account *input = &session->caller.input;
+    bool is_idle = session->caller.batches == 0 && session->waiting == WIRE_MORE &&
+                   (is_streaming(session) ? !wire_holds_items(wire) : !wire_is_mid_request(wire));
+    account_set_stored(input, is_idle ? input->used : min_u64(input->stored, input->used));
+    session->turn_ends |= is_idle || session->state == SESSION_OVER;
+    pass_turn_on(session);
+}
+
 enum session_state session_feed(struct session *session, struct span *input) {
     send_due_replies(session);
+    session->lacks_memory = false;
     if (session->state != SESSION_OVER && !session->parsing) {
-        tick_advance(&session->service->tick);
+        session->service->now_ns = uv_hrtime();
         refresh_limits(session);
         session->state = read_input(session, input);
     }
+    if (!session->lacks_memory)
+        admission_stop_waiting(&session->claim);
+    if (!session->parsing)
+        settle_memory(session);
     return session->state;
 }
 
 char *session_space(struct session *session, size_t *room) {
-    if (!session->reading || request_refused(&session->reading->request))
-        return NULL;
-    return wire_space(&session->wire, room);
+    bool may_lend = session->receiving && wire_is_in_payload(&session->wire) &&
+                    may_buffer(session) && !request_refused(&session->receiving->request);
+    char *space = may_lend ? wire_space(&session->wire, room) : NULL;
+    session->lent_space = space != NULL;
+    return space;
 }
 
 bool session_is_finished(const struct session *session) {
@@ -208,10 +309,19 @@ bool session_is_finished(const struct session *session) {
 }
 
 bool session_awaits_client(const struct session *session) {
-    if (session->state != SESSION_HUNGRY)
+    if (session->state != SESSION_READING)
         return false;
     if (wire_is_in_payload(&session->wire))
-        return session->reading->request.op != OP_STREAM;
+        return session->receiving->request.op != OP_STREAM;
     return wire_is_mid_request(&session->wire) || session->turned_away ||
-           (session->call_count == 0 && (session->caller.offer || is_stranger(session)));
+           (session->call_count == 0 && (session->caller.offer || lacks_token(session)));
+}
+
+bool session_is_querying(const struct session *session) {
+    return session->call_count > 0 && call_of(session->calls.next)->is_reading;
+}
+
+struct span session_reply_start(const struct session *session) {
+    bool is_http = call_of(session->calls.next)->request.http.used;
+    return span_after(span_of(is_http ? "HTTP/1.1 " : "{\"ok\":"), session->sent_ahead);
 }

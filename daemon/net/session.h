@@ -10,7 +10,7 @@
 #include "proto/wire/wire.h"
 
 enum session_state {
-    SESSION_HUNGRY,  /* it has used all input, and takes more */
+    SESSION_READING, /* it has used all input, and takes more */
     SESSION_PAUSED,  /* it has done enough for one go */
     SESSION_BLOCKED, /* until its caller is woken, or the outbox drains */
     SESSION_OVER,    /* it takes no more input, though replies may still come */
@@ -24,14 +24,23 @@ struct session {
     struct outbox outbox;
     enum session_state state;
 
-    struct call *reading;    /* the call whose request is being read, or NULL */
+    struct call *receiving;  /* the call whose request is being read, or NULL */
     enum wire_event waiting; /* what has to be done before reading goes on, or WIRE_MORE */
-    struct job parse;
+    bool lent_space;         /* the next input may lie in what session_space() returned */
+
+    struct claim claim; /* for the memory of its input */
+    bool lacks_memory;
+    bool turn_ends; /* if it has the turn (admission.h): as soon as its batches are done */
+
+    struct job parse; /* of a long line, on a worker */
     bool parsing;
+    bool parse_may_retry;
+    size_t parse_lacked; /* what the last try needed in all, if it was short of that */
+
     struct list calls; /* started, and not replied to */
     size_t call_count;
     struct call *spare;
-
+    size_t sent_ahead;               /* bytes of the next reply */
     const struct error *turned_away; /* if set, its only reply */
 };
 
@@ -45,14 +54,25 @@ void session_free(struct session *session);
 /* Consumes what it can of the input, which may be empty, and puts due replies in the outbox. */
 enum session_state session_feed(struct session *session, struct span *input);
 
-/* While it is hungry: where the next input can be read to without a copy, or NULL. */
+/* While it is reading: where the next input can be read to without a copy, or NULL. */
 char *session_space(struct session *session, size_t *room);
 
 /* Whether it is over, and every reply is in the outbox. */
 bool session_is_finished(const struct session *session);
 
-/* Whether the client owes it bytes: the rest of a request, a token or a `take`.
- * A stream owes nothing. */
+/*
+ * Whether the timeout applies, because it needs the rest of a request, a token or a `take`. A
+ * stream may stay silent.
+ */
 bool session_awaits_client(const struct session *session);
+
+/* Whether a query is under way, which `caller.gone` would cancel. */
+bool session_is_querying(const struct session *session);
+
+/*
+ * While it is querying: the bytes that the reply is sure to go on with, whatever the outcome. A
+ * caller that sends some of them adds their number to `sent_ahead`.
+ */
+struct span session_reply_start(const struct session *session);
 
 #endif

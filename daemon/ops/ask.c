@@ -1,64 +1,124 @@
-/* `sample` and `estimate`. One stream is answered here, and several shards by an inquiry. */
-#include "daemon/answers/answer.h"
-#include "daemon/fleet/inquiry.h"
+/*
+ * `sample` and `estimate`. A query draws once, and is answered from that draw or not at all: to
+ * draw again because the first was too large, say, would favour small items.
+ */
+#include "daemon/fleet/offer.h"
 #include "daemon/ops/handlers.h"
 #include "daemon/ops/reading.h"
 #include "proto/reply/picks.h"
 
 enum {
     QUICK_Q = 1024,
-    QUICK_BYTES = 256 * 1024,
+    QUICK_BYTES = 1024 * 1024,
 };
 
-static void write_reply(struct call *call, const struct question *question, struct draws *draws,
-                        struct arena *arena) {
-    const struct contents_env *env = call->sampler->contents.env;
-    struct answer answer = {.question = question,
-                            .reply = &call->reply,
-                            .arena = arena,
-                            .workers = env->workers,
-                            .clock = env->clock};
-    if (answer_begin(&answer, draws))
-        answer_end(&answer);
+/* It needs the read lock, and so does what it draws until that is copied. */
+static bool draw(struct call *call, const riffle_workers *workers) {
+    struct reading *reading = &call->reading;
+    return draws_make(&reading->draws, &call->sampler->state, &reading->query, workers,
+                      &reading->arena);
 }
 
-static bool is_quick_to_write(const struct draws *draws) {
-    return draws->count == 0 || picks_bytes(draws->list->picks, draws->list->count) <= QUICK_BYTES;
+static void write_answer(struct call *call) {
+    struct reading *reading = &call->reading;
+    if (answer_write(&reading->answer, &reading->draws))
+        answer_end(&reading->answer);
 }
 
-/* Items that are to be examined are copied, so that a slow pattern holds up no insert. */
-static bool ask(struct call *call, const void *question, bool on_loop) {
-    struct sampler *sampler = call->sampler;
-    struct arena arena = call_arena(call);
-    struct draws draws;
-    bool detaches = question_examines(&call->request);
-    bool drawn = draws_make(&draws, &sampler->contents, question, &arena) &&
-                 (!detaches || draws_detach(&draws, &arena));
-    bool too_slow = drawn && on_loop && !is_quick_to_write(&draws);
-    if (detaches)
-        pthread_rwlock_unlock(&sampler->lock);
-    if (drawn && !too_slow)
-        write_reply(call, question, &draws, &arena);
-    if (!detaches)
-        pthread_rwlock_unlock(&sampler->lock);
-    arena_free(&arena);
-    return !too_slow;
+static void draw_and_answer(struct call *call) {
+    call->reading.answer.workers = pool_workers(call->service->readers);
+    pthread_rwlock_rdlock(&call->sampler->lock);
+    if (draw(call, &call->reading.answer.workers))
+        write_answer(call);
+    pthread_rwlock_unlock(&call->sampler->lock);
+    arena_free(&call->reading.arena);
 }
 
-static bool looks_quick(const struct question *question, const struct spec *spec) {
-    return question->depth <= QUICK_Q && !question_examines(question->request) &&
-           !question->request->per_key && (!spec->weight || spec->size <= QUICK_Q);
+/* Items that are to be examined are copied, so that a slow pattern holds no lock. */
+static void draw_and_copy(struct call *call) {
+    riffle_workers workers = pool_workers(call->service->readers);
+    pthread_rwlock_rdlock(&call->sampler->lock);
+    if (draw(call, &workers))
+        draws_detach(&call->reading.draws, &call->reading.arena);
+    pthread_rwlock_unlock(&call->sampler->lock);
+}
+
+static void examine(struct call *call) {
+    write_answer(call);
+    arena_free(&call->reading.arena);
+}
+
+static void start_examining(struct call *call) {
+    reading_run(call, call->service->background, examine, call_finish);
+}
+
+/* Waking a reader costs more than a small sample. If its items are long, it copies them for one. */
+static bool answer_at_once(struct call *call) {
+    struct reading *reading = &call->reading;
+    const struct spec *spec = &call->sampler->state.spec;
+    bool is_quick = reading->query.depth <= QUICK_Q && reading->claim.need <= QUICK_BYTES &&
+                    !reading->query.fields->per_key && (!spec->weight || spec->size <= QUICK_Q);
+    if (!is_quick || pthread_rwlock_tryrdlock(&call->sampler->lock) != 0)
+        return false;
+    bool drawn = draw(call, NULL);
+    const struct draw *first = drawn && reading->draws.count > 0 ? reading->draws.list : NULL;
+    bool is_long = first && picks_bytes(first->picks, first->count) > QUICK_BYTES;
+    if (is_long)
+        draws_detach(&reading->draws, &reading->arena);
+    else if (drawn)
+        write_answer(call);
+    pthread_rwlock_unlock(&call->sampler->lock);
+    (is_long ? start_examining : call_finish)(call);
+    return true;
+}
+
+static void ask_sampler(struct call *call) {
+    if (query_examines(&call->reading.query))
+        reading_run(call, call->service->readers, draw_and_copy, start_examining);
+    else if (!answer_at_once(call))
+        reading_run(call, call->service->readers, draw_and_answer, call_finish);
+}
+
+static void finish_shards(struct answer *answer) {
+    call_finish(CONTAINER_OF(answer, struct call, reading.answer));
+}
+
+static void ask_shards(struct call *call) {
+    fleet_query_start(&call->service->fleet, &call->reading.answer, finish_shards);
+}
+
+static void compile(struct call *call) {
+    query_compile(&call->reading.query, &call->reading.arena);
+}
+
+static void await_memory(struct call *call) {
+    struct request *request = &call->request;
+    struct query *query = &call->reading.query;
+    bool valid = !request_refused(request);
+    if (valid && (request->query.scope == SCOPE_FLEET || call->sampler->partitions)) {
+        struct sampler *own = registry_find(&call->service->registry, span_of(request->name));
+        reading_await_memory(call, offer_memory(own, *query), ask_shards);
+    } else if (valid && query_resolve(query, &call->sampler->state.spec, &request->error)) {
+        size_t need = query_memory(query, &call->sampler->summary, query_examines(query));
+        reading_await_memory(call, need, ask_sampler);
+    } else {
+        call_finish(call);
+    }
 }
 
 void op_ask(struct call *call) {
-    struct request *request = &call->request;
-    struct question question = call_question(call);
-    bool found = request->scope == SCOPE_FLEET || call_find_sampler(call);
-    if (found && (request->scope == SCOPE_FLEET || call->sampler->partitions))
-        inquiry_start(call, &question);
-    else if (found && question_resolve(&question, &call->sampler->contents.spec, &request->error))
-        read_sampler(call, ask, &question, sizeof question,
-                     looks_quick(&question, &call->sampler->contents.spec));
-    else
+    struct service *service = call->service;
+    struct reading *reading = reading_begin(call);
+    reading->answer = (struct answer){&reading->query, &call->reply,
+                                      &reading->arena, pool_workers(service->background),
+                                      &service->clock, false};
+    reply_begin(&call->reply, &call->request);
+    if (call->request.query.scope != SCOPE_FLEET && !call_find_sampler(call)) {
         call_finish(call);
+    } else if (call->request.query.match.data) { /* a pattern can take long to compile */
+        reading_run(call, service->background, compile, await_memory);
+    } else {
+        compile(call);
+        await_memory(call);
+    }
 }

@@ -1,6 +1,11 @@
 #include "daemon/ops/call.h"
 
 #include "daemon/ops/handlers.h"
+#include "daemon/ops/reading.h"
+
+enum {
+    KEPT_REPLY_BYTES = 512 /* of an idle connection's buffer */
+};
 
 static void (*const HANDLERS[OP_COUNT])(struct call *call) = {
     [OP_PING] = op_ping,       [OP_HELP] = op_help,     [OP_CREATE] = op_create,
@@ -12,33 +17,37 @@ static void (*const HANDLERS[OP_COUNT])(struct call *call) = {
 };
 
 static void begin(struct call *call) {
-    call->state = CALL_READING;
+    call->state = CALL_RECEIVING;
     call->sampler = NULL;
-    call->tally = (struct intake_tally){0};
+    call->totals = (struct push_totals){0};
     call->stream_error = NULL;
+    call->is_reading = false;
     call->reply.type = CONTENT_JSON;
     call->reply.created = false;
-    request_init(&call->request, &call->service->memory.input.allocator);
+    request_init(&call->request, &call->caller->input.allocator);
 }
 
 static void end(struct call *call) {
     request_free(&call->request);
-    if (call->stream_error)
-        call_free(call, call->stream_error, sizeof *call->stream_error);
+    allocator_free(&call->caller->input.allocator, call->stream_error, sizeof *call->stream_error);
 }
 
-struct call *call_create(struct service *service, struct caller *caller) {
-    struct call *call = allocator_alloc(&service->memory.essential.allocator, sizeof *call);
+struct call *call_create(struct service *service, struct caller *caller,
+                         const riffle_allocator *allocator) {
+    struct call *call = allocator_alloc(allocator, sizeof *call);
     if (!call)
         return NULL;
     call->service = service;
     call->caller = caller;
-    call->reply.body = (struct buffer){.allocator = &service->memory.replies.allocator};
+    call->allocator = allocator;
+    call->reply.body = (struct buffer){.allocator = &caller->replies.allocator};
     begin(call);
     return call;
 }
 
 void call_reset(struct call *call) {
+    if (call->reply.body.capacity > KEPT_REPLY_BYTES)
+        buffer_free(&call->reply.body);
     end(call);
     begin(call);
 }
@@ -48,7 +57,7 @@ void call_destroy(struct call *call) {
         return;
     end(call);
     buffer_free(&call->reply.body);
-    allocator_free(&call->service->memory.essential.allocator, call, sizeof *call);
+    allocator_free(call->allocator, call, sizeof *call);
 }
 
 bool call_is_allowed(struct call *call) {
@@ -63,14 +72,10 @@ bool call_admit(struct call *call) {
            ((op != OP_PUSH && op != OP_STREAM) || op_admit_items(call));
 }
 
-void call_take_batch(struct call *call) {
-    op_stream_batch(call);
-}
-
 void call_start(struct call *call) {
     call->state = CALL_RUNNING;
     call->caller->running++;
-    call->started_ns = call->service->tick.ns;
+    call->started_ns = call->service->now_ns;
     call_is_allowed(call);
     if (request_refused(&call->request) && call->request.op != OP_STREAM)
         call_finish(call);
@@ -85,7 +90,7 @@ bool call_find_sampler(struct call *call) {
         return error_set(&request->error, ERROR_NOT_FOUND,
                          "there is no sampler \"%s\"; create it, or see what list shows",
                          request->name);
-    if (!sampler_is_sound(sampler, &request->error))
+    if (!sampler_is_usable(sampler, &request->error))
         return false;
     call->sampler = sampler_hold(sampler);
     return true;
@@ -109,7 +114,7 @@ static void check_reply(struct call *call) {
         error_no_memory(&request->error);
     if (body->failed || (request_refused(request) && body->length == 0))
         write_plain_reply(call);
-    if (body->failed) { /* only a huge id can be too much for an error */
+    if (body->failed) { /* only a huge id can make an error reply fail */
         request->id.length = 0;
         write_plain_reply(call);
     }
@@ -117,11 +122,13 @@ static void check_reply(struct call *call) {
 
 void call_finish(struct call *call) {
     struct request *request = &call->request;
+    if (call->is_reading)
+        reading_end(call);
     check_reply(call);
     if (request_refused(request)) /* the message may quote a token */
         log_limited(LOG_LEVEL_DEBUG, "refused a request as %s", error_name(request->error.code));
-    metrics_count_call(&call->service->metrics, request,
-                       tick_advance(&call->service->tick) - call->started_ns);
+    call->service->now_ns = uv_hrtime();
+    metrics_count_call(&call->service->metrics, request, call->service->now_ns - call->started_ns);
     if (request->items.first)
         item_list_free(&request->items);
     if (call->sampler)
@@ -135,28 +142,4 @@ void call_finish(struct call *call) {
 void call_finish_plainly(struct call *call) {
     write_plain_reply(call);
     call_finish(call);
-}
-
-void *call_alloc(struct call *call, size_t size) {
-    void *block = allocator_alloc(&call->service->memory.replies.allocator, size);
-    if (!block)
-        error_no_memory(&call->request.error);
-    return block;
-}
-
-void call_free(struct call *call, void *block, size_t size) {
-    allocator_free(&call->service->memory.replies.allocator, block, size);
-}
-
-struct arena call_arena(struct call *call) {
-    return (struct arena){&call->service->memory.replies.allocator, &call->request.error, NULL};
-}
-
-struct question call_question(struct call *call) {
-    const struct request *request = &call->request;
-    bool seeded = request_has(request, FIELD_SEED);
-    return (struct question){.request = request,
-                             .seed = seeded ? riffle_seed_from(request->seed)
-                                            : rng_seed(&call->service->query_seeds),
-                             .max_reply = call->service->settings.max_reply};
 }

@@ -1,11 +1,12 @@
 /* `info` and `list`. */
-#include "daemon/contents/producers.h"
 #include "daemon/ops/handlers.h"
 #include "daemon/ops/reading.h"
-#include "daemon/samplers/partitions.h"
+#include "daemon/sampler/partitions.h"
+#include "daemon/sampler/producers.h"
 
 enum {
-    QUICK_PRODUCERS = 256
+    QUICK_PRODUCERS = 256,
+    BYTES_PER_SAMPLER = 256, /* in a list */
 };
 
 static bool describe_producers(cJSON *info, const struct map *producers) {
@@ -26,24 +27,23 @@ static bool describe_spec(cJSON *info, const struct spec *spec) {
                           tree_add_count(info, "max_keys", spec->max_keys)));
 }
 
-static bool describe_contents(cJSON *info, const struct contents *contents,
-                              struct figures figures) {
-    return describe_spec(info, &contents->spec) &&
-           tree_add_count(info, "seen", figures.stats.seen) &&
-           tree_add_count(info, "retained", figures.stats.retained) &&
-           tree_add_count(info, "memory", figures.stats.memory + sizeof(struct sampler)) &&
-           (!contents->weight || tree_add_count(info, "skipped", figures.skipped)) &&
-           (!contents->by || (tree_add_count(info, "keys", figures.keys) &&
-                              tree_add_count(info, "unkeyed", figures.unkeyed))) &&
-           describe_producers(info, &contents->producers);
+static bool describe_state(cJSON *info, const struct sampler_state *state,
+                           struct state_summary summary) {
+    return describe_spec(info, &state->spec) && tree_add_count(info, "seen", summary.stats.seen) &&
+           tree_add_count(info, "retained", summary.stats.retained) &&
+           tree_add_count(info, "memory", summary.stats.memory + sizeof(struct sampler)) &&
+           (!state->weight || tree_add_count(info, "skipped", summary.skipped)) &&
+           (!state->by || (tree_add_count(info, "keys", summary.keys) &&
+                           tree_add_count(info, "unkeyed", summary.unkeyed))) &&
+           describe_producers(info, &state->producers);
 }
 
 static bool describe_partition(cJSON *list, const struct partition *partition) {
     cJSON *info = cJSON_CreateObject();
     return cJSON_AddItemToArray(list, info) &&
            tree_add_count(info, "partition", partition->number) &&
-           tree_add_count(info, "seen", partition->figures.stats.seen) &&
-           tree_add_count(info, "next_offset", partition->figures.next_offset) &&
+           tree_add_count(info, "seen", partition->sampler->summary.stats.seen) &&
+           tree_add_count(info, "next_offset", partition->sampler->summary.next_offset) &&
            tree_add_count(info, "lag", partition_lag(partition)) &&
            cJSON_AddBoolToObject(info, "catching_up", partition->catching_up);
 }
@@ -61,22 +61,19 @@ static bool describe_topic(cJSON *info, const struct partitions *partitions,
                  tree_add_count(info, "tombstones", sum->skips.null) &&
                  tree_add_count(info, "topic_partitions", partitions->total);
     cJSON *list = whole ? cJSON_AddArrayToObject(info, "partitions") : NULL;
-    for (struct partition *owned = NULL; list && (owned = partitions_next(partitions, owned));)
-        if (!describe_partition(list, owned))
+    LIST_EACH(struct partition, owned, &partitions->owned)
+        if (!list || !describe_partition(list, owned))
             return false;
     return list != NULL;
 }
 
-static bool describe_sound(cJSON *info, const struct sampler *sampler) {
+static bool describe_usable(cJSON *info, const struct sampler *sampler) {
     struct partitions *partitions = sampler->partitions;
     if (!partitions)
-        return describe_contents(info, &sampler->contents, figures_of(&sampler->contents));
-    pthread_mutex_lock(&partitions->mutex);
+        return describe_state(info, &sampler->state, state_summarize(&sampler->state));
     struct partitions_sum sum = partitions_sum(partitions);
-    bool whole = describe_contents(info, &sampler->contents, sum.figures) &&
-                 describe_topic(cJSON_AddObjectToObject(info, "kafka"), partitions, &sum);
-    pthread_mutex_unlock(&partitions->mutex);
-    return whole;
+    return describe_state(info, &sampler->state, sum.summary) &&
+           describe_topic(cJSON_AddObjectToObject(info, "kafka"), partitions, &sum);
 }
 
 static bool describe_damage(cJSON *info, const struct sampler *sampler) {
@@ -84,53 +81,90 @@ static bool describe_damage(cJSON *info, const struct sampler *sampler) {
            cJSON_AddStringToObject(info, "message", sampler->damage);
 }
 
-/* Needs the read lock. Returns NULL if memory ran out. */
+/* Needs the read lock, or the loop if Kafka feeds it. Returns NULL if memory ran out. */
 static cJSON *describe(const struct sampler *sampler) {
     cJSON *info = cJSON_CreateObject();
-    bool whole = info && cJSON_AddStringToObject(info, "name", sampler->name) &&
-                 (sampler->damage ? describe_damage(info, sampler) : describe_sound(info, sampler));
+    bool whole =
+        info && cJSON_AddStringToObject(info, "name", sampler->name) &&
+        (sampler->damage ? describe_damage(info, sampler) : describe_usable(info, sampler));
     return tree_if_whole(info, whole);
 }
 
-static bool read_info(struct call *call, const void *max_reply, bool on_loop) {
-    struct sampler *sampler = call->sampler;
-    bool too_slow =
-        on_loop && (sampler->partitions || sampler->contents.producers.count > QUICK_PRODUCERS);
-    cJSON *info = too_slow ? NULL : describe(sampler);
-    pthread_rwlock_unlock(&sampler->lock);
-    if (too_slow)
-        return false;
+static void write_info(struct call *call) {
     reply_begin(&call->reply, &call->request);
-    reply_add_members(&call->reply, info);
+    reply_add_members(&call->reply, describe(call->sampler));
     reply_end(&call->reply);
-    call_limit_reply(call, *(const uint64_t *)max_reply);
-    return true;
+}
+
+static void lock_and_write_info(struct call *call) {
+    pthread_rwlock_rdlock(&call->sampler->lock);
+    write_info(call);
+    pthread_rwlock_unlock(&call->sampler->lock);
+}
+
+static void start_info(struct call *call) {
+    struct sampler *sampler = call->sampler;
+    bool locked = pthread_rwlock_tryrdlock(&sampler->lock) == 0;
+    bool is_quick = locked && sampler->state.producers.count <= QUICK_PRODUCERS;
+    if (is_quick)
+        write_info(call);
+    if (locked)
+        pthread_rwlock_unlock(&sampler->lock);
+    if (is_quick)
+        call_finish(call);
+    else
+        reading_run(call, call->service->readers, lock_and_write_info, call_finish);
 }
 
 void op_info(struct call *call) {
+    reading_begin(call);
     if (call_find_sampler(call))
-        read_sampler(call, read_info, &call->service->settings.max_reply, sizeof(uint64_t), true);
+        reading_await_memory(call, 0, start_info);
     else
         call_finish(call);
 }
 
-static void read_list(struct call *call, struct sampler **samplers, size_t count,
-                      uint64_t max_reply) {
+static void write_list(struct call *call) {
+    const struct reading *reading = &call->reading;
     struct reply *reply = &call->reply;
     reply_begin(reply, &call->request);
     size_t start = reply_open(reply, "samplers");
-    for (size_t i = 0; i < count && reply->body.length <= max_reply; i++) {
-        pthread_rwlock_rdlock(&samplers[i]->lock);
-        cJSON *info = describe(samplers[i]);
-        pthread_rwlock_unlock(&samplers[i]->lock);
+    for (size_t i = 0; i < reading->sampler_count && reply->body.length <= reading->query.max_reply;
+         i++) {
         reply_add_name(reply, NULL);
-        reply_add_tree(reply, info);
+        pthread_rwlock_rdlock(&reading->samplers[i]->lock);
+        if (reading->descriptions[i])
+            buffer_add_text(&reply->body, reading->descriptions[i]);
+        else
+            reply_add_tree(reply, describe(reading->samplers[i]));
+        pthread_rwlock_unlock(&reading->samplers[i]->lock);
     }
     reply_enclose(reply, start, "[]");
     reply_end(reply);
-    call_limit_reply(call, max_reply);
+}
+
+static void describe_topics(struct call *call) {
+    struct reading *reading = &call->reading;
+    reading->descriptions =
+        arena_alloc_zeroed(&reading->arena, reading->sampler_count, sizeof(char *));
+    for (size_t i = 0; reading->descriptions && i < reading->sampler_count; i++) {
+        if (!reading->samplers[i]->partitions)
+            continue;
+        call->reply.body.length = 0;
+        reply_add_tree(&call->reply, describe(reading->samplers[i]));
+        if (call->reply.body.failed)
+            error_no_memory(&call->request.error);
+        reading->descriptions[i] = arena_copy_text(&reading->arena, buffer_span(&call->reply.body));
+    }
+    reading_run(call, call->service->readers, write_list, call_finish);
+}
+
+static void start_list(struct call *call) {
+    reading_list_samplers(call, describe_topics);
 }
 
 void op_list(struct call *call) {
-    read_roster(call, read_list);
+    reading_begin(call);
+    reading_await_memory(call, call->service->registry.samplers.count * BYTES_PER_SAMPLER,
+                         start_list);
 }

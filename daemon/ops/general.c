@@ -10,28 +10,29 @@ void op_ping(struct call *call) {
     call_finish(call);
 }
 
-static bool add_field_names(cJSON *object, const char *name, uint64_t bits) {
-    cJSON *names = cJSON_AddArrayToObject(object, name);
-    for (enum field field = 0; names && field < FIELD_COUNT; field++)
-        if ((bits & FIELD_BIT(field)) &&
-            !cJSON_AddItemToArray(names, cJSON_CreateString(field_name(field))))
+static bool add_field_names(cJSON *object, enum op op, bool required) {
+    cJSON *names = cJSON_AddArrayToObject(object, required ? "required" : "optional");
+    for (enum field field = 0; names && field < FIELD_COUNT; field++) {
+        bool listed = op_takes(op, field) && field != FIELD_OP && field != FIELD_ID &&
+                      required == ((OPS[op].required & FIELD_BIT(field)) != 0);
+        if (listed && !cJSON_AddItemToArray(names, cJSON_CreateString(field_name(field))))
             return false;
+    }
     return names != NULL;
 }
 
-static bool describe_op(cJSON *ops, const struct op_info *op) {
-    cJSON *entry = cJSON_AddObjectToObject(ops, op->name);
-    return entry && cJSON_AddStringToObject(entry, "summary", op->summary) &&
-           cJSON_AddRawToObject(entry, "example", op->example) &&
-           add_field_names(entry, "required", op->required) &&
-           add_field_names(entry, "optional", op->optional);
+static bool describe_op(cJSON *ops, enum op op) {
+    cJSON *entry = cJSON_AddObjectToObject(ops, OPS[op].name);
+    return entry && cJSON_AddStringToObject(entry, "summary", OPS[op].summary) &&
+           cJSON_AddRawToObject(entry, "example", OPS[op].example) &&
+           add_field_names(entry, op, true) && add_field_names(entry, op, false);
 }
 
 void op_help(struct call *call) {
     cJSON *ops = cJSON_CreateObject();
     bool whole = ops != NULL;
-    for (size_t op = 0; whole && op < OP_NAMED_COUNT; op++)
-        whole = describe_op(ops, &OPS[op]);
+    for (enum op op = 0; whole && op < OP_NAMED_COUNT; op++)
+        whole = describe_op(ops, op);
     reply_begin(&call->reply, &call->request);
     reply_add_name(&call->reply, "ops");
     reply_add_tree(&call->reply, tree_if_whole(ops, whole));
@@ -39,7 +40,7 @@ void op_help(struct call *call) {
     call_finish(call);
 }
 
-/* A daemon that requires no token takes any, so that clients can be given theirs first. */
+/* A daemon that requires no token accepts any, so clients can get theirs before it is required. */
 void op_auth(struct call *call) {
     struct credentials shown = call->caller->credentials;
     shown.has_token = true;

@@ -24,7 +24,7 @@ void op_take(struct call *call);
 /* Refuses a push or stream that could not go in, before its payload is read. */
 bool op_admit_items(struct call *call);
 void op_push(struct call *call);
-void op_stream_batch(struct call *call);
+
 void op_stream(struct call *call); /* also if it is refused, to say how far it got */
 
 #endif

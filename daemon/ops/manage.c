@@ -35,12 +35,11 @@ static bool find_or_create(struct call *call) {
         return false;
     struct span name = span_of(request->name);
     if (!registry_find(&service->registry, name) &&
-        !registry_create(&service->registry, name, &spec, service->settings.max_samplers,
-                         &request->error))
+        !registry_create(&service->registry, name, &spec, &request->error))
         return false;
     if (!call_find_sampler(call))
         return false;
-    const char *difference = spec_difference(&call->sampler->contents.spec, &spec);
+    const char *difference = spec_difference(&call->sampler->state.spec, &spec);
     if (difference)
         return error_set(&request->error, ERROR_EXISTS,
                          "\"%s\" exists with another %s; see info, or drop it first", request->name,

@@ -1,13 +1,11 @@
-/* Pushes and streams. A push is one minibatch, and a stream is many. */
+/* Pushes and streams. A push is one batch, and a stream is many. */
 #include "daemon/ops/handlers.h"
 
 #include <inttypes.h>
 
-/* One of a stream's minibatches, on its way. */
 struct stream_batch {
+    struct batch batch;
     struct call *call;
-    struct item_list list;
-    struct ingest ingest;
 };
 
 static bool can_be_durable(struct call *call) {
@@ -18,10 +16,10 @@ static bool takes_pushes(const struct sampler *sampler, struct error *error) {
     if (sampler->partitions)
         return error_set(error, ERROR_BAD_REQUEST,
                          "a Kafka topic feeds \"%s\", so send the items to that", sampler->name);
-    return sampler_is_sound(sampler, error);
+    return sampler_is_usable(sampler, error);
 }
 
-/* The spec that a sampler which is not there would be made with. */
+/* Whether a push may create its sampler, and with which spec. */
 static bool may_create(struct call *call, struct spec *spec) {
     const struct service *service = call->service;
     const struct settings *settings = &service->settings;
@@ -32,23 +30,24 @@ static bool may_create(struct call *call, struct spec *spec) {
                          "there is no sampler \"%s\", and auto_create is off; create it first",
                          request->name);
     *spec = declared ? declared->spec : spec_default(settings->max_size);
-    return registry_has_room(&service->registry, service->settings.max_samplers, &request->error);
+    return registry_has_room(&service->registry, &request->error);
 }
 
 bool op_admit_items(struct call *call) {
     struct request *request = &call->request;
     struct sampler *sampler = registry_find(&call->service->registry, span_of(request->name));
     if (request->op == OP_STREAM) {
-        call->stream_error = call_alloc(call, sizeof *call->stream_error);
+        call->stream_error =
+            allocator_alloc(&call->caller->input.allocator, sizeof *call->stream_error);
         if (!call->stream_error)
-            return false;
+            return error_no_memory(&request->error);
         call->stream_error->code = ERROR_NONE;
     }
     return can_be_durable(call) &&
            (sampler ? takes_pushes(sampler, &request->error) : may_create(call, &(struct spec){0}));
 }
 
-/* A sampler that is made here goes again unless the items get in. */
+/* A sampler that is created here is removed again if the items are refused. */
 static bool find_target(struct call *call) {
     struct service *service = call->service;
     struct request *request = &call->request;
@@ -56,52 +55,55 @@ static bool find_target(struct call *call) {
     struct sampler *sampler = registry_find(&service->registry, name);
     struct spec spec;
     if (!sampler && may_create(call, &spec))
-        sampler = registry_create(&service->registry, name, &spec, service->settings.max_samplers,
-                                  &request->error);
+        sampler = registry_create(&service->registry, name, &spec, &request->error);
     if (!sampler || !takes_pushes(sampler, &request->error))
         return false;
     call->sampler = sampler_hold(sampler);
     return true;
 }
 
-static void start_ingest(struct call *call, struct ingest *ingest) {
-    ingest->sampler = call->sampler;
-    ingest->held_bytes = ingest->delivery.list->bytes + sizeof(struct stream_batch);
-    call->caller->held_bytes += ingest->held_bytes;
-    call->tally.pending++;
-    ingest_start(ingest);
-}
-
-static void count_ingest(struct call *call, const struct ingest *ingest) {
-    struct intake_tally *tally = &call->tally;
-    call->caller->held_bytes -= ingest->held_bytes;
-    call->service->metrics.items += ingest->count;
-    tally->pending--;
-    tally->count += ingest->count;
-    tally->skipped += ingest->skipped;
-    tally->seen = ingest->seen;
-    tally->duplicate = ingest->duplicate;
-    if (ingest->failed)
-        registry_abandon(&call->service->registry, call->sampler);
+static void submit(struct call *call, struct batch *batch) {
+    call->caller->batches++;
+    call->totals.pending++;
+    enum submission submission = sampler_submit(call->sampler, batch);
+    if (submission == SUBMISSION_DONE)
+        batch->done(batch);
     else
-        tally->created |= sampler_establish(call->sampler);
+        call->caller->must_wait = submission == SUBMISSION_WAIT;
 }
 
-static void write_tally(struct call *call) {
-    const struct intake_tally *tally = &call->tally;
+static void count_batch(struct call *call, struct batch *batch) {
+    struct push_totals *totals = &call->totals;
+    call->caller->batches--;
+    call->caller->must_wait = false;
+    totals->pending--;
+    totals->count += batch->count;
+    totals->skipped += batch->skipped;
+    totals->seen = batch->after.stats.seen;
+    totals->duplicate = batch->duplicate;
+    if (batch->refused) {
+        item_list_free(&batch->items);
+        registry_abandon(&call->service->registry, call->sampler);
+    } else {
+        totals->created |= sampler_establish(call->sampler);
+    }
+}
+
+static void write_totals(struct call *call) {
+    const struct push_totals *totals = &call->totals;
     const struct request *request = &call->request;
     struct reply *reply = &call->reply;
     reply_begin(reply, request);
-    reply_add_count(reply, "count", tally->count);
+    reply_add_count(reply, "count", totals->count);
     if (call->sampler)
-        reply_add_count(reply, "seen", tally->seen);
+        reply_add_count(reply, "seen", totals->seen);
     if (request->op == OP_STREAM)
         reply_add_count(reply, "too_long", request->too_long);
-    if (request->op == OP_STREAM && call->sampler && call->sampler->contents.weight)
-        reply_add_count(reply, "skipped", tally->skipped);
-    if (tally->created)
+    if (request->op == OP_STREAM && call->sampler && call->sampler->state.weight)
+        reply_add_count(reply, "skipped", totals->skipped);
+    if (totals->created)
         reply_add_flag(reply, "created", true);
-    if (tally->duplicate)
+    if (totals->duplicate)
         reply_add_flag(reply, "duplicate", true);
     if (request->warning)
         reply_add_text(reply, "warning", request->warning);
@@ -119,7 +121,7 @@ static void finish_durably(struct save_wait *wait) {
                   "does not add them twice",
                   cause.message);
     }
-    write_tally(call);
+    write_totals(call);
     call_finish(call);
 }
 
@@ -131,13 +133,13 @@ static void conclude(struct call *call) {
         return;
     }
     if (call->request.op == OP_STREAM || !request_refused(&call->request))
-        write_tally(call);
+        write_totals(call);
     call_finish(call);
 }
 
-static void finish_push(struct ingest *ingest) {
-    struct call *call = CONTAINER_OF(ingest, struct call, ingest);
-    count_ingest(call, ingest);
+static void finish_push(struct batch *batch) {
+    struct call *call = CONTAINER_OF(batch, struct call, batch);
+    count_batch(call, batch);
     conclude(call);
 }
 
@@ -147,29 +149,29 @@ void op_push(struct call *call) {
         call_finish(call);
         return;
     }
-    struct ingest *ingest = &call->ingest;
-    clear_quickly(ingest, sizeof *ingest);
-    ingest->delivery.list = &request->items;
-    ingest->delivery.time_ms = tick_clock_ms(&call->service->tick, &call->service->clock);
-    ingest->delivery.producer = request_has(request, FIELD_PRODUCER) ? request->producer : NULL;
-    ingest->delivery.seq = request->seq;
-    ingest->error = &request->error;
-    ingest->max_producers = call->service->settings.max_producers;
-    ingest->done = finish_push;
-    start_ingest(call, ingest);
+    struct batch *batch = &call->batch;
+    clear_quickly(batch, sizeof *batch);
+    batch->items = request->items;
+    request->items = (struct item_list){0};
+    batch->producer = request_has(request, FIELD_PRODUCER) ? request->producer : NULL;
+    batch->seq = request->seq;
+    batch->error = &request->error;
+    batch->done = finish_push;
+    submit(call, batch);
 }
 
-/* A stream may never end, so what it leaves out is told as it goes. */
+/* A stream may never end, so what it leaves out is logged as it goes. */
 static void report_skips(struct call *call, uint64_t count, const char *cause) {
-    call->service->metrics.skipped_items += count;
     if (count > 0)
         log_limited(LOG_LEVEL_WARNING, "a stream into %s skipped %" PRIu64 " %s",
                     call->request.name, count, cause);
 }
 
 static void report_long_lines(struct call *call) {
-    report_skips(call, call->request.too_long - call->tally.too_long, "lines over max_item");
-    call->tally.too_long = call->request.too_long;
+    uint64_t count = call->request.too_long - call->totals.too_long;
+    call->service->metrics.ingest.skipped_items += count;
+    report_skips(call, count, "lines over max_item");
+    call->totals.too_long = call->request.too_long;
 }
 
 static void conclude_stream(struct call *call) {
@@ -177,29 +179,29 @@ static void conclude_stream(struct call *call) {
     report_long_lines(call);
     if (request_refused(request) && call->stream_error)
         log_limited(LOG_LEVEL_WARNING, "a stream into %s stopped after %" PRIu64 " items: %s",
-                    request->name, call->tally.count, request->error.message);
+                    request->name, call->totals.count, request->error.message);
     conclude(call);
 }
 
-static void finish_batch(struct ingest *ingest) {
-    struct stream_batch *batch = CONTAINER_OF(ingest, struct stream_batch, ingest);
-    struct call *call = batch->call;
-    count_ingest(call, ingest);
-    report_skips(call, ingest->skipped, "items with no valid weight");
-    if (ingest->failed) {
-        call->tally.stopped = true;
-        error_set(&call->request.error, ingest->error->code, "%s", ingest->error->message);
+static void finish_batch(struct batch *batch) {
+    struct stream_batch *own = CONTAINER_OF(batch, struct stream_batch, batch);
+    struct call *call = own->call;
+    count_batch(call, batch);
+    report_skips(call, batch->skipped, "items with no valid weight");
+    if (batch->refused) {
+        call->totals.stopped = true;
+        error_set(&call->request.error, batch->error->code, "%s", batch->error->message);
     }
-    item_list_free(&batch->list);
-    call_free(call, batch, sizeof *batch);
-    if (call->state == CALL_RUNNING && call->tally.pending == 0)
+    allocator_free(&call->caller->input.allocator, own, sizeof *own);
+
+    if (call->state == CALL_RUNNING && call->totals.pending == 0)
         conclude_stream(call);
     else
         call->caller->wake(call->caller);
 }
 
 static bool may_go_on(struct call *call) {
-    if (call->tally.stopped || !call_is_allowed(call))
+    if (call->totals.stopped || !call_is_allowed(call))
         return false;
     if (!call->sampler)
         return find_target(call);
@@ -208,36 +210,35 @@ static bool may_go_on(struct call *call) {
                      call->request.name);
 }
 
-/* Returns whether a minibatch has set out. */
+/* Returns whether it submitted one. */
 static bool send_batch(struct call *call) {
-    struct item_list *list = &call->request.items;
-    struct stream_batch *batch = call_alloc(call, sizeof *batch);
-    if (!batch || !may_go_on(call)) {
-        call->tally.stopped = true;
-        call_free(call, batch, sizeof *batch);
-        item_list_free(list);
+    struct item_list *items = &call->request.items;
+    struct stream_batch *own = NULL;
+    if (may_go_on(call) && !(own = allocator_alloc(&call->caller->input.allocator, sizeof *own)))
+        error_no_memory(&call->request.error);
+    if (!own) {
+        call->totals.stopped = true;
+        item_list_free(items);
         return false;
     }
-    *batch = (struct stream_batch){.call = call,
-                                   .list = *list,
-                                   .ingest = {.delivery = {.list = &batch->list, .may_skip = true},
-                                              .error = call->stream_error,
-                                              .done = finish_batch}};
-    *list = (struct item_list){0};
-    start_ingest(call, &batch->ingest);
+    *own = (struct stream_batch){
+        {.items = *items, .may_skip = true, .error = call->stream_error, .done = finish_batch},
+        call};
+    *items = (struct item_list){0};
+    submit(call, &own->batch);
     return true;
 }
 
-void op_stream_batch(struct call *call) {
+void call_submit_items(struct call *call) {
     report_long_lines(call);
     send_batch(call);
 }
 
-/* A stream that had no items sends an empty minibatch, which makes the sampler and finds `seen`. */
+/* A stream that had no items sends an empty batch, which makes the sampler and finds `seen`. */
 void op_stream(struct call *call) {
     bool untouched = !call->sampler && !request_refused(&call->request);
     if (untouched && (call->stream_error || op_admit_items(call)) && send_batch(call))
         return;
-    if (call->tally.pending == 0)
+    if (call->totals.pending == 0)
         conclude_stream(call);
 }

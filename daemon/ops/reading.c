@@ -1,91 +1,131 @@
 #include "daemon/ops/reading.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
-struct reading {
-    struct job job;
-    struct call *call;
-    sampler_reader *reader;
-    size_t size;
-    max_align_t argument[];
+enum {
+    NS_PER_MS = 1000000
 };
 
-static void run_reading(struct job *job) {
-    struct reading *reading = CONTAINER_OF(job, struct reading, job);
-    struct sampler *sampler = reading->call->sampler;
-    pthread_rwlock_rdlock(&sampler->lock);
-    reading->reader(reading->call, reading->argument, false);
+static bool may_go_on(const struct interrupt *interrupt, struct error *error) {
+    const struct reading *reading = (const struct reading *)interrupt;
+    if (*reading->gone)
+        return error_set(
+            error, ERROR_UNAVAILABLE,
+            "the query was cancelled, as its client has gone or the daemon is stopping");
+    return uv_hrtime() < reading->deadline_ns ||
+           error_set(error, ERROR_TOO_LARGE,
+                     "the query took longer than query_timeout (%" PRIu64
+                     " ms); simplify match, give a field, or ask a sampler of a smaller size",
+                     reading->timeout_ms);
 }
 
-static void finish_reading(struct job *job) {
-    struct reading *reading = CONTAINER_OF(job, struct reading, job);
-    struct call *call = reading->call;
-    call_free(call, reading, sizeof *reading + reading->size);
-    call_finish(call);
+struct reading *reading_begin(struct call *call) {
+    struct service *service = call->service;
+    const struct settings *settings = &service->settings;
+    struct request *request = &call->request;
+    struct reading *reading = &call->reading;
+    uint64_t peers_ms = request->query.scope == SCOPE_FLEET ? fleet_wait_ms(settings) : 0;
+    bool seeded = request_has(request, FIELD_SEED);
+    call->is_reading = true;
+    *reading = (struct reading){.interrupt = {may_go_on},
+                                .gone = &call->caller->gone,
+                                .deadline_ns = call->started_ns +
+                                               (settings->query_timeout_ms + peers_ms) * NS_PER_MS,
+                                .timeout_ms = settings->query_timeout_ms,
+                                .arena = {&call->caller->replies.allocator, &request->error, NULL},
+                                .query = {.op = request->op,
+                                          .name = request->name,
+                                          .fields = &request->query,
+                                          .given_seed = seeded ? &request->seed : NULL,
+                                          .seed = seeded ? riffle_seed_from(request->seed)
+                                                         : rng_seed(&service->query_seeds),
+                                          .max_reply = settings->max_reply,
+                                          .interrupt = &reading->interrupt}};
+    return reading;
 }
 
-void read_sampler(struct call *call, sampler_reader *reader, const void *argument, size_t size,
-                  bool looks_quick) {
-    bool done = looks_quick && pthread_rwlock_tryrdlock(&call->sampler->lock) == 0 &&
-                reader(call, argument, true);
-    struct reading *reading = done ? NULL : call_alloc(call, sizeof *reading + size);
-    if (!reading) {
+void reading_end(struct call *call) {
+    struct reading *reading = &call->reading;
+    struct buffer *body = &call->reply.body;
+    if (body->failed)
+        error_no_memory(&call->request.error);
+    reply_check_length(body->length, reading->query.max_reply, &call->request.error);
+    if (request_refused(&call->request))
+        buffer_free(body);
+
+    for (size_t i = 0; i < reading->sampler_count; i++)
+        sampler_release(reading->samplers[i]);
+    query_free(&reading->query);
+    arena_free(&reading->arena);
+    admission_end_turn(&call->service->admission, &call->caller->replies);
+    account_reserve(&call->caller->replies, 0);
+    call->caller->replies.ceiling = CEILING_NONE;
+    call->is_reading = false;
+}
+
+static void ask_for_memory(struct claim *claim) {
+    struct call *call = CONTAINER_OF(claim, struct call, reading.claim);
+    enum verdict verdict = admission_ask(&call->service->admission, claim);
+    if (verdict == VERDICT_GO) {
+        call->caller->replies.ceiling = CEILING_QUERY;
+        call->reading.next(call);
+    } else if (verdict == VERDICT_NEVER) {
+        error_set(&call->request.error, ERROR_NO_MEMORY,
+                  "other requests held the memory that this query needs until query_timeout; try "
+                  "again, ask for less, or raise max_memory");
         call_finish(call);
-        return;
     }
-    *reading = (struct reading){{.run = run_reading, .done = finish_reading}, call, reader, size};
-    memcpy(reading->argument, argument, size);
-    pool_submit(call->service->pool, &reading->job, NULL);
 }
 
-struct roster {
-    struct job job;
-    struct call *call;
-    roster_reader *reader;
-    uint64_t max_reply;
-    size_t count;
-    struct sampler *samplers[];
-};
+void reading_await_memory(struct call *call, size_t need, call_step *next) {
+    struct reading *reading = &call->reading;
+    reading->next = next;
+    reading->claim = (struct claim){.activity = ACTIVITY_QUERY,
+                                    .account = &call->caller->replies,
+                                    .need = need,
+                                    .wake = ask_for_memory,
+                                    .interrupt = &reading->interrupt,
+                                    .causes_offers = call->request.query.scope == SCOPE_FLEET};
+    ask_for_memory(&reading->claim);
+}
 
-static size_t roster_size(size_t count) {
-    return sizeof(struct roster) + count * sizeof(struct sampler *);
+static void run_step(struct job *job) {
+    struct call *call = CONTAINER_OF(job, struct call, reading.job);
+    if (!request_refused(&call->request) &&
+        interrupt_check(&call->reading.interrupt, &call->request.error))
+        call->reading.run(call);
+}
+
+static void after_step(struct job *job) {
+    struct call *call = CONTAINER_OF(job, struct call, reading.job);
+    call->reading.next(call);
+}
+
+void reading_run(struct call *call, struct pool *pool, call_step *run, call_step *next) {
+    struct reading *reading = &call->reading;
+    reading->run = run;
+    reading->next = next;
+    reading->job = (struct job){.run = run_step, .done = after_step};
+    pool_submit(pool, &reading->job, NULL);
 }
 
 static int compare_names(const void *left, const void *right) {
     return strcmp((*(struct sampler *const *)left)->name, (*(struct sampler *const *)right)->name);
 }
 
-static void run_roster(struct job *job) {
-    struct roster *roster = CONTAINER_OF(job, struct roster, job);
-    qsort(roster->samplers, roster->count, sizeof(struct sampler *), compare_names);
-    roster->reader(roster->call, roster->samplers, roster->count, roster->max_reply);
+static void sort_samplers(struct call *call) {
+    qsort((void *)call->reading.samplers, call->reading.sampler_count, sizeof(struct sampler *),
+          compare_names);
 }
 
-static void finish_roster(struct job *job) {
-    struct roster *roster = CONTAINER_OF(job, struct roster, job);
-    struct call *call = roster->call;
-    for (size_t i = 0; i < roster->count; i++)
-        sampler_release(roster->samplers[i]);
-    call_free(call, roster, roster_size(roster->count));
-    call_finish(call);
-}
-
-void read_roster(struct call *call, roster_reader *reader) {
-    struct service *service = call->service;
-    struct roster *roster = call_alloc(call, roster_size(service->registry.samplers.count));
-    if (!roster) {
-        call->reply.body.length = 0;
-        call_finish(call);
-        return;
-    }
-    *roster = (struct roster){
-        {.run = run_roster, .done = finish_roster}, call, reader, service->settings.max_reply, 0};
-    for (struct sampler *sampler = NULL; (sampler = registry_next(&service->registry, sampler));)
-        roster->samplers[roster->count++] = sampler_hold(sampler);
-    pool_submit(service->pool, &roster->job, NULL);
-}
-
-void call_limit_reply(struct call *call, uint64_t max_reply) {
-    if (!reply_check_length(call->reply.body.length, max_reply, &call->request.error))
-        buffer_free(&call->reply.body);
+void reading_list_samplers(struct call *call, call_step *next) {
+    const struct registry *registry = &call->service->registry;
+    struct reading *reading = &call->reading;
+    reading->samplers =
+        arena_alloc(&reading->arena, registry->samplers.count, sizeof(struct sampler *));
+    for (struct sampler *sampler = NULL;
+         reading->samplers && (sampler = registry_next(registry, sampler));)
+        reading->samplers[reading->sampler_count++] = sampler_hold(sampler);
+    reading_run(call, call->service->readers, sort_samplers, next);
 }

@@ -1,27 +1,23 @@
-/* Ops that read samplers: on the loop where that is quick, and otherwise on the pool. */
+/*
+ * What the ops that read samplers share: a deadline, a wait for memory, and steps on other threads.
+ * A step writes the reply, or sets the request's error.
+ */
 #ifndef DAEMON_OPS_READING_H
 #define DAEMON_OPS_READING_H
 
 #include "daemon/ops/call.h"
 
-/*
- * Writes the reply or the error. It gets the call's sampler locked for reading, and unlocks it. On
- * the loop it may instead return false if the work is long; then it is called again on a worker.
- */
-typedef bool sampler_reader(struct call *call, const void *argument, bool on_loop);
+/* Sets up call->reading, with the request as its query. call_finish() calls reading_end(). */
+struct reading *reading_begin(struct call *call);
+void reading_end(struct call *call);
 
-/* Runs the reader and finishes the call. `argument` is copied if it has to wait. */
-void read_sampler(struct call *call, sampler_reader *reader, const void *argument, size_t size,
-                  bool looks_quick);
+/* Calls `next` once the call may take about `need` bytes, or else finishes the call. */
+void reading_await_memory(struct call *call, size_t need, call_step *next);
 
-/* Writes the rest of the reply, on a worker. The samplers are in order of name, and not locked. */
-typedef void roster_reader(struct call *call, struct sampler **samplers, size_t count,
-                           uint64_t max_reply);
+/* Calls `run` on the pool, unless the call has failed by then, and then `next` on the loop. */
+void reading_run(struct call *call, struct pool *pool, call_step *run, call_step *next);
 
-/* Runs the reader over all samplers and finishes the call. */
-void read_roster(struct call *call, roster_reader *reader);
-
-/* Replaces the reply with an error if it is over max_reply. */
-void call_limit_reply(struct call *call, uint64_t max_reply);
+/* Holds all samplers in call->reading, in order of name, and calls `next`. */
+void reading_list_samplers(struct call *call, call_step *next);
 
 #endif

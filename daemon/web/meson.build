@@ -12,6 +12,5 @@ foreach name : ['index.html', 'base.css', 'layout.css', 'answer.css', 'answer.js
     name, page_types[name.split('.')[-1]], content.replace('\n', '\\n"\n"'))
 endforeach
 
-daemon_sources += files('page.c')
 daemon_sources += configure_file(input: 'assets.c.in', output: 'assets.c',
   configuration: {'ROWS': '\n'.join(page_rows)})

@@ -117,6 +117,9 @@ Defaults are in parentheses.
 *timeout* = _TIME_ (30s)
 	How long a half-sent request or an unread reply may stand still.
 
+*query_timeout* = _TIME_ (30s)
+	How long a query may wait for memory and run.
+
 # SAMPLER KEYS
 
 A section creates its sampler at start-up or at a reload. If the sampler exists

@@ -65,7 +65,7 @@ struct matcher {
 };
 
 /* The callout's state during one match. PCRE2 makes an attempt from each start position in turn. */
-struct progress {
+struct match_progress {
     const struct interrupt *interrupt;
     struct error *error;
     uint64_t steps_per_check;
@@ -287,7 +287,7 @@ static int run_without_callouts(struct matcher *matcher, struct span text) {
 }
 
 static int before_step(pcre2_callout_block *step, void *argument) {
-    struct progress *progress = argument;
+    struct match_progress *progress = argument;
     if (step->start_match != progress->attempt_start) {
         progress->attempt_start = step->start_match;
         progress->attempt_steps = 0;
@@ -307,7 +307,7 @@ static bool is_answer(int status) {
 
 static int run_with_callouts(struct matcher *matcher, struct span text, uint32_t options,
                              struct error *error) {
-    struct progress progress = {
+    struct match_progress progress = {
         .interrupt = matcher->interrupt,
         .error = error,
         .steps_per_check = MAX_COST_WITH_CALLOUTS / max_step_cost(matcher->pattern, text.length),

@@ -30,11 +30,12 @@ static void release(struct run *run) {
 
 static struct block *create_like(const struct block *model, struct span text, size_t capacity) {
     size_t size = size_for(model->format, capacity);
-    struct block *block = allocator_alloc(model->allocator, size);
+    struct block *block = allocator_alloc(model->run.allocator, size);
     if (!block)
         return NULL;
     *block = *model;
-    block->run = (struct run){.memory = size, .release = release};
+    block->run =
+        (struct run){.allocator = model->run.allocator, .memory = size, .release = release};
     block->length = text.length;
     block->capacity = capacity;
     memcpy(block->text, text.data, text.length);
@@ -42,7 +43,7 @@ static struct block *create_like(const struct block *model, struct span text, si
 }
 
 struct block *block_create(const struct intake_config *config, struct span text, size_t capacity) {
-    struct block model = {.allocator = config->allocator,
+    struct block model = {.run.allocator = config->allocator,
                           .format = config->format,
                           .record_size = (uint32_t)config->record_size,
                           .max_item = (uint32_t)config->max_item,
@@ -52,7 +53,7 @@ struct block *block_create(const struct intake_config *config, struct span text,
 
 struct block *block_resize(struct block *block, size_t capacity) {
     size_t size = size_for(block->format, capacity);
-    struct block *resized = allocator_resize(block->allocator, block, block->run.memory, size);
+    struct block *resized = allocator_resize(block->run.allocator, block, block->run.memory, size);
     if (resized) {
         resized->run.memory = size;
         resized->capacity = capacity;
@@ -60,7 +61,7 @@ struct block *block_resize(struct block *block, size_t capacity) {
     return resized;
 }
 
-/* Shrinking in place would leave a long-lived stub at the head of a hole that no block fits. */
+/* It copies, since shrinking in place would leave a hole that is too small for the next block. */
 struct block *block_trim(struct block *block) {
     if (block->capacity <= block->length + block->length * 2 / 5 + sizeof *block)
         return block;
@@ -73,7 +74,7 @@ struct block *block_trim(struct block *block) {
 
 void block_free(struct block *block) {
     if (block)
-        allocator_free(block->allocator, block, block->run.memory);
+        allocator_free(block->run.allocator, block, block->run.memory);
 }
 
 static const struct block *sealed_block(const struct run *run) {

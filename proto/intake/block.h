@@ -18,7 +18,6 @@ enum {
 
 struct block {
     struct run run; /* `item` is NULL until it is sealed */
-    const riffle_allocator *allocator;
     size_t length;
     size_t capacity;
     enum payload_format format;

@@ -7,7 +7,7 @@
 enum {
     SMALLEST_ROOM = 4096,
     ROOM_PER_RECENT_BYTE = 8,
-    /* What a push may cost the caller's thread. The rest is left to item_list_seal(). */
+    /* How much of a push is scanned as it arrives. The rest is left to item_list_seal(). */
     EAGER_LINE_BYTES = 1024 * 1024,
     EAGER_JSON_BYTES = 64 * 1024,
 };
@@ -88,7 +88,7 @@ static bool cut(struct cutter *cutter) {
     return true;
 }
 
-/* Room is earned by bytes that came: a claim of more can only lessen it. */
+/* Blocks grow as bytes arrive. The announced length is only an upper bound. */
 static size_t next_capacity(const struct cutter *cutter, size_t incoming) {
     size_t held = held_length(cutter);
     size_t full = block_full_capacity();
@@ -113,7 +113,7 @@ static bool make_room(struct cutter *cutter, size_t incoming) {
 
 char *cutter_space(struct cutter *cutter, size_t *room) {
     size_t left = room_left(cutter);
-    /* A stream's blocks soon go, so it can leave more of one empty to save a short read. */
+    /* A stream's blocks are soon freed, so it may waste more of one to avoid a short read. */
     size_t too_little = cutter->whole / (cutter->config.streaming ? 4 : 8);
     bool worth_a_read = cutter->block && (left > too_little || left >= bytes_to_come(cutter));
     if (!worth_a_read && !make_room(cutter, 0))
@@ -280,7 +280,8 @@ static bool end_last_item(struct cutter *cutter) {
 bool cutter_end(struct cutter *cutter) {
     if (!end_last_item(cutter) || !cutter_flush(cutter))
         return false;
-    /* Which blank blocks were dropped depends on the cuts, so they are counted too. */
+    /* Blank blocks that were dropped count too, or the total would depend on the reads.
+     */
     if (!cutter->config.streaming)
         cutter->ready.bytes = cutter->received;
     return true;

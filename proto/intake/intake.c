@@ -14,7 +14,8 @@
 #include <inttypes.h>
 
 enum {
-    TRANSCODED_PER_CALL = 128 * 1024
+    TRANSCODED_PER_CALL = 128 * 1024,
+    IDLE_ROOM_BYTES = 16 * 1024,
 };
 
 struct intake {
@@ -227,7 +228,10 @@ bool intake_end(struct intake *intake) {
 
 bool intake_holds_items(const struct intake *intake) {
     const struct cutter *cutter = &intake->cutter;
-    return cutter->config.streaming && (cutter->whole > 0 || cutter->ready.first);
+    const struct block *block = cutter->block;
+    bool is_mostly_empty = block && block->capacity > 2 * block->length + IDLE_ROOM_BYTES;
+    return cutter->config.streaming &&
+           (cutter->whole > 0 || cutter->ready.first || is_mostly_empty);
 }
 
 void intake_flush(struct intake *intake) {
@@ -237,11 +241,14 @@ void intake_flush(struct intake *intake) {
     cutter_flush(&intake->cutter);
 }
 
+bool intake_has_batch(const struct intake *intake) {
+    return intake->cutter.ready.first && (intake->cutter.config.streaming || intake->ended);
+}
+
 bool intake_take(struct intake *intake, struct item_list *list) {
-    struct cutter *cutter = &intake->cutter;
-    if (!cutter->ready.first || !(cutter->config.streaming || intake->ended))
+    if (!intake_has_batch(intake))
         return false;
-    item_list_move(list, &cutter->ready);
+    item_list_move(list, &intake->cutter.ready);
     return true;
 }
 

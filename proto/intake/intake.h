@@ -17,8 +17,8 @@ struct intake_config {
     const char *charset; /* NULL or empty: UTF-8, or what a byte-order mark says */
     bool gzip;
     bool streaming;          /* no max_batch; long lines are skipped and counted */
-    uint64_t expected_bytes; /* 0 if unknown; only a claim, so it reserves nothing */
-    uint64_t earlier_bytes;  /* that the same client has just sent; these do earn it room */
+    uint64_t expected_bytes; /* as announced, or 0; only an upper bound on what is allocated */
+    uint64_t earlier_bytes;  /* of the same client's last push; it sizes the first block */
     uint64_t max_item;
     uint64_t max_batch;
     unsigned max_depth;
@@ -46,7 +46,7 @@ size_t intake_write(struct intake *intake, struct span bytes);
 /* The input ended cleanly, so a last line without a newline is an item. */
 bool intake_end(struct intake *intake);
 
-/* Streams: whether whole items are held back in a block that is not full, and releasing them. */
+/* Streams: whether a block that is not full holds items or much room, and releasing those. */
 bool intake_holds_items(const struct intake *intake);
 void intake_flush(struct intake *intake);
 
@@ -55,6 +55,7 @@ void intake_flush(struct intake *intake);
  * it has ended. In a stream, what came before an error can still be flushed and taken.
  */
 bool intake_take(struct intake *intake, struct item_list *list);
+bool intake_has_batch(const struct intake *intake); /* whether that would succeed */
 
 /* Streams: the lines that were skipped for being over max_item. */
 uint64_t intake_too_long(const struct intake *intake);

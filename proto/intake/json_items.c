@@ -4,21 +4,12 @@
  */
 #include "proto/intake/json_items.h"
 
-#include "proto/intake/runs.h"
-#include "proto/item.h"
+#include "proto/intake/packed.h"
 
 #include <inttypes.h>
 
 enum {
     BATCH_VALUES = 1024,
-    MAX_GAP = 2,
-};
-
-struct value_run {
-    struct run run;
-    const riffle_allocator *allocator;
-    uint32_t gap;       /* the bytes that follow each value */
-    uint32_t offsets[]; /* of each value and of the end, in the text that follows them */
 };
 
 struct collector {
@@ -33,61 +24,10 @@ struct collector {
     struct span *values; /* BATCH_VALUES of them */
 };
 
-static riffle_item locate_value(const struct run *run, uint64_t index) {
-    const struct value_run *batch = (const struct value_run *)run;
-    const uint32_t *offsets = batch->offsets;
-    const char *text = (const char *)(offsets + run->count + 1);
-    uint32_t length = offsets[index + 1] - offsets[index] - batch->gap;
-    return (riffle_item){text + offsets[index], length, ITEM_JSON};
-}
-
-static void release_values(struct run *run) {
-    allocator_free(CONTAINER_OF(run, struct value_run, run)->allocator, run, run->memory);
-}
-
-/* If the same short separator is between all values, one copy can take them along with it. */
-static uint32_t even_gap(const struct span *values, size_t count) {
-    size_t gap = 0;
-    for (size_t i = 1; i < count; i++) {
-        size_t here = (size_t)(values[i].data - values[i - 1].data) - values[i - 1].length;
-        if (here > MAX_GAP || (i > 1 && here != gap))
-            return 0;
-        gap = here;
-    }
-    return (uint32_t)gap;
-}
-
-static void copy_values(struct value_run *batch, const struct span *values, size_t count) {
-    char *text = (char *)(batch->offsets + count + 1);
-    uint32_t offset = 0;
-    for (size_t i = 0; i < count; i++) {
-        batch->offsets[i] = offset;
-        if (batch->gap == 0)
-            memcpy(text + offset, values[i].data, values[i].length);
-        offset += (uint32_t)values[i].length + batch->gap;
-    }
-    batch->offsets[count] = offset;
-    if (batch->gap > 0)
-        memcpy(text, values->data, offset - batch->gap);
-}
-
 static void store_batch(struct collector *collector) {
-    size_t count = collector->count;
-    uint32_t gap = even_gap(collector->values, count);
-    size_t size =
-        sizeof(struct value_run) + (count + 1) * sizeof(uint32_t) + collector->bytes + count * gap;
-    struct value_run *batch = allocator_alloc(collector->allocator, size);
-    if (!batch) {
+    if (!item_list_add_copies(collector->list, collector->values, collector->count, ITEM_JSON,
+                              collector->allocator))
         collector->refusal = ERROR_NO_MEMORY;
-        return;
-    }
-    batch->run = (struct run){
-        .count = count, .memory = size, .item = locate_value, .release = release_values};
-    batch->allocator = collector->allocator;
-    batch->gap = gap;
-    copy_values(batch, collector->values, count);
-    item_list_add_run(collector->list, &batch->run);
-    collector->list->bytes += collector->bytes;
     collector->count = collector->bytes = 0;
 }
 
@@ -171,8 +111,10 @@ bool json_items_split(struct item_list *list, const struct block *body, struct e
     if (is_blank(block_span(body)))
         return true;
     struct span values[BATCH_VALUES];
-    struct collector collector = {
-        .list = list, .allocator = body->allocator, .max_item = body->max_item, .values = values};
+    struct collector collector = {.list = list,
+                                  .allocator = body->run.allocator,
+                                  .max_item = body->max_item,
+                                  .values = values};
     struct json_cursor cursor = json_open(block_span(body), body->max_depth);
     struct span value;
     if (json_peek(&cursor) == JSON_ARRAY)

@@ -1,3 +1,3 @@
 proto_sources += files('block.c', 'cutter.c', 'gunzip.c', 'hints.c', 'intake.c', 'json_items.c',
-  'item_list.c', 'signature.c', 'transcoder.c')
+  'item_list.c', 'packed.c', 'signature.c', 'transcoder.c')
 proto_deps += [dependency('zlib'), dependency('iconv')]

@@ -35,6 +35,14 @@ static inline struct utf8_sequence utf8_read(const char *at, const char *end) {
     return (struct utf8_sequence){length, true};
 }
 
+static inline bool utf8_is_valid(struct span text) {
+    struct utf8_sequence next = {0, true};
+    for (; text.length > 0 && next.valid; text = span_after(text, next.length))
+        next = (unsigned char)text.data[0] < 0x80 ? (struct utf8_sequence){1, true}
+                                                  : utf8_read(text.data, text.data + text.length);
+    return next.valid;
+}
+
 static inline void utf8_write(struct buffer *out, uint32_t code_point) {
     static const unsigned char LEADS[] = {0, 0xC0, 0xE0, 0xF0};
     unsigned char bytes[sizeof LEADS];

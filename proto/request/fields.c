@@ -5,6 +5,7 @@
 #include "proto/number.h"
 #include "proto/request/ops.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 
 enum {
@@ -13,13 +14,21 @@ enum {
 };
 
 struct field_info;
-typedef bool field_reader(struct request *request, const struct field_info *field,
-                          struct field_value value);
+
+struct field_type {
+    bool (*read)(struct request *request, const struct field_info *field, struct field_value value);
+
+    /* Writes the member as JSON, and returns whether it differs from that of a new request. */
+    bool (*write)(struct buffer *out, const struct field_info *field, const void *member);
+
+    bool is_buffer;
+};
 
 struct field_info {
     const char *name;
-    field_reader *read;
-    size_t offset;
+    const struct field_type *type;
+    size_t offset;              /* of its member in the request */
+    uint32_t ops;               /* a bit for each op that takes it */
     const char *const *choices; /* in the order of the member's enum, and ended by NULL */
 };
 
@@ -73,6 +82,15 @@ static bool read_ranged(struct request *request, const struct field_info *field,
         return refuse(request, field, "a number", value);
     (void)number_read_count(value.text, member(request, field));
     return true;
+}
+
+static bool read_positive(struct request *request, const struct field_info *field,
+                          struct field_value value) {
+    uint64_t *number = member(request, field);
+    bool is_number = read_ranged(request, field, value);
+    if (*number == 0)
+        *number = UINT64_MAX;
+    return is_number;
 }
 
 static bool read_flag(struct request *request, const struct field_info *field,
@@ -207,42 +225,117 @@ static bool read_items(struct request *request, const struct field_info *field,
     return refuse(request, field, "a JSON array", value);
 }
 
+static bool write_count(struct buffer *out, const struct field_info *field, const void *member) {
+    (void)field;
+    buffer_add_u64(out, *(const uint64_t *)member);
+    return *(const uint64_t *)member != 0;
+}
+
+static bool write_duration(struct buffer *out, const struct field_info *field, const void *member) {
+    (void)field;
+    buffer_add_format(out, "\"%" PRIu64 "ms\"", *(const uint64_t *)member);
+    return *(const uint64_t *)member != 0;
+}
+
+static bool write_double(struct buffer *out, const struct field_info *field, const void *member) {
+    (void)field;
+    buffer_add_format(out, "%.17g", *(const double *)member);
+    return *(const double *)member != 0;
+}
+
+static bool write_flag(struct buffer *out, const struct field_info *field, const void *member) {
+    (void)field;
+    buffer_add_text(out, *(const bool *)member ? "true" : "false");
+    return *(const bool *)member;
+}
+
+static bool write_choice(struct buffer *out, const struct field_info *field, const void *member) {
+    json_write_string(out, span_of(field->choices[*(const unsigned *)member]));
+    return *(const unsigned *)member != 0;
+}
+
+static bool write_name(struct buffer *out, const struct field_info *field, const void *member) {
+    (void)field;
+    json_write_string(out, span_of(member));
+    return *(const char *)member != '\0';
+}
+
+static bool write_text(struct buffer *out, const struct field_info *field, const void *member) {
+    (void)field;
+    json_write_string(out, buffer_span(member));
+    return ((const struct buffer *)member)->data != NULL;
+}
+
+static const struct field_type OP = {read_op, NULL, false};
+static const struct field_type ID = {read_id, NULL, true};
+static const struct field_type ITEMS = {read_items, NULL, false};
+static const struct field_type NAME = {read_name, write_name, false};
+static const struct field_type COUNT = {read_count, write_count, false};
+static const struct field_type SEED = {read_seed, write_count, false};
+static const struct field_type RANGED = {read_ranged, write_count, false};
+static const struct field_type POSITIVE = {read_positive, write_count, false};
+static const struct field_type DURATION = {read_duration, write_duration, false};
+static const struct field_type PROBABILITY = {read_probability, write_double, false};
+static const struct field_type FLAG = {read_flag, write_flag, false};
+static const struct field_type CHOICE = {read_choice, write_choice, false};
+static const struct field_type TEXT = {read_text, write_text, true};
+static const struct field_type KEY = {read_key, write_text, true};
+static const struct field_type SELECTOR = {read_selector, write_text, true};
+
 #define AT(name) offsetof(struct request, name)
+#define IN(op) (UINT32_C(1) << OP_##op)
+#define ANY_OP UINT32_MAX
+#define INPUT (IN(PUSH) | IN(STREAM))
+
+/*
+ * A fleet query sends its peers an `offer` with each QUERY field, and a peer that does not know one
+ * refuses. An AFTER_MERGE field changes nothing that a peer draws, so only the asker needs it.
+ */
+#define AFTER_MERGE (IN(SAMPLE) | IN(ESTIMATE))
+#define QUERY (AFTER_MERGE | IN(OFFER))
 
 static const struct field_info FIELDS[FIELD_COUNT] = {
-    [FIELD_OP] = {"op", read_op, 0, NULL},
-    [FIELD_NAME] = {"name", read_name, AT(name), NULL},
-    [FIELD_ITEMS] = {"items", read_items, 0, NULL},
-    [FIELD_BYTES] = {"bytes", read_count, AT(bytes), NULL},
-    [FIELD_Q] = {"q", read_ranged, AT(q), NULL},
-    [FIELD_W] = {"w", read_ranged, AT(w), NULL},
-    [FIELD_ID] = {"id", read_id, 0, NULL},
-    [FIELD_FORMAT] = {"format", read_choice, AT(format), FORMATS},
-    [FIELD_RECORD_SIZE] = {"record_size", read_count, AT(record_size), NULL},
-    [FIELD_CHARSET] = {"charset", read_text, AT(charset), NULL},
-    [FIELD_PRODUCER] = {"producer", read_name, AT(producer), NULL},
-    [FIELD_SEQ] = {"seq", read_count, AT(seq), NULL},
-    [FIELD_DURABLE] = {"durable", read_flag, AT(durable), NULL},
-    [FIELD_KIND] = {"kind", read_choice, AT(kind), KINDS},
-    [FIELD_SIZE] = {"size", read_ranged, AT(size), NULL},
-    [FIELD_WINDOW] = {"window", read_ranged, AT(window), NULL},
-    [FIELD_SEED] = {"seed", read_seed, AT(seed), NULL},
-    [FIELD_REPLACE] = {"replace", read_flag, AT(replace), NULL},
-    [FIELD_OUTPUT] = {"output", read_choice, AT(output), OUTPUTS},
-    [FIELD_TOKEN] = {"token", read_text, AT(token), NULL},
-    [FIELD_BY] = {"by", read_selector, AT(by), NULL},
-    [FIELD_MAX_KEYS] = {"max_keys", read_ranged, AT(max_keys), NULL},
-    [FIELD_WEIGHT] = {"weight", read_selector, AT(weight), NULL},
-    [FIELD_LAST] = {"last", read_duration, AT(last_ms), NULL},
-    [FIELD_MATCH] = {"match", read_text, AT(match), NULL},
-    [FIELD_FIELD] = {"field", read_selector, AT(field), NULL},
-    [FIELD_CONFIDENCE] = {"confidence", read_probability, AT(confidence), NULL},
-    [FIELD_KEY] = {"key", read_key, AT(key), NULL},
-    [FIELD_PER_KEY] = {"per_key", read_flag, AT(per_key), NULL},
-    [FIELD_SCOPE] = {"scope", read_choice, AT(scope), SCOPES},
-    [FIELD_ALLOW_PARTIAL] = {"allow_partial", read_flag, AT(allow_partial), NULL},
-    [FIELD_FULL] = {"full", read_flag, AT(full), NULL},
+    [FIELD_OP] = {"op", &OP, 0, ANY_OP, NULL},
+    [FIELD_ID] = {"id", &ID, AT(id), ANY_OP, NULL},
+    [FIELD_NAME] = {"name", &NAME, AT(name),
+                    IN(CREATE) | INPUT | QUERY | IN(INFO) | IN(DROP) | IN(SAVE), NULL},
+    [FIELD_TOKEN] = {"token", &TEXT, AT(token), IN(AUTH), NULL},
+    [FIELD_SEED] = {"seed", &SEED, AT(seed), IN(CREATE) | QUERY, NULL},
+
+    [FIELD_KIND] = {"kind", &CHOICE, AT(kind), IN(CREATE), KINDS},
+    [FIELD_SIZE] = {"size", &RANGED, AT(size), IN(CREATE), NULL},
+    [FIELD_WINDOW] = {"window", &RANGED, AT(window), IN(CREATE), NULL},
+    [FIELD_BY] = {"by", &SELECTOR, AT(by), IN(CREATE), NULL},
+    [FIELD_MAX_KEYS] = {"max_keys", &RANGED, AT(max_keys), IN(CREATE), NULL},
+    [FIELD_WEIGHT] = {"weight", &SELECTOR, AT(weight), IN(CREATE), NULL},
+
+    [FIELD_ITEMS] = {"items", &ITEMS, 0, IN(PUSH) | IN(TAKE), NULL},
+    [FIELD_BYTES] = {"bytes", &COUNT, AT(bytes), IN(PUSH), NULL},
+    [FIELD_FORMAT] = {"format", &CHOICE, AT(format), INPUT, FORMATS},
+    [FIELD_RECORD_SIZE] = {"record_size", &COUNT, AT(record_size), INPUT, NULL},
+    [FIELD_CHARSET] = {"charset", &TEXT, AT(charset), INPUT, NULL},
+    [FIELD_PRODUCER] = {"producer", &NAME, AT(producer), IN(PUSH), NULL},
+    [FIELD_SEQ] = {"seq", &COUNT, AT(seq), IN(PUSH), NULL},
+    [FIELD_DURABLE] = {"durable", &FLAG, AT(durable), INPUT, NULL},
+
+    [FIELD_Q] = {"q", &POSITIVE, AT(query.q), IN(SAMPLE) | IN(OFFER), NULL},
+    [FIELD_W] = {"w", &POSITIVE, AT(query.w), QUERY, NULL},
+    [FIELD_LAST] = {"last", &DURATION, AT(query.last_ms), QUERY, NULL},
+    [FIELD_REPLACE] = {"replace", &FLAG, AT(query.replace), IN(SAMPLE) | IN(OFFER), NULL},
+    [FIELD_KEY] = {"key", &KEY, AT(query.key), QUERY, NULL},
+    [FIELD_PER_KEY] = {"per_key", &FLAG, AT(query.per_key), QUERY, NULL},
+    [FIELD_FULL] = {"full", &FLAG, AT(query.full), IN(OFFER), NULL},
+    [FIELD_MATCH] = {"match", &TEXT, AT(query.match), AFTER_MERGE, NULL},
+    [FIELD_FIELD] = {"field", &SELECTOR, AT(query.field), AFTER_MERGE, NULL},
+    [FIELD_CONFIDENCE] = {"confidence", &PROBABILITY, AT(query.confidence), IN(ESTIMATE), NULL},
+    [FIELD_OUTPUT] = {"output", &CHOICE, AT(query.output), IN(SAMPLE), OUTPUTS},
+    [FIELD_SCOPE] = {"scope", &CHOICE, AT(query.scope), AFTER_MERGE, SCOPES},
+    [FIELD_ALLOW_PARTIAL] = {"allow_partial", &FLAG, AT(query.allow_partial), AFTER_MERGE, NULL},
 };
+
+bool op_takes(enum op op, enum field field) {
+    return FIELDS[field].ops >> op & 1;
+}
 
 const char *field_name(enum field field) {
     return FIELDS[field].name;
@@ -269,5 +362,26 @@ bool field_claim(struct request *request, struct span name, enum field *field) {
 }
 
 bool field_set(struct request *request, enum field field, struct field_value value) {
-    return FIELDS[field].read(request, &FIELDS[field], value);
+    return FIELDS[field].type->read(request, &FIELDS[field], value);
+}
+
+void fields_free(struct request *request) {
+    for (const struct field_info *field = FIELDS; field < FIELDS + FIELD_COUNT; field++)
+        if (field->type->is_buffer)
+            buffer_free(member(request, field));
+}
+
+void request_write(struct buffer *out, const struct request *request) {
+    buffer_add_format(out, "{\"op\":\"%s\"", OPS[request->op].name);
+    for (enum field field = 0; field < FIELD_COUNT; field++) {
+        const struct field_info *info = &FIELDS[field];
+        if (!info->type->write || !op_takes(request->op, field))
+            continue;
+        size_t start = out->length;
+        buffer_add_format(out, ",\"%s\":", info->name);
+        if (!info->type->write(out, info, (const char *)request + info->offset) &&
+            !request_has(request, field))
+            out->length = start;
+    }
+    buffer_add_text(out, "}\n");
 }

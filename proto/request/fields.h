@@ -1,4 +1,4 @@
-/* The table of fields, and how the value of each is read. */
+/* The table of fields: which ops take each, and how its value is read, written and freed. */
 #ifndef PROTO_REQUEST_FIELDS_H
 #define PROTO_REQUEST_FIELDS_H
 
@@ -10,11 +10,15 @@ struct field_value {
 };
 
 const char *field_name(enum field field);
+bool op_takes(enum op op, enum field field);
 
 /* Finds a field by name and marks it as given. It is an error if it is unknown or repeated. */
 bool field_claim(struct request *request, struct span name, enum field *field);
 
 bool field_set(struct request *request, enum field field, struct field_value value);
+
+/* Frees the text of all fields. */
+void fields_free(struct request *request);
 
 /* Replaces the content of one of a request's buffers. */
 bool field_copy_text(struct request *request, struct buffer *target, struct span text);

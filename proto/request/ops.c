@@ -1,52 +1,40 @@
-/* What each op takes, and the rules between its fields. */
+/* The table of ops, and the rules between its fields. */
 #include "proto/request/ops.h"
 
 #include "proto/request/fields.h"
 
 #define F(name) FIELD_BIT(FIELD_##name)
-#define PAYLOAD_FIELDS (F(FORMAT) | F(RECORD_SIZE) | F(CHARSET))
-#define QUESTION_FIELDS                                                                \
-    (F(W) | F(LAST) | F(MATCH) | F(FIELD) | F(KEY) | F(PER_KEY) | F(SEED) | F(SCOPE) | \
-     F(ALLOW_PARTIAL))
 
 const struct op_info OPS[OP_COUNT] = {
-    [OP_PING] = {"ping", ROLE_NONE, 0, 0, "Get the version", "{\"op\":\"ping\"}"},
-    [OP_HELP] = {"help", ROLE_NONE, 0, 0, "List the ops", "{\"op\":\"help\"}"},
-    [OP_CREATE] = {"create", ROLE_WRITE, F(NAME),
-                   F(KIND) | F(SIZE) | F(WINDOW) | F(SEED) | F(BY) | F(MAX_KEYS) | F(WEIGHT),
-                   "Make a sampler",
+    [OP_PING] = {"ping", ROLE_NONE, 0, "Get the version", "{\"op\":\"ping\"}"},
+    [OP_HELP] = {"help", ROLE_NONE, 0, "List the ops", "{\"op\":\"help\"}"},
+    [OP_CREATE] = {"create", ROLE_WRITE, F(NAME), "Make a sampler",
                    "{\"op\":\"create\",\"name\":\"logs\",\"size\":1000,\"window\":1e9}"},
-    [OP_PUSH] = {"push", ROLE_WRITE, F(NAME),
-                 F(ITEMS) | F(BYTES) | PAYLOAD_FIELDS | F(PRODUCER) | F(SEQ) | F(DURABLE),
-                 "Add one minibatch, whole or not at all",
+    [OP_PUSH] = {"push", ROLE_WRITE, F(NAME), "Add one minibatch, whole or not at all",
                  "{\"op\":\"push\",\"name\":\"logs\",\"items\":[\"first\",\"second\"]}"},
-    [OP_STREAM] = {"stream", ROLE_WRITE, F(NAME), PAYLOAD_FIELDS | F(DURABLE),
-                   "Add the rest of the connection, an item a line",
+    [OP_STREAM] = {"stream", ROLE_WRITE, F(NAME), "Add the rest of the connection, an item a line",
                    "{\"op\":\"stream\",\"name\":\"logs\"}"},
-    [OP_SAMPLE] = {"sample", ROLE_READ, F(NAME), F(Q) | F(REPLACE) | F(OUTPUT) | QUESTION_FIELDS,
-                   "Get q random items of the newest w",
+    [OP_SAMPLE] = {"sample", ROLE_READ, F(NAME), "Get q random items of the newest w",
                    "{\"op\":\"sample\",\"name\":\"logs\",\"q\":5,\"w\":1000}"},
-    [OP_ESTIMATE] = {"estimate", ROLE_READ, F(NAME), F(CONFIDENCE) | QUESTION_FIELDS,
+    [OP_ESTIMATE] = {"estimate", ROLE_READ, F(NAME),
                      "Estimate a count, or the distribution of a field",
                      "{\"op\":\"estimate\",\"name\":\"logs\",\"last\":\"5m\",\"match\":\"error\"}"},
-    [OP_INFO] = {"info", ROLE_READ, F(NAME), 0, "Describe a sampler",
+    [OP_INFO] = {"info", ROLE_READ, F(NAME), "Describe a sampler",
                  "{\"op\":\"info\",\"name\":\"logs\"}"},
-    [OP_LIST] = {"list", ROLE_READ, 0, 0, "Describe every sampler", "{\"op\":\"list\"}"},
-    [OP_DROP] = {"drop", ROLE_ADMIN, F(NAME), 0, "Delete a sampler",
+    [OP_LIST] = {"list", ROLE_READ, 0, "Describe every sampler", "{\"op\":\"list\"}"},
+    [OP_DROP] = {"drop", ROLE_ADMIN, F(NAME), "Delete a sampler",
                  "{\"op\":\"drop\",\"name\":\"logs\"}"},
-    [OP_SAVE] = {"save", ROLE_ADMIN, 0, F(NAME), "Write one sampler, or all, to disk",
-                 "{\"op\":\"save\"}"},
-    [OP_AUTH] = {"auth", ROLE_NONE, F(TOKEN), 0, "Present a token for this connection",
+    [OP_SAVE] = {"save", ROLE_ADMIN, 0, "Write one sampler, or all, to disk", "{\"op\":\"save\"}"},
+    [OP_AUTH] = {"auth", ROLE_NONE, F(TOKEN), "Present a token for this connection",
                  "{\"op\":\"auth\",\"token\":\"...\"}"},
     [OP_OFFER] = {"offer", ROLE_READ, F(NAME),
-                  F(Q) | F(W) | F(LAST) | F(REPLACE) | F(SEED) | F(KEY) | F(PER_KEY) | F(FULL),
                   "Between daemons: draw for a fleet query, and say how much there is",
                   "{\"op\":\"offer\",\"name\":\"logs\",\"q\":5}"},
-    [OP_TAKE] = {"take", ROLE_READ, F(ITEMS), 0, "Between daemons: get items of the last offer",
+    [OP_TAKE] = {"take", ROLE_READ, F(ITEMS), "Between daemons: get items of the last offer",
                  "{\"op\":\"take\",\"items\":[1]}"},
-    [OP_HEALTH] = {"health", ROLE_NONE, 0, 0, NULL, NULL},
-    [OP_METRICS] = {"metrics", ROLE_READ, 0, 0, NULL, NULL},
-    [OP_PAGE] = {"page", ROLE_NONE, 0, 0, NULL, NULL},
+    [OP_HEALTH] = {"health", ROLE_NONE, 0, NULL, NULL},
+    [OP_METRICS] = {"metrics", ROLE_READ, 0, NULL, NULL},
+    [OP_PAGE] = {"page", ROLE_NONE, 0, NULL, NULL},
 };
 
 static const struct {
@@ -69,11 +57,11 @@ static const char *first_field_name(uint64_t bits) {
 
 static bool check_fields(struct request *request) {
     const struct op_info *op = &OPS[request->op];
-    uint64_t stray = request->given & ~(op->required | op->optional | F(OP) | F(ID));
-    if (stray)
-        return error_set(&request->error, ERROR_BAD_REQUEST,
-                         "%s has no field \"%s\"; the help op lists each op's fields", op->name,
-                         first_field_name(stray));
+    for (uint64_t left = request->given; left != 0; left &= left - 1)
+        if (!op_takes(request->op, (enum field)__builtin_ctzll(left)))
+            return error_set(&request->error, ERROR_BAD_REQUEST,
+                             "%s has no field \"%s\"; the help op lists each op's fields", op->name,
+                             first_field_name(left));
     uint64_t missing = op->required & ~request->given;
     if (missing)
         return error_set(&request->error, ERROR_BAD_REQUEST, "%s needs \"%s\", as in %s", op->name,
@@ -109,13 +97,14 @@ static bool check_payload(struct request *request) {
     return !problem || error_set(&request->error, ERROR_BAD_REQUEST, "%s", problem);
 }
 
-static bool check_question(struct request *request) {
+static bool check_query(struct request *request) {
     const char *problem = NULL;
     if (request_has(request, FIELD_OUTPUT) && !request->http.used)
         problem = "\"output\" works only over HTTP; here every reply is one JSON line";
-    else if (request->per_key && request_has(request, FIELD_KEY))
+    else if (request->query.per_key && request_has(request, FIELD_KEY))
         problem = "\"key\" and \"per_key\" do not go together; leave one out";
-    else if (request->per_key && request->output == OUTPUT_LINES && request->op == OP_SAMPLE)
+    else if (request->query.per_key && request->query.output == OUTPUT_LINES &&
+             request->op == OP_SAMPLE)
         problem = "\"per_key\" answers in groups, which bare lines cannot show; use output=json";
     else if (request->op == OP_SAMPLE && (request->given & (F(FIELD) | F(MATCH))) == F(FIELD))
         problem = "in a sample, \"field\" says where \"match\" looks, so it needs \"match\" too";
@@ -129,5 +118,5 @@ bool request_check(struct request *request) {
         return error_set(&request->error, ERROR_BAD_REQUEST,
                          "a request needs \"op\"; {\"op\":\"help\"} lists the ops");
     return check_fields(request) && check_pairs(request) && check_payload(request) &&
-           check_question(request);
+           check_query(request);
 }

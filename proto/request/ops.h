@@ -6,8 +6,7 @@
 struct op_info {
     const char *name;
     enum role role;
-    uint64_t required; /* FIELD_BITs */
-    uint64_t optional;
+    uint64_t required; /* FIELD_BITs; op_takes() knows the optional ones too */
     const char *summary;
     const char *example;
 };

@@ -9,19 +9,18 @@ void request_init(struct request *request, const riffle_allocator *allocator) {
     request->allocator = allocator;
 }
 
-static void free_text(struct request *request) {
-    struct buffer *buffers[] = {&request->id,         &request->token,  &request->charset,
-                                &request->by,         &request->weight, &request->match,
-                                &request->field,      &request->key,    &request->http.host,
-                                &request->http.origin};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        if (buffers[i]->data)
-            buffer_free(buffers[i]);
+void request_begin(struct request *request, enum op op, const riffle_allocator *allocator) {
+    request_init(request, allocator);
+    request->op = op;
+    request->given = FIELD_BIT(FIELD_OP);
 }
 
 void request_free(struct request *request) {
-    if (request->holds_text)
-        free_text(request);
+    if (request->holds_text) {
+        fields_free(request);
+        buffer_free(&request->http.host);
+        buffer_free(&request->http.origin);
+    }
     item_list_free(&request->items);
 }
 
@@ -83,7 +82,7 @@ static void read_member(struct request *request, struct span quoted_name,
     else
         json_value(cursor, &ignored);
 
-    /* With these in doubt, nothing says whether data follows, or where it ends. */
+    /* Without a readable `bytes` or `op`, we cannot tell whether data follows. */
     bool in_doubt =
         (field == FIELD_BYTES && !valid) || (field == FIELD_OP && span_is(ignored, "\"stream\""));
     if (scratch.failed) {

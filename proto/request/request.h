@@ -106,6 +106,28 @@ struct request_http {
     struct buffer origin;
 };
 
+/*
+ * What a `sample`, `estimate` or `offer` asks. A member is 0, or has NULL data, if it was not
+ * given. To add one, give it a name in enum field and a row in fields.c.
+ */
+struct query_fields {
+    /* UINT64_MAX if the number was not whole and positive, so that it is out of any range. */
+    uint64_t q;
+    uint64_t w;
+
+    uint64_t last_ms;
+    bool replace;
+    bool per_key;
+    struct buffer key;
+    bool full; /* between daemons: draw a full sample, since the asker will examine it */
+    struct buffer match;
+    struct buffer field;
+    double confidence;
+    enum output output;
+    enum scope scope;
+    bool allow_partial;
+};
+
 /* The text in its buffers is followed by a NUL. */
 struct request {
     const riffle_allocator *allocator;
@@ -119,32 +141,19 @@ struct request {
     char name[NAME_MAX_LENGTH + 1];
     struct buffer id; /* as JSON */
     struct buffer token;
+    uint64_t seed;
 
-    /* These five are 0 if the number sent was not whole and positive. Only the daemon knows the
-     * range that the error must give. */
+    /* For `create`. A number that was not whole is 0, so that spec.c can give its range. */
+    riffle_kind kind;
     uint64_t size;
     uint64_t window;
     uint64_t max_keys;
-    uint64_t q;
-    uint64_t w;
-
-    riffle_kind kind;
-    uint64_t seed;
     struct buffer by;
     struct buffer weight;
 
-    bool replace;
-    bool per_key;
-    bool allow_partial;
-    bool full;
-    enum output output;
-    enum scope scope;
-    uint64_t last_ms;
-    double confidence;
-    struct buffer match;
-    struct buffer field;
-    struct buffer key;
+    struct query_fields query;
 
+    /* For `push` and `stream`. */
     uint64_t bytes;
     enum payload_format format;
     uint64_t record_size;
@@ -152,7 +161,6 @@ struct request {
     char producer[NAME_MAX_LENGTH + 1];
     uint64_t seq;
     bool durable;
-
     struct item_list items;
     uint64_t too_long;
     const char *warning;
@@ -162,6 +170,9 @@ struct request {
 
 void request_init(struct request *request, const riffle_allocator *allocator);
 void request_free(struct request *request);
+
+/* As request_init(), for a request that is put together here rather than read from a client. */
+void request_begin(struct request *request, enum op op, const riffle_allocator *allocator);
 
 static inline bool request_has(const struct request *request, enum field field) {
     return (request->given & FIELD_BIT(field)) != 0;
@@ -180,6 +191,9 @@ bool request_set_text(struct request *request, struct span name, struct span val
  */
 bool request_read_json(struct request *request, struct span text,
                        const struct request_limits *limits);
+
+/* Writes it as one JSON line: each field that its op takes, and that is given or is not 0. */
+void request_write(struct buffer *out, const struct request *request);
 
 /* Checks that the fields suit the op and each other. */
 bool request_check(struct request *request);

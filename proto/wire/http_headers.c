@@ -78,7 +78,7 @@ static void apply_transfer_encoding(struct request *request, struct span value) 
 static void apply_accept(struct request *request, struct span value) {
     struct span first = next_part(&value, ',');
     if (!request_has(request, FIELD_OUTPUT) && is_word(next_part(&first, ';'), "text/plain"))
-        request->output = OUTPUT_LINES;
+        request->query.output = OUTPUT_LINES;
 }
 
 static void apply_expect(struct request *request, struct span value) {

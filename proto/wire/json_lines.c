@@ -77,13 +77,19 @@ static enum frame take_line(struct json_lines *framer, struct span line, struct 
     return after_parse(framer, request);
 }
 
-void json_lines_parse_slow(struct json_lines *framer, struct request *request) {
+bool json_lines_parse_slow(struct json_lines *framer, struct request *request, bool may_retry) {
     struct span line = trim_start(buffer_span(&framer->line));
     if (line.length > 0) {
         parse(framer, line, request);
+        if (may_retry && request->error.code == ERROR_NO_MEMORY) {
+            request_free(request);
+            request_init(request, request->allocator);
+            return false;
+        }
         framer->state = JSON_LINES_PARSED;
     }
     buffer_free(&framer->line);
+    return true;
 }
 
 static enum frame read_line(struct json_lines *framer, struct span *input,

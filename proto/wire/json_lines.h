@@ -25,7 +25,7 @@ enum frame json_lines_read(struct json_lines *framer, struct span *input, struct
 /* As json_lines_read(), once the input has ended cleanly. FRAME_MORE means that nothing is left. */
 enum frame json_lines_end(struct json_lines *framer, struct request *request);
 
-/* After FRAME_SLOW, on any thread. */
-void json_lines_parse_slow(struct json_lines *framer, struct request *request);
+/* After FRAME_SLOW; as wire_parse_slow(). */
+bool json_lines_parse_slow(struct json_lines *framer, struct request *request, bool may_retry);
 
 #endif

@@ -1,5 +1,11 @@
 #include "proto/wire/sniff.h"
 
+#define TLS_HANDSHAKE "\x16\x03"
+
+enum {
+    LONGEST_SPLIT_LINE = 512
+};
+
 static const char NOT_UTF8[] = "requests must be UTF-8, and this is UTF-16";
 
 static const struct {
@@ -16,7 +22,7 @@ static const struct {
     {"TRACE ", NULL},
     {"CONNECT ", NULL},
     {"PRI * ", "this is HTTP/2; use HTTP/1.1"},
-    {"\x16\x03", "this is TLS, but the listener is a plain one; listen on tls:HOST:PORT"},
+    {TLS_HANDSHAKE, "this is TLS, but the listener is a plain one; listen on tls:HOST:PORT"},
     {"\xFF\xFE", NOT_UTF8},
     {"\xFE\xFF", NOT_UTF8},
 };
@@ -34,4 +40,23 @@ enum protocol sniff_protocol(struct span start, struct error *error) {
         return PROTOCOL_FOREIGN;
     }
     return PROTOCOL_JSON_LINES;
+}
+
+bool sniff_browser(struct span start) {
+    static const char *const METHODS[] = {"GET /", "HEAD /", "POST /", "OPTIONS /"};
+    if (span_starts_with(start, TLS_HANDSHAKE)) /* from an https: URL */
+        return true;
+    bool opens_so = false;
+    for (size_t i = 0; i < COUNT_OF(METHODS); i++)
+        opens_so |= span_starts_with(start, METHODS[i]);
+    if (!opens_so)
+        return false;
+    /* A browser's second line is Host, and comes in the same read unless the URL is very long. */
+    const char *newline = memchr(start.data, '\n', start.length);
+    if (!newline)
+        return start.length > LONGEST_SPLIT_LINE;
+    struct span second = span_after(start, (size_t)(newline - start.data) + 1);
+    if (second.length < strlen("Host:"))
+        return start.length > LONGEST_SPLIT_LINE;
+    return span_starts_with(second, "Host:");
 }

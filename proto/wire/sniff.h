@@ -13,4 +13,7 @@ enum protocol {
 /* Decides from a connection's first bytes: by the eighth, and by the first newline. */
 enum protocol sniff_protocol(struct span start, struct error *error);
 
+/* Whether those bytes are a browser's request rather than lines of a log. */
+bool sniff_browser(struct span start);
+
 #endif

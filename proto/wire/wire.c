@@ -99,7 +99,7 @@ static enum wire_event step_sniffing(struct wire *wire, struct span *input,
         if (!wire->http)
             error_no_memory(&request->error);
     }
-    /* The bytes held back are too few to end a head, so the framer just takes them. */
+    /* The bytes that sniffing held back are too few to be a whole head, so they cause no event. */
     struct span held = {wire->sniffed, wire->sniffed_length};
     if (request_refused(request) || frame_input(wire, &held, request) == FRAME_LOST)
         return deliver_last(wire, request);
@@ -120,6 +120,8 @@ static enum wire_event take_head(struct wire *wire, struct request *request) {
 
 static enum wire_event step_between(struct wire *wire, struct span *input,
                                     struct request *request) {
+    if (request_refused(request) && wire->lines.line.length > 0)
+        return deliver_last(wire, request);
     switch (next_frame(wire, input, request)) {
     case FRAME_HEAD:
         return take_head(wire, request);
@@ -161,8 +163,7 @@ static enum wire_event step_payload(struct wire *wire, struct span *input,
     bool stream = request->op == OP_STREAM;
     if (request_refused(request))
         return stream ? abandon_payload(wire, request) : refuse_payload(wire, request);
-    /* Bytes in the offered space come first: the caller may flush after an event, which frees it.
-     */
+    /* Bytes in wire_space() are taken before any event, since a flush may then free that space. */
     bool in_space = input->length > 0 && input->data == wire->space;
     wire->space = NULL;
     if (stream && !in_space && intake_take(wire->intake, &request->items))
@@ -234,8 +235,8 @@ enum wire_event wire_read(struct wire *wire, struct span *input, struct request 
     return event;
 }
 
-void wire_parse_slow(struct wire *wire, struct request *request) {
-    json_lines_parse_slow(&wire->lines, request);
+bool wire_parse_slow(struct wire *wire, struct request *request, bool may_retry) {
+    return json_lines_parse_slow(&wire->lines, request, may_retry);
 }
 
 char *wire_space(struct wire *wire, size_t *room) {
@@ -261,6 +262,12 @@ void wire_cut(struct wire *wire, enum error_code code, const char *message) {
 
 bool wire_is_in_payload(const struct wire *wire) {
     return wire->state == WIRE_PAYLOAD;
+}
+
+bool wire_is_buffering(const struct wire *wire) {
+    if (wire->state == WIRE_PAYLOAD)
+        return wire->intake && !(wire->streaming && intake_has_batch(wire->intake));
+    return wire->state == WIRE_BETWEEN && wire->lines.line.length > 0;
 }
 
 bool wire_is_mid_request(const struct wire *wire) {

@@ -63,8 +63,11 @@ void wire_free(struct wire *wire);
  */
 enum wire_event wire_read(struct wire *wire, struct span *input, struct request *request);
 
-/* May run on any thread. */
-void wire_parse_slow(struct wire *wire, struct request *request);
+/*
+ * May run on any thread. If memory runs out and it `may_retry`, it leaves the request fresh and
+ * returns false, to be called again.
+ */
+bool wire_parse_slow(struct wire *wire, struct request *request, bool may_retry);
 
 /*
  * After WIRE_MORE: where the next bytes, all payload, can be read to without a copy, or NULL. The
@@ -78,6 +81,9 @@ void wire_cut(struct wire *wire, enum error_code code, const char *message);
 
 bool wire_is_mid_request(const struct wire *wire);
 bool wire_is_in_payload(const struct wire *wire);
+
+/* Whether the next wire_read() would add its input to a payload or a long line in memory. */
+bool wire_is_buffering(const struct wire *wire);
 
 /* Whether a stream has items waiting for their block to fill, and sending those on their way. */
 bool wire_holds_items(const struct wire *wire);

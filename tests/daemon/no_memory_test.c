@@ -1,5 +1,5 @@
 /* Pushes, questions and loads, with each of their allocations refused in turn. */
-#include "daemon/contents/encoding.h"
+#include "daemon/snapshot/encoding.h"
 #include "tests/daemon/subject.h"
 #include "tests/support/harness/harness.h"
 
@@ -36,10 +36,10 @@ static bool has_failed(struct subject *subject) {
 }
 
 static const char *all_that_shows(struct subject *subject) {
-    const char *last = spec_takes_any_w(&subject->contents.spec) ? "'last':'2500ms'," : "";
+    const char *last = spec_takes_any_w(&subject->state.spec) ? "'last':'2500ms'," : "";
     return text("%s %s %zu producers", subject_ask(subject, "sample", text("%s'q':2", last)),
                 subject_ask(subject, "sample", text("%s'per_key':true", last)),
-                subject->contents.producers.count);
+                subject->state.producers.count);
 }
 
 /* Returns false once `number` is past the push's last allocation. */
@@ -74,7 +74,7 @@ START_TEST(a_push_enters_every_key_or_none) {
             number++;
         ck_assert_uint_gt(number, 5);
     }
-    ck_assert(contents_keys_are_full(&model->contents));
+    ck_assert(state_keys_are_full(&model->state));
     subject_free(model);
 }
 END_TEST
@@ -135,10 +135,10 @@ START_TEST(a_load_without_memory_does_not_blame_the_snapshot) {
     struct span state = subject_save(subject);
     bool failed = true;
     for (size_t number = 1; failed; number++) {
-        contents_free(&subject->contents);
+        state_free(&subject->state);
         fail_request(subject, number);
         struct decoder in = {.rest = state};
-        riffle_status status = contents_decode(&subject->contents, &in);
+        riffle_status status = snapshot_decode_body(&subject->state, &in);
         failed = has_failed(subject);
         ck_assert_int_eq(status, failed ? RIFFLE_NO_MEMORY : RIFFLE_OK);
     }

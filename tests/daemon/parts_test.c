@@ -1,8 +1,9 @@
 /* The daemon's small parts, with no loop. */
-#include "daemon/access/guard.h"
 #include "daemon/base/map.h"
 #include "daemon/base/memory.h"
 #include "daemon/net/outbox.h"
+#include "daemon/ops/guard.h"
+#include "proto/wire/sniff.h"
 #include "tests/support/harness/harness.h"
 
 #include <fcntl.h>
@@ -17,7 +18,8 @@ static struct memory memory;
 START_TEST(a_map_finds_what_it_holds) {
     static struct map_entry entries[1000];
     memory_init(&memory, 1024 * KIB);
-    struct map map = {.allocator = &memory.samplers.allocator};
+    memory.buffers.ceiling = CEILING_INSERT;
+    struct map map = {.allocator = &memory.buffers.allocator};
     for (size_t i = 0; i < COUNT_OF(entries); i++) {
         entries[i].key = span_of(text("%zu", i));
         ck_assert(map_reserve(&map, i + 1));
@@ -33,53 +35,15 @@ START_TEST(a_map_finds_what_it_holds) {
         visited++;
     ck_assert_uint_eq(visited, COUNT_OF(entries) / 2);
     map_free(&map);
-    ck_assert_uint_eq(memory.used, 0);
-}
-END_TEST
-
-static bool grants(struct memory_class *class, size_t size) {
-    void *block = allocator_alloc(&class->allocator, size);
-    allocator_free(&class->allocator, block, size);
-    return block != NULL;
-}
-
-START_TEST(memory_refuses_input_first_and_replies_last) {
-    memory_init(&memory, 1600 * KIB);
-    const riffle_allocator *samplers = &memory.samplers.allocator;
-    void *held = allocator_resize(samplers, allocator_alloc(samplers, 9), 9, 1400 * KIB);
-    ck_assert(held && memory_is_tight(&memory));
-    ck_assert(grants(&memory.input, KIB) && !grants(&memory.input, 50 * KIB));
-    ck_assert(grants(&memory.samplers, 50 * KIB) && !grants(&memory.samplers, 200 * KIB));
-    ck_assert(grants(&memory.replies, 200 * KIB) && !grants(&memory.replies, 400 * KIB));
-    ck_assert(grants(&memory.essential, 400 * KIB));
-    allocator_free(samplers, allocator_resize(samplers, held, 1400 * KIB, 5), 5);
-    ck_assert_uint_eq(memory.used, 0);
-}
-END_TEST
-
-START_TEST(a_block_keeps_its_bytes_through_all_sizes) {
-    static const size_t SIZES_KIB[] = {1, 4095, 4096, 9001, 5000, 3, 8192, 0};
-    memory_init(&memory, 16384 * KIB);
-    char *block = NULL;
-    for (size_t i = 0, old_size = 0; i < COUNT_OF(SIZES_KIB); i++) {
-        size_t size = SIZES_KIB[i] * KIB;
-        block = memory.input.allocator.resize(&memory.input, block, old_size, size);
-        size_t kept = min_u64(old_size, size);
-        ck_assert(kept == 0 || (block[0] == (char)i && memcmp(block, block + 1, kept - 1) == 0));
-        ck_assert(memory.used >= size && memory.used < size + KIB);
-        if (size > 0)
-            memset(block, (int)i + 1, size);
-        old_size = size;
-    }
-    ck_assert(memory.used == 0 && memory.mapped == 0);
+    ck_assert_uint_eq(memory_used(&memory), 0);
 }
 END_TEST
 
 START_TEST(an_outbox_keeps_bytes_in_order) {
     memory_init(&memory, 4096 * KIB);
     struct outbox outbox;
-    outbox_init(&outbox, &memory.essential.allocator);
-    struct buffer body = {.allocator = &memory.replies.allocator};
+    outbox_init(&outbox, &memory.buffers.allocator);
+    struct buffer body = {.allocator = &memory.buffers.allocator};
     for (uint64_t first = 1; first < 5000; first += 1000) {
         outbox_add(&outbox, numbered_lines(first, 10));
         buffer_add_span(&body, numbered_lines(first + 10, 990));
@@ -92,7 +56,7 @@ START_TEST(an_outbox_keeps_bytes_in_order) {
         outbox_consume(&outbox, length);
         expected = span_after(expected, length);
     }
-    ck_assert_uint_eq(expected.length + outbox.bytes + memory.used, 0);
+    ck_assert_uint_eq(expected.length + outbox.bytes + memory_used(&memory), 0);
 }
 END_TEST
 
@@ -120,9 +84,9 @@ START_TEST(a_token_file_loads_whole_or_lets_no_one_in) {
 END_TEST
 
 START_TEST(a_browser_is_told_from_a_log) {
-    ck_assert(guard_smells_browser(span_of("POST / HTTP/1.1\r\nHost: localhost\r\n")));
-    ck_assert(guard_smells_browser(span_of("\x16\x03\x01\x02")));
-    ck_assert(!guard_smells_browser(span_of("GET /a HTTP/1.1 200\nGET /b HTTP/1.1 404\n")));
+    ck_assert(sniff_browser(span_of("POST / HTTP/1.1\r\nHost: localhost\r\n")));
+    ck_assert(sniff_browser(span_of("\x16\x03\x01\x02")));
+    ck_assert(!sniff_browser(span_of("GET /a HTTP/1.1 200\nGET /b HTTP/1.1 404\n")));
 }
 END_TEST
 
@@ -142,8 +106,6 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_test(tests, a_map_finds_what_it_holds);
-    tcase_add_test(tests, memory_refuses_input_first_and_replies_last);
-    tcase_add_test(tests, a_block_keeps_its_bytes_through_all_sizes);
     tcase_add_test(tests, an_outbox_keeps_bytes_in_order);
     tcase_add_test(tests, a_token_file_loads_whole_or_lets_no_one_in);
     tcase_add_test(tests, a_browser_is_told_from_a_log);

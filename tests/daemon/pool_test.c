@@ -3,6 +3,8 @@
 #include "tests/support/harness/scratch.h"
 
 #include <stdatomic.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 enum {
     JOBS = 2000,
@@ -23,7 +25,7 @@ static atomic_bool gate_open;
 
 static void start(unsigned workers) {
     uv_loop_init(&loop);
-    pool = pool_start(&loop, workers, "test");
+    pool = pool_start(&loop, workers, "test", false);
     ck_assert_ptr_nonnull(pool);
     for (size_t i = 0; i < STRANDS; i++)
         strand_init(&strands[i]);
@@ -96,19 +98,20 @@ static void wait_at_gate(struct job *job) {
     WAIT_UNTIL(gate_open);
 }
 
-static void run_query(struct job *job) {
+static void run_outsider(struct job *job) {
     (void)job;
-    ck_assert_uint_le(ran[0] + ran[1] + ran[2] + ran[3], 1);
+    for (size_t i = 0; i < STRANDS; i++)
+        ck_assert_uint_eq(ran[i], i > 0);
     tasks_run++;
 }
 
-START_TEST(a_query_overtakes_queued_inserts) {
+START_TEST(a_job_waits_for_only_one_job_of_each_strand) {
     start(1);
     struct job gate = {.run = wait_at_gate};
-    struct job query = {.run = run_query};
+    struct job outsider = {.run = run_outsider};
     pool_submit(pool, &gate, &strands[0]);
     submit_to_strands(STRANDS);
-    pool_submit(pool, &query, NULL);
+    pool_submit(pool, &outsider, NULL);
     gate_open = true;
     finish();
     ck_assert_uint_eq(tasks_run, 1);
@@ -117,7 +120,7 @@ END_TEST
 
 START_TEST(a_paused_strand_takes_up_no_worker) {
     start(1);
-    struct job pause = {0};
+    struct job pause = {.pauses_strand = true};
     struct job other = {.run = run_nested};
     pool_submit(pool, &pause, &strands[0]);
     submit_to_strands(1);
@@ -131,9 +134,51 @@ START_TEST(a_paused_strand_takes_up_no_worker) {
 }
 END_TEST
 
+static void pause_twice(struct job *job) {
+    ck_assert_uint_eq(ran[0], 0);
+    job->pauses_strand = ++tasks_run <= 2;
+}
+
+static void retry_if_paused(struct job *job) {
+    if (job->pauses_strand)
+        pool_retry(pool, job);
+}
+
+START_TEST(a_job_that_is_retried_keeps_its_place) {
+    start(2);
+    struct job stubborn = {.run = pause_twice, .done = retry_if_paused};
+    pool_submit(pool, &stubborn, &strands[0]);
+    submit_to_strands(1);
+    finish();
+    ck_assert_uint_eq(tasks_run, 3);
+    ck_assert_uint_eq(done[0], JOBS / STRANDS);
+}
+END_TEST
+
+static int niceness;
+
+static void note_niceness(struct job *job) {
+    (void)job;
+    niceness = getpriority(PRIO_PROCESS, (id_t)gettid());
+}
+
+START_TEST(only_background_threads_give_way) {
+    int own = getpriority(PRIO_PROCESS, 0);
+    uv_loop_init(&loop);
+    pool = pool_start(&loop, 1, "test", _i);
+    struct job job = {.run = note_niceness};
+    pool_submit(pool, &job, NULL);
+    finish();
+    ck_assert_int_eq(getpriority(PRIO_PROCESS, 0), own);
+    ck_assert_int_eq(niceness > own, _i && own < PRIO_MAX - 1);
+}
+END_TEST
+
 void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_strand_keeps_its_order, 1, 4);
     tcase_add_loop_test(tests, parallel_fors_nest, 1, 4);
-    tcase_add_test(tests, a_query_overtakes_queued_inserts);
+    tcase_add_test(tests, a_job_waits_for_only_one_job_of_each_strand);
     tcase_add_test(tests, a_paused_strand_takes_up_no_worker);
+    tcase_add_test(tests, a_job_that_is_retried_keeps_its_place);
+    tcase_add_loop_test(tests, only_background_threads_give_way, 0, 2);
 }

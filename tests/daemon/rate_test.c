@@ -1,6 +1,5 @@
-/* The loop's estimates of rate and time. */
-#include "daemon/base/tick.h"
-#include "daemon/samplers/rate.h"
+/* The estimate of how fast items come to a sampler. */
+#include "daemon/sampler/rate.h"
 #include "tests/support/suite.h"
 
 START_TEST(the_rate_is_the_count_of_one_period) {
@@ -24,27 +23,7 @@ START_TEST(a_burst_halves_each_second) {
 }
 END_TEST
 
-static uint64_t readings;
-
-static uint64_t count_reading(clockid_t id) {
-    (void)id;
-    return ++readings;
-}
-
-START_TEST(a_tick_reads_the_clock_only_once_it_has_moved_on) {
-    struct clock clock = {count_reading, .origin_ms = 100};
-    struct tick tick = {.ns = 7};
-    readings = 0;
-    ck_assert_uint_eq(tick_clock_ms(&tick, &clock), 101);
-    tick.ns += TICK_REREAD_NS - 1;
-    ck_assert_uint_eq(tick_clock_ms(&tick, &clock), 101);
-    tick.ns++;
-    ck_assert_uint_eq(tick_clock_ms(&tick, &clock), 102);
-}
-END_TEST
-
 void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, the_rate_is_the_count_of_one_period);
     tcase_add_test(tests, a_burst_halves_each_second);
-    tcase_add_test(tests, a_tick_reads_the_clock_only_once_it_has_moved_on);
 }

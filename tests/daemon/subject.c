@@ -1,8 +1,8 @@
 #include "tests/daemon/subject.h"
 
-#include "daemon/answers/answer.h"
-#include "daemon/contents/encoding.h"
-#include "daemon/contents/update.h"
+#include "daemon/query/answer.h"
+#include "daemon/sampler/transaction.h"
+#include "daemon/snapshot/encoding.h"
 
 uint64_t wall_ms = UINT64_C(1700000000000);
 uint64_t boot_ms = 5000;
@@ -15,20 +15,19 @@ static struct subject *subject_new(void) {
     struct subject *subject = scratch_alloc(sizeof *subject);
     counting_allocator_init(&subject->counter);
     subject->clock = clock_start(read_clock);
-    subject->env =
-        (struct contents_env){.allocator = &subject->counter.allocator, .clock = &subject->clock};
-    contents_init(&subject->contents, &subject->env);
+    subject->env = (struct state_env){.clock = &subject->clock};
+    state_init(&subject->state, &subject->env, &subject->counter.allocator);
     return subject;
 }
 
 struct subject *subject_create(struct spec spec) {
     struct subject *subject = subject_new();
-    ck_assert(contents_create(&subject->contents, &spec, riffle_seed_from(1)));
+    ck_assert(state_create(&subject->state, &spec, riffle_seed_from(1)));
     return subject;
 }
 
 void subject_free(struct subject *subject) {
-    contents_free(&subject->contents);
+    state_free(&subject->state);
     REQUIRE(subject->counter.bytes == 0, "%zu bytes leaked", (size_t)subject->counter.bytes);
 }
 
@@ -40,7 +39,7 @@ static bool append(void *state, const void *data, size_t length) {
 struct span subject_save(const struct subject *subject) {
     struct buffer state = scratch_buffer();
     struct encoder out = {.sink = append, .context = &state};
-    contents_encode(&subject->contents, &out);
+    snapshot_encode_body(&subject->state, &out);
     encoder_flush(&out);
     return buffer_span(&state);
 }
@@ -48,41 +47,44 @@ struct span subject_save(const struct subject *subject) {
 struct subject *subject_load(struct span state) {
     struct subject *subject = subject_new();
     struct decoder in = {.rest = state};
-    ck_assert_int_eq(contents_decode(&subject->contents, &in), RIFFLE_OK);
+    ck_assert_int_eq(snapshot_decode_body(&subject->state, &in), RIFFLE_OK);
     return subject;
 }
 
 enum error_code subject_push(struct subject *subject, const char *items, const char *producer) {
     struct json_cursor cursor =
         json_open(span_of(text_requote(text("%s", items))), JSON_DEFAULT_MAX_DEPTH);
-    struct item_list list = {0};
+    struct batch batch = {.time_ms = clock_now_ms(&subject->clock), .producer = producer};
     struct error error = {0};
-    if (item_list_read_items(&list, &cursor, UINT16_MAX, subject->env.allocator, &error)) {
-        struct delivery delivery = {
-            .list = &list, .time_ms = clock_now_ms(&subject->clock), .producer = producer};
-        struct update update;
-        if (update_prepare(&update, &subject->contents, &delivery, &error))
-            update_publish(&update, &error);
-        update_finish(&update);
+    if (item_list_read_items(&batch.items, &cursor, UINT16_MAX, &subject->counter.allocator,
+                             &error)) {
+        struct transaction transaction;
+        if (transaction_begin(&transaction, &subject->state, &batch, &error) &&
+            transaction_prepare(&transaction, &error))
+            transaction_commit(&transaction, &error);
+        transaction_end(&transaction);
     }
     REQUIRE(!cursor.error, "this is not JSON: %s", items);
-    item_list_free(&list);
+    item_list_free(&batch.items);
     return error.code;
 }
 
 static const char *answer_request(struct subject *subject, struct request *request) {
-    struct question question = {request, riffle_seed_from(2), .max_reply = UINT64_MAX};
-    struct arena arena = {subject->env.allocator, &request->error, NULL};
-    struct reply reply = {.body.allocator = subject->env.allocator};
-    struct answer answer = {&question, &reply, &arena, .clock = &subject->clock};
+    struct query query = {request->op, request->name, &request->query, .seed = riffle_seed_from(2),
+                          .max_reply = UINT64_MAX};
+    struct arena arena = {&subject->counter.allocator, &request->error, NULL};
+    struct reply reply = {.body.allocator = &subject->counter.allocator};
+    struct answer answer = {&query, &reply, &arena, .clock = &subject->clock};
     struct draws draws;
-    if (question_resolve(&question, &subject->contents.spec, &request->error) &&
-        draws_make(&draws, &subject->contents, &question, &arena) && draws_detach(&draws, &arena) &&
-        answer_begin(&answer, &draws))
+    reply_begin(&reply, request);
+    if (query_compile(&query, &arena) &&
+        query_resolve(&query, &subject->state.spec, &request->error) &&
+        draws_make(&draws, &subject->state, &query, NULL, &arena) && draws_detach(&draws, &arena) &&
+        answer_write(&answer, &draws))
         answer_end(&answer);
-    bool whole = !request_refused(request) && !reply.body.failed;
-    const char *body = whole ? text_of(buffer_span(&reply.body)) : NULL;
+    const char *body = request_refused(request) ? NULL : text_of(buffer_span(&reply.body));
     buffer_free(&reply.body);
+    query_free(&query);
     arena_free(&arena);
     return body;
 }

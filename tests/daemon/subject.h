@@ -1,8 +1,8 @@
-/* A sampler's contents without a daemon, with a clock and an allocator that the test controls. */
+/* A sampler's state without a daemon, with a clock and an allocator that the test controls. */
 #ifndef TESTS_DAEMON_SUBJECT_H
 #define TESTS_DAEMON_SUBJECT_H
 
-#include "daemon/contents/contents.h"
+#include "daemon/sampler/state.h"
 #include "tests/support/counting_allocator.h"
 #include "tests/support/harness/answer.h"
 
@@ -13,8 +13,8 @@ extern uint64_t boot_ms;
 struct subject {
     struct counting_allocator counter;
     struct clock clock;
-    struct contents_env env;
-    struct contents contents;
+    struct state_env env;
+    struct sampler_state state;
 };
 
 struct subject *subject_create(struct spec spec);

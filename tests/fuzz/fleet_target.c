@@ -80,23 +80,23 @@ static struct buffer reply_with(struct span data) {
     return line;
 }
 
-static void require_valid_answer(struct plan *plan, const struct census *census,
-                                 const struct question *question) {
+static void require_valid_answer(struct plan *plan, const struct coverage *coverage,
+                                 const struct query *query) {
     plan_fill(plan);
     for (size_t i = 0; i < plan->merged.count; i++) {
         const struct draw *draw = &plan->merged.list[i];
         struct reply reply = {.body.allocator = &HEAP};
-        REQUIRE(draw->count <= question->q);
-        reply_begin(&reply, question->request);
+        REQUIRE(draw->count <= query->q);
+        reply_begin(&reply, &(struct request){0});
         reply_add_picks(&reply, draw->picks, draw->count, NULL);
-        census_write(census, question->request, &reply);
+        coverage_write(coverage, query, &reply);
         reply_end(&reply);
         REQUIRE(json_is_valid(buffer_span(&reply.body)));
         buffer_free(&reply.body);
     }
 }
 
-static bool merge(const struct request *request, struct span offer, struct span items,
+static bool merge(const struct query_fields *fields, struct span offer, struct span items,
                   struct arena *arena) {
     struct member members[PEERS] = {{.name = "one"}, {.name = "two"}};
     for (size_t i = 0; i < PEERS; i++) {
@@ -104,30 +104,29 @@ static bool merge(const struct request *request, struct span offer, struct span 
             return false;
         members[i].offer.daemon_id = i;
     }
-    struct question question = {.request = request};
-    struct census census;
+    struct query query = {OP_SAMPLE, "name", fields, .max_reply = UINT64_MAX};
+    struct coverage coverage;
     struct plan plan;
-    if (!census_take(&census, members, PEERS, &question, arena) ||
-        !plan_make(&plan, &census, &question, arena))
+    if (!coverage_find(&coverage, members, PEERS, &query, arena) ||
+        !plan_make(&plan, &coverage, &query, arena))
         return false;
     /* The first has all the partitions of a topic, so the second is asked for nothing. */
-    for (size_t i = 0; i < (census.model->topic ? 1 : PEERS); i++)
+    for (size_t i = 0; i < (coverage.model->topic ? 1 : PEERS); i++)
         if (!message_read_items(&members[i].offer, members[i].counts, items, arena))
             return false;
-    require_valid_answer(&plan, &census, &question);
+    require_valid_answer(&plan, &coverage, &query);
     return true;
 }
 
 static void check_as_data(struct span input, const char *separator, struct arena *arena) {
-    struct request request = {.op = OP_SAMPLE,
-                              .scope = SCOPE_FLEET,
-                              .per_key = input.data[0] & PER_KEY,
-                              .replace = input.data[0] & REPLACE,
-                              .allow_partial = input.data[0] & ALLOW_PARTIAL};
+    struct query_fields fields = {.scope = SCOPE_FLEET,
+                                  .per_key = input.data[0] & PER_KEY,
+                                  .replace = input.data[0] & REPLACE,
+                                  .allow_partial = input.data[0] & ALLOW_PARTIAL};
     size_t offset = (size_t)(separator - input.data);
     struct buffer offer = reply_with((struct span){input.data + 1, offset - 1});
     struct buffer items = reply_with(span_after(input, offset + strlen(SEPARATOR)));
-    bool merged = merge(&request, buffer_span(&offer), buffer_span(&items), arena);
+    bool merged = merge(&fields, buffer_span(&offer), buffer_span(&items), arena);
     REQUIRE(merged == (arena->error->code == ERROR_NONE));
     buffer_free(&offer);
     buffer_free(&items);

@@ -1,3 +1,4 @@
+#include "proto/request/fields.h"
 #include "proto/request/ops.h"
 #include "tests/proto/support/talk.h"
 #include "tests/support/suite.h"
@@ -40,10 +41,45 @@ START_TEST(each_example_in_the_help_is_valid) {
 END_TEST
 
 START_TEST(each_field_belongs_to_some_op) {
-    uint64_t used = FIELD_BIT(FIELD_OP) | FIELD_BIT(FIELD_ID);
-    for (size_t op = 0; op < OP_COUNT; op++)
-        used |= OPS[op].required | OPS[op].optional;
+    uint64_t used = 0;
+    for (enum op op = 0; op < OP_COUNT; op++) {
+        uint64_t taken = 0;
+        for (enum field field = 0; field < FIELD_COUNT; field++)
+            taken |= op_takes(op, field) ? FIELD_BIT(field) : 0;
+        ck_assert_uint_eq(OPS[op].required & ~taken, 0);
+        used |= taken;
+    }
     ck_assert_uint_eq(used, FIELD_BIT(FIELD_COUNT) - 1);
+}
+END_TEST
+
+static void expect_written(const char *line) {
+    struct buffer written = {.allocator = &HEAP};
+    request_write(&written, &request);
+    ck_assert_str_eq(buffer_string(&written), line);
+    buffer_free(&written);
+}
+
+START_TEST(a_request_is_written_as_it_was_read) {
+    static const char *const LINES[] = {
+        "{" SAMPLE
+        "\"q\":3,\"seed\":0,\"replace\":true,\"last\":\"90000ms\",\"key\":\"\\\"\\u0000\"}\n",
+        "{" ESTIMATE
+        "\"w\":7,\"match\":\"\",\"field\":\"/a\",\"confidence\":0.5,\"scope\":\"fleet\"}\n",
+        "{" PUSH
+        "\"bytes\":0,\"format\":\"lines\",\"producer\":\"p\",\"seq\":1,\"durable\":false}\n",
+    };
+    for (size_t i = 0; i < COUNT_OF(LINES); i++) {
+        ck_assert_msg(read_object(LINES[i]), "%s", request.error.message);
+        expect_written(LINES[i]);
+    }
+}
+END_TEST
+
+START_TEST(an_offer_has_only_the_fields_that_change_a_draw) {
+    expect_accepted(ESTIMATE "\"w\":7,\"per_key\":true,\"match\":\"a\",\"scope\":\"fleet\"");
+    request.op = OP_OFFER;
+    expect_written("{\"op\":\"offer\",\"name\":\"a\",\"w\":7,\"per_key\":true}\n");
 }
 END_TEST
 
@@ -78,11 +114,12 @@ START_TEST(a_question_is_read) {
     expect_accepted(ESTIMATE
                     "\"last\":\"1h30m\",\"match\":\"a\\\\d\",\"field\":3,\"confidence\":0.99,"
                     "\"key\":404,\"scope\":\"fleet\",\"allow_partial\":true");
-    ck_assert(request.last_ms == 5400000 && request.confidence == 0.99);
-    ck_assert(request.scope == SCOPE_FLEET && request.allow_partial && !request.per_key);
-    ck_assert_str_eq(request.match.data, "a\\d");
-    ck_assert_str_eq(request.field.data, "3");
-    ck_assert_str_eq(request.key.data, "404");
+    ck_assert(request.query.last_ms == 5400000 && request.query.confidence == 0.99);
+    ck_assert(request.query.scope == SCOPE_FLEET && request.query.allow_partial &&
+              !request.query.per_key);
+    ck_assert_str_eq(request.query.match.data, "a\\d");
+    ck_assert_str_eq(request.query.field.data, "3");
+    ck_assert_str_eq(request.query.key.data, "404");
     expect_accepted(CREATE
                     "\"kind\":\"weighted\",\"weight\":\"/ms\",\"by\":\"/a~1b\",\"max_keys\":1e2");
     ck_assert(request.kind == RIFFLE_WEIGHTED && request.max_keys == 100);
@@ -95,7 +132,7 @@ START_TEST(a_number_out_of_range_is_left_for_the_daemon_to_explain) {
     static const char *const MEMBERS[] = {SAMPLE "\"q\":0", SAMPLE "\"q\":-1", SAMPLE "\"q\":1.5",
                                           SAMPLE "\"q\":1e30"};
     expect_accepted(MEMBERS[_i]);
-    ck_assert(request_has(&request, FIELD_Q) && request.q == 0);
+    ck_assert(request_has(&request, FIELD_Q) && request.query.q == UINT64_MAX);
 }
 END_TEST
 
@@ -182,7 +219,7 @@ START_TEST(text_takes_the_type_of_its_field) {
     request_init(&request, &HEAP);
     for (size_t i = 0; i < COUNT_OF(FIELDS); i++)
         ck_assert(request_set_text(&request, span_of(FIELDS[i][0]), span_of(FIELDS[i][1])));
-    ck_assert(request.q == 100 && request.replace && !request.durable);
+    ck_assert(request.query.q == 100 && request.query.replace && !request.durable);
     ck_assert_int_eq(request.format, PAYLOAD_JSONL);
     ck_assert_str_eq(request.name, "123");
     ck_assert(!request_set_text(&request, span_of("seq"), span_of("x")));
@@ -193,6 +230,8 @@ void suite_add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, NULL, free_request);
     tcase_add_loop_test(tests, each_example_in_the_help_is_valid, 0, OP_NAMED_COUNT);
     tcase_add_test(tests, each_field_belongs_to_some_op);
+    tcase_add_test(tests, a_request_is_written_as_it_was_read);
+    tcase_add_test(tests, an_offer_has_only_the_fields_that_change_a_draw);
     tcase_add_test(tests, settings_are_read_exactly);
     tcase_add_test(tests, a_push_is_read);
     tcase_add_test(tests, a_question_is_read);

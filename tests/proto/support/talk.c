@@ -96,7 +96,7 @@ static bool hear(struct listener *listener, struct span input, bool in_space) {
         if (event == WIRE_MORE || event == WIRE_OVER)
             return event == WIRE_MORE;
         if (event == WIRE_SLOW)
-            wire_parse_slow(&listener->wire, &listener->request);
+            wire_parse_slow(&listener->wire, &listener->request, false);
         else if (event == WIRE_HEAD)
             admit(listener);
         else if (event == WIRE_BATCH)

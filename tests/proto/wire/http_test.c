@@ -22,11 +22,12 @@ static void add_text(struct buffer *line, const char *label, const struct buffer
 
 static void show_details(const struct request *request, struct buffer *line) {
     static const char *const FORMATS[] = {"", " jsonl", " records", " json"};
-    buffer_add_format(
-        line, "%s%s%s%s", FORMATS[request->format], request->output == OUTPUT_LINES ? " bare" : "",
-        request->http.head_only ? " head" : "", request->http.cross_site ? " cross-site" : "");
+    buffer_add_format(line, "%s%s%s%s", FORMATS[request->format],
+                      request->query.output == OUTPUT_LINES ? " bare" : "",
+                      request->http.head_only ? " head" : "",
+                      request->http.cross_site ? " cross-site" : "");
     if (request_has(request, FIELD_Q))
-        buffer_add_format(line, " q=%u", (unsigned)request->q);
+        buffer_add_format(line, " q=%u", (unsigned)request->query.q);
     if (request_has(request, FIELD_SIZE))
         buffer_add_format(line, " size=%u", (unsigned)request->size);
     add_text(line, "token", &request->token);

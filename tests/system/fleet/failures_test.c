@@ -132,6 +132,23 @@ START_TEST(a_peer_at_its_limits_says_which) {
 }
 END_TEST
 
+START_TEST(a_query_is_checked_before_any_peer_is_asked) {
+    int listener = stand_in_listen("peer");
+    struct client *client = start_asker("--peer unix:peer");
+    EXPECT_ERROR(ask(client, FLEET_SAMPLE ",'match':'('}"), "bad_request", "regular expression");
+    EXPECT_ERROR(ask(client, FLEET_SAMPLE ",'key':'%s'}", text_repeat("k", 300).data),
+                 "bad_request", "256 bytes");
+    ck_assert(!stand_in_has_caller(listener));
+}
+END_TEST
+
+START_TEST(a_peer_refuses_a_field_that_it_does_not_take) {
+    struct client *peer = node_start_with("peer", NO_FLAGS, 5).client;
+    EXPECT_ERROR(ask(peer, "{'op':'offer','name':'a','novelty':1}"), "bad_request", "novelty");
+    EXPECT_ERROR(ask(peer, "{'op':'offer','name':'a','match':'a'}"), "bad_request", "match");
+}
+END_TEST
+
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_loop_test(tests, a_peer_that_is_absent_or_refuses_or_hangs_is_named, 0, 3);
@@ -141,4 +158,6 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, the_second_round_has_a_deadline_too);
     tcase_add_test(tests, a_peer_that_is_killed_is_missing_until_it_is_back);
     tcase_add_test(tests, a_peer_at_its_limits_says_which);
+    tcase_add_test(tests, a_query_is_checked_before_any_peer_is_asked);
+    tcase_add_test(tests, a_peer_refuses_a_field_that_it_does_not_take);
 }

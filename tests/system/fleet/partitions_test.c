@@ -79,20 +79,21 @@ END_TEST
 
 /* Of a partition that holds 10 items, and whose reading began after the log's first offset. */
 static bool shows_gap(struct spec spec, uint64_t whole_from, bool catching_up) {
-    struct contents_env env = {.allocator = scratch_buffer().allocator};
+    const riffle_allocator *allocator = scratch_buffer().allocator;
+    struct state_env env = {0};
     struct sampler sampler = {.lock = PTHREAD_RWLOCK_INITIALIZER};
-    contents_init(&sampler.contents, &env);
-    ck_assert(contents_create(&sampler.contents, &spec, riffle_seed_from(1)));
-    ck_assert_int_eq(riffle_insert_records(sampler.contents.whole.core, "0123456789", 1, 10),
+    state_init(&sampler.state, &env, allocator);
+    ck_assert(state_create(&sampler.state, &spec, riffle_seed_from(1)));
+    ck_assert_int_eq(riffle_insert_records(sampler.state.whole.core, "0123456789", 1, 10),
                      RIFFLE_OK);
-    sampler.contents.position = (struct log_position){.next_offset = 500, .whole_from = whole_from};
+    sampler.state.log = (struct log_range){.end.next_offset = 500, .whole_from = whole_from};
 
     struct shard shard = {.catching_up = catching_up, .sampler = &sampler};
-    struct arena arena = {env.allocator, &(struct error){0}, NULL};
+    struct arena arena = {allocator, &(struct error){0}, NULL};
     ck_assert(offer_draw(&(struct offer){.shards = &shard, .shard_count = 1},
-                         &(struct question){.request = &(struct request){0}}, &arena));
+                         &(struct query){.fields = &(struct query_fields){0}}, NULL, &arena));
     arena_free(&arena);
-    contents_free(&sampler.contents);
+    state_free(&sampler.state);
     return shard.has_gap;
 }
 

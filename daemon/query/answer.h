@@ -1,0 +1,37 @@
+/* Turning draws into the members of a reply. It needs no lock, and may run on any thread. */
+#ifndef DAEMON_QUERY_ANSWER_H
+#define DAEMON_QUERY_ANSWER_H
+
+#include "daemon/query/draw.h"
+
+#include "proto/reply/reply.h"
+
+struct answer {
+    const struct query *query;
+    struct reply *reply;
+    struct arena *arena; /* its error is the answer's */
+    riffle_workers workers;
+    const struct clock *clock;
+    bool names_sources;
+};
+
+/*
+ * Adds to a reply that has been begun, and leaves it open for answer_end(). It reorders the draws'
+ * picks. After a failure the reply is incomplete.
+ */
+bool answer_write(struct answer *answer, struct draws *draws);
+
+/* Whether the reply is an object, to which the caller may add. */
+bool answer_is_json(const struct answer *answer);
+
+void answer_end(struct answer *answer);
+
+/* The rest are for the files of this folder. */
+
+/* Leaves only the picks that match, in their order. */
+bool answer_filter(struct answer *answer, struct draw *draw);
+
+/* Adds `examined`, `count` and, for a field, what its values are like. */
+bool answer_estimate(struct answer *answer, struct draw *draw);
+
+#endif

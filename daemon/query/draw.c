@@ -1,0 +1,126 @@
+#include "daemon/query/draw.h"
+
+#include "core/query.h"
+#include "proto/reply/picks.h"
+
+/* What the draws from all parts of a sampler share, such as the time. */
+struct drawing {
+    const struct sampler_state *state;
+    const struct query *query;
+    struct arena *arena;
+    struct query_env env;
+    uint64_t now_ms;
+    int64_t skew_ms;
+};
+
+static void find_window(struct draw *draw, const struct part *part, const struct drawing *drawing) {
+    const struct query_fields *fields = drawing->query->fields;
+    draw->seen = riffle_get_stats(part->core).seen;
+    if (fields->last_ms == 0) {
+        draw->population = riffle_population(part->core, fields->w);
+        return;
+    }
+    struct timeline_window window = timeline_last(&part->timeline, drawing->now_ms, fields->last_ms,
+                                                  draw->seen, drawing->state->spec.window);
+    draw->population = window.w;
+    draw->since_ms = clock_shift_ms(window.since_ms, drawing->skew_ms);
+    draw->truncated = window.truncated;
+}
+
+static bool draw_part(struct draw *draw, const struct part *part, const struct drawing *drawing) {
+    const struct query *query = drawing->query;
+    const struct spec *spec = &drawing->state->spec;
+    find_window(draw, part, drawing);
+    riffle_query asked = {.q = query->replace ? query->depth
+                                              : min_u64(query->depth, draw->population),
+                          .w = spec_takes_any_w(spec) ? draw->population : 0,
+                          .replace = query->replace,
+                          .seed = query->seed};
+    if (asked.q == 0 || draw->population == 0)
+        return true;
+    draw->picks = arena_alloc(drawing->arena, asked.q, sizeof *draw->picks);
+    if (spec->weight)
+        draw->ranks = arena_alloc(drawing->arena, asked.q, sizeof *draw->ranks);
+    if (!draw->picks || (spec->weight && !draw->ranks))
+        return false;
+    uint64_t count = 0;
+    riffle_status status =
+        query_sample(part->core, &asked, &drawing->env, draw->picks, draw->ranks, &count);
+    draw->count = count;
+    return status == RIFFLE_OK || error_no_memory(drawing->arena->error);
+}
+
+static bool draw_keys(struct draws *draws, const struct drawing *drawing) {
+    const struct map *keys = &drawing->state->keys;
+    const struct query_fields *fields = drawing->query->fields;
+    struct map_entry *only = map_find(keys, buffer_span(&fields->key));
+    struct map_entry **entries = &only;
+    draws->count = only != NULL;
+    if (fields->per_key) {
+        draws->count = keys->count;
+        entries = arena_alloc(drawing->arena, keys->count, sizeof(struct map_entry *));
+        if (!entries)
+            return false;
+        map_list_sorted(keys, entries);
+    }
+    draws->list = arena_alloc_zeroed(drawing->arena, draws->count, sizeof *draws->list);
+    for (size_t i = 0; draws->list && i < draws->count; i++) {
+        draws->list[i].key = entries[i]->key;
+        if (!interrupt_check(drawing->query->interrupt, drawing->arena->error) ||
+            !draw_part(&draws->list[i], &keyed_part_of(entries[i])->part, drawing))
+            return false;
+    }
+    return draws->list != NULL;
+}
+
+bool draws_make(struct draws *draws, const struct sampler_state *state, const struct query *query,
+                const riffle_workers *workers, struct arena *arena) {
+    const struct query_fields *fields = query->fields;
+    struct drawing drawing = {state, query, arena, {arena->allocator, workers}, 0, 0};
+    if (fields->last_ms > 0) {
+        drawing.now_ms = clock_now_ms(state->env->clock);
+        drawing.skew_ms = clock_skew_ms(state->env->clock);
+    }
+    *draws = (struct draws){.unkeyed = state->unkeyed,
+                            .keys_overflowed = state->unkeyed > 0 && state_keys_are_full(state)};
+    if (query_is_keyed(query))
+        return draw_keys(draws, &drawing);
+    draws->count = 1;
+    draws->list = arena_alloc_zeroed(arena, 1, sizeof *draws->list);
+    return draws->list && draw_part(draws->list, &state->whole, &drawing);
+}
+
+static bool copy_picks(struct draw *draw, struct arena *arena) {
+    char *next = arena_alloc(arena, picks_bytes(draw->picks, draw->count), 1);
+    for (size_t i = 0; next && i < draw->count; i++) {
+        riffle_item *item = &draw->picks[i].item;
+        if (item->length > 0)
+            memcpy(next, item->data, item->length);
+        item->data = next;
+        next += item->length;
+    }
+    return next != NULL;
+}
+
+/* With more picks than items, a copy for each could take `size` times what the sampler holds. */
+static bool copy_each_item_once(struct draw *draw, struct arena *arena) {
+    const char **copies = arena_alloc_zeroed(arena, draw->population, sizeof *copies);
+    for (size_t i = 0; copies && i < draw->count; i++) {
+        riffle_item *item = &draw->picks[i].item;
+        const char **copy = &copies[draw->seen - draw->picks[i].position];
+        if (!*copy && !(*copy = arena_copy_text(arena, (struct span){item->data, item->length})))
+            return false;
+        item->data = *copy;
+    }
+    return copies != NULL;
+}
+
+bool draws_detach(struct draws *draws, struct arena *arena) {
+    for (struct draw *draw = draws->list; draw < draws->list + draws->count; draw++) {
+        draw->key.data = arena_copy_text(arena, draw->key);
+        if (!draw->key.data || !(draw->count > draw->population ? copy_each_item_once(draw, arena)
+                                                                : copy_picks(draw, arena)))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,58 @@
+/* `match`. However many items of a uniform sample match, they are uniform among all that do. */
+#include "daemon/query/answer.h"
+
+enum {
+    PICKS_PER_TASK = 8192
+};
+
+struct filtering {
+    const struct answer *answer;
+    const struct draw *draw;
+    bool *matches;
+    atomic_bool failed; /* whoever sets it writes the error */
+};
+
+static void test_picks(void *argument, size_t task) {
+    struct filtering *filtering = argument;
+    const struct query *query = filtering->answer->query;
+    struct arena *arena = filtering->answer->arena;
+    struct selector_scratch scratch = selector_scratch_open(arena->allocator);
+    struct error error;
+    error.code = ERROR_NONE;
+    struct matcher *matcher = matcher_create(query->pattern, query->interrupt);
+    if (!matcher)
+        error_no_memory(&error);
+
+    size_t end = min_u64(filtering->draw->count, (task + 1) * PICKS_PER_TASK);
+    for (size_t i = task * PICKS_PER_TASK; i < end && !error.code && !filtering->failed; i++) {
+        struct span text;
+        filtering->matches[i] =
+            selector_extract(query->selector, filtering->draw->picks[i].item, &scratch, &text) &&
+            matcher_test(matcher, text, &error) == MATCH_YES;
+    }
+    matcher_free(matcher);
+    selector_scratch_close(&scratch, &error);
+    if (error.code && !atomic_exchange(&filtering->failed, true))
+        *arena->error = error;
+}
+
+bool answer_filter(struct answer *answer, struct draw *draw) {
+    struct filtering filtering = {answer, draw,
+                                  arena_alloc(answer->arena, draw->count, sizeof(bool)), false};
+    if (!filtering.matches)
+        return false;
+    workers_run(&answer->workers, (draw->count + PICKS_PER_TASK - 1) / PICKS_PER_TASK, test_picks,
+                &filtering);
+    if (filtering.failed)
+        return false;
+    size_t kept = 0;
+    for (size_t i = 0; i < draw->count; i++) {
+        if (!filtering.matches[i])
+            continue;
+        if (draw->sources)
+            draw->sources[kept] = draw->sources[i];
+        draw->picks[kept++] = draw->picks[i];
+    }
+    draw->count = kept;
+    return true;
+}

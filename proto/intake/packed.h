@@ -1,0 +1,15 @@
+/* Items that were found one by one, copied into a single run. */
+#ifndef PROTO_INTAKE_PACKED_H
+#define PROTO_INTAKE_PACKED_H
+
+#include "proto/intake/item_list.h"
+#include "proto/item.h"
+
+/*
+ * Appends copies of one or more items to the list, unless memory runs out. The items must lie in
+ * one buffer, in order, and span less than 4 GiB.
+ */
+bool item_list_add_copies(struct item_list *list, const struct span *items, size_t count,
+                          enum item_format format, const riffle_allocator *allocator);
+
+#endif
