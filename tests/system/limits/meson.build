@@ -1,4 +1,4 @@
-foreach name : ['connections', 'memory', 'pressure', 'sizes', 'soak', 'upkeep']
+foreach name : ['connections', 'memory', 'pressure', 'sharing', 'sizes', 'soak', 'upkeep']
   test('limits_' + name, executable(name + '_test', name + '_test.c', dependencies: harness_dep),
     kwargs: system_test)
 endforeach
