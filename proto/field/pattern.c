@@ -27,7 +27,6 @@ enum {
     MAX_EXCESS_STEPS = 30000000, /* over a matcher's life; they take some tenths of a second */
     LENGTH_PADDING = 16, /* added to an item's length, since even an empty one takes steps */
     HEAP_LIMIT_MIB = 64,
-    MAX_CASE_LOOKUPS = 5000000,         /* as four ranges over all of Unicode; they take 25 ms */
     MAX_JIT_BYTES_WITH_CALLOUTS = 6000, /* the JIT compiler takes 3 ms for a pattern of this size */
     ERROR_TEXT_SIZE = 160,
     EXCERPT_BYTES = 24,
@@ -162,21 +161,12 @@ static void compile_to_machine_code(struct pattern *pattern) {
         pcre2_jit_compile(pattern->with_callouts, PCRE2_JIT_COMPLETE) == 0;
 }
 
-static bool check_size(struct span source, struct error *error) {
-    if (source.length > PATTERN_MAX_LENGTH)
-        return error_set(error, ERROR_TOO_LARGE, "match may be at most %d bytes long",
-                         PATTERN_MAX_LENGTH);
-    if (pattern_case_lookups(source) > MAX_CASE_LOOKUPS)
-        return error_set(error, ERROR_TOO_LARGE,
-                         "match ignores case in too many wide ranges of characters; use a "
-                         "property such as \\p{L}, or put (?i) after the ranges");
-    return true;
-}
-
 struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
                                 struct error *error) {
-    if (!check_size(source, error))
+    if (source.length > PATTERN_MAX_LENGTH) {
+        error_set(error, ERROR_TOO_LARGE, "match may be at most %d bytes long", PATTERN_MAX_LENGTH);
         return NULL;
+    }
     struct pattern *pattern = allocator_alloc(allocator, sizeof *pattern);
     if (!pattern) {
         error_no_memory(error);

@@ -25,6 +25,8 @@ enum match {
 /*
  * Borrows the allocator, from which all memory comes except the pattern's machine code. Returns
  * NULL with an error, which for bad syntax gives the place and the cause.
+ *
+ * Keep it off the event loop: (?i) with hundreds of ranges such as [a-\x{10ffff}] takes seconds.
  */
 struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
                                 struct error *error);

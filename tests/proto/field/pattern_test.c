@@ -119,15 +119,14 @@ START_TEST(a_bad_pattern_is_explained) {
 }
 END_TEST
 
-START_TEST(a_pattern_that_would_be_slow_to_compile_is_refused) {
-    static const char *const ranges[] = {"[a-\\x{10ffff}]", "[a-\\o{4177777}]", "[a-\\N{U+10FFFF}]",
-                                         "[a-\xf4\x8f\xbf\xbf]", "[a-\\Q\\E\\x{010ffff}]"};
+START_TEST(case_may_be_ignored_in_many_wide_characters) {
     struct buffer source = {.allocator = &HEAP};
-    buffer_add_text(&source, "(?sx)");
-    buffer_repeat(&source, span_of(ranges[_i]), 100);
-    pattern_free(compiled(buffer_string(&source)));
-    source.data[3] = 'i';
-    expect_refused(buffer_span(&source), "too many wide ranges");
+    buffer_add_text(&source, "(?i)");
+    for (int i = 0; i < 100; i++)
+        buffer_add_format(&source, "build-%d 😀|", i);
+    buffer_repeat(&source, BYTES("[a-\\x{10ffff}]"), 10);
+    expect_answer(buffer_string(&source), BYTES("BUILD-42 😀"), 1, MATCH_YES);
+    expect_answer(buffer_string(&source), BYTES("BUILD-42 😁"), 1, MATCH_NO);
     buffer_free(&source);
     expect_answer("(?i)[а-я][一-龥][😀-🙏\\x{1f300}-\\x{1f5ff}][\\x{80}-\\x{10ffff}]", BYTES("Я中😀é"),
                   1, MATCH_YES);
@@ -291,7 +290,7 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, any_bytes_can_be_matched);
     tcase_add_test(tests, a_bad_pattern_is_explained);
-    tcase_add_loop_test(tests, a_pattern_that_would_be_slow_to_compile_is_refused, 0, 5);
+    tcase_add_test(tests, case_may_be_ignored_in_many_wide_characters);
     tcase_add_test(tests, ordinary_patterns_are_answered_on_short_and_long_items);
     tcase_add_test(tests, patterns_work_where_the_jit_is_forbidden);
     tcase_add_test(tests, the_interpreter_answers_where_the_jit_gives_up);
