@@ -11,8 +11,8 @@
  *    only a small stack, and lacks some of the interpreter's shortcuts for ruling out a match.
  *
  * The interpreter does all the work, up to about ten times more slowly, if the system forbids
- * making machine code at run time, or if the pattern has one of the rare constructs that the JIT
- * gets wrong.
+ * making machine code at run time, if PCRE2 is not version 10.42, or if the pattern has one of the
+ * rare constructs that the JIT gets wrong.
  */
 #include "proto/field/pattern.h"
 
@@ -30,6 +30,7 @@ enum {
     MAX_JIT_BYTES_WITH_CALLOUTS = 6000, /* the JIT compiler takes 3 ms for a pattern of this size */
     ERROR_TEXT_SIZE = 160,
     EXCERPT_BYTES = 24,
+    VERSION_TEXT_SIZE = 64,
 };
 
 /*
@@ -137,18 +138,29 @@ static pcre2_code *compile(struct span source, uint32_t options, pcre2_compile_c
     return code;
 }
 
-static bool compile_both(struct pattern *pattern, struct span source, struct error *error) {
-    pattern->memory =
-        pcre2_general_context_create(alloc_for_pcre2, free_for_pcre2, &pattern->allocator);
-    pcre2_compile_context *context =
-        pattern->memory ? pcre2_compile_context_create(pattern->memory) : NULL;
-    if (!context)
-        return error_no_memory(error);
-    pattern->with_callouts = compile(source, PCRE2_AUTO_CALLOUT, context, error);
-    if (pattern->with_callouts)
-        pattern->plain = compile(source, 0, context, error);
-    pcre2_compile_context_free(context);
-    return pattern->plain;
+/*
+ * The JIT's "early fail" remembers how far a repeat such as \s* got, and does not try it again from
+ * an earlier position. In 10.42 it overlooks that a shorter alternative leads to just such a
+ * position, so (ab|a)\s*b does not match "ab".
+ *
+ * The JIT looks for those repeats only four groups deep, and stops at a callout. So five groups
+ * around the pattern turn early fail off, and nothing else. PCRE2_NO_START_OPTIMIZE would also turn
+ * off the search for where a match can start, and make (ERROR|WARN).*timeout six times slower.
+ *
+ * Returns NULL if the groups do not fit, as when the pattern ends within \Q or a comment.
+ */
+static pcre2_code *compile_without_early_fail(struct span source, const riffle_allocator *allocator,
+                                              pcre2_compile_context *context) {
+    size_t ucp_length = pattern_ucp_length(source);
+    struct buffer nested = {.allocator = allocator};
+    buffer_add(&nested, source.data, ucp_length);
+    buffer_add_text(&nested, "(?:(?:(?:(?:(?:");
+    buffer_add_span(&nested, span_after(source, ucp_length));
+    buffer_add_text(&nested, ")))))");
+    pcre2_code *code =
+        nested.failed ? NULL : compile(buffer_span(&nested), 0, context, &(struct error){0});
+    buffer_free(&nested);
+    return code;
 }
 
 /* Failure is harmless: pcre2_match() interprets a pattern that has no machine code. */
@@ -159,6 +171,47 @@ static void compile_to_machine_code(struct pattern *pattern) {
         pcre2_jit_compile(pattern->plain, PCRE2_JIT_COMPLETE) == 0 &&
         bytes_with_callouts <= MAX_JIT_BYTES_WITH_CALLOUTS &&
         pcre2_jit_compile(pattern->with_callouts, PCRE2_JIT_COMPLETE) == 0;
+}
+
+/*
+ * Each version of the JIT has its own faults, and only those of 10.42 are avoided here. That of
+ * 10.46, for one, misses some matches of (?:abca|)abca.{3}. Before allowing another version, run
+ * pattern_oracle_test on it with many more seeds.
+ */
+static bool is_jit_trusted(void) {
+    char version[VERSION_TEXT_SIZE];
+    pcre2_config(PCRE2_CONFIG_VERSION, version);
+    return span_starts_with(span_of(version), "10.42 ");
+}
+
+static bool compile_plain(struct pattern *pattern, struct span source,
+                          pcre2_compile_context *context, struct error *error) {
+    bool suits_jit = is_jit_trusted() && pattern_suits_jit(source);
+    if (suits_jit && pattern_repeats_after_alternatives(source)) {
+        pattern->plain = compile_without_early_fail(source, &pattern->allocator, context);
+        suits_jit = pattern->plain != NULL;
+    }
+    if (!pattern->plain)
+        pattern->plain = compile(source, 0, context, error);
+    if (!pattern->plain)
+        return false;
+    pcre2_pattern_info(pattern->plain, PCRE2_INFO_SIZE, &pattern->compiled_bytes);
+    if (suits_jit)
+        compile_to_machine_code(pattern);
+    return true;
+}
+
+static bool compile_both(struct pattern *pattern, struct span source, struct error *error) {
+    pattern->memory =
+        pcre2_general_context_create(alloc_for_pcre2, free_for_pcre2, &pattern->allocator);
+    pcre2_compile_context *context =
+        pattern->memory ? pcre2_compile_context_create(pattern->memory) : NULL;
+    if (!context)
+        return error_no_memory(error);
+    pattern->with_callouts = compile(source, PCRE2_AUTO_CALLOUT, context, error);
+    bool compiled = pattern->with_callouts && compile_plain(pattern, source, context, error);
+    pcre2_compile_context_free(context);
+    return compiled;
 }
 
 struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
@@ -177,9 +230,6 @@ struct pattern *pattern_compile(struct span source, const riffle_allocator *allo
         pattern_free(pattern);
         return NULL;
     }
-    pcre2_pattern_info(pattern->plain, PCRE2_INFO_SIZE, &pattern->compiled_bytes);
-    if (pattern_suits_jit(source))
-        compile_to_machine_code(pattern);
     return pattern;
 }
 

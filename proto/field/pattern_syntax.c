@@ -18,6 +18,10 @@ static bool ends_possessive_group(struct span text) {
     return brace && span_starts_with(span_after(text, (size_t)(brace - text.data)), "}+");
 }
 
+size_t pattern_ucp_length(struct span source) {
+    return span_starts_with(source, "(*UCP)") ? strlen("(*UCP)") : 0;
+}
+
 bool pattern_suits_jit(struct span source) {
     static const char *const UNSUITED[] = {
         "(*",                                 /* verbs */
@@ -25,14 +29,27 @@ bool pattern_suits_jit(struct span source) {
         "(?(",                                /* conditions */
         "(?R", "(?&", "(?P>", "\\g<", "\\g'", /* subroutine calls */
     };
-    if (span_starts_with(source, "(*UCP)")) /* an option, though it looks like a verb */
-        source = span_after(source, strlen("(*UCP)"));
-    for (; source.length > 0; source = span_after(source, 1)) {
+    size_t ucp_length = pattern_ucp_length(source);
+    for (source = span_after(source, ucp_length); source.length > 0;
+         source = span_after(source, 1)) {
         if (starts_numbered_call(source) || ends_possessive_group(source))
+            return false;
+        if (ucp_length > 0 &&
+            (span_starts_with(source, "graph:]") || span_starts_with(source, "print:]")))
             return false;
         for (size_t i = 0; i < COUNT_OF(UNSUITED); i++)
             if (span_starts_with(source, UNSUITED[i]))
                 return false;
     }
     return true;
+}
+
+/* Any such pattern has one character of each set, in this order, whatever lies between them. */
+bool pattern_repeats_after_alternatives(struct span source) {
+    static const char *const SETS[] = {"(", "|", ")", "*+{"};
+    size_t found = 0;
+    for (size_t i = 0; i < source.length && found < COUNT_OF(SETS); i++)
+        if (memchr(SETS[found], source.data[i], strlen(SETS[found])))
+            found++;
+    return found == COUNT_OF(SETS);
 }

@@ -7,10 +7,17 @@
 
 #include "core/base.h"
 
+/* The length of the option (*UCP), which is valid only at the very start of a pattern, or 0. */
+size_t pattern_ucp_length(struct span source);
+
 /*
- * False if the pattern has an atomic, possessive or conditional group, a subroutine call, or a verb
- * such as (*PRUNE). With these, the JIT compiler of PCRE2 10.42 sometimes gives a wrong answer.
+ * False if the pattern has an atomic, possessive or conditional group, a subroutine call, a verb
+ * such as (*PRUNE), or (*UCP) with [:graph:] or [:print:]. With these, the JIT compiler of PCRE2
+ * 10.42 sometimes gives a wrong answer.
  */
 bool pattern_suits_jit(struct span source);
+
+/* Whether a repeat may follow a group that has alternatives, as in (ab|a)c*. */
+bool pattern_repeats_after_alternatives(struct span source);
 
 #endif

@@ -1,4 +1,4 @@
-foreach name : ['pattern', 'selector', 'selector_oracle']
+foreach name : ['pattern', 'pattern_oracle', 'selector', 'selector_oracle']
   test(name, executable(name + '_test', name + '_test.c', dependencies: [feed_dep, proto_test_dep]),
     suite: 'proto', timeout: 900)
 endforeach

@@ -65,7 +65,7 @@ static void expect_interrupted(const char *source, struct span text, size_t time
 static void expect_answer(const char *source, struct span text, size_t times, enum match expected) {
     struct pattern *pattern = compiled(source);
     struct error error = {0};
-    ck_assert_msg(repeat(pattern, text, times, &error) == expected, "%s: %s", source,
+    ck_assert_msg(repeat(pattern, text, times, &error) == expected, "%.200s: %s", source,
                   error.message);
     pattern_free(pattern);
 }
@@ -198,6 +198,39 @@ START_TEST(patterns_that_the_jit_gets_wrong_are_answered_rightly) {
     expect_answer("\\w+?(*PRUNE)=", BYTES("abc="), 1, MATCH_YES);
     expect_answer("(\\d)*+\\X?(?(1)\\R)", BYTES("1a=b1a1"), 1, MATCH_YES);
     expect_answer("\\h(\\W*+){1,3}?(?1)+?\\w", BYTES("É \n=a=caÉ="), 1, MATCH_YES);
+    expect_answer("(*UCP)[[:graph:]\\s]", BYTES("\t"), 1, MATCH_YES);
+    expect_answer("(*UCP)[^[:print:]\\x{f6f6}]", BYTES("\uf6f6"), 1, MATCH_NO);
+}
+END_TEST
+
+START_TEST(a_repeat_is_tried_again_after_a_shorter_alternative) {
+    expect_answer("(0|)\\s*\\d+", BYTES("0"), 1, MATCH_YES);
+    expect_answer("(ab|a)\\s*\\w{1,3}", BYTES("ab"), 1, MATCH_YES);
+    expect_answer("(https|http)\\s*\\w{0,3}s", BYTES("https"), 1, MATCH_YES);
+    expect_answer("x|(ab|a)\\s{0,}b", BYTES("ab"), 1, MATCH_YES);
+    expect_answer("(*UCP)(é|)\\s*\\w", BYTES("é"), 1, MATCH_YES);
+}
+END_TEST
+
+/* Such a pattern is put in groups if it can be. These would swallow the ends, or nest too deep. */
+START_TEST(a_pattern_that_cannot_be_nested_is_answered) {
+    expect_answer("(ab|a)\\s*\\Qb", BYTES("ab"), 1, MATCH_YES);
+    expect_answer("(?x) (ab|a) \\s* b # comment", BYTES("ab"), 1, MATCH_YES);
+    struct buffer source = {.allocator = &HEAP};
+    buffer_add_text(&source, "(ab|a)\\s*b");
+    buffer_repeat(&source, BYTES("("), 250);
+    buffer_repeat(&source, BYTES(")"), 250);
+    expect_answer(buffer_string(&source), BYTES("ab"), 1, MATCH_YES);
+    buffer_free(&source);
+}
+END_TEST
+
+START_TEST(the_longest_pattern_can_be_nested) {
+    struct buffer source = {.allocator = &HEAP};
+    buffer_add_text(&source, "(*UCP)(?x)(ab|a)\\s*b");
+    buffer_repeat(&source, BYTES(" "), PATTERN_MAX_LENGTH - source.length);
+    expect_answer(buffer_string(&source), BYTES("ab"), 1, MATCH_YES);
+    buffer_free(&source);
 }
 END_TEST
 
@@ -269,7 +302,7 @@ static enum match match_with(const char *source, const riffle_allocator *allocat
 
 /* A match outlives some failures, since it can do without machine code and can try again. */
 START_TEST(each_allocation_may_fail) {
-    static const char *const sources[] = {"(a|b)+.c", "(*NO_JIT)(a|b)+.c"};
+    static const char *const sources[] = {"(a|b)+.c", "(*NO_JIT)(a|b)+.c", "(ab|a)\\s*b"};
     struct counting_allocator counter;
     for (size_t fail_at = 1;; fail_at++) {
         counting_allocator_init(&counter);
@@ -295,11 +328,14 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, patterns_work_where_the_jit_is_forbidden);
     tcase_add_test(tests, the_interpreter_answers_where_the_jit_gives_up);
     tcase_add_test(tests, patterns_that_the_jit_gets_wrong_are_answered_rightly);
+    tcase_add_test(tests, a_repeat_is_tried_again_after_a_shorter_alternative);
+    tcase_add_test(tests, a_pattern_that_cannot_be_nested_is_answered);
+    tcase_add_test(tests, the_longest_pattern_can_be_nested);
     tcase_add_test(tests, backtracking_spread_over_items_is_refused);
     tcase_add_test(tests, quick_matches_are_interrupted_between_items);
     tcase_add_loop_test(tests, a_match_is_interrupted_within_one_item, 0, 8);
     tcase_add_test(tests, backtracking_is_interrupted_before_it_is_refused);
     tcase_add_test(tests, one_item_s_memory_is_bounded);
     tcase_add_test(tests, threads_share_a_pattern);
-    tcase_add_loop_test(tests, each_allocation_may_fail, 0, 2);
+    tcase_add_loop_test(tests, each_allocation_may_fail, 0, 3);
 }
