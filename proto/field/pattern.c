@@ -52,6 +52,7 @@ struct pattern {
     pcre2_code *plain;
     pcre2_code *with_callouts;
     size_t compiled_bytes; /* of `plain` */
+    uint64_t combinations; /* of alternatives, which the JIT tries without counting steps */
     bool has_jit_with_callouts;
 };
 
@@ -196,6 +197,7 @@ static bool compile_plain(struct pattern *pattern, struct span source,
     if (!pattern->plain)
         return false;
     pcre2_pattern_info(pattern->plain, PCRE2_INFO_SIZE, &pattern->compiled_bytes);
+    pattern->combinations = suits_jit ? pattern_combinations(source) : 1;
     if (suits_jit)
         compile_to_machine_code(pattern);
     return true;
@@ -317,7 +319,8 @@ static int run(struct matcher *matcher, const pcre2_code *code, struct span text
 
 static int run_without_callouts(struct matcher *matcher, struct span text) {
     /* PCRE2 applies the match limit anew at each start position, so they must share the steps. */
-    uint64_t steps = MAX_COST_WITHOUT_CALLOUTS / max_step_cost(matcher->pattern, text.length);
+    uint64_t steps = MAX_COST_WITHOUT_CALLOUTS / max_step_cost(matcher->pattern, text.length) /
+                     matcher->pattern->combinations;
     uint64_t limit = min_u64(steps / (text.length + 1), ordinary_steps(text.length));
     if (limit == 0)
         return PCRE2_ERROR_MATCHLIMIT;

@@ -53,3 +53,20 @@ bool pattern_repeats_after_alternatives(struct span source) {
             found++;
     return found == COUNT_OF(SETS);
 }
+
+/* Every parenthesis ends a list. Splitting a list in two can only raise the product of all. */
+uint64_t pattern_combinations(struct span source) {
+    uint64_t combinations = 1;
+    uint64_t longest = 1;
+    uint64_t alternatives = 1;
+    for (size_t i = 0; i <= source.length; i++) {
+        if (i == source.length || source.data[i] == '(' || source.data[i] == ')') {
+            combinations = min_u64(combinations * min_u64(alternatives, longest), UINT32_MAX);
+            longest = max_u64(alternatives, longest);
+            alternatives = 1;
+        } else if (source.data[i] == '|') {
+            alternatives++;
+        }
+    }
+    return combinations;
+}

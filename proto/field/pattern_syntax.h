@@ -20,4 +20,10 @@ bool pattern_suits_jit(struct span source);
 /* Whether a repeat may follow a group that has alternatives, as in (ab|a)c*. */
 bool pattern_repeats_after_alternatives(struct span source);
 
+/*
+ * An upper bound on the ways to choose among the pattern's alternatives, leaving out the longest
+ * list of them: 2 for (a|b)(c|d|e). It is from 1 to UINT32_MAX.
+ */
+uint64_t pattern_combinations(struct span source);
+
 #endif

@@ -266,6 +266,18 @@ START_TEST(backtracking_is_interrupted_before_it_is_refused) {
 }
 END_TEST
 
+/* The JIT counts no steps for these, unless a group is the same as the one before it. */
+START_TEST(backtracking_among_alternatives_is_interrupted_or_refused) {
+    struct buffer source = {.allocator = &HEAP};
+    buffer_repeat(&source, BYTES("(.|a|\\w)(a|.|\\w)"), 15);
+    buffer_add_text(&source, "\\d");
+    struct span text = BYTES("aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa");
+    expect_interrupted(buffer_string(&source), text, 1, 10);
+    expect_given_up(compiled(buffer_string(&source)), text, 1, "backtracks too much");
+    buffer_free(&source);
+}
+END_TEST
+
 START_TEST(one_item_s_memory_is_bounded) {
     struct buffer text = {.allocator = &HEAP};
     buffer_repeat(&text, BYTES("a"), 1 << 20);
@@ -335,6 +347,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, quick_matches_are_interrupted_between_items);
     tcase_add_loop_test(tests, a_match_is_interrupted_within_one_item, 0, 8);
     tcase_add_test(tests, backtracking_is_interrupted_before_it_is_refused);
+    tcase_add_test(tests, backtracking_among_alternatives_is_interrupted_or_refused);
     tcase_add_test(tests, one_item_s_memory_is_bounded);
     tcase_add_test(tests, threads_share_a_pattern);
     tcase_add_loop_test(tests, each_allocation_may_fail, 0, 3);
