@@ -148,7 +148,7 @@ static pcre2_code *compile(struct span source, uint32_t options, pcre2_compile_c
  * around the pattern turn early fail off, and nothing else. PCRE2_NO_START_OPTIMIZE would also turn
  * off the search for where a match can start, and make (ERROR|WARN).*timeout six times slower.
  *
- * Returns NULL if the groups do not fit, as when the pattern ends within \Q or a comment.
+ * Returns NULL if the groups do not fit, as when the pattern ends within \Q.
  */
 static pcre2_code *compile_without_early_fail(struct span source, const riffle_allocator *allocator,
                                               pcre2_compile_context *context) {

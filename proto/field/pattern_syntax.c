@@ -18,21 +18,43 @@ static bool ends_possessive_group(struct span text) {
     return brace && span_starts_with(span_after(text, (size_t)(brace - text.data)), "}+");
 }
 
+/* Whether it starts with options that include x, as (?x) and (?ix:a) do. */
+static bool starts_ignoring_spaces(struct span text) {
+    if (!span_starts_with(text, "(?"))
+        return false;
+    for (size_t i = 2; i < text.length && strchr("imnsxJU^", text.data[i]); i++)
+        if (text.data[i] == 'x')
+            return true;
+    return false;
+}
+
+/* Whether it starts with {0} or another spelling of it, such as {0,0}. */
+static bool starts_zero_repeat(struct span text) {
+    if (!span_starts_with(text, "{0"))
+        return false;
+    size_t last = 1;
+    while (last + 1 < text.length && strchr("0,", text.data[last + 1]))
+        last++;
+    return span_starts_with(span_after(text, last), "0}");
+}
+
 size_t pattern_ucp_length(struct span source) {
     return span_starts_with(source, "(*UCP)") ? strlen("(*UCP)") : 0;
 }
 
 bool pattern_suits_jit(struct span source) {
     static const char *const UNSUITED[] = {
-        "(*",                                 /* verbs */
-        "(?>",                                /* atomic groups */
-        "(?(",                                /* conditions */
-        "(?R", "(?&", "(?P>", "\\g<", "\\g'", /* subroutine calls */
+        "(*",                                  /* verbs */
+        "(?>",                                 /* atomic groups */
+        "(?(",                                 /* conditions */
+        "(?R", "(?&",  "(?P>", "\\g<", "\\g'", /* subroutine calls */
+        "(?#", "\\E*", "\\E+", "\\E?", "\\E{", /* may hide a possessive group, as (?x) may */
     };
     size_t ucp_length = pattern_ucp_length(source);
     for (source = span_after(source, ucp_length); source.length > 0;
          source = span_after(source, 1)) {
-        if (starts_numbered_call(source) || ends_possessive_group(source))
+        if (starts_numbered_call(source) || ends_possessive_group(source) ||
+            starts_ignoring_spaces(source) || starts_zero_repeat(source))
             return false;
         if (ucp_length > 0 &&
             (span_starts_with(source, "graph:]") || span_starts_with(source, "print:]")))

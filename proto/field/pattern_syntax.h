@@ -12,8 +12,8 @@ size_t pattern_ucp_length(struct span source);
 
 /*
  * False if the pattern has an atomic, possessive or conditional group, a subroutine call, a verb
- * such as (*PRUNE), or (*UCP) with [:graph:] or [:print:]. With these, the JIT compiler of PCRE2
- * 10.42 sometimes gives a wrong answer.
+ * such as (*PRUNE), a repeat of {0}, or (*UCP) with [:graph:] or [:print:]. With these, the JIT
+ * compiler of PCRE2 10.42 sometimes gives a wrong answer.
  */
 bool pattern_suits_jit(struct span source);
 

@@ -198,6 +198,11 @@ START_TEST(patterns_that_the_jit_gets_wrong_are_answered_rightly) {
     expect_answer("\\w+?(*PRUNE)=", BYTES("abc="), 1, MATCH_YES);
     expect_answer("(\\d)*+\\X?(?(1)\\R)", BYTES("1a=b1a1"), 1, MATCH_YES);
     expect_answer("\\h(\\W*+){1,3}?(?1)+?\\w", BYTES("É \n=a=caÉ="), 1, MATCH_YES);
+    expect_answer("(?x) (.+?) {1,2}+ \\w", BYTES("éÉ=a "), 1, MATCH_YES);
+    expect_answer("(.+?)(?#){1,2}+\\w", BYTES("éÉ=a "), 1, MATCH_YES);
+    expect_answer("(.+?)\\E{1,2}+\\w", BYTES("éÉ=a "), 1, MATCH_YES);
+    expect_answer("(|.*){0}$", BYTES("a"), 1, MATCH_YES);
+    expect_answer("(|.*){0,0}$", BYTES("a"), 1, MATCH_YES);
     expect_answer("(*UCP)[[:graph:]\\s]", BYTES("\t"), 1, MATCH_YES);
     expect_answer("(*UCP)[^[:print:]\\x{f6f6}]", BYTES("\uf6f6"), 1, MATCH_NO);
 }
@@ -227,8 +232,8 @@ END_TEST
 
 START_TEST(the_longest_pattern_can_be_nested) {
     struct buffer source = {.allocator = &HEAP};
-    buffer_add_text(&source, "(*UCP)(?x)(ab|a)\\s*b");
-    buffer_repeat(&source, BYTES(" "), PATTERN_MAX_LENGTH - source.length);
+    buffer_add_text(&source, "(*UCP)(ab|a)\\s*b|");
+    buffer_repeat(&source, BYTES("c"), PATTERN_MAX_LENGTH - source.length);
     expect_answer(buffer_string(&source), BYTES("ab"), 1, MATCH_YES);
     buffer_free(&source);
 }
