@@ -1,7 +1,13 @@
 #include "daemon/query/draw.h"
 
+#include "core/copy.h"
 #include "core/query.h"
 #include "proto/reply/picks.h"
+
+enum {
+    PICKS_PER_BLOCK = 4096,
+    PREFETCH_DISTANCE = 16,
+};
 
 /* What the draws from all parts of a sampler share, such as the time. */
 struct drawing {
@@ -90,16 +96,24 @@ bool draws_make(struct draws *draws, const struct sampler_state *state, const st
     return draws->list && draw_part(draws->list, &state->whole, &drawing);
 }
 
+/* Picks lie all over memory, so it fetches ahead. Small blocks can reuse pages that are resident.
+ */
 static bool copy_picks(struct draw *draw, struct arena *arena) {
-    char *next = arena_alloc(arena, picks_bytes(draw->picks, draw->count), 1);
-    for (size_t i = 0; next && i < draw->count; i++) {
+    char *next = NULL;
+    for (size_t i = 0; i < draw->count; i++) {
+        if (i % PICKS_PER_BLOCK == 0 &&
+            !(next = arena_alloc(
+                  arena, picks_bytes(draw->picks + i, min_u64(draw->count - i, PICKS_PER_BLOCK)),
+                  1)))
+            return false;
+        prefetch_item(draw->picks[min_u64(i + PREFETCH_DISTANCE, draw->count - 1)].item);
         riffle_item *item = &draw->picks[i].item;
         if (item->length > 0)
             memcpy(next, item->data, item->length);
         item->data = next;
         next += item->length;
     }
-    return next != NULL;
+    return true;
 }
 
 /* With more picks than items, a copy for each could take `size` times what the sampler holds. */
