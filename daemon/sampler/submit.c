@@ -79,7 +79,8 @@ static bool insert(struct batch *batch, bool has_lock, struct error *error) {
 /* The items count as the sampler's meanwhile, since it may keep their blocks rather than copy. */
 static void insert_within_limit(struct batch *batch, bool has_lock) {
     struct account *account = &batch->sampler->account;
-    const riffle_allocator *origin = batch->items.first ? batch->items.first->allocator : NULL;
+    const riffle_allocator *origin =
+        batch->items.first ? batch->items.first->allocator : &account->allocator;
     bool has_content = batch->items.first || batch->producer || batch->read_up_to.next_offset > 0;
     struct error error;
     error.code = ERROR_NONE;

@@ -230,7 +230,7 @@ START_TEST(whether_a_large_insert_is_refused_does_not_depend_on_its_draws) {
     bool should_fit = _i == 0;
     struct client *client = start("--max-memory 32MiB --max-item 16MiB");
     EXPECT_OK(ask(client, "{'op':'create','name':'filler','kind':'infinite','size':1e5}"));
-    while (metric("memory_bytes") < (should_fit ? 14.5 : 18.5) * MIB)
+    while (metric("memory_bytes") < (should_fit ? 29 : 37) * (MIB / 2))
         EXPECT_OK(ask_with(client, lines_of(MIB / 4), "{'op':'push','name':'filler'}"));
 
     struct span items = span_of(text("short\n%s\n", text_repeat("x", LONG_BYTES).data));
