@@ -30,19 +30,22 @@ if systemd_dep.found()
   daemon_deps += declare_dependency(dependencies: systemd_dep, compile_args: '-DHAVE_SYSTEMD')
 endif
 
+tsan_dep = declare_dependency()
+if get_option('b_sanitize').contains('thread')
+  tsan_dep = declare_dependency(link_args: '-Wl,--undefined=thrd_create',
+    link_with: static_library('tsan_support', '../tests/support/tsan.c'))
+endif
+daemon_deps += tsan_dep
+
 kafka_dep = dependency('rdkafka', version: '>= 1.9', required: get_option('kafka'),
   include_type: 'system')
 if kafka_dep.found()
   daemon_sources += files('kafka/client.c', 'kafka/consumer.c', 'kafka/cursor.c',
     'kafka/membership.c', 'kafka/reader.c')
+  kafka_dep = declare_dependency(dependencies: [kafka_dep, tsan_dep])
   daemon_deps += kafka_dep
 else
   daemon_sources += files('kafka/absent.c')
-endif
-
-if get_option('b_sanitize').contains('thread')
-  daemon_deps += declare_dependency(link_args: '-Wl,--undefined=thrd_create',
-    link_with: static_library('tsan_support', '../tests/support/tsan.c'))
 endif
 
 daemon_lib = static_library('daemon', daemon_sources, c_args: strict_args, dependencies: daemon_deps)

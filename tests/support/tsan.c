@@ -1,4 +1,5 @@
-/* Linked into the daemon only under ThreadSanitizer, to work around its limits. */
+/* Linked into the daemon, and tests that use librdkafka, only under ThreadSanitizer, to work around
+ * its limits. */
 #include <errno.h>
 #include <poll.h>
 #include <pthread.h>
