@@ -313,7 +313,7 @@ static void on_timer(uv_timer_t *timer) {
     connection->timer_at_ms = NEVER;
     if (now >= connection->flush_at_ms) {
         connection->flush_at_ms = NEVER;
-        wire_flush(&session->wire);
+        session_flush(session, now >= connection->moved_at_ms + FLUSH_DELAY_MS);
     }
     if (now >= connection->watch_at_ms)
         watch_client(connection);
@@ -335,7 +335,7 @@ static void on_timer(uv_timer_t *timer) {
 static void set_timer(struct connection *connection) {
     struct session *session = &connection->session;
     uint64_t now = now_ms(connection);
-    if (connection->flush_at_ms == NEVER && wire_holds_items(&session->wire))
+    if (connection->flush_at_ms == NEVER && session_needs_flush(session))
         connection->flush_at_ms = now + FLUSH_DELAY_MS;
     if (connection->watch_at_ms == NEVER && session_is_querying(session))
         connection->watch_at_ms = now + WATCH_MS;

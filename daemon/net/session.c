@@ -6,6 +6,7 @@ enum {
     MAX_CALLS = 256,
     SMALL_INPUT_BYTES = 16 * 1024, /* never waits, so that a full daemon can still be asked */
     MAX_OUTBOX_BYTES = 256 * 1024,
+    IDLE_STREAM_BYTES = 128 * 1024, /* more than a decoder takes */
     MAX_REQUEST_WITHOUT_TOKEN = 16 * 1024,
     REQUESTS_PER_GO = 1024,
 };
@@ -146,14 +147,16 @@ static bool is_streaming(const struct session *session) {
 /* Whether it may take in more input now. A request that can never fit is refused. */
 static bool may_buffer(struct session *session) {
     const struct account *input = &session->caller.input;
+    session->turn_ends |= input->used <= SMALL_INPUT_BYTES;
     if (input->used <= SMALL_INPUT_BYTES || !wire_is_buffering(&session->wire))
         return true;
+    if (session_is_querying(session)) /* that query may be waiting for this memory */
+        return false;
     enum verdict verdict = ask_for_memory(session, account_held(input));
     if (verdict == VERDICT_NEVER)
         error_no_memory(&session->receiving->request.error);
 
-    /* A stream may fall silent for ever, so it has the turn for only one read. */
-    session->turn_ends = is_streaming(session);
+    session->turn_ends = false;
     return verdict != VERDICT_WAIT;
 }
 
@@ -195,6 +198,15 @@ static bool start_parse(struct session *session) {
     return true;
 }
 
+static void submit_items(struct session *session) {
+    struct account *input = &session->caller.input;
+    size_t used = input->used;
+    size_t rest = used - min_u64(used, session->receiving->request.items.bytes);
+    account_set_stored(input, min_u64(input->stored, rest));
+    session->turn_ends = true;
+    call_submit_items(session->receiving);
+}
+
 /* Returns false if the event has to wait, for earlier calls or for memory. */
 static bool act(struct session *session, enum wire_event event) {
     bool starts_call = event == WIRE_HEAD || event == WIRE_REQUEST;
@@ -207,7 +219,7 @@ static bool act(struct session *session, enum wire_event event) {
     else if (event == WIRE_HEAD)
         admit(session);
     else if (event == WIRE_BATCH)
-        call_submit_items(session->receiving);
+        submit_items(session);
     else if (event == WIRE_OVER)
         session->state = SESSION_OVER;
     return true;
@@ -268,14 +280,17 @@ static enum session_state read_input(struct session *session, struct span *input
 }
 
 /*
- * Between requests, or in a stream with no items on their way, it holds only what no wait would
- * free, such as a decoder or the start of a line. That counts as stored, and needs no turn.
+ * Between requests, or in a quiet stream with no items on their way, it holds only what no wait
+ * would free, such as a decoder or the start of a line. That counts as stored, and needs no turn.
  */
 static void settle_memory(struct session *session) {
     const struct wire *wire = &session->wire;
     struct account *input = &session->caller.input;
-    bool is_idle = session->caller.batches == 0 && session->waiting == WIRE_MORE &&
-                   (is_streaming(session) ? !wire_holds_items(wire) : !wire_is_mid_request(wire));
+    bool is_quiet = session->is_silent || input->used <= IDLE_STREAM_BYTES;
+    session->is_silent = false;
+    bool is_idle =
+        session->caller.batches == 0 && session->waiting == WIRE_MORE &&
+        (is_streaming(session) ? is_quiet && !wire_holds_items(wire) : !wire_is_mid_request(wire));
     account_set_stored(input, is_idle ? input->used : min_u64(input->stored, input->used));
     session->turn_ends |= is_idle || session->state == SESSION_OVER;
     pass_turn_on(session);
@@ -302,6 +317,17 @@ char *session_space(struct session *session, size_t *room) {
     char *space = may_lend ? wire_space(&session->wire, room) : NULL;
     session->lent_space = space != NULL;
     return space;
+}
+
+bool session_needs_flush(const struct session *session) {
+    return wire_holds_items(&session->wire) ||
+           (is_streaming(session) && session->state == SESSION_READING &&
+            account_held(&session->caller.input) > 0);
+}
+
+void session_flush(struct session *session, bool is_silent) {
+    wire_flush(&session->wire);
+    session->is_silent = is_silent && session->state == SESSION_READING;
 }
 
 bool session_is_finished(const struct session *session) {

@@ -30,6 +30,7 @@ struct session {
 
     struct claim claim; /* for the memory of its input */
     bool lacks_memory;
+    bool is_silent;
     bool turn_ends; /* if it has the turn (admission.h): as soon as its batches are done */
 
     struct job parse; /* of a long line, on a worker */
@@ -56,6 +57,10 @@ enum session_state session_feed(struct session *session, struct span *input);
 
 /* While it is reading: where the next input can be read to without a copy, or NULL. */
 char *session_space(struct session *session, size_t *room);
+
+/* A stream holds items and memory until this is called. A session_feed() must follow. */
+bool session_needs_flush(const struct session *session);
+void session_flush(struct session *session, bool is_silent);
 
 /* Whether it is over, and every reply is in the outbox. */
 bool session_is_finished(const struct session *session);

@@ -9,7 +9,7 @@
 /* Items that go in together or not at all. Zero it, and set the first group of members. */
 struct batch {
     struct item_list items; /* allocated through an account; a refused batch still owns them */
-    uint64_t time_ms;       /* of their arrival; 0 means now */
+    uint64_t time_ms;       /* of their arrival; 0 means now, except from Kafka */
     bool may_skip;          /* items without a valid weight, rather than be refused */
     const char *producer;   /* or NULL */
     uint64_t seq;

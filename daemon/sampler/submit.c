@@ -189,11 +189,11 @@ static bool is_worth_reading_ahead(const struct sampler *sampler, const struct i
 enum submission sampler_submit(struct sampler *sampler, struct batch *batch) {
     const struct sampler_env *env = sampler->env;
     batch->sampler = sampler;
-    if (batch->time_ms == 0)
+    if (batch->time_ms == 0 && batch->read_up_to.next_offset == 0)
         batch->time_ms = clock_now_ms(env->state.clock);
     batch->count = batch->skipped = 0;
     batch->changed = false;
-    batch->rate = batch->refill ? 0 : head_rate(sampler, batch->items.count);
+    batch->rate = head_rate(sampler, batch->items.count);
     batch->max_producers = env->settings->max_producers;
     if (insert_at_once(sampler, batch)) {
         record(batch);

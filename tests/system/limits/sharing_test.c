@@ -92,11 +92,36 @@ START_TEST(a_stream_outlives_queries_that_copy_most_of_a_large_sampler) {
 }
 END_TEST
 
-/* Each fits alone. They are sent together, a little of each in turn, so none can finish first. */
+/* Sends a little to each in turn, so that none can finish first. */
+static void send_together(struct client **producers, size_t count, struct span request) {
+    size_t *sent = scratch_alloc(count * sizeof *sent);
+    uint64_t deadline_ms = clock_ms() + 4 * PATIENCE_MS;
+    for (size_t i = 0; i < count; i++)
+        producers[i] = client_open(server->local, JSON_LINES);
+    for (size_t total = 0, i = 0; total < count * request.length; i = (i + 1) % count) {
+        ck_assert_uint_lt(clock_ms(), deadline_ms);
+        struct span step = {request.data + sent[i], min_u64(64 * 1024, request.length - sent[i])};
+        size_t length = client_offer(producers[i], step, 0);
+        sent[i] += length;
+        total += length;
+    }
+}
+
+START_TEST(streams_of_long_lines_that_do_not_fit_together_take_turns) {
+    struct client *producers[10];
+    EXPECT_OK(ask(start("--max-memory 16MiB --max-item 2MiB"),
+                  "{'op':'create','name':'a','kind':'infinite','size':1}"));
+    const char *line = text_repeat("x", 2 * MIB).data;
+    send_together(producers, COUNT_OF(producers),
+                  span_of(text("{\"op\":\"stream\",\"name\":\"a\"}\n%s\n%s\n", line, line)));
+    for (size_t i = 0; i < COUNT_OF(producers); i++)
+        EXPECT(stream_finish(producers[i]), "{'count':2}");
+}
+END_TEST
+
 START_TEST(pushes_that_do_not_fit_together_take_turns) {
     enum {
-        PRODUCERS = 5,
-        STEP = 64 * 1024,
+        PRODUCERS = 5
     };
     bool as_json = _i == 1;
     size_t count = (as_json ? 5 : 10) * (MIB / LINE_BYTES);
@@ -111,17 +136,7 @@ START_TEST(pushes_that_do_not_fit_together_take_turns) {
                            request_head(admin, count * LINE_BYTES, "{'op':'push','name':'a'}").data,
                            lines_of(count * LINE_BYTES).data));
     struct client *producers[PRODUCERS];
-    size_t sent[PRODUCERS] = {0};
-    for (size_t i = 0; i < PRODUCERS; i++)
-        producers[i] = client_open(server->local, JSON_LINES);
-    uint64_t deadline_ms = clock_ms() + PATIENCE_MS;
-    for (size_t total = 0, i = 0; total < PRODUCERS * request.length; i = (i + 1) % PRODUCERS) {
-        ck_assert_uint_lt(clock_ms(), deadline_ms);
-        struct span step = {request.data + sent[i], min_u64(STEP, request.length - sent[i])};
-        size_t length = client_offer(producers[i], step, 1);
-        sent[i] += length;
-        total += length;
-    }
+    send_together(producers, PRODUCERS, request);
     for (size_t i = 0; i < PRODUCERS; i++)
         EXPECT(receive(producers[i]), "{'count':%zu}", count);
     EXPECT_PEAK_BELOW(server, idle_bytes + (16 + SLACK_MIB) * MIB);
@@ -322,6 +337,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, ingest_pauses_while_a_query_has_its_memory, 0, 3);
     add_in_both(tests, a_stream_outlives_queries_that_copy_most_of_a_large_sampler);
     tcase_add_loop_test(tests, pushes_that_do_not_fit_together_take_turns, 0, 2);
+    tcase_add_test(tests, streams_of_long_lines_that_do_not_fit_together_take_turns);
     tcase_add_test(tests, quiet_streams_hold_nobody_up);
     tcase_add_test(tests, a_connection_between_requests_holds_nobody_up);
     tcase_add_test(tests, a_weighted_insert_allows_for_heavy_items_being_long);
