@@ -134,16 +134,6 @@ static void wait_for_change(struct channel *channel, unsigned duration_ms) {
                                 (uint64_t)duration_ms * NS_PER_MS);
 }
 
-/* With the mutex held. */
-static bool append(struct channel *channel, const struct event *event) {
-    struct event *copy = malloc(sizeof *copy);
-    if (!copy)
-        return false;
-    *copy = *event;
-    list_append(&channel->events, &copy->link);
-    return true;
-}
-
 /* Unlocks the channel. */
 static void wake_loop(struct channel *channel) {
     if (channel->wake)
@@ -152,9 +142,14 @@ static void wake_loop(struct channel *channel) {
 }
 
 void channel_post(struct channel *channel, struct event event) {
+    struct event *copy = NULL;
     uv_mutex_lock(&channel->mutex);
-    while (!channel->stopped && !append(channel, &event))
+    while (!channel->stopped && !(copy = malloc(sizeof *copy)))
         wait_for_change(channel, MEMORY_RETRY_MS);
+    if (copy) {
+        *copy = event;
+        list_append(&channel->events, &copy->link);
+    }
     wake_loop(channel);
 }
 

@@ -238,7 +238,6 @@ static void start_saving(struct partition_state *owned) {
 }
 
 static void leave_service(struct partition_state *owned) {
-
     log_write(LOG_LEVEL_INFO, "[sampler %s] gave up %s/%" PRIu32 " at offset %" PRIu64,
               owned->assignment->parent->name, partitions_of(owned)->topic, owned->partition.number,
               owned->sampler->summary.next_offset);

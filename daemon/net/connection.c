@@ -71,10 +71,6 @@ static void give_up_within(struct connection *connection, uint64_t delay_ms) {
     connection->give_up_at_ms = min_u64(connection->give_up_at_ms, now_ms(connection) + delay_ms);
 }
 
-static void set_count(struct connections *connections, size_t count) {
-    connections->service->metrics.connections = connections->count = count;
-}
-
 static void run_ready(uv_idle_t *runner) {
     struct connections *connections = CONTAINER_OF(runner, struct connections, ready_runner);
     struct list ready;
@@ -354,7 +350,7 @@ static void on_handle_closed(uv_handle_t *handle) {
     if (--connection->open_handles > 0)
         return;
     struct connections *owner = connection->owner;
-    set_count(owner, owner->count - 1);
+    owner->service->metrics.connections = --owner->count;
     owner->turned_away_count -= connection->session.turned_away != NULL;
     transport_close(&connection->transport);
     session_free(&connection->session);
@@ -416,7 +412,7 @@ static void begin(struct connection *connection, const struct arrival *arrival) 
     connection->poll.data = connection->timer.data = connection;
     list_init(&connection->ready_link);
     list_append(&owner->all, &connection->link);
-    set_count(owner, owner->count + 1);
+    owner->service->metrics.connections = ++owner->count;
     if (arrival->request)
         feed(connection, span_of(arrival->request));
     connection->moved_at_ms = now_ms(connection);

@@ -3,7 +3,6 @@
 #define DAEMON_QUERY_ANSWER_H
 
 #include "daemon/query/draw.h"
-
 #include "proto/reply/reply.h"
 
 struct answer {

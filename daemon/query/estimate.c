@@ -1,6 +1,5 @@
 /* The reply to `estimate`. core/questions/estimate.h does the statistics. */
 #include "core/questions/estimate.h"
-
 #include "daemon/base/entropy.h"
 #include "daemon/query/answer.h"
 #include "proto/json/write.h"

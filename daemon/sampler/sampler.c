@@ -79,7 +79,7 @@ void sampler_release(struct sampler *sampler) {
     account_set_stored(&sampler->account, 0);
     struct job *teardown = &sampler->teardown;
     *teardown = (struct job){.run = free_state, .done = free_sampler};
-    if (state_summarize(&sampler->state).stats.retained > QUICK_FREE_ITEMS) {
+    if (sampler->summary.stats.retained > QUICK_FREE_ITEMS) {
         pool_submit(sampler->env->pool, teardown, NULL);
         return;
     }

@@ -4,7 +4,6 @@
  * an insert first reserves an estimate that no draw affects. From then on it is refused nothing.
  */
 #include "daemon/sampler/batch.h"
-
 #include "daemon/sampler/producers.h"
 #include "daemon/sampler/sampler.h"
 #include "daemon/sampler/transaction.h"
