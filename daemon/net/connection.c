@@ -309,7 +309,8 @@ static void on_timer(uv_timer_t *timer) {
     connection->timer_at_ms = NEVER;
     if (now >= connection->flush_at_ms) {
         connection->flush_at_ms = NEVER;
-        session_flush(session, now >= connection->moved_at_ms + FLUSH_DELAY_MS);
+        uint64_t timeout_ms = connection->owner->service->settings.timeout_ms;
+        session_flush(session, now >= connection->moved_at_ms + timeout_ms);
     }
     if (now >= connection->watch_at_ms)
         watch_client(connection);

@@ -58,7 +58,11 @@ enum session_state session_feed(struct session *session, struct span *input);
 /* While it is reading: where the next input can be read to without a copy, or NULL. */
 char *session_space(struct session *session, size_t *room);
 
-/* A stream holds items and memory until this is called. A session_feed() must follow. */
+/*
+ * A stream holds items and memory until this is called. It `is_silent` once it has sent nothing for
+ * the timeout; a shorter pause must not count, or half-read lines could get other streams refused.
+ * A session_feed() must follow.
+ */
 bool session_needs_flush(const struct session *session);
 void session_flush(struct session *session, bool is_silent);
 

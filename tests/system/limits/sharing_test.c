@@ -119,6 +119,45 @@ START_TEST(streams_of_long_lines_that_do_not_fit_together_take_turns) {
 }
 END_TEST
 
+/* The starts of their lines would fill memory, but each will be freed once its line has ended. */
+START_TEST(streams_that_pause_within_long_lines_are_not_ended) {
+    struct client *producers[10];
+    struct span unsent[COUNT_OF(producers)];
+    EXPECT_OK(ask(start("--max-memory 16MiB --max-item 2MiB"),
+                  "{'op':'create','name':'a','kind':'infinite','size':1}"));
+    struct span line = span_of(text("%s\n", text_repeat("x", 2 * MIB).data));
+    for (size_t i = 0; i < COUNT_OF(producers); i++) {
+        stream_begin(producers[i] = client_open(server->local, JSON_LINES),
+                     "{'op':'stream','name':'a'}");
+        struct span most = {line.data, line.length - LINE_BYTES};
+        unsent[i] = span_after(line, client_offer(producers[i], most, STALL_MS));
+    }
+    for (size_t left = COUNT_OF(producers), i = 0; left > 0; i = (i + 1) % COUNT_OF(producers)) {
+        if (unsent[i].length == 0)
+            continue;
+        REQUIRE(!client_has_input(producers[i]), "%s", receive(producers[i]));
+        unsent[i] = span_after(unsent[i], client_offer(producers[i], unsent[i], 1));
+        left -= unsent[i].length == 0;
+    }
+    for (size_t i = 0; i < COUNT_OF(producers); i++)
+        EXPECT(stream_finish(producers[i]), "{'count':1}");
+}
+END_TEST
+
+START_TEST(a_stream_that_stays_silent_within_a_line_holds_others_up_only_until_the_timeout) {
+    struct client *client = start("--max-memory 16MiB --max-item 8MiB --timeout 1s");
+    EXPECT_OK(ask(client, "{'op':'create','name':'a','kind':'infinite','size':1}"));
+    struct client *silent = client_open(server->local, JSON_LINES);
+    struct client *busy = client_open(server->local, JSON_LINES);
+    stream_begin(silent, "{'op':'stream','name':'a'}");
+    stream_send(silent, text_repeat("x", 5 * MIB));
+    stream_begin(busy, "{'op':'stream','name':'a'}");
+    stream_send(busy, lines_of(8 * MIB));
+    EXPECT_OK(ask_with(client, lines_of(5 * MIB), "{'op':'push','name':'a'}"));
+    EXPECT(stream_finish(busy), "{'count':%d}", 8 * MIB / LINE_BYTES);
+}
+END_TEST
+
 START_TEST(pushes_that_do_not_fit_together_take_turns) {
     enum {
         PRODUCERS = 5
@@ -338,6 +377,9 @@ void suite_add_tests(TCase *tests) {
     add_in_both(tests, a_stream_outlives_queries_that_copy_most_of_a_large_sampler);
     tcase_add_loop_test(tests, pushes_that_do_not_fit_together_take_turns, 0, 2);
     tcase_add_test(tests, streams_of_long_lines_that_do_not_fit_together_take_turns);
+    tcase_add_test(tests, streams_that_pause_within_long_lines_are_not_ended);
+    tcase_add_test(tests,
+                   a_stream_that_stays_silent_within_a_line_holds_others_up_only_until_the_timeout);
     tcase_add_test(tests, quiet_streams_hold_nobody_up);
     tcase_add_test(tests, a_connection_between_requests_holds_nobody_up);
     tcase_add_test(tests, a_weighted_insert_allows_for_heavy_items_being_long);
