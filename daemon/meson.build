@@ -1,25 +1,8 @@
-daemon_sources = files(
-  'app/reload.c', 'app/server.c', 'app/setup.c', 'app/supervisor.c', 'app/upkeep.c',
-  'net/connection.c', 'net/listeners.c', 'net/outbox.c', 'net/session.c',
-  'ops/ask.c', 'ops/call.c', 'ops/describe.c', 'ops/general.c', 'ops/guard.c', 'ops/manage.c',
-  'ops/metrics.c', 'ops/page.c', 'ops/peer.c', 'ops/push.c', 'ops/reading.c', 'ops/service.c',
-  'fleet/coverage.c', 'fleet/fleet_query.c', 'fleet/messages.c', 'fleet/offer.c',
-  'fleet/peer_link.c', 'fleet/plan.c',
-  'kafka/channel.c', 'kafka/gathering.c', 'kafka/partition_state.c', 'kafka/shard.c',
-  'kafka/sources.c',
-  'query/answer.c', 'query/draw.c', 'query/estimate.c', 'query/filter.c', 'query/query.c',
-  'snapshot/directory.c', 'snapshot/encoding.c', 'snapshot/restore.c', 'snapshot/snapshot.c',
-  'snapshot/store.c',
-  'sampler/extraction.c', 'sampler/grouping.c', 'sampler/partitions.c', 'sampler/producers.c',
-  'sampler/rate.c', 'sampler/registry.c', 'sampler/sampler.c', 'sampler/state.c',
-  'sampler/submit.c', 'sampler/transaction.c',
-  'io/sockets.c', 'io/tokens.c', 'io/transport.c',
-  'config/config.c', 'config/declarations.c', 'config/endpoints.c', 'config/entries.c',
-  'config/file.c', 'config/flags.c', 'config/machine.c', 'config/section.c', 'config/settings.c',
-  'config/suggest.c', 'config/topic.c',
-  'base/admission.c', 'base/arena.c', 'base/clock.c', 'base/entropy.c', 'base/heap.c',
-  'base/log.c', 'base/map.c', 'base/memory.c', 'base/pool.c')
-subdir('web')
+daemon_sources = []
+foreach folder : ['app', 'net', 'ops', 'fleet', 'kafka', 'query', 'snapshot', 'sampler', 'io',
+    'config', 'base', 'web']
+  subdir(folder)
+endforeach
 
 inih_dep = dependency('inih', include_type: 'system')
 daemon_deps = [proto_dep, threads_dep, inih_dep, dependency('libuv'), dependency('libxxhash')]

@@ -10,6 +10,10 @@ enum item_format {
     ITEM_JSON = 1,  /* known to be valid */
     ITEM_JSONL = 2, /* a line that may be JSON */
     ITEM_RECORD = 3,
+    ITEM_CSV = 4, /* these three are rows as they came, with their quotes */
+    ITEM_CSV_SEMICOLON = 5,
+    ITEM_TSV = 6,
+    ITEM_FORMAT_COUNT,
 };
 
 /* Writes one JSON value. Returns false if the item is not UTF-8, so that the value is not exact. */

@@ -23,6 +23,8 @@ proto_deps = [core_dep, llhttp_dep, dependency('openssl'),
 subdir('json')
 subdir('intake')
 subdir('field')
+subdir('otlp')
+subdir('value')
 
 proto_lib = static_library('proto', proto_sources, c_args: strict_args, dependencies: proto_deps)
 proto_dep = declare_dependency(link_with: proto_lib, dependencies: proto_deps)

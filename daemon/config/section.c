@@ -29,7 +29,7 @@ static bool is_stream_field(enum field field) {
 }
 
 static bool is_section_field(enum field field) {
-    return is_stream_field(field) || (op_takes(OP_CREATE, field) && !op_takes(OP_STREAM, field));
+    return is_stream_field(field) || (op_takes(OP_CREATE, field) && !op_takes(OP_INFO, field));
 }
 
 /* Returns FIELD_COUNT unless the key is a field that a section takes. */
@@ -184,13 +184,14 @@ static bool read_keys(struct section_reader *reader, struct error *error) {
         if (find_field(entry->key) != FIELD_COUNT && !read_field(reader, entry, error))
             return false;
     }
-    if (!request_check(&reader->create) ||
-        !spec_from_request(&reader->create, settings->max_size, &reader->declaration->spec))
-        return refuse_whole(reader->section, reader->create.error.message, error);
     struct declaration *declaration = reader->declaration;
-    if (!keep_text(declaration, &declaration->spec.by, error) ||
-        !keep_text(declaration, &declaration->spec.weight, error))
-        return false;
+    if (!request_check(&reader->create) ||
+        !spec_from_request(&reader->create, settings->max_size, &declaration->spec) ||
+        !spec_check(&declaration->spec, &reader->create.error))
+        return refuse_whole(reader->section, reader->create.error.message, error);
+    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++)
+        if (!keep_text(declaration, &declaration->spec.texts[i], error))
+            return false;
     if (has_topic && !check_topic_keys(reader, error))
         return false;
     if (!has_topic && !check_stream(&reader->stream, &settings->limits))

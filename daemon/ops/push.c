@@ -29,8 +29,10 @@ static bool may_create(struct call *call, struct spec *spec) {
         return error_set(&request->error, ERROR_NOT_FOUND,
                          "there is no sampler \"%s\", and auto_create is off; create it first",
                          request->name);
-    *spec = declared ? declared->spec : spec_default(settings->max_size);
-    return registry_has_room(&service->registry, &request->error);
+    if (declared)
+        *spec = declared->spec;
+    return (declared || spec_from_request(request, settings->max_size, spec)) &&
+           registry_has_room(&service->registry, &request->error);
 }
 
 bool op_admit_items(struct call *call) {
@@ -140,6 +142,7 @@ static void conclude(struct call *call) {
 static void finish_push(struct batch *batch) {
     struct call *call = CONTAINER_OF(batch, struct call, batch);
     count_batch(call, batch);
+    call->request.too_long += batch->too_long;
     conclude(call);
 }
 

@@ -11,6 +11,8 @@ struct draw {
     uint64_t population;
     uint64_t since_ms; /* with `last`; by the wall clock */
     bool truncated;
+    uint64_t oldest_ms; /* of the items that the sampler or key has in its window; 0 if not known */
+    uint64_t newest_ms;
 
     size_t count;
     riffle_pick *picks;
@@ -23,6 +25,8 @@ struct draws {
     size_t count;
     uint64_t unkeyed;
     bool keys_overflowed; /* a key that has no sampler may have had items all the same */
+    const char *columns;  /* the names of the cells of its rows, or NULL */
+    uint64_t dropped;     /* datagrams ever lost, if the window may have lost some; or else 0 */
 };
 
 /* The items are borrowed from the state. The workers may be NULL. */

@@ -114,7 +114,7 @@ static bool add_value(struct answer *answer, riffle_item item, struct selector_s
 static bool read_values(struct answer *answer, const struct draw *draw, struct values *values) {
     *values = (struct values){.texts = arena_alloc(answer->arena, draw->count, sizeof(struct span)),
                               .numbers = arena_alloc(answer->arena, draw->count, sizeof(double))};
-    struct selector_scratch scratch = selector_scratch_open(answer->arena->allocator);
+    struct selector_scratch scratch = selector_scratch_open(answer->arena->allocator, NULL);
     bool read = values->texts && values->numbers;
     for (size_t i = 0; read && i < draw->count; i++)
         read = (i % ITEMS_PER_CHECK != 0 ||

@@ -16,7 +16,7 @@ static void test_picks(void *argument, size_t task) {
     struct filtering *filtering = argument;
     const struct query *query = filtering->answer->query;
     struct arena *arena = filtering->answer->arena;
-    struct selector_scratch scratch = selector_scratch_open(arena->allocator);
+    struct selector_scratch scratch = selector_scratch_open(arena->allocator, NULL);
     struct error error;
     error.code = ERROR_NONE;
     struct matcher *matcher = matcher_create(query->pattern, query->interrupt);

@@ -75,6 +75,7 @@ static bool check_kind(const struct query *query, const struct spec *spec, struc
 
 bool query_resolve(struct query *query, const struct spec *spec, struct error *error) {
     const struct query_fields *fields = query->fields;
+    query->spec = spec;
     query->q = fields->q > 0 ? fields->q : min_u64(DEFAULT_Q, spec->size);
     if (query->q > spec->size)
         return error_set(error, ERROR_BAD_REQUEST,

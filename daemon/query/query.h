@@ -25,6 +25,7 @@ struct query {
     const struct selector *selector;
 
     /* From query_resolve(). */
+    const struct spec *spec;
     uint64_t q;
     uint64_t depth; /* how many items to draw: q, or a full sample to examine */
     bool replace;

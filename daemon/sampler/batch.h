@@ -10,6 +10,8 @@
 struct batch {
     struct item_list items; /* allocated through an account; a refused batch still owns them */
     uint64_t time_ms;       /* of their arrival; 0 means now, except from Kafka */
+    const char *columns;    /* the names of their cells, if they are rows; or NULL */
+    uint64_t dropped;       /* datagrams that were lost before these */
     bool may_skip;          /* items without a valid weight, rather than be refused */
     const char *producer;   /* or NULL */
     uint64_t seq;
@@ -32,6 +34,7 @@ struct batch {
     bool changed; /* the sampler */
     uint64_t count;
     uint64_t skipped;
+    uint64_t too_long; /* as in the item list */
     struct state_summary after;
 
     /* For the sampler's own use. */

@@ -56,8 +56,9 @@ static void read_items(struct extractor *extractor, size_t first, size_t end) {
 static void run_task(void *argument, size_t task) {
     struct extraction_job *job = argument;
     struct extraction *extraction = job->extraction;
-    struct extractor extractor = {
-        job, selector_scratch_open(extraction->allocator), {.allocator = extraction->allocator}};
+    struct extractor extractor = {job,
+                                  selector_scratch_open(extraction->allocator, NULL),
+                                  {.allocator = extraction->allocator}};
     const struct run *run = job->list->first;
     size_t run_start = 0;
     size_t end = share_of(extraction->count, task + 1, extraction->tasks);

@@ -78,8 +78,12 @@ struct state_summary state_summarize(const struct sampler_state *state) {
     riffle_stats stats = part_stats(&state->whole);
     stats.retained += state->keys_retained;
     stats.memory += state->keys_memory;
-    return (struct state_summary){stats, state->skipped, state->unkeyed, state->keys.count,
-                                  state->log.end.next_offset};
+    return (struct state_summary){stats,
+                                  state->skipped,
+                                  state->unkeyed,
+                                  state->keys.count,
+                                  state->log.end.next_offset,
+                                  state->dropped};
 }
 
 struct keyed_part *keyed_part_new(const struct sampler_state *state, struct span key) {

@@ -67,6 +67,7 @@ struct sampler_state {
     struct map producers;
     uint64_t unkeyed;
     uint64_t skipped; /* items of streams that had no valid weight */
+    uint64_t dropped; /* datagrams */
     struct log_range log;
 
     atomic_uint_least64_t keys_retained;
@@ -80,6 +81,7 @@ struct state_summary {
     uint64_t unkeyed;
     uint64_t keys;
     uint64_t next_offset;
+    uint64_t dropped;
 };
 
 /* Leaves it without a spec, to be created or loaded. It borrows both arguments. */

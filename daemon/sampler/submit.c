@@ -57,6 +57,7 @@ static bool insert(struct batch *batch, bool has_lock, struct error *error) {
     struct sampler *sampler = batch->sampler;
     if (!item_list_seal(&batch->items, &sampler->state.env->workers, error))
         return false;
+    batch->too_long = batch->items.too_long;
     if (batch->items.count > 0 && memory_is_full(sampler->account.memory))
         return error_no_memory(error);
 
@@ -80,7 +81,8 @@ static void insert_within_limit(struct batch *batch, bool has_lock) {
     struct account *account = &batch->sampler->account;
     const riffle_allocator *origin =
         batch->items.first ? batch->items.first->allocator : &account->allocator;
-    bool has_content = batch->items.first || batch->producer || batch->read_up_to.next_offset > 0;
+    bool has_content = batch->items.first || batch->producer || batch->dropped > 0 ||
+                       batch->read_up_to.next_offset > 0;
     struct error error;
     error.code = ERROR_NONE;
     charge_items_to(&batch->items, &account->allocator);

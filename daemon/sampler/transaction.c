@@ -158,6 +158,7 @@ bool transaction_commit(struct transaction *transaction, struct error *error) {
     batch->count += transaction->whole.minibatch.count;
     batch->skipped += skipped;
     state->skipped += skipped;
+    state->dropped += batch->dropped;
     if (transaction->whole.minibatch.runs) /* the core has taken them */
         clear_quickly(&batch->items, sizeof batch->items);
     if (transaction->grouped) {

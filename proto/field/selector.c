@@ -184,3 +184,16 @@ bool selector_extract(const struct selector *selector, riffle_item item,
     *text = found;
     return true;
 }
+
+void selector_visit_fields(riffle_item item, struct selector_scratch *scratch, field_visitor *visit,
+                           void *context) {
+    (void)item;
+    (void)scratch;
+    (void)visit;
+    (void)context;
+}
+
+struct pattern *parse_compile(struct span source, const riffle_allocator *allocator,
+                              struct error *error) {
+    return pattern_compile(source, allocator, error);
+}

@@ -13,7 +13,7 @@
 #ifndef PROTO_FIELD_SELECTOR_H
 #define PROTO_FIELD_SELECTOR_H
 
-#include "proto/error.h"
+#include "proto/field/pattern.h"
 #include "proto/item.h"
 
 enum {
@@ -37,18 +37,29 @@ struct selector {
     char names[SELECTOR_MAX_LENGTH];
 };
 
+/* What gives items names, beyond their own form. All of it is borrowed, and may be left 0. */
+struct field_context {
+    const struct pattern *parse[2]; /* the question's, and the sampler's; their groups come first */
+    struct span columns;            /* the names of a row's cells, as one row of CSV with commas */
+    const struct interrupt *interrupt;
+    bool is_lenient; /* a pattern that backtracks too much does not match, and is no error */
+};
+
 /* One thread's buffers for unescaped strings. Nothing is allocated until a string has an escape. */
 struct selector_scratch {
     struct buffer item;
     struct buffer value;
+    const struct field_context *context;
 };
 
 /* `setting` is what the user calls it, such as "field" or "by", for the error's message. */
 bool selector_parse(struct selector *selector, struct span text, const char *setting,
                     struct error *error);
 
-static inline struct selector_scratch selector_scratch_open(const riffle_allocator *allocator) {
-    return (struct selector_scratch){{.allocator = allocator}, {.allocator = allocator}};
+/* The context may be NULL. */
+static inline struct selector_scratch selector_scratch_open(const riffle_allocator *allocator,
+                                                            const struct field_context *context) {
+    return (struct selector_scratch){{.allocator = allocator}, {.allocator = allocator}, context};
 }
 
 /* Frees the scratch. Returns false, with no_memory set, if an extraction ran out of memory. */
@@ -64,5 +75,15 @@ bool selector_scratch_close(struct selector_scratch *scratch, struct error *erro
  */
 bool selector_extract(const struct selector *selector, riffle_item item,
                       struct selector_scratch *scratch, struct span *text);
+
+/* Calls `visit` with each name that the item has, until that returns false. The spans do not last.
+ */
+typedef bool field_visitor(void *context, struct span name, struct span value);
+void selector_visit_fields(riffle_item item, struct selector_scratch *scratch, field_visitor *visit,
+                           void *context);
+
+/* Compiles a `parse`, which must have a named group. */
+struct pattern *parse_compile(struct span source, const riffle_allocator *allocator,
+                              struct error *error);
 
 #endif

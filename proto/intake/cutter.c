@@ -48,7 +48,7 @@ static uint64_t bytes_to_come(const struct cutter *cutter) {
 
 static bool seals_at_once(const struct cutter *cutter) {
     const struct intake_config *config = &cutter->config;
-    return config->format != PAYLOAD_JSON &&
+    return !payload_is_document(config->format) &&
            (config->streaming || config->format == PAYLOAD_RECORDS ||
             cutter->received <= EAGER_LINE_BYTES);
 }
@@ -190,7 +190,7 @@ static bool append(struct cutter *cutter, struct span bytes) {
 
     if (block->format == PAYLOAD_RECORDS)
         cutter->whole = block->length - block->length % block->record_size;
-    else if (block->format != PAYLOAD_JSON)
+    else if (!payload_is_document(block->format))
         return scan_lines(cutter, bytes.length);
     return true;
 }
@@ -271,6 +271,8 @@ static bool end_last_item(struct cutter *cutter) {
     case PAYLOAD_RECORDS:
         return end_records(cutter);
     case PAYLOAD_JSON:
+    case PAYLOAD_OTLP_PROTOBUF:
+    case PAYLOAD_OTLP_JSON:
         return end_json(cutter);
     default:
         return end_last_line(cutter);

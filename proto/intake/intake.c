@@ -171,7 +171,7 @@ struct intake *intake_open(const struct intake_config *config, struct error *err
         return NULL;
     }
     memset(intake, 0, offsetof(struct intake, cutter));
-    intake->sniffing = config->format != PAYLOAD_RECORDS;
+    intake->sniffing = config->format != PAYLOAD_RECORDS && config->format != PAYLOAD_OTLP_PROTOBUF;
     cutter_init(&intake->cutter, config, error);
     if (set_charset(intake, config->charset, 0) && (!config->gzip || start_gunzip(intake)))
         return intake;

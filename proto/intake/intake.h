@@ -8,7 +8,24 @@ enum payload_format {
     PAYLOAD_LINES,
     PAYLOAD_JSONL,
     PAYLOAD_RECORDS,
-    PAYLOAD_JSON, /* an array of items, or one item; never streamed */
+    PAYLOAD_JSON, /* an array of items, or values that follow each other */
+    PAYLOAD_CSV,
+    PAYLOAD_TSV,
+    PAYLOAD_CONTAINER,
+    PAYLOAD_SYSLOG,
+    PAYLOAD_OTLP_PROTOBUF, /* only their routes choose these two */
+    PAYLOAD_OTLP_JSON,
+};
+
+/* Whether its items can be found only once all of it has come, so that it cannot be streamed. */
+static inline bool payload_is_document(enum payload_format format) {
+    return format == PAYLOAD_JSON || format >= PAYLOAD_OTLP_PROTOBUF;
+}
+
+enum compression {
+    COMPRESSION_NONE, /* unless the first bytes show one */
+    COMPRESSION_GZIP,
+    COMPRESSION_ZSTD,
 };
 
 struct intake_config {

@@ -1,6 +1,7 @@
 #include "proto/intake/block.h"
 #include "proto/intake/json_items.h"
 #include "proto/intake/runs.h"
+#include "proto/otlp/logs.h"
 
 enum {
     MAX_SEAL_TASKS = 128,
@@ -26,6 +27,7 @@ void item_list_move(struct item_list *list, struct item_list *from) {
     list->count += from->count;
     list->bytes += from->bytes;
     list->unsealed_bytes += from->unsealed_bytes;
+    list->too_long += from->too_long;
     *from = (struct item_list){0};
 }
 
@@ -77,9 +79,10 @@ static void seal_lines(struct item_list *list, const riffle_workers *workers) {
     *list = sealed;
 }
 
-static bool seal_json(struct item_list *list, struct error *error) {
+static bool seal_document(struct item_list *list, struct error *error) {
     struct item_list items = {0};
-    if (!json_items_split(&items, block_of(list->first), error))
+    const struct block *body = block_of(list->first);
+    if (!(body->format == PAYLOAD_JSON ? json_items_split : otlp_split)(&items, body, error))
         return false;
     items.bytes = list->bytes;
     item_list_free(list);
@@ -90,8 +93,8 @@ static bool seal_json(struct item_list *list, struct error *error) {
 bool item_list_seal(struct item_list *list, const riffle_workers *workers, struct error *error) {
     if (list->unsealed_bytes == 0)
         return true;
-    if (!list->first->item && block_of(list->first)->format == PAYLOAD_JSON)
-        return seal_json(list, error);
+    if (!list->first->item && payload_is_document(block_of(list->first)->format))
+        return seal_document(list, error);
     seal_lines(list, workers);
     return true;
 }

@@ -11,6 +11,7 @@ struct item_list {
     uint64_t count;          /* complete only once it is sealed */
     uint64_t bytes;          /* the same however reads cut the input */
     uint64_t unsealed_bytes; /* what item_list_seal() has left to scan */
+    uint64_t too_long;       /* OTLP records that sealing left out for being over max_item */
 };
 
 /* Finds the items that are not counted yet, on any thread. The workers may be NULL. */

@@ -73,3 +73,9 @@ bool item_list_add_copies(struct item_list *list, const struct span *items, size
     list->bytes += bytes;
     return true;
 }
+
+uint64_t run_wrapper_time_ms(const struct run *run, uint64_t index) {
+    (void)run;
+    (void)index;
+    return 0;
+}

@@ -12,4 +12,7 @@
 bool item_list_add_copies(struct item_list *list, const struct span *items, size_t count,
                           enum item_format format, const riffle_allocator *allocator);
 
+/* The stamp that a container's wrapper gave an item of any run, in ms, or 0 if it has none. */
+uint64_t run_wrapper_time_ms(const struct run *run, uint64_t index);
+
 #endif

@@ -1,6 +1,7 @@
 #include "proto/request/fields.h"
 
 #include "proto/field/selector.h"
+#include "proto/intake/columns.h"
 #include "proto/json/write.h"
 #include "proto/number.h"
 #include "proto/request/ops.h"
@@ -10,6 +11,7 @@
 
 enum {
     TEXT_MAX_LENGTH = 4096,
+    SETTING_MAX_LENGTH = 1024,
     EXCERPT_LENGTH = 60,
 };
 
@@ -34,7 +36,9 @@ struct field_info {
 
 static const char *const KINDS[] = {"sliding",     "fixed",    "infinite",
                                     "replacement", "weighted", NULL};
-static const char *const FORMATS[] = {"lines", "jsonl", "records", "json", NULL};
+static const char *const FORMATS[] = {"lines", "jsonl",     "records", "json", "csv",
+                                      "tsv",   "container", "syslog",  NULL};
+static const char *const PRESETS[] = {"none", "logs", NULL};
 static const char *const OUTPUTS[] = {"json", "lines", NULL};
 static const char *const SCOPES[] = {"local", "fleet", NULL};
 
@@ -137,6 +141,26 @@ static bool read_text(struct request *request, const struct field_info *field,
     return field_copy_text(request, member(request, field), value.text);
 }
 
+/* A sampler keeps it as a C string. */
+static bool read_setting(struct request *request, const struct field_info *field,
+                         struct field_value value) {
+    if (!is_of_type(value, JSON_STRING) || value.text.length == 0 ||
+        value.text.length > SETTING_MAX_LENGTH || memchr(value.text.data, '\0', value.text.length))
+        return refuse(request, field, "a string of 1 to 1024 bytes, with no NUL", value);
+    return field_copy_text(request, member(request, field), value.text);
+}
+
+static bool read_names(struct request *request, const struct field_info *field,
+                       struct field_value value) {
+    if (!is_of_type(value, JSON_STRING) && value.type != JSON_ARRAY)
+        return refuse(request, field, "a list of names, or names with commas", value);
+    struct buffer row = {.allocator = request->allocator};
+    bool read = columns_read(&row, value.text, value.type == JSON_ARRAY, &request->error) &&
+                field_copy_text(request, member(request, field), buffer_span(&row));
+    buffer_free(&row);
+    return read;
+}
+
 /* A number or a boolean stands for its text, as it does in an item. */
 static bool read_key(struct request *request, const struct field_info *field,
                      struct field_value value) {
@@ -149,8 +173,8 @@ static bool read_selector(struct request *request, const struct field_info *fiel
                           struct field_value value) {
     struct selector selector;
     if (!is_of_type(value, JSON_STRING) && value.type != JSON_NUMBER)
-        return refuse(request, field, "a JSON Pointer such as \"/status\", or a column's number",
-                      value);
+        return refuse(request, field,
+                      "a name, a JSON Pointer such as \"/status\", or a column's number", value);
     if (memchr(value.text.data, '\0', value.text.length))
         return refuse(request, field, "free of NULs", value);
     return selector_parse(&selector, value.text, field->name, &request->error) &&
@@ -279,6 +303,8 @@ static const struct field_type PROBABILITY = {read_probability, write_double, fa
 static const struct field_type FLAG = {read_flag, write_flag, false};
 static const struct field_type CHOICE = {read_choice, write_choice, false};
 static const struct field_type TEXT = {read_text, write_text, true};
+static const struct field_type SETTING_TEXT = {read_setting, write_text, true};
+static const struct field_type NAMES = {read_names, write_text, true};
 static const struct field_type KEY = {read_key, write_text, true};
 static const struct field_type SELECTOR = {read_selector, write_text, true};
 
@@ -286,6 +312,7 @@ static const struct field_type SELECTOR = {read_selector, write_text, true};
 #define IN(op) (UINT32_C(1) << OP_##op)
 #define ANY_OP UINT32_MAX
 #define INPUT (IN(PUSH) | IN(STREAM))
+#define SETTING (IN(CREATE) | INPUT) /* of a sampler; a push or stream may create one too */
 
 /*
  * A fleet query sends its peers an `offer` with each QUERY field, and a peer that does not know one
@@ -300,14 +327,20 @@ static const struct field_info FIELDS[FIELD_COUNT] = {
     [FIELD_NAME] = {"name", &NAME, AT(name),
                     IN(CREATE) | INPUT | QUERY | IN(INFO) | IN(DROP) | IN(SAVE), NULL},
     [FIELD_TOKEN] = {"token", &TEXT, AT(token), IN(AUTH), NULL},
-    [FIELD_SEED] = {"seed", &SEED, AT(seed), IN(CREATE) | QUERY, NULL},
+    [FIELD_SEED] = {"seed", &SEED, AT(seed), SETTING | QUERY, NULL},
 
-    [FIELD_KIND] = {"kind", &CHOICE, AT(kind), IN(CREATE), KINDS},
-    [FIELD_SIZE] = {"size", &RANGED, AT(size), IN(CREATE), NULL},
-    [FIELD_WINDOW] = {"window", &RANGED, AT(window), IN(CREATE), NULL},
-    [FIELD_BY] = {"by", &SELECTOR, AT(by), IN(CREATE), NULL},
-    [FIELD_MAX_KEYS] = {"max_keys", &RANGED, AT(max_keys), IN(CREATE), NULL},
-    [FIELD_WEIGHT] = {"weight", &SELECTOR, AT(weight), IN(CREATE), NULL},
+    [FIELD_KIND] = {"kind", &CHOICE, AT(kind), SETTING, KINDS},
+    [FIELD_SIZE] = {"size", &RANGED, AT(size), SETTING, NULL},
+    [FIELD_WINDOW] = {"window", &RANGED, AT(window), SETTING, NULL},
+    [FIELD_BY] = {"by", &SELECTOR, AT(by), SETTING, NULL},
+    [FIELD_MAX_KEYS] = {"max_keys", &RANGED, AT(max_keys), SETTING, NULL},
+    [FIELD_WEIGHT] = {"weight", &SELECTOR, AT(weight), SETTING, NULL},
+    [FIELD_PRESET] = {"preset", &CHOICE, AT(preset), SETTING, PRESETS},
+    [FIELD_TIME] = {"time", &SELECTOR, AT(time), SETTING, NULL},
+    [FIELD_TIMEZONE] = {"timezone", &SETTING_TEXT, AT(timezone), SETTING, NULL},
+    [FIELD_PARSE] = {"parse", &SETTING_TEXT, AT(query.parse), SETTING | AFTER_MERGE, NULL},
+    [FIELD_MULTILINE] = {"multiline", &SETTING_TEXT, AT(multiline), SETTING, NULL},
+    [FIELD_COLUMNS] = {"columns", &NAMES, AT(columns), SETTING, NULL},
 
     [FIELD_ITEMS] = {"items", &ITEMS, 0, IN(PUSH) | IN(TAKE), NULL},
     [FIELD_BYTES] = {"bytes", &COUNT, AT(bytes), IN(PUSH), NULL},
@@ -363,6 +396,11 @@ bool field_claim(struct request *request, struct span name, enum field *field) {
 
 bool field_set(struct request *request, enum field field, struct field_value value) {
     return FIELDS[field].type->read(request, &FIELDS[field], value);
+}
+
+const char *field_text(const struct request *request, enum field field) {
+    const void *buffer = (const char *)request + FIELDS[field].offset;
+    return ((const struct buffer *)buffer)->data;
 }
 
 void fields_free(struct request *request) {

@@ -17,6 +17,9 @@ bool field_claim(struct request *request, struct span name, enum field *field);
 
 bool field_set(struct request *request, enum field field, struct field_value value);
 
+/* The text of a field that is held in a buffer, or NULL if it has none. */
+const char *field_text(const struct request *request, enum field field);
+
 /* Frees the text of all fields. */
 void fields_free(struct request *request);
 

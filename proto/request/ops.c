@@ -40,8 +40,7 @@ const struct op_info OPS[OP_COUNT] = {
 static const struct {
     enum field field;
     enum field needs;
-} COMPANIONS[] = {
-    {FIELD_PRODUCER, FIELD_SEQ}, {FIELD_SEQ, FIELD_PRODUCER}, {FIELD_MAX_KEYS, FIELD_BY}};
+} COMPANIONS[] = {{FIELD_PRODUCER, FIELD_SEQ}, {FIELD_SEQ, FIELD_PRODUCER}};
 
 static const struct {
     enum field one;

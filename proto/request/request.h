@@ -63,6 +63,12 @@ enum field {
     FIELD_SCOPE,
     FIELD_ALLOW_PARTIAL,
     FIELD_FULL,
+    FIELD_PRESET,
+    FIELD_TIME,
+    FIELD_TIMEZONE,
+    FIELD_PARSE,
+    FIELD_MULTILINE,
+    FIELD_COLUMNS,
     FIELD_COUNT,
 };
 
@@ -79,6 +85,11 @@ enum role {
 enum output {
     OUTPUT_JSON,
     OUTPUT_LINES,
+};
+
+enum preset {
+    PRESET_NONE,
+    PRESET_LOGS,
 };
 
 enum scope {
@@ -98,7 +109,8 @@ struct request_http {
     bool used;
     bool head_only;
     bool expects_continue;
-    bool gzip;
+    enum compression compression;
+    bool otlp;         /* it came by a route of OTLP, and gets that protocol's replies */
     bool cross_site;   /* a browser says that another site caused the request */
     int status;        /* in place of the error's usual status, or 0 */
     const char *allow; /* with status 405 */
@@ -122,6 +134,7 @@ struct query_fields {
     bool full; /* between daemons: draw a full sample, since the asker will examine it */
     struct buffer match;
     struct buffer field;
+    struct buffer parse; /* also that of a new sampler */
     double confidence;
     enum output output;
     enum scope scope;
@@ -143,13 +156,16 @@ struct request {
     struct buffer token;
     uint64_t seed;
 
-    /* For `create`. A number that was not whole is 0, so that spec.c can give its range. */
+    /* For a new sampler. A number that was not whole is 0, so that spec.c can give its range. */
     riffle_kind kind;
     uint64_t size;
     uint64_t window;
     uint64_t max_keys;
     struct buffer by;
     struct buffer weight;
+    enum preset preset;
+    struct buffer time;
+    struct buffer timezone;
 
     struct query_fields query;
 
@@ -158,6 +174,8 @@ struct request {
     enum payload_format format;
     uint64_t record_size;
     struct buffer charset;
+    struct buffer multiline; /* at WIRE_HEAD, the daemon may fill in the sampler's for these two */
+    struct buffer columns;   /* as one row of CSV; from the header, before any item is taken */
     char producer[NAME_MAX_LENGTH + 1];
     uint64_t seq;
     bool durable;

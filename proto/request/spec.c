@@ -1,5 +1,10 @@
 #include "proto/request/spec.h"
 
+#include "proto/field/selector.h"
+#include "proto/intake/multiline.h"
+#include "proto/request/fields.h"
+#include "proto/value/zone.h"
+
 #include <inttypes.h>
 
 #define DEFAULT_SIZE 1000
@@ -7,10 +12,9 @@
 #define MOST_KEYS 1000000
 #define DEFAULT_WINDOW UINT64_C(1000000000000)
 
-struct spec spec_default(uint64_t max_size) {
-    return (struct spec){
-        .kind = RIFFLE_SLIDING, .size = min_u64(DEFAULT_SIZE, max_size), .window = DEFAULT_WINDOW};
-}
+const enum field SPEC_TEXT_FIELDS[SPEC_TEXT_COUNT] = {
+    FIELD_BY, FIELD_WEIGHT, FIELD_TIME, FIELD_TIMEZONE, FIELD_PARSE, FIELD_MULTILINE, FIELD_COLUMNS,
+};
 
 static bool read_size(struct request *request, uint64_t max_size, struct spec *spec) {
     if (!request_has(request, FIELD_SIZE))
@@ -41,9 +45,32 @@ static bool read_window(struct request *request, struct spec *spec) {
                      RIFFLE_MAX_WINDOW);
 }
 
+/* As a spec holds it: NULL if it is absent or switched off. */
+static const char *given_text(const struct request *request, enum field field) {
+    const char *text = request_has(request, field) ? field_text(request, field) : NULL;
+    bool can_be_off = field == FIELD_TIME || field == FIELD_MULTILINE;
+    return can_be_off && text_equals(text, "off") ? NULL : text;
+}
+
+static void read_texts(const struct request *request, struct spec *spec) {
+    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++) {
+        enum field field = SPEC_TEXT_FIELDS[i];
+        bool is_preset = request->preset == PRESET_LOGS && !request_has(request, field) &&
+                         (field == FIELD_BY || field == FIELD_TIME || field == FIELD_MULTILINE);
+        spec->texts[i] = is_preset ? "auto" : given_text(request, field);
+    }
+    /* If the sampler kept a push's names, it would take a later push's header for a row. */
+    if (request->op != OP_CREATE)
+        spec->columns = NULL;
+}
+
 static bool read_fields(struct request *request, struct spec *spec) {
-    spec->by = request->by.data;
-    spec->weight = request->weight.data;
+    read_texts(request, spec);
+    if (spec->timezone && !spec->time)
+        return error_set(&request->error, ERROR_BAD_REQUEST,
+                         "\"timezone\" needs \"time\" too, such as \"auto\"");
+    if (!spec->by && request_has(request, FIELD_MAX_KEYS))
+        return error_set(&request->error, ERROR_BAD_REQUEST, "\"max_keys\" needs \"by\" too");
     if (spec->by)
         spec->max_keys =
             request_has(request, FIELD_MAX_KEYS) ? request->max_keys : DEFAULT_MAX_KEYS;
@@ -53,18 +80,35 @@ static bool read_fields(struct request *request, struct spec *spec) {
     if (spec->kind == RIFFLE_WEIGHTED)
         return spec->weight || error_set(&request->error, ERROR_BAD_REQUEST,
                                          "kind weighted needs \"weight\": the field that holds "
-                                         "it, as a JSON Pointer or a column's number");
+                                         "it, as a name, a JSON Pointer or a column's number");
     return !spec->weight ||
            error_set(&request->error, ERROR_BAD_REQUEST, "\"weight\" goes only with kind weighted");
 }
 
 bool spec_from_request(struct request *request, uint64_t max_size, struct spec *spec) {
-    *spec = spec_default(max_size);
-    spec->kind = request->kind;
-    spec->seeded = request_has(request, FIELD_SEED);
-    spec->seed = request->seed;
+    *spec = (struct spec){.kind = request->kind,
+                          .size = min_u64(DEFAULT_SIZE, max_size),
+                          .window = DEFAULT_WINDOW,
+                          .seeded = request_has(request, FIELD_SEED),
+                          .seed = request->seed};
     return read_size(request, max_size, spec) && read_window(request, spec) &&
            read_fields(request, spec);
+}
+
+static bool compiles(const char *source, bool is_parse, struct error *error) {
+    static const riffle_allocator MALLOC = {resize_with_malloc, NULL};
+    struct pattern *pattern =
+        (is_parse ? parse_compile : multiline_compile)(span_of(source), &MALLOC, error);
+    pattern_free(pattern);
+    return pattern != NULL;
+}
+
+bool spec_check(const struct spec *spec, struct error *error) {
+    struct zone *zone = spec->timezone ? zone_open(spec->timezone, error) : NULL;
+    zone_close(zone);
+    return (zone || !spec->timezone) && (!spec->parse || compiles(spec->parse, true, error)) &&
+           (!spec->multiline || text_equals(spec->multiline, "auto") ||
+            compiles(spec->multiline, false, error));
 }
 
 const char *spec_difference(const struct spec *a, const struct spec *b) {
@@ -74,13 +118,28 @@ const char *spec_difference(const struct spec *a, const struct spec *b) {
         return "size";
     if (a->window != b->window)
         return "window";
-    if (!text_equals(a->by, b->by))
-        return "by";
+    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++)
+        if (!text_equals(a->texts[i], b->texts[i]))
+            return field_name(SPEC_TEXT_FIELDS[i]);
     if (a->max_keys != b->max_keys)
         return "max_keys";
-    if (!text_equals(a->weight, b->weight))
-        return "weight";
     if (a->seeded != b->seeded || a->seed != b->seed)
         return "seed";
     return NULL;
+}
+
+const char *spec_conflict(const struct spec *spec, const struct request *request) {
+    struct spec asked = *spec;
+    asked.kind = request_has(request, FIELD_KIND) ? request->kind : spec->kind;
+    asked.size = request_has(request, FIELD_SIZE) ? request->size : spec->size;
+    asked.window = request_has(request, FIELD_WINDOW) ? request->window : spec->window;
+    asked.max_keys = request_has(request, FIELD_MAX_KEYS) ? request->max_keys : spec->max_keys;
+    asked.seed = request_has(request, FIELD_SEED) ? request->seed : spec->seed;
+    asked.seeded |= request_has(request, FIELD_SEED);
+    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++) {
+        enum field field = SPEC_TEXT_FIELDS[i];
+        if (request_has(request, field) && field != FIELD_MULTILINE && field != FIELD_COLUMNS)
+            asked.texts[i] = given_text(request, field);
+    }
+    return spec_difference(spec, &asked);
 }

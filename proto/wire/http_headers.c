@@ -58,13 +58,17 @@ static void refuse_coding(struct request *request, const char *header, struct sp
     if (!request_refused(request))
         request->http.status = 415;
     error_set(&request->error, ERROR_BAD_REQUEST,
-              "%s \"%.*s\" is not supported; send the data plain, or with Content-Encoding: gzip",
+              "%s \"%.*s\" is not supported; send the data plain, or with Content-Encoding: gzip "
+              "or zstd",
               header, SPAN_ARGS(field_excerpt(value)));
 }
 
 static void apply_content_encoding(struct request *request, struct span value) {
-    if (!request->http.gzip && (is_word(value, "gzip") || is_word(value, "x-gzip")))
-        request->http.gzip = true;
+    bool is_first = request->http.compression == COMPRESSION_NONE;
+    if (is_first && (is_word(value, "gzip") || is_word(value, "x-gzip")))
+        request->http.compression = COMPRESSION_GZIP;
+    else if (is_first && is_word(value, "zstd"))
+        request->http.compression = COMPRESSION_ZSTD;
     else if (value.length > 0 && !is_word(value, "identity"))
         refuse_coding(request, "Content-Encoding", value);
 }

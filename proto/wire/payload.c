@@ -12,7 +12,7 @@ bool payload_open(struct wire *wire, struct request *request) {
         .format = request->format,
         .record_size = request->record_size,
         .charset = request->charset.data,
-        .gzip = request->http.gzip,
+        .gzip = request->http.compression == COMPRESSION_GZIP,
         .streaming = wire->streaming,
         .expected_bytes = request->bytes,
         .earlier_bytes = request->bytes > 0 ? wire->last_push_bytes : 0,
@@ -47,7 +47,7 @@ static void read_fields(struct wire *wire, struct request *request) {
     struct span text = buffer_span(&wire->fields);
     if (span_starts_with(text, "\xEF\xBB\xBF"))
         text = span_after(text, 3);
-    if (request->http.gzip)
+    if (request->http.compression != COMPRESSION_NONE)
         error_set(&request->error, ERROR_BAD_REQUEST, "a body of fields cannot be compressed");
     else if (text.length > 0 && request_read_json(request, text, wire->limits))
         request_check(request);

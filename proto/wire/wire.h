@@ -14,6 +14,7 @@ enum wire_event {
     WIRE_SLOW,    /* call wire_parse_slow() before going on */
     WIRE_HEAD,    /* a payload is about to be read; set the request's error to refuse it */
     WIRE_BATCH,   /* the stream's next minibatch is in the request's list: move it out */
+    WIRE_WARNING, /* the stream's request has a new `warning` */
     WIRE_REQUEST, /* the request is whole, or refused; pass a fresh one from now on */
     WIRE_OVER,    /* there will be no more requests */
 };

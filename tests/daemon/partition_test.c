@@ -13,7 +13,7 @@ static void expect_the_fixtures_log(const struct sampler_state *state) {
 /* Version 0.1.0 wrote the fixture, which never changes. */
 START_TEST(a_released_partition_loads_and_saves_as_it_was) {
     struct span file = file_read(SOURCE_DIR "/tests/daemon/format-1-partition.snapshot");
-    struct subject *subject = subject_create(spec_default(1));
+    struct subject *subject = subject_create((struct spec){.size = 1, .window = 1000});
     state_free(&subject->state);
     struct error error = {0};
     REQUIRE(snapshot_read(&subject->state, file, &error), "%s", error.message);
@@ -31,7 +31,7 @@ START_TEST(a_released_partition_loads_and_saves_as_it_was) {
 END_TEST
 
 START_TEST(a_producer_may_have_the_name_of_one_of_those_numbers) {
-    struct subject *subject = subject_create(spec_default(10));
+    struct subject *subject = subject_create((struct spec){.size = 10, .window = 1000});
     ck_assert_int_eq(subject_push(subject, "[1]", "first-offset"), ERROR_NONE);
     struct subject *again = subject_load(subject_save(subject));
     ck_assert_ptr_nonnull(map_find(&again->state.producers, span_of("first-offset")));

@@ -83,7 +83,7 @@ static void require_nearest_double(struct span text) {
 }
 
 static void check_item(const struct selector *selector, struct span text, uint8_t tag) {
-    struct selector_scratch scratch = selector_scratch_open(&HEAP);
+    struct selector_scratch scratch = selector_scratch_open(&HEAP, NULL);
     struct buffer slow_scratch = {.allocator = &HEAP};
     struct span part;
     riffle_item item = {text.data, (uint32_t)text.length, tag};

@@ -2,6 +2,8 @@ subdir('support')
 subdir('field')
 subdir('intake')
 subdir('json')
+subdir('otlp')
+subdir('value')
 subdir('wire')
 
 foreach name : ['address', 'decimal', 'number', 'reply', 'request']

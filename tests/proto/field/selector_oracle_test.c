@@ -38,7 +38,7 @@ static struct selector_scratch scratch;
 static void begin(void) {
     riffle_seed seed = riffle_seed_from(1);
     rng = rng_keyed(&seed, 0, 0, 0, 0);
-    scratch = selector_scratch_open(&HEAP);
+    scratch = selector_scratch_open(&HEAP, NULL);
 }
 
 static void add_token(struct buffer *out, const char *token) {

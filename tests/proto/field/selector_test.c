@@ -72,7 +72,7 @@ static struct selector parsed(const char *field) {
 }
 
 START_TEST(fields_are_found_or_missing) {
-    struct selector_scratch scratch = selector_scratch_open(&HEAP);
+    struct selector_scratch scratch = selector_scratch_open(&HEAP, NULL);
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         struct selector selector = parsed(CASES[i].field);
         struct span bytes = span_of(CASES[i].item);
@@ -117,7 +117,7 @@ START_TEST(only_escapes_need_memory_and_a_failure_is_reported_at_the_close) {
     struct counting_allocator counter;
     counting_allocator_init(&counter);
     counter.fail_at = 1;
-    struct selector_scratch scratch = selector_scratch_open(&counter.allocator);
+    struct selector_scratch scratch = selector_scratch_open(&counter.allocator, NULL);
     struct selector selector = parsed("/0");
     riffle_item escaped = {"[\"a\\u0000\"]", 11, ITEM_JSON};
     struct span text;
@@ -129,7 +129,7 @@ START_TEST(only_escapes_need_memory_and_a_failure_is_reported_at_the_close) {
     ck_assert(!selector_scratch_close(&scratch, &error));
     ck_assert_int_eq(error.code, ERROR_NO_MEMORY);
 
-    scratch = selector_scratch_open(&counter.allocator);
+    scratch = selector_scratch_open(&counter.allocator, NULL);
     ck_assert(selector_extract(&selector, escaped, &scratch, &text));
     ck_assert(span_equals(text, BYTES("a\0")));
     ck_assert(selector_scratch_close(&scratch, &(struct error){0}));

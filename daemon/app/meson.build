@@ -1,0 +1,1 @@
+daemon_sources += files('reload.c', 'server.c', 'setup.c', 'supervisor.c', 'upkeep.c')

@@ -1,0 +1,1 @@
+daemon_sources += files('sockets.c', 'tokens.c', 'transport.c')

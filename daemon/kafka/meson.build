@@ -1,0 +1,1 @@
+daemon_sources += files('channel.c', 'gathering.c', 'partition_state.c', 'shard.c', 'sources.c')

@@ -1,0 +1,1 @@
+daemon_sources += files('connection.c', 'listeners.c', 'outbox.c', 'session.c')

@@ -1,0 +1,1 @@
+daemon_sources += files('answer.c', 'draw.c', 'estimate.c', 'filter.c', 'query.c')
