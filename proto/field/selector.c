@@ -59,6 +59,43 @@ static bool parse_pointer(struct selector *selector, struct span text, const cha
     return true;
 }
 
+static bool parse_column(struct selector *selector, struct span text, const char *setting,
+                         struct error *error) {
+    selector->kind = SELECTOR_COLUMN;
+    selector->is_from_end = text.data[0] == '-';
+    struct span digits = span_after(text, selector->is_from_end);
+    if (!is_digits(digits))
+        return error_set(error, ERROR_BAD_REQUEST,
+                         "%s must be a name such as status, a JSON Pointer such as /user/id, or a "
+                         "column's number such as 9 or -1; it is \"%.*s\"",
+                         setting, SPAN_ARGS(text));
+    selector->column = read_saturated(digits);
+    return selector->column > 0 ||
+           error_set(error, ERROR_BAD_REQUEST, "%s is 0, but columns count from 1", setting);
+}
+
+static bool parse_at_name(struct selector *selector, struct span text, const char *setting,
+                          struct error *error) {
+    static const char *const NAMES[] = {"@time", "@level", "@status", "@pattern"};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
+        selector->kind = (enum selector_kind)(SELECTOR_TIME + i);
+        if (span_is(text, NAMES[i]))
+            return true;
+    }
+    return error_set(error, ERROR_BAD_REQUEST,
+                     "%s is \"%.*s\", but the names with @ are @time, @level, @status and "
+                     "@pattern; for a JSON member of that name, put a slash before it",
+                     setting, SPAN_ARGS(text));
+}
+
+/* Such text was meant as a column, even if it is as wrong as 1.5 or +2. */
+static bool looks_numeric(struct span text) {
+    for (size_t i = 0; i < text.length; i++)
+        if (!memchr("0123456789+-. ", text.data[i], 14))
+            return false;
+    return true;
+}
+
 static bool parse(struct selector *selector, struct span text, const char *setting,
                   struct error *error) {
     if (text.length > SELECTOR_MAX_LENGTH)
@@ -66,14 +103,14 @@ static bool parse(struct selector *selector, struct span text, const char *setti
                          SELECTOR_MAX_LENGTH);
     if (text.length == 0 || text.data[0] == '/')
         return parse_pointer(selector, text, setting, error);
-    if (!is_digits(text))
-        return error_set(error, ERROR_BAD_REQUEST,
-                         "%s must be a JSON Pointer, which starts with a slash as /status and "
-                         "/user/id do, or a column's number such as 9; it is \"%.*s\"",
-                         setting, SPAN_ARGS(text));
-    selector->column = read_saturated(text);
-    return selector->column > 0 ||
-           error_set(error, ERROR_BAD_REQUEST, "%s is 0, but columns count from 1", setting);
+    if (text.data[0] == '@')
+        return parse_at_name(selector, text, setting, error);
+    if (looks_numeric(text))
+        return parse_column(selector, text, setting, error);
+    selector->kind = SELECTOR_NAME;
+    selector->name_length = (uint8_t)text.length;
+    memcpy(selector->names, text.data, text.length);
+    return true;
 }
 
 bool selector_parse(struct selector *selector, struct span text, const char *setting,
@@ -171,10 +208,29 @@ static inline struct span point_into(const struct selector *selector, struct spa
     return at ? read_value(at, text.data + text.length, scratch) : (struct span){0};
 }
 
+static struct span find_name(struct span name, struct span text, struct buffer *scratch) {
+    text = trimmed(text);
+    const char *end = text.data + text.length;
+    for (const char *at = text.data; at && (at = skip_space(at, end)) < end && *at == '{';) {
+        const char *value = locate_member(text, at, name, scratch);
+        if (value && (value = skip_space(value, end)) < end)
+            return read_value(value, end, scratch);
+        const char *dot = memchr(name.data, '.', name.length);
+        if (!dot)
+            break;
+        at = locate_member(text, at, (struct span){name.data, (size_t)(dot - name.data)}, scratch);
+        name = span_after(name, (size_t)(dot - name.data) + 1);
+    }
+    return (struct span){0};
+}
+
 bool selector_extract(const struct selector *selector, riffle_item item,
                       struct selector_scratch *scratch, struct span *text) {
     struct span found = text_of_item(item, &scratch->item);
-    if (selector && selector->column > 0)
+    if (selector && selector->kind >= SELECTOR_NAME)
+        found = find_name((struct span){selector->names, selector->name_length}, found,
+                          &scratch->value);
+    else if (selector && selector->column > 0)
         found = locate_column(found, selector->column);
     else if (selector && selector->step_count > 0)
         found = point_into(selector, found, &scratch->value);
@@ -183,6 +239,13 @@ bool selector_extract(const struct selector *selector, riffle_item item,
         return false;
     *text = found;
     return true;
+}
+
+void selector_extract_many(const struct selector *const *selectors, size_t count, riffle_item item,
+                           struct selector_scratch *scratch, struct span *texts) {
+    for (size_t i = 0; i < count; i++)
+        if (!selector_extract(selectors[i], item, scratch, &texts[i]))
+            texts[i] = (struct span){0};
 }
 
 void selector_visit_fields(riffle_item item, struct selector_scratch *scratch, field_visitor *visit,

@@ -19,6 +19,17 @@
 enum {
     SELECTOR_MAX_LENGTH = 255,
     SELECTOR_MAX_STEPS = 32,
+    SELECTOR_MAX_AT_ONCE = 8,
+};
+
+enum selector_kind {
+    SELECTOR_POINTER,
+    SELECTOR_COLUMN,
+    SELECTOR_NAME,
+    SELECTOR_TIME, /* these four are the names that start with @ */
+    SELECTOR_LEVEL,
+    SELECTOR_STATUS,
+    SELECTOR_PATTERN,
 };
 
 /* One level of a pointer. Its name is in the selector's `names`. */
@@ -31,7 +42,10 @@ struct selector_step {
 
 /* Plain data: it may be copied, and shared between threads. */
 struct selector {
-    uint32_t column; /* from 1, or 0 for a pointer */
+    enum selector_kind kind;
+    uint32_t column; /* from 1, or 0 for the other kinds */
+    bool is_from_end;
+    uint8_t name_length; /* of a name, which is in `names` */
     uint32_t step_count;
     struct selector_step steps[SELECTOR_MAX_STEPS];
     char names[SELECTOR_MAX_LENGTH];
@@ -75,6 +89,13 @@ bool selector_scratch_close(struct selector_scratch *scratch, struct error *erro
  */
 bool selector_extract(const struct selector *selector, riffle_item item,
                       struct selector_scratch *scratch, struct span *text);
+
+/*
+ * Reads up to SELECTOR_MAX_AT_ONCE fields, in one pass where that is possible. A missing field has
+ * NULL data. All the texts are valid together, until `scratch` is used again.
+ */
+void selector_extract_many(const struct selector *const *selectors, size_t count, riffle_item item,
+                           struct selector_scratch *scratch, struct span *texts);
 
 /* Calls `visit` with each name that the item has, until that returns false. The spans do not last.
  */

@@ -90,7 +90,8 @@ static void check_item(const struct selector *selector, struct span text, uint8_
     bool found = selector_extract(selector, item, &scratch, &part);
     if (found)
         require_nearest_double(part);
-    if (tag == ITEM_LINE && (selector->column > 0 || json_is_valid(text))) {
+    if (tag == ITEM_LINE && selector->kind < SELECTOR_NAME && !selector->is_from_end &&
+        (selector->column > 0 || json_is_valid(text))) {
         REQUIRE(found == find_slowly(&text, selector, &slow_scratch));
         REQUIRE(!found || span_equals(part, text));
     }
