@@ -12,12 +12,9 @@ enum {
     AGE_PER_WIDTH = 100,
     FIRST_CAPACITY = 4,
     ENCODED_MARK_BYTES = 24,
+    MANY_MARKS = 256,
     MAX_MARKS = 1 << 16, /* several times what 2^64 ms can need */
 };
-
-static uint64_t latest_ms(const struct timeline *timeline) {
-    return timeline->count > 0 ? timeline->marks[timeline->count - 1].last_ms : 0;
-}
 
 static bool is_narrow(uint64_t first_ms, uint64_t last_ms, uint64_t now_ms) {
     return last_ms - first_ms <= max_u64(TIMELINE_GRAIN_MS, (now_ms - last_ms) / AGE_PER_WIDTH);
@@ -25,21 +22,23 @@ static bool is_narrow(uint64_t first_ms, uint64_t last_ms, uint64_t now_ms) {
 
 /*
  * Joins marks, and drops those that have left the window. It keeps the mark of the item just before
- * the window, which is needed to tell whether a query is truncated.
+ * the window, which is needed to tell whether a query is truncated. The newest mark has no part in
+ * this, since it may yet be retracted.
  */
 static void compact(struct timeline *timeline, uint64_t window) {
     struct timeline_mark *marks = timeline->marks;
-    uint64_t now_ms = latest_ms(timeline);
-    uint64_t seen = marks[timeline->count - 1].before;
+    uint32_t older = timeline->count - 1;
+    uint64_t now_ms = marks[older - 1].last_ms;
     uint32_t kept = 0;
-    for (uint32_t i = 1; i < timeline->count; i++) {
-        if (seen - marks[i].before > window)
+    for (uint32_t i = 1; i < older; i++) {
+        if (marks[older].before - marks[i].before > window)
             marks[0] = marks[i];
         else if (is_narrow(marks[kept].first_ms, marks[i].last_ms, now_ms))
             marks[kept].last_ms = marks[i].last_ms;
         else
             marks[++kept] = marks[i];
     }
+    marks[++kept] = marks[older];
     timeline->count = kept + 1;
 }
 
@@ -54,15 +53,28 @@ static bool resize(struct timeline *timeline, uint32_t capacity,
     return true;
 }
 
-bool timeline_make_room(struct timeline *timeline, uint64_t window,
+bool timeline_make_room(struct timeline *timeline, uint64_t marks, uint64_t window,
                         const riffle_allocator *allocator) {
-    if (timeline->count > 0)
+    if (timeline->count > 1)
         compact(timeline, window);
     /* Leaving a quarter free makes compaction rare enough to cost O(1) a mark, amortised. */
-    uint32_t wanted = timeline->count + timeline->count / 4 + FIRST_CAPACITY;
-    if (wanted > timeline->capacity || wanted < timeline->capacity / 2)
-        resize(timeline, wanted, allocator);
-    return timeline->count < timeline->capacity;
+    uint64_t wanted = timeline->count + max_u64(marks, timeline->count / 4 + FIRST_CAPACITY);
+    if (wanted <= UINT32_MAX && (wanted > timeline->capacity || wanted < timeline->capacity / 2))
+        resize(timeline, (uint32_t)wanted, allocator);
+    return timeline->count + marks <= timeline->capacity;
+}
+
+void timeline_note_each(struct timeline *timeline, const uint64_t *times_ms, uint64_t count,
+                        uint64_t seen_before, uint64_t window, const riffle_allocator *allocator) {
+    for (uint64_t i = 0; i < count; i++)
+        timeline_note(timeline, times_ms[i], seen_before + i);
+    if (timeline_marks_for(times_ms, count) > MANY_MARKS)
+        timeline_make_room(timeline, 0, window, allocator);
+}
+
+void timeline_retract(struct timeline *timeline, uint64_t time_ms) {
+    if (timeline->count > 0 && timeline->marks[timeline->count - 1].first_ms > time_ms)
+        timeline_note(timeline, time_ms, timeline->marks[--timeline->count].before);
 }
 
 void timeline_add_mark(struct timeline *timeline, uint64_t time_ms, uint64_t seen_before) {
@@ -92,11 +104,18 @@ static const struct timeline_mark *find(const struct timeline *timeline, uint64_
     return low;
 }
 
+uint64_t timeline_oldest_ms(const struct timeline *timeline, uint64_t seen, uint64_t window) {
+    uint64_t skipped = seen - min_u64(seen, window);
+    if (timeline->count == 0 || timeline->marks[0].before > skipped)
+        return 0;
+    return (skipped == 0 ? timeline->marks : find(timeline, 0, skipped))->first_ms;
+}
+
 struct timeline_window timeline_last(const struct timeline *timeline, uint64_t now_ms,
                                      uint64_t duration_ms, uint64_t seen, uint64_t window) {
-    now_ms = max_u64(now_ms, latest_ms(timeline));
+    now_ms = max_u64(now_ms, timeline_newest_ms(timeline));
     uint64_t start_ms = now_ms - min_u64(duration_ms, now_ms);
-    if (timeline->count == 0 || start_ms > latest_ms(timeline))
+    if (timeline->count == 0 || start_ms > timeline_newest_ms(timeline))
         return (struct timeline_window){.since_ms = start_ms};
 
     const struct timeline_mark *mark = find(timeline, start_ms, 0);
@@ -106,7 +125,7 @@ struct timeline_window timeline_last(const struct timeline *timeline, uint64_t n
 }
 
 void timeline_rewind(struct timeline *timeline, uint64_t now_ms) {
-    uint64_t step_ms = latest_ms(timeline) - min_u64(now_ms, latest_ms(timeline));
+    uint64_t step_ms = timeline_newest_ms(timeline) - min_u64(now_ms, timeline_newest_ms(timeline));
     uint32_t kept = 0;
     for (uint32_t i = 0; i < timeline->count; i++) {
         struct timeline_mark mark = timeline->marks[i];
@@ -130,7 +149,7 @@ static bool is_valid(const struct timeline *timeline, uint64_t seen) {
     for (uint32_t i = 0; i < timeline->count; i++) {
         const struct timeline_mark *mark = &timeline->marks[i];
         if (mark->first_ms > mark->last_ms || mark->before > seen ||
-            !is_narrow(mark->first_ms, mark->last_ms, latest_ms(timeline)))
+            !is_narrow(mark->first_ms, mark->last_ms, timeline_newest_ms(timeline)))
             return false;
         if (i > 0 && (mark[-1].last_ms >= mark->first_ms || mark[-1].before > mark->before))
             return false;

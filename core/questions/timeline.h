@@ -46,18 +46,25 @@ static inline size_t timeline_memory(const struct timeline *timeline) {
     return timeline->capacity * sizeof *timeline->marks;
 }
 
+/* The time of the newest item, and of the oldest in the window. Each is 0 if it is not known. */
+static inline uint64_t timeline_newest_ms(const struct timeline *timeline) {
+    return timeline->count > 0 ? timeline->marks[timeline->count - 1].last_ms : 0;
+}
+uint64_t timeline_oldest_ms(const struct timeline *timeline, uint64_t seen, uint64_t window);
+
 /* The slow paths of the two calls below. */
-bool timeline_make_room(struct timeline *timeline, uint64_t window,
+bool timeline_make_room(struct timeline *timeline, uint64_t marks, uint64_t window,
                         const riffle_allocator *allocator);
 void timeline_add_mark(struct timeline *timeline, uint64_t time_ms, uint64_t seen_before);
 
 /*
- * Makes room for one call of timeline_note(), and may forget items that have left the sampler's
- * `window`. Returns false when out of memory.
+ * Makes room for that many calls of timeline_note(), and may forget items that have left the
+ * sampler's `window`. Returns false when out of memory.
  */
-static inline bool timeline_reserve(struct timeline *timeline, uint64_t window,
+static inline bool timeline_reserve(struct timeline *timeline, uint64_t marks, uint64_t window,
                                     const riffle_allocator *allocator) {
-    return timeline->count < timeline->capacity || timeline_make_room(timeline, window, allocator);
+    return timeline->count + marks <= timeline->capacity ||
+           timeline_make_room(timeline, marks, window, allocator);
 }
 
 /* Notes that the items after the first `seen_before` arrived at `time_ms`. Reserve first. */
@@ -73,6 +80,18 @@ static inline void timeline_note(struct timeline *timeline, uint64_t time_ms,
     }
     timeline_add_mark(timeline, time_ms, seen_before);
 }
+
+/* How many marks to reserve for one or more items with these times, which must not fall. */
+static inline uint64_t timeline_marks_for(const uint64_t *times_ms, uint64_t count) {
+    return min_u64(count, (times_ms[count - 1] - times_ms[0]) / TIMELINE_GRAIN_MS + 2);
+}
+
+/* Notes a time for each of those items, and gives back the room if they took much. */
+void timeline_note_each(struct timeline *timeline, const uint64_t *times_ms, uint64_t count,
+                        uint64_t seen_before, uint64_t window, const riffle_allocator *allocator);
+
+/* Takes back a leap: if the newest mark starts after `time_ms`, its items get that time. */
+void timeline_retract(struct timeline *timeline, uint64_t time_ms);
 
 /*
  * Finds the items of the last `duration_ms`. since_ms is the start that was asked for (now_ms -

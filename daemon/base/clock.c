@@ -1,5 +1,7 @@
 #include "daemon/base/clock.h"
 
+#include <stdio.h>
+
 enum {
     NOISE_MS = 2, /* two clocks that agree can still differ by rounding */
     MAX_TRIES = 4,
@@ -32,4 +34,14 @@ uint64_t clock_shift_ms(uint64_t time_ms, int64_t by_ms) {
     if (by_ms < 0)
         return shifted < time_ms ? shifted : 0;
     return shifted >= time_ms ? shifted : UINT64_MAX;
+}
+
+struct time_text clock_format(uint64_t wall_ms) {
+    struct time_text result = {""};
+    struct tm utc;
+    if (gmtime_r(&(time_t){(time_t)(wall_ms / 1000)}, &utc))
+        (void)snprintf(
+            result.text + strftime(result.text, sizeof result.text - sizeof ".000Z", "%FT%T", &utc),
+            sizeof ".000Z", ".%03uZ", (unsigned)(wall_ms % 1000));
+    return result;
 }

@@ -21,10 +21,25 @@ static inline uint64_t clock_now_ms(const struct clock *clock) {
     return clock->origin_ms + clock->read_ms(CLOCK_BOOTTIME);
 }
 
+static inline uint64_t clock_wall_ms(const struct clock *clock) {
+    return clock->read_ms(CLOCK_REALTIME);
+}
+
 /* What to add to one of its times to get the wall clock's. */
 int64_t clock_skew_ms(const struct clock *clock);
 
 /* Stops at 0 and at UINT64_MAX. */
 uint64_t clock_shift_ms(uint64_t time_ms, int64_t by_ms);
+
+/* The earlier of two times, of which 0 is one that is not known. */
+static inline uint64_t earliest_known_ms(uint64_t a_ms, uint64_t b_ms) {
+    return a_ms > 0 && (b_ms == 0 || a_ms < b_ms) ? a_ms : b_ms;
+}
+
+/* In RFC 3339, as replies give times. */
+struct time_text {
+    char text[32];
+};
+struct time_text clock_format(uint64_t wall_ms);
 
 #endif

@@ -1,5 +1,7 @@
 #include "daemon/fleet/coverage.h"
 
+#include "daemon/query/answer.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -113,6 +115,24 @@ static bool list_shards(struct coverage *coverage, struct member *members, size_
     return true;
 }
 
+static bool compare_columns(struct coverage *coverage, const struct query *query,
+                            struct error *error) {
+    const char *first = NULL;
+    for (size_t i = 0; i < coverage->shard_count; i++) {
+        const char *columns = coverage->shards[i].shard->draws.columns;
+        if (columns && !first) {
+            first = coverage->shards[i].name;
+            coverage->columns = columns;
+        } else if (columns && strcmp(columns, coverage->columns) != 0) {
+            return error_set(
+                error, ERROR_EXISTS,
+                "\"%s\" has other columns on %s than on %s; shards merge only if they agree",
+                query->name, coverage->shards[i].name, first);
+        }
+    }
+    return true;
+}
+
 static void add_missing(struct coverage *coverage, const char *name, const char *reason) {
     coverage->missing[coverage->missing_count++] = (struct missing_shard){name, reason};
 }
@@ -181,7 +201,8 @@ bool coverage_find(struct coverage *coverage, struct member *members, size_t mem
     mark_duplicates(members, member_count);
     if (!compare_settings(coverage, members, member_count, query, error) ||
         (coverage->model && !query_resolve(query, &coverage->model->spec, error)) ||
-        !list_shards(coverage, members, member_count, arena))
+        !list_shards(coverage, members, member_count, arena) ||
+        !compare_columns(coverage, query, error))
         return false;
     find_missing(coverage, members, member_count, query, arena);
     if (error->code != ERROR_NONE)
@@ -238,6 +259,7 @@ static void write_cautions(const struct coverage *coverage, const struct query *
         const struct shard *shard = coverage->shards[i].shard;
         any.catching_up |= shard->catching_up;
         any.has_gap |= shard->has_gap;
+        any.draws.dropped |= shard->draws.dropped;
         any.draws.keys_overflowed |= shard->draws.keys_overflowed;
     }
     const struct {
@@ -250,6 +272,7 @@ static void write_cautions(const struct coverage *coverage, const struct query *
          "window may be missing for now"},
         {any.has_gap, "gap",
          "part of the window was gone from the log before it could be read, and is missing"},
+        {any.draws.dropped > 0, "dropped", DROPPED_CAUTION},
         {any.draws.keys_overflowed && query->fields->per_key, "keys_overflowed",
          "a shard has reached max_keys, so a group may lack that shard's items"},
         {coverage->shares_seed, "shared_seed",

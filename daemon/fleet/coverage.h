@@ -33,6 +33,7 @@ struct coverage {
     struct missing_shard *missing;
     size_t missing_count;
     uint32_t partition_total;
+    const char *columns; /* of the shards that have rows, or NULL */
     bool shares_seed;
 };
 

@@ -11,7 +11,7 @@
 #include <xxhash.h>
 
 enum {
-    OFFER_FORMAT = 1,
+    OFFER_FORMAT = 2,
     MIN_SHARD_BYTES = 31,
     MIN_DRAW_BYTES = 37,
 };
@@ -85,10 +85,36 @@ static void encode_shard(struct encoder *out, const struct shard *shard) {
         encode_draw(out, &shard->draws.list[i]);
 }
 
+/* An offer has the oldest format that can hold it, so that older daemons can still ask. */
+static uint32_t format_for(const struct offer *offer) {
+    bool needs_2 = false;
+    for (size_t i = SPEC_FIRST_TEXT_COUNT; i < SPEC_TEXT_COUNT; i++)
+        needs_2 |= offer->spec.texts[i] != NULL;
+    for (size_t i = 0; i < offer->shard_count; i++)
+        needs_2 |= offer->shards[i].draws.columns || offer->shards[i].draws.dropped > 0;
+    return needs_2 ? 2 : 1;
+}
+
+/* Format 2 is format 1 followed by this. */
+static void encode_log_reading(struct encoder *out, const struct offer *offer) {
+    for (size_t i = SPEC_FIRST_TEXT_COUNT; i < SPEC_TEXT_COUNT; i++)
+        encode_optional_text(out, offer->spec.texts[i]);
+    for (size_t i = 0; i < offer->shard_count; i++) {
+        const struct draws *draws = &offer->shards[i].draws;
+        encode_optional_text(out, draws->columns);
+        encode_u64(out, draws->dropped);
+        for (const struct draw *draw = draws->list; draw < draws->list + draws->count; draw++) {
+            encode_u64(out, draw->oldest_ms);
+            encode_u64(out, draw->newest_ms);
+        }
+    }
+}
+
 void message_add_offer(struct reply *reply, const struct offer *offer) {
     struct buffer bytes = {.allocator = reply->body.allocator};
     struct encoder out = {.sink = add_piece, .context = &bytes};
-    encode_u32(&out, OFFER_FORMAT);
+    uint32_t format = format_for(offer);
+    encode_u32(&out, format);
     encode_u64(&out, offer->daemon_id);
     encode_u8(&out, offer->known);
     encode_u32(&out, offer->spec.kind);
@@ -104,6 +130,8 @@ void message_add_offer(struct reply *reply, const struct offer *offer) {
     encode_u64(&out, offer->shard_count);
     for (size_t i = 0; i < offer->shard_count; i++)
         encode_shard(&out, &offer->shards[i]);
+    if (format >= 2)
+        encode_log_reading(&out, offer);
     add_data(reply, &out);
 }
 
@@ -232,11 +260,26 @@ static void decode_spec(struct decoder *in, struct spec *spec, struct arena *are
                             (spec->kind == RIFFLE_WEIGHTED) == (spec->weight != NULL));
 }
 
+static void decode_log_reading(struct decoder *in, struct offer *offer, struct arena *arena) {
+    for (size_t i = SPEC_FIRST_TEXT_COUNT; i < SPEC_TEXT_COUNT; i++)
+        offer->spec.texts[i] = decode_kept_text(in, arena);
+    for (size_t i = 0; !in->failed && i < offer->shard_count; i++) {
+        struct draws *draws = &offer->shards[i].draws;
+        draws->columns = decode_kept_text(in, arena);
+        draws->dropped = decode_u64(in);
+        for (struct draw *draw = draws->list; draw < draws->list + draws->count; draw++) {
+            draw->oldest_ms = decode_u64(in);
+            draw->newest_ms = decode_u64(in);
+        }
+    }
+}
+
 bool message_read_offer(struct offer *offer, struct span lines, struct arena *arena) {
     struct decoder in = {0};
     if (!read_data(lines, &in, arena))
         return false;
-    if (decode_u32(&in) > OFFER_FORMAT)
+    uint32_t format = decode_u32(&in);
+    if (format > OFFER_FORMAT)
         return error_set(arena->error, ERROR_UNAVAILABLE, "its offer has a newer format");
     *offer = (struct offer){.daemon_id = decode_u64(&in)};
     offer->known = decode_flag(&in);
@@ -250,6 +293,8 @@ bool message_read_offer(struct offer *offer, struct span lines, struct arena *ar
                              (offer->topic || offer->shard_count <= 1));
     for (size_t i = 0; offer->shards && !in.failed && i < offer->shard_count; i++)
         decode_shard(&in, offer, &offer->shards[i], arena);
+    if (format >= 2)
+        decode_log_reading(&in, offer, arena);
     return decoder_require(&in, in.rest.length == 0) || refuse(arena);
 }
 
@@ -261,7 +306,7 @@ static void decode_picks(struct decoder *in, struct draw *draw, size_t count, st
     for (size_t i = 0; draw->picks && !in->failed && i < count; i++) {
         draw->picks[i].position = decode_u64(in);
         riffle_item item = draw->picks[i].item = decode_item(in);
-        decoder_require(in, item.tag <= ITEM_RECORD &&
+        decoder_require(in, item.tag < ITEM_FORMAT_COUNT &&
                                 (item.tag != ITEM_JSON ||
                                  json_is_valid((struct span){item.data, item.length})));
     }

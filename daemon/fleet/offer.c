@@ -50,8 +50,10 @@ bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *samp
         offer->topic = sampler->partitions->topic;
         offer->partition_total = sampler->partitions->total;
     }
-    if (!keep_text(&offer->spec.by, arena) || !keep_text(&offer->spec.weight, arena) ||
-        !keep_text(&offer->topic, arena))
+    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++)
+        if (!keep_text(&offer->spec.texts[i], arena))
+            return false;
+    if (!keep_text(&offer->topic, arena))
         return false;
     /* The asker says what is wrong with the query, once it knows that the specs agree. */
     if (!query_resolve(query, &offer->spec, &(struct error){0}))
@@ -76,12 +78,12 @@ static bool reaches_gap(const struct sampler_state *state, const struct query *q
         return false;
     uint64_t seen = riffle_get_stats(state->whole.core).seen;
     uint64_t unbroken = seen - log->whole_from;
-    uint64_t window = state->spec.window > 0 ? state->spec.window : UINT64_MAX;
+    uint64_t window = state_window(state);
     uint64_t wanted = fields->w > 0 ? fields->w : window;
     bool keyed = query_is_keyed(query);
     if (fields->last_ms > 0) {
-        struct timeline_window last = timeline_last(
-            &state->whole.timeline, clock_now_ms(state->env->clock), fields->last_ms, seen, window);
+        struct timeline_window last = timeline_last(&state->whole.timeline, state_now_ms(state),
+                                                    fields->last_ms, seen, window);
         return last.truncated ? keyed || last.w > unbroken : last.w >= unbroken;
     }
     if (!keyed)

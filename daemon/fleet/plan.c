@@ -93,6 +93,8 @@ static bool add_up(struct key_merge *merging, struct arena *arena) {
         merged->population += draw->population;
         merged->since_ms = i == 0 ? draw->since_ms : min_u64(merged->since_ms, draw->since_ms);
         merged->truncated |= draw->truncated;
+        merged->oldest_ms = earliest_known_ms(merged->oldest_ms, draw->oldest_ms);
+        merged->newest_ms = max_u64(merged->newest_ms, draw->newest_ms);
         if (merged->seen > RIFFLE_MAX_SEEN)
             return refuse(arena);
     }
@@ -158,6 +160,7 @@ bool plan_make(struct plan *plan, const struct coverage *coverage, const struct 
                           .steps = arena_alloc(arena, count, sizeof(struct plan_step *))};
     if (!inputs || !plan->merged.list || !plan->steps)
         return false;
+    plan->merged.columns = coverage->columns;
     for (size_t i = 0; i < coverage->shard_count; i++)
         plan->merged.unkeyed += coverage->shards[i].shard->draws.unkeyed;
     for (size_t first = 0, end = 0; first < count; first = end) {

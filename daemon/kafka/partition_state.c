@@ -194,7 +194,8 @@ static bool take_next_slice(struct batch *batch) {
 static void submit_batch(struct partition_state *owned) {
     struct batch *batch = &owned->batch;
     if (owned->next_slice == 0) {
-        *batch = (struct batch){.may_skip = true,
+        *batch = (struct batch){.columns = owned->sampler->state.spec.columns,
+                                .may_skip = true,
                                 .error = &owned->error,
                                 .done = finish_batch,
                                 .refill = owned->event->slice_count > 1 ? take_next_slice : NULL};

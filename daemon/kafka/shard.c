@@ -25,9 +25,8 @@ static bool create_state(struct sampler_state *state, const struct sampler *pare
     const struct spec *spec = &parent->state.spec;
     riffle_seed declared = riffle_seed_from(spec->seed);
     riffle_seed number = riffle_seed_from(partition);
-    return state_create(state, spec,
-                        spec->seeded ? seed_combine(&declared, &number) : entropy_seed()) ||
-           error_no_memory(error);
+    riffle_seed seed = spec->seeded ? seed_combine(&declared, &number) : entropy_seed();
+    return state_create(state, spec, seed, error);
 }
 
 static bool refuse_file(const struct sampler *shard, int errnum, struct error *error) {

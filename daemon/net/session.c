@@ -1,5 +1,6 @@
 #include "daemon/net/session.h"
 
+#include "daemon/ops/warnings.h"
 #include "proto/reply/http_head.h"
 
 enum {
@@ -220,6 +221,8 @@ static bool act(struct session *session, enum wire_event event) {
         admit(session);
     else if (event == WIRE_BATCH)
         submit_items(session);
+    else if (event == WIRE_WARNING)
+        warnings_log(session->receiving);
     else if (event == WIRE_OVER)
         session->state = SESSION_OVER;
     return true;

@@ -15,6 +15,7 @@ struct caller {
     size_t running;           /* calls that have started, and not yet taken effect */
     size_t batches;           /* that are queued at a sampler */
     bool must_wait;           /* for one of those, before it submits more */
+    bool inspected;           /* one of its pushes has been, for mistakes */
     atomic_bool gone;         /* nobody will read its replies, so its queries can stop */
     struct held_offer *offer; /* the last that it asked for as a peer, or NULL */
 
@@ -40,6 +41,14 @@ struct push_totals {
     bool created;
     bool duplicate;
     bool stopped; /* a stream takes no more */
+
+    /* For warnings.c. */
+    uint64_t keyless;
+    struct stamp_counts stamps;
+    const char *misread;
+    bool has_old_stamps;
+    bool inspected;
+    unsigned logged; /* a bit for each warning */
 };
 
 struct call;

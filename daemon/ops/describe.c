@@ -1,8 +1,10 @@
 /* `info` and `list`. */
 #include "daemon/ops/handlers.h"
 #include "daemon/ops/reading.h"
+#include "daemon/ops/warnings.h"
 #include "daemon/sampler/partitions.h"
 #include "daemon/sampler/producers.h"
+#include "proto/request/fields.h"
 
 enum {
     QUICK_PRODUCERS = 256,
@@ -17,24 +19,50 @@ static bool describe_producers(cJSON *info, const struct map *producers) {
     return map != NULL;
 }
 
-static bool describe_spec(cJSON *info, const struct spec *spec) {
-    return cJSON_AddStringToObject(info, "kind", kind_name(spec->kind)) &&
-           tree_add_count(info, "size", spec->size) &&
-           (spec->window > 0 ? tree_add_count(info, "window", spec->window)
-                             : cJSON_AddNullToObject(info, "window") != NULL) &&
-           (!spec->weight || cJSON_AddStringToObject(info, "weight", spec->weight)) &&
-           (!spec->by || (cJSON_AddStringToObject(info, "by", spec->by) &&
-                          tree_add_count(info, "max_keys", spec->max_keys)));
+static bool describe_spec(cJSON *info, const struct sampler_state *state) {
+    struct spec spec = state->spec;
+    spec.columns = state_columns(state);
+    bool whole = cJSON_AddStringToObject(info, "kind", kind_name(spec.kind)) &&
+                 tree_add_count(info, "size", spec.size) &&
+                 (spec.window > 0 ? tree_add_count(info, "window", spec.window)
+                                  : cJSON_AddNullToObject(info, "window") != NULL) &&
+                 (!spec.weight || cJSON_AddStringToObject(info, "weight", spec.weight)) &&
+                 (!spec.by || (cJSON_AddStringToObject(info, "by", spec.by) &&
+                               tree_add_count(info, "max_keys", spec.max_keys)));
+    for (size_t i = SPEC_FIRST_TEXT_COUNT; whole && i < SPEC_TEXT_COUNT; i++)
+        whole = !spec.texts[i] ||
+                cJSON_AddStringToObject(info, field_name(SPEC_TEXT_FIELDS[i]), spec.texts[i]);
+    return whole;
+}
+
+static bool describe_time(cJSON *info, const char *name, uint64_t time_ms, int64_t skew_ms) {
+    return time_ms == 0 ||
+           cJSON_AddStringToObject(info, name, clock_format(clock_shift_ms(time_ms, skew_ms)).text);
+}
+
+static bool describe_stamps(cJSON *info, const struct state_summary *summary) {
+    const char *warning = stamps_warning(summary->stamps, summary->stats.seen);
+    return tree_add_count(info, "late", summary->stamps.late) &&
+           tree_add_count(info, "ahead", summary->stamps.ahead) &&
+           tree_add_count(info, "unstamped", summary->stamps.unstamped) &&
+           (!warning || cJSON_AddStringToObject(info, "warning", warning));
 }
 
 static bool describe_state(cJSON *info, const struct sampler_state *state,
                            struct state_summary summary) {
-    return describe_spec(info, &state->spec) && tree_add_count(info, "seen", summary.stats.seen) &&
+    const struct spec *spec = &state->spec;
+    int64_t skew_ms = state_skew_ms(state);
+    return describe_spec(info, state) && tree_add_count(info, "seen", summary.stats.seen) &&
            tree_add_count(info, "retained", summary.stats.retained) &&
            tree_add_count(info, "memory", summary.stats.memory + sizeof(struct sampler)) &&
-           (!state->weight || tree_add_count(info, "skipped", summary.skipped)) &&
-           (!state->by || (tree_add_count(info, "keys", summary.keys) &&
-                           tree_add_count(info, "unkeyed", summary.unkeyed))) &&
+           (!spec->weight || tree_add_count(info, "skipped", summary.skipped)) &&
+           (!spec->by || (tree_add_count(info, "keys", summary.keys) &&
+                          tree_add_count(info, "unkeyed", summary.unkeyed))) &&
+           describe_time(info, "oldest", summary.oldest_ms, skew_ms) &&
+           describe_time(info, "newest", summary.newest_ms, skew_ms) &&
+           (!spec->time || describe_stamps(info, &summary)) &&
+           ((!spec->time && summary.dropped == 0) ||
+            tree_add_count(info, "dropped", summary.dropped)) &&
            describe_producers(info, &state->producers);
 }
 

@@ -1,5 +1,7 @@
 /* Pushes and streams. A push is one batch, and a stream is many. */
 #include "daemon/ops/handlers.h"
+#include "daemon/ops/warnings.h"
+#include "proto/request/fields.h"
 
 #include <inttypes.h>
 
@@ -12,11 +14,21 @@ static bool can_be_durable(struct call *call) {
     return !call->request.durable || store_is_present(call->service->store, &call->request.error);
 }
 
-static bool takes_pushes(const struct sampler *sampler, struct error *error) {
+static bool agrees_with(const struct spec *spec, struct request *request) {
+    const char *conflict = spec_conflict(spec, request);
+    return !conflict ||
+           error_set(&request->error, ERROR_EXISTS,
+                     "\"%s\" exists with another %s, and a push cannot change that; leave it out, "
+                     "or use a new name",
+                     request->name, conflict);
+}
+
+static bool takes_pushes(const struct sampler *sampler, struct request *request) {
     if (sampler->partitions)
-        return error_set(error, ERROR_BAD_REQUEST,
+        return error_set(&request->error, ERROR_BAD_REQUEST,
                          "a Kafka topic feeds \"%s\", so send the items to that", sampler->name);
-    return sampler_is_usable(sampler, error);
+    return sampler_is_usable(sampler, &request->error) &&
+           agrees_with(&sampler->state.spec, request);
 }
 
 /* Whether a push may create its sampler, and with which spec. */
@@ -31,8 +43,21 @@ static bool may_create(struct call *call, struct spec *spec) {
                          request->name);
     if (declared)
         *spec = declared->spec;
-    return (declared || spec_from_request(request, settings->max_size, spec)) &&
+    return (declared ? agrees_with(spec, request)
+                     : spec_from_request(request, settings->max_size, spec)) &&
            registry_has_room(&service->registry, &request->error);
+}
+
+/* Input that does not say where its items end, or what its columns are, goes by the sampler. */
+static bool take_defaults(struct request *request, const struct spec *spec) {
+    bool has_preset = request_has(request, FIELD_PRESET) && request->preset == PRESET_LOGS;
+    const char *multiline =
+        !spec->multiline && has_preset && !spec->time ? "auto" : spec->multiline;
+    bool has_rows = request->format == PAYLOAD_CSV || request->format == PAYLOAD_TSV;
+    return (!multiline || request->multiline.data ||
+            field_copy_text(request, &request->multiline, span_of(multiline))) &&
+           (!spec->columns || !has_rows || request->columns.data ||
+            field_copy_text(request, &request->columns, span_of(spec->columns)));
 }
 
 bool op_admit_items(struct call *call) {
@@ -45,8 +70,12 @@ bool op_admit_items(struct call *call) {
             return error_no_memory(&request->error);
         call->stream_error->code = ERROR_NONE;
     }
-    return can_be_durable(call) &&
-           (sampler ? takes_pushes(sampler, &request->error) : may_create(call, &(struct spec){0}));
+    if (!can_be_durable(call))
+        return false;
+    if (sampler)
+        return takes_pushes(sampler, request) && take_defaults(request, &sampler->state.spec);
+    struct spec spec = {0};
+    return may_create(call, &spec) && take_defaults(request, &spec);
 }
 
 /* A sampler that is created here is removed again if the items are refused. */
@@ -58,13 +87,16 @@ static bool find_target(struct call *call) {
     struct spec spec;
     if (!sampler && may_create(call, &spec))
         sampler = registry_create(&service->registry, name, &spec, &request->error);
-    if (!sampler || !takes_pushes(sampler, &request->error))
+    if (!sampler || !takes_pushes(sampler, request))
         return false;
     call->sampler = sampler_hold(sampler);
     return true;
 }
 
 static void submit(struct call *call, struct batch *batch) {
+    warnings_inspect(call, &batch->items);
+    if (call->request.format == PAYLOAD_CSV || call->request.format == PAYLOAD_TSV)
+        batch->columns = call->request.columns.data;
     call->caller->batches++;
     call->totals.pending++;
     enum submission submission = sampler_submit(call->sampler, batch);
@@ -81,6 +113,8 @@ static void count_batch(struct call *call, struct batch *batch) {
     totals->pending--;
     totals->count += batch->count;
     totals->skipped += batch->skipped;
+    totals->keyless += batch->keyless;
+    stamp_counts_add(&totals->stamps, batch->stamps);
     totals->seen = batch->after.stats.seen;
     totals->duplicate = batch->duplicate;
     if (batch->refused) {
@@ -101,8 +135,10 @@ static void write_totals(struct call *call) {
         reply_add_count(reply, "seen", totals->seen);
     if (request->op == OP_STREAM)
         reply_add_count(reply, "too_long", request->too_long);
-    if (request->op == OP_STREAM && call->sampler && call->sampler->state.weight)
+    if (request->op == OP_STREAM && call->sampler && call->sampler->state.spec.weight)
         reply_add_count(reply, "skipped", totals->skipped);
+    if (call->sampler && call->sampler->state.spec.time)
+        reply_add_count(reply, "late", totals->stamps.late);
     if (totals->created)
         reply_add_flag(reply, "created", true);
     if (totals->duplicate)
@@ -128,6 +164,7 @@ static void finish_durably(struct save_wait *wait) {
 }
 
 static void conclude(struct call *call) {
+    warnings_join(call);
     if (call->request.durable && !request_refused(&call->request)) {
         call_settle(call);
         call->save = (struct save_wait){.error = &call->request.error, .done = finish_durably};
@@ -180,6 +217,7 @@ static void report_long_lines(struct call *call) {
 static void conclude_stream(struct call *call) {
     const struct request *request = &call->request;
     report_long_lines(call);
+    warnings_log(call);
     if (request_refused(request) && call->stream_error)
         log_limited(LOG_LEVEL_WARNING, "a stream into %s stopped after %" PRIu64 " items: %s",
                     request->name, call->totals.count, request->error.message);
@@ -191,6 +229,7 @@ static void finish_batch(struct batch *batch) {
     struct call *call = own->call;
     count_batch(call, batch);
     report_skips(call, batch->skipped, "items with no valid weight");
+    warnings_log(call);
     if (batch->refused) {
         call->totals.stopped = true;
         error_set(&call->request.error, batch->error->code, "%s", batch->error->message);

@@ -25,6 +25,15 @@ static void write_window(struct answer *answer, const struct draw *draw) {
         reply_add_time(reply, "since", draw->since_ms);
     if (draw->truncated)
         reply_add_flag(reply, "truncated", true);
+    if (draw->population > 0 || draw->oldest_ms == 0 || answer->query->fields->per_key)
+        return;
+    char hint[320];
+    (void)snprintf(
+        hint, sizeof hint,
+        "no item is that recent: the oldest is from %s, and the newest from %s%s",
+        clock_format(draw->oldest_ms).text, clock_format(draw->newest_ms).text,
+        answer->query->spec->time ? ". If they should be newer, check the sampler's timezone" : "");
+    reply_add_text(reply, "hint", hint);
 }
 
 /* A draw is shorter than asked only if nothing else can be drawn, as when other weights are 0. */
@@ -108,14 +117,23 @@ static bool write_nothing(struct answer *answer, const struct draws *draws) {
         return error_set(answer->arena->error, ERROR_NOT_FOUND,
                          "this key has no sampler, and max_keys is reached, so it may have had "
                          "items all the same; look for them with match and field");
-    uint64_t now_ms = clock_shift_ms(clock_now_ms(answer->clock), clock_skew_ms(answer->clock));
+    uint64_t now_ms = clock_wall_ms(answer->clock);
     struct draw empty = {.since_ms = now_ms - min_u64(now_ms, fields->last_ms)};
     if (fields->key.data)
         reply_add_text(answer->reply, "hint", "no item has had this key; per_key shows the keys");
     return write_draw(answer, &empty);
 }
 
+static void write_cautions(struct reply *reply) {
+    reply_add_flag(reply, "dropped", true);
+    size_t start = reply_open(reply, "cautions");
+    reply_add_text(reply, NULL, DROPPED_CAUTION);
+    reply_enclose(reply, start, "[]");
+}
+
 bool answer_write(struct answer *answer, struct draws *draws) {
+    if (draws->dropped > 0)
+        write_cautions(answer->reply);
     if (answer->query->fields->per_key)
         return write_groups(answer, draws);
     return draws->count > 0 ? write_draw(answer, draws->list) : write_nothing(answer, draws);

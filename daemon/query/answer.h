@@ -5,6 +5,10 @@
 #include "daemon/query/draw.h"
 #include "proto/reply/reply.h"
 
+#define DROPPED_CAUTION                                                                        \
+    "datagrams were dropped in this range, so counts are too low and bursts have too small a " \
+    "share; info has their number"
+
 struct answer {
     const struct query *query;
     struct reply *reply;

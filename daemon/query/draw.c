@@ -31,6 +31,27 @@ static void find_window(struct draw *draw, const struct part *part, const struct
     draw->population = window.w;
     draw->since_ms = clock_shift_ms(window.since_ms, drawing->skew_ms);
     draw->truncated = window.truncated;
+    uint64_t oldest_ms =
+        timeline_oldest_ms(&part->timeline, draw->seen, state_window(drawing->state));
+    if (oldest_ms > 0) {
+        draw->oldest_ms = clock_shift_ms(oldest_ms, drawing->skew_ms);
+        draw->newest_ms = clock_shift_ms(timeline_newest_ms(&part->timeline), drawing->skew_ms);
+    }
+}
+
+/* A key's `w` items go further back than the whole's, so for a key the answer errs towards yes. */
+static bool reaches_drops(const struct drawing *drawing) {
+    const struct sampler_state *state = drawing->state;
+    const struct query_fields *fields = drawing->query->fields;
+    if (fields->last_ms > 0) {
+        struct draw whole = {0};
+        find_window(&whole, &state->whole, drawing);
+        return state->drops.last_ms >= whole.since_ms ||
+               (whole.truncated && query_is_keyed(drawing->query));
+    }
+    uint64_t unbroken = riffle_get_stats(state->whole.core).seen - state->drops.last_seen;
+    return query_is_keyed(drawing->query) ||
+           (fields->w > 0 ? fields->w : state_window(state)) > unbroken;
 }
 
 static bool draw_part(struct draw *draw, const struct part *part, const struct drawing *drawing) {
@@ -84,11 +105,14 @@ bool draws_make(struct draws *draws, const struct sampler_state *state, const st
     const struct query_fields *fields = query->fields;
     struct drawing drawing = {state, query, arena, {arena->allocator, workers}, 0, 0};
     if (fields->last_ms > 0) {
-        drawing.now_ms = clock_now_ms(state->env->clock);
-        drawing.skew_ms = clock_skew_ms(state->env->clock);
+        drawing.now_ms = state_now_ms(state);
+        drawing.skew_ms = state_skew_ms(state);
     }
     *draws = (struct draws){.unkeyed = state->unkeyed,
-                            .keys_overflowed = state->unkeyed > 0 && state_keys_are_full(state)};
+                            .keys_overflowed = state->unkeyed > 0 && state_keys_are_full(state),
+                            .columns = state_columns(state)};
+    if (state->drops.count > 0 && reaches_drops(&drawing))
+        draws->dropped = state->drops.count;
     if (query_is_keyed(query))
         return draw_keys(draws, &drawing);
     draws->count = 1;
@@ -96,8 +120,7 @@ bool draws_make(struct draws *draws, const struct sampler_state *state, const st
     return draws->list && draw_part(draws->list, &state->whole, &drawing);
 }
 
-/* Picks lie all over memory, so it fetches ahead. Small blocks can reuse pages that are resident.
- */
+/* Picks lie all over memory, so it fetches ahead. Small blocks reuse resident pages. */
 static bool copy_picks(struct draw *draw, struct arena *arena) {
     char *next = NULL;
     for (size_t i = 0; i < draw->count; i++) {
@@ -130,6 +153,8 @@ static bool copy_each_item_once(struct draw *draw, struct arena *arena) {
 }
 
 bool draws_detach(struct draws *draws, struct arena *arena) {
+    if (draws->columns && !(draws->columns = arena_copy_text(arena, span_of(draws->columns))))
+        return false;
     for (struct draw *draw = draws->list; draw < draws->list + draws->count; draw++) {
         draw->key.data = arena_copy_text(arena, draw->key);
         if (!draw->key.data || !(draw->count > draw->population ? copy_each_item_once(draw, arena)

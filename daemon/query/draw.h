@@ -11,7 +11,7 @@ struct draw {
     uint64_t population;
     uint64_t since_ms; /* with `last`; by the wall clock */
     bool truncated;
-    uint64_t oldest_ms; /* of the items that the sampler or key has in its window; 0 if not known */
+    uint64_t oldest_ms; /* likewise, of all that is in the sampler's window; 0 if not known */
     uint64_t newest_ms;
 
     size_t count;

@@ -1,4 +1,4 @@
-/* The one way into a sampler. Pushes, streams, bare lines and Kafka all submit batches. */
+/* The one way into a sampler. Pushes, streams, datagrams and Kafka all submit batches. */
 #ifndef DAEMON_SAMPLER_BATCH_H
 #define DAEMON_SAMPLER_BATCH_H
 
@@ -34,6 +34,8 @@ struct batch {
     bool changed; /* the sampler */
     uint64_t count;
     uint64_t skipped;
+    uint64_t keyless;
+    struct stamp_counts stamps;
     uint64_t too_long; /* as in the item list */
     struct state_summary after;
 

@@ -1,6 +1,8 @@
 #include "daemon/sampler/extraction.h"
 
+#include "proto/intake/packed.h"
 #include "proto/number.h"
+#include "proto/value/timestamp.h"
 
 enum {
     ITEMS_PER_TASK = 4096,
@@ -14,6 +16,7 @@ struct extraction_job {
     struct extraction *extraction;
     const struct sampler_state *state;
     const struct item_list *list;
+    struct field_context context;
     atomic_bool failed;
 };
 
@@ -21,14 +24,15 @@ struct extraction_job {
 struct extractor {
     struct extraction_job *job;
     struct selector_scratch scratch;
+    struct timestamp_reader stamps;
     struct buffer keys;
 };
 
 static double read_weight(struct extractor *extractor, riffle_item item) {
     struct span text;
     double weight = 0;
-    bool valid = selector_extract(&extractor->job->state->weight->selector, item,
-                                  &extractor->scratch, &text) &&
+    bool valid = selector_extract(&extractor->job->state->fields->weight, item, &extractor->scratch,
+                                  &text) &&
                  decimal_read(text, &weight) && weight >= 0;
     return valid ? weight + 0.0 : NO_WEIGHT; /* the sum turns -0 into 0 */
 }
@@ -36,29 +40,49 @@ static double read_weight(struct extractor *extractor, riffle_item item) {
 static void read_key(struct extractor *extractor, riffle_item item) {
     struct span key;
     bool found =
-        selector_extract(&extractor->job->state->by->selector, item, &extractor->scratch, &key);
+        selector_extract(&extractor->job->state->fields->by, item, &extractor->scratch, &key);
     uint16_t length = found && key.length <= KEY_MAX_LENGTH ? (uint16_t)key.length : NO_KEY;
     buffer_add(&extractor->keys, &length, sizeof length);
     if (length != NO_KEY)
         buffer_add_span(&extractor->keys, key);
 }
 
-static void read_items(struct extractor *extractor, size_t first, size_t end) {
+static uint64_t read_stamp(struct extractor *extractor, riffle_item item, uint64_t wrapper_ms) {
+    const struct field_settings *fields = extractor->job->state->fields;
+    if (wrapper_ms != NO_STAMP && fields->prefers_wrapper_time)
+        return wrapper_ms;
+    struct span text;
+    uint64_t stamp_ms;
+    bool found = selector_extract(&fields->time, item, &extractor->scratch, &text) &&
+                 timestamp_read(&extractor->stamps, text, &stamp_ms);
+    return found ? stamp_ms : wrapper_ms;
+}
+
+/* The items from `first` to `end` lie in a run whose own first item is at `run_start`. */
+static void read_items(struct extractor *extractor, const struct run *run, size_t run_start,
+                       size_t first, size_t end) {
     const struct extraction *extraction = extractor->job->extraction;
+    run_get_items(run, first - run_start, end - first, extraction->items + first);
     for (size_t i = first; i < end; i++) {
+        riffle_item item = extraction->items[i];
         if (extraction->weights)
-            extraction->weights[i] = read_weight(extractor, extraction->items[i]);
-        if (extractor->job->state->by)
-            read_key(extractor, extraction->items[i]);
+            extraction->weights[i] = read_weight(extractor, item);
+        if (extraction->times_ms)
+            extraction->times_ms[i] =
+                read_stamp(extractor, item, run_wrapper_time_ms(run, i - run_start));
+        if (extractor->job->state->spec.by)
+            read_key(extractor, item);
     }
 }
 
 static void run_task(void *argument, size_t task) {
     struct extraction_job *job = argument;
     struct extraction *extraction = job->extraction;
-    struct extractor extractor = {job,
-                                  selector_scratch_open(extraction->allocator, NULL),
-                                  {.allocator = extraction->allocator}};
+    struct extractor extractor = {job, selector_scratch_open(extraction->allocator, &job->context),
+                                  .keys.allocator = extraction->allocator};
+    if (extraction->times_ms)
+        extractor.stamps = (struct timestamp_reader){.zone = job->state->fields->zone,
+                                                     .now_ms = state_now_ms(job->state)};
     const struct run *run = job->list->first;
     size_t run_start = 0;
     size_t end = share_of(extraction->count, task + 1, extraction->tasks);
@@ -67,8 +91,7 @@ static void run_task(void *argument, size_t task) {
         for (; run_start + run->count <= at; run = run->next)
             run_start += run->count;
         count = min_u64(min_u64(end, run_start + run->count) - at, LISTED_AT_ONCE);
-        run_get_items(run, at - run_start, count, extraction->items + at);
-        read_items(&extractor, at, at + count);
+        read_items(&extractor, run, run_start, at, at + count);
     }
     bool whole = selector_scratch_close(&extractor.scratch, &(struct error){0});
     extraction->keys[task] = extractor.keys;
@@ -81,25 +104,32 @@ static struct extraction *create(const struct sampler_state *state, size_t count
     size_t tasks = min_u64(count / ITEMS_PER_TASK + 1, MAX_TASKS);
     size_t items_at = sizeof(struct extraction) + tasks * sizeof(struct buffer);
     size_t weights_at = items_at + count * sizeof(riffle_item);
-    size_t size = weights_at + (state->weight ? count * sizeof(double) : 0);
+    size_t times_at = weights_at + (state->spec.weight ? count * sizeof(double) : 0);
+    size_t size = times_at + (state->spec.time ? count * sizeof(uint64_t) : 0);
     struct extraction *extraction = allocator_alloc(allocator, size);
     char *start = (char *)extraction;
     if (extraction)
         *extraction =
             (struct extraction){.count = count,
                                 .items = (void *)(start + items_at),
-                                .weights = state->weight ? (void *)(start + weights_at) : NULL,
+                                .weights = state->spec.weight ? (void *)(start + weights_at) : NULL,
+                                .times_ms = state->spec.time ? (void *)(start + times_at) : NULL,
                                 .allocator = allocator,
                                 .size = size,
                                 .tasks = tasks};
     return extraction;
 }
 
-struct extraction *extraction_create(const struct sampler_state *state,
-                                     const struct item_list *list,
+struct extraction *extraction_create(const struct sampler_state *state, const struct batch *batch,
                                      const riffle_allocator *allocator,
                                      const riffle_workers *workers) {
-    struct extraction_job job = {create(state, list->count, allocator), state, list, false};
+    struct extraction_job job = {
+        .extraction = create(state, batch->items.count, allocator),
+        .state = state,
+        .list = &batch->items,
+        .context = {.parse = {NULL, state->fields->parse},
+                    .columns = span_of(batch->columns ? batch->columns : ""),
+                    .is_lenient = true}};
     if (!job.extraction)
         return NULL;
     workers_run(workers, job.extraction->tasks, run_task, &job);

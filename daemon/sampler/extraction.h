@@ -1,18 +1,17 @@
 /*
- * A batch's items, with the weights and keys that their fields give. Extracting these needs only
- * the sampler's spec, so it need not wait for earlier batches.
+ * A batch's items, with the weights, stamps and keys that their fields give. Extracting these needs
+ * only the sampler's spec, so it need not wait for earlier batches.
  */
 #ifndef DAEMON_SAMPLER_EXTRACTION_H
 #define DAEMON_SAMPLER_EXTRACTION_H
 
-#include "daemon/sampler/state.h"
-#include "proto/buffer.h"
-#include "proto/intake/item_list.h"
+#include "daemon/sampler/batch.h"
 
 struct extraction {
     size_t count;
     riffle_item *items; /* borrowed from the list */
     double *weights;    /* NULL without `weight`; negative for an item that has no valid one */
+    uint64_t *times_ms; /* NULL without `time`; stamps, until the event clock replaces them */
 
     const riffle_allocator *allocator;
     size_t size;
@@ -20,9 +19,8 @@ struct extraction {
     struct buffer keys[]; /* for each task: its items' keys, each after its length as a uint16_t */
 };
 
-/* The item list must be sealed. `workers` may be NULL. Returns NULL if memory ran out. */
-struct extraction *extraction_create(const struct sampler_state *state,
-                                     const struct item_list *list,
+/* The items must be sealed. `workers` may be NULL. Returns NULL if memory ran out. */
+struct extraction *extraction_create(const struct sampler_state *state, const struct batch *batch,
                                      const riffle_allocator *allocator,
                                      const riffle_workers *workers);
 void extraction_free(struct extraction *extraction);

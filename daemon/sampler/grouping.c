@@ -14,7 +14,7 @@ static bool refuse_weight(const struct sampler_state *state, riffle_item item, s
     return error_set(error, ERROR_BAD_REQUEST,
                      "item %zu has no weight: its field \"%s\" must be a finite number, 0 or more. "
                      "Nothing was added. The item starts: %.*s",
-                     index + 1, state->weight->text, SPAN_ARGS(start));
+                     index + 1, state->spec.weight, SPAN_ARGS(start));
 }
 
 /* Keys are numbered as they first appear, and the number gives each a seed of its own. */
@@ -69,6 +69,9 @@ static bool classify(struct grouping *grouping, const struct sampler_state *stat
         }
         if (key.data && !find_part(grouping, state, key, &parts[kept]))
             return error_no_memory(error);
+        grouping->keyless += parts && !key.data;
+        if (extraction->times_ms)
+            extraction->times_ms[kept] = extraction->times_ms[i];
         items[kept++] = items[i];
     }
     extraction->count = kept;
@@ -76,7 +79,17 @@ static bool classify(struct grouping *grouping, const struct sampler_state *stat
     return true;
 }
 
-/* A counting sort. The sorted items and weights follow the groups, in the same block. */
+static void date_items(struct grouping *grouping, const struct sampler_state *state,
+                       const struct batch *batch) {
+    const struct extraction *extraction = grouping->extraction;
+    uint64_t now_ms = state_now_ms(state);
+    uint64_t arrival_ms = clock_shift_ms(batch->time_ms, clock_skew_ms(state->env->clock));
+    grouping->retract_to_ms =
+        event_clock_advance(&grouping->clock, extraction->times_ms, extraction->count,
+                            min_u64(arrival_ms, now_ms), now_ms);
+}
+
+/* A counting sort. The sorted items, weights and times follow the groups, in the same block. */
 static void fill_groups(struct grouping *grouping, struct keyed_part *const *parts) {
     const struct extraction *extraction = grouping->extraction;
     struct group *groups = grouping->groups;
@@ -90,10 +103,12 @@ static void fill_groups(struct grouping *grouping, struct keyed_part *const *par
 
     riffle_item *items = (void *)(groups + grouping->group_count);
     double *weights = (void *)(items + extraction->count);
+    uint64_t *times_ms = (void *)(weights + (extraction->weights ? extraction->count : 0));
     for (size_t i = 0, start = 0; i < grouping->group_count; i++) {
         size_t count = groups[i].minibatch.count;
         groups[i].minibatch = (struct minibatch){
             .items = items + start, .weights = extraction->weights ? weights + start : NULL};
+        groups[i].times_ms = extraction->times_ms ? times_ms + start : NULL;
         start += count;
     }
 
@@ -106,6 +121,8 @@ static void fill_groups(struct grouping *grouping, struct keyed_part *const *par
         minibatch->bytes += items[place].length;
         if (extraction->weights)
             weights[place] = extraction->weights[i];
+        if (extraction->times_ms)
+            times_ms[place] = extraction->times_ms[i];
     }
 }
 
@@ -122,7 +139,8 @@ static bool make_groups(struct grouping *grouping, const struct sampler_state *s
     if (count == 0)
         return true;
 
-    size_t item_size = sizeof(riffle_item) + (extraction->weights ? sizeof(double) : 0);
+    size_t item_size = sizeof(riffle_item) + (extraction->weights ? sizeof(double) : 0) +
+                       (extraction->times_ms ? sizeof(uint64_t) : 0);
     grouping->groups_size = count * sizeof(struct group) + extraction->count * item_size;
     grouping->groups = allocator_alloc(state->allocator, grouping->groups_size);
     if (grouping->groups) {
@@ -136,17 +154,19 @@ static bool make_groups(struct grouping *grouping, const struct sampler_state *s
 }
 
 bool grouping_create(struct grouping *grouping, const struct sampler_state *state,
-                     struct extraction *extraction, bool may_skip, struct error *error) {
-    *grouping = (struct grouping){extraction, .new_keys = {.allocator = state->allocator}};
-    if (!extraction)
+                     struct extraction *extraction, const struct batch *batch,
+                     struct error *error) {
+    *grouping = (struct grouping){extraction, .new_keys = {.allocator = state->allocator},
+                                  .clock = state->clock};
+    size_t parts_size = batch->items.count * sizeof(struct keyed_part *);
+    struct keyed_part **parts = NULL;
+    if (!extraction || (state->spec.by && !(parts = allocator_alloc(state->allocator, parts_size))))
         return error_no_memory(error);
-    if (!state->by)
-        return classify(grouping, state, NULL, may_skip, error);
 
-    size_t parts_size = extraction->count * sizeof(struct keyed_part *);
-    struct keyed_part **parts = allocator_alloc(state->allocator, parts_size);
-    bool grouped = parts && classify(grouping, state, parts, may_skip, error) &&
-                   make_groups(grouping, state, parts);
+    bool valid = classify(grouping, state, parts, batch->may_skip, error);
+    if (valid && extraction->times_ms)
+        date_items(grouping, state, batch);
+    bool grouped = valid && (!parts || make_groups(grouping, state, parts));
     allocator_free(state->allocator, (void *)parts, parts_size);
     return grouped || error_no_memory(error);
 }

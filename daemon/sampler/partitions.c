@@ -27,6 +27,9 @@ static void add_summary(struct state_summary *sum, const struct state_summary *s
     sum->skipped += summary->skipped;
     sum->unkeyed += summary->unkeyed;
     sum->keys = max_u64(sum->keys, summary->keys);
+    stamp_counts_add(&sum->stamps, summary->stamps);
+    sum->oldest_ms = earliest_known_ms(sum->oldest_ms, summary->oldest_ms);
+    sum->newest_ms = max_u64(sum->newest_ms, summary->newest_ms);
 }
 
 struct partitions_sum partitions_sum(const struct partitions *partitions) {

@@ -32,9 +32,9 @@ bool registry_has_room(const struct registry *registry, struct error *error) {
 
 struct sampler *registry_create(struct registry *registry, struct span name,
                                 const struct spec *spec, struct error *error) {
-    if (!registry_has_room(registry, error))
+    if (!registry_has_room(registry, error) || !spec_check(spec, error))
         return NULL;
-    struct sampler *sampler = sampler_create(&registry->env, name, spec);
+    struct sampler *sampler = sampler_create(&registry->env, name, spec, error);
     bool added = sampler && registry_add(registry, sampler);
     if (sampler)
         sampler_release(sampler);

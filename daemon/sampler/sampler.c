@@ -37,13 +37,15 @@ struct sampler *sampler_new(const struct sampler_env *env, struct span name) {
 }
 
 struct sampler *sampler_create(const struct sampler_env *env, struct span name,
-                               const struct spec *spec) {
+                               const struct spec *spec, struct error *error) {
     bool has_room = memory_stored(env->memory) < memory_sixteenths(env->memory, CEILING_RESTORE);
     struct sampler *sampler = has_room ? sampler_new(env, name) : NULL;
-    if (!sampler)
+    if (!sampler) {
+        error_no_memory(error);
         return NULL;
+    }
     riffle_seed seed = spec->seeded ? riffle_seed_from(spec->seed) : entropy_seed();
-    if (state_create(&sampler->state, spec, seed)) {
+    if (state_create(&sampler->state, spec, seed, error)) {
         sampler_recount(sampler);
         return sampler;
     }

@@ -70,14 +70,15 @@ struct sampler {
     bool dropped;
     bool established; /* false while it exists only for a push that may yet be refused */
     struct rate rate;
+    uint64_t inspect_at_ms; /* when its input is next checked for mistakes */
     struct sampler_saves saves;
     struct job teardown;
 };
 
-/* These return one reference, or NULL if memory ran out. sampler_new() leaves its state empty. */
+/* These return one reference, or NULL. sampler_new() leaves its state empty. */
 struct sampler *sampler_new(const struct sampler_env *env, struct span name);
 struct sampler *sampler_create(const struct sampler_env *env, struct span name,
-                               const struct spec *spec);
+                               const struct spec *spec, struct error *error);
 
 /* Brings its memory's count and its summary up to date, after a change that was not a batch. */
 void sampler_recount(struct sampler *sampler);

@@ -11,24 +11,27 @@ void state_init(struct sampler_state *state, const struct state_env *env,
                                     .producers = {.allocator = allocator}};
 }
 
-static size_t field_size(size_t text_length) {
-    return sizeof(struct item_field) + text_length + 1;
+const char *state_copy_text(const struct sampler_state *state, struct span text) {
+    char *copy = allocator_alloc(state->allocator, text.length + 1);
+    if (copy) {
+        memcpy(copy, text.data, text.length);
+        copy[text.length] = '\0';
+    }
+    return copy;
 }
 
-riffle_status state_set_field(struct sampler_state *state, bool is_weight, struct span text) {
-    struct selector selector;
-    if (memchr(text.data, '\0', text.length) ||
-        !selector_parse(&selector, text, "", &(struct error){0}))
-        return RIFFLE_DAMAGED;
-    struct item_field *field = allocator_alloc(state->allocator, field_size(text.length));
-    if (!field)
-        return RIFFLE_NO_MEMORY;
-    field->selector = selector;
-    memcpy(field->text, text.data, text.length);
-    field->text[text.length] = '\0';
-    *(is_weight ? &state->weight : &state->by) = field;
-    *(is_weight ? &state->spec.weight : &state->spec.by) = field->text;
-    return RIFFLE_OK;
+void state_free_text(const struct sampler_state *state, const char *text) {
+    union {
+        const char *borrowed;
+        char *owned;
+    } copy = {text};
+    if (text)
+        allocator_free(state->allocator, copy.owned, strlen(text) + 1);
+}
+
+bool state_compile_fields(struct sampler_state *state, struct error *error) {
+    return !spec_reads_fields(&state->spec) ||
+           (state->fields = field_settings_create(&state->spec, state->allocator, error));
 }
 
 riffle_config state_core_config(const struct sampler_state *state) {
@@ -40,13 +43,18 @@ riffle_config state_core_config(const struct sampler_state *state) {
                            .workers = state->env->workers};
 }
 
-bool state_create(struct sampler_state *state, const struct spec *spec, riffle_seed seed) {
+bool state_create(struct sampler_state *state, const struct spec *spec, riffle_seed seed,
+                  struct error *error) {
     state->spec = *spec;
     state->seed = seed;
+    bool copied = true;
+    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++)
+        if (spec->texts[i])
+            copied &= !!(state->spec.texts[i] = state_copy_text(state, span_of(spec->texts[i])));
     riffle_config config = state_core_config(state);
-    return (!spec->by || state_set_field(state, false, span_of(spec->by)) == RIFFLE_OK) &&
-           (!spec->weight || state_set_field(state, true, span_of(spec->weight)) == RIFFLE_OK) &&
-           riffle_create(&config, &state->whole.core) == RIFFLE_OK;
+    if (!copied || riffle_create(&config, &state->whole.core) != RIFFLE_OK)
+        return error_no_memory(error);
+    return state_compile_fields(state, error);
 }
 
 static void free_part(const struct sampler_state *state, struct part *part) {
@@ -54,17 +62,14 @@ static void free_part(const struct sampler_state *state, struct part *part) {
     timeline_free(&part->timeline, state->allocator);
 }
 
-static void free_field(const struct sampler_state *state, struct item_field *field) {
-    if (field)
-        allocator_free(state->allocator, field, field_size(strlen(field->text)));
-}
-
 void state_free(struct sampler_state *state) {
     keyed_parts_free(state, &state->keys);
     producers_free(&state->producers);
     free_part(state, &state->whole);
-    free_field(state, state->by);
-    free_field(state, state->weight);
+    field_settings_free(state->fields, state->allocator);
+    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++)
+        state_free_text(state, state->spec.texts[i]);
+    state_free_text(state, state->columns);
     state_init(state, state->env, state->allocator);
 }
 
@@ -78,12 +83,25 @@ struct state_summary state_summarize(const struct sampler_state *state) {
     riffle_stats stats = part_stats(&state->whole);
     stats.retained += state->keys_retained;
     stats.memory += state->keys_memory;
-    return (struct state_summary){stats,
-                                  state->skipped,
-                                  state->unkeyed,
-                                  state->keys.count,
-                                  state->log.end.next_offset,
-                                  state->dropped};
+    const struct timeline *timeline = &state->whole.timeline;
+    return (struct state_summary){.stats = stats,
+                                  .skipped = state->skipped,
+                                  .unkeyed = state->unkeyed,
+                                  .keys = state->keys.count,
+                                  .next_offset = state->log.end.next_offset,
+                                  .dropped = state->drops.count,
+                                  .stamps = state->clock.counts,
+                                  .oldest_ms =
+                                      timeline_oldest_ms(timeline, stats.seen, state_window(state)),
+                                  .newest_ms = timeline_newest_ms(timeline)};
+}
+
+uint64_t state_now_ms(const struct sampler_state *state) {
+    return (state->spec.time ? clock_wall_ms : clock_now_ms)(state->env->clock);
+}
+
+int64_t state_skew_ms(const struct sampler_state *state) {
+    return state->spec.time ? 0 : clock_skew_ms(state->env->clock);
 }
 
 struct keyed_part *keyed_part_new(const struct sampler_state *state, struct span key) {

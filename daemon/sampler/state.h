@@ -5,8 +5,8 @@
 #include "core/questions/timeline.h"
 #include "daemon/base/clock.h"
 #include "daemon/base/map.h"
-#include "proto/field/selector.h"
-#include "proto/request/spec.h"
+#include "daemon/sampler/event_clock.h"
+#include "daemon/sampler/field_settings.h"
 
 #include <stdatomic.h>
 
@@ -17,7 +17,7 @@ enum {
 /* The sample of one stream: of all items, or of those with one key. */
 struct part {
     riffle_sampler *core;
-    struct timeline timeline; /* empty for the kinds that take no `last` */
+    struct timeline timeline; /* a key's is empty for the kinds that take no `last` */
 };
 
 struct keyed_part {
@@ -28,10 +28,11 @@ struct keyed_part {
     char key[];
 };
 
-/* The `by` or `weight` of a spec. */
-struct item_field {
-    struct selector selector;
-    char text[];
+/* Datagrams that were lost on their way to a sampler. */
+struct drops {
+    uint64_t count;
+    uint64_t last_seen; /* the sampler's `seen`, and its time, at the latest loss */
+    uint64_t last_ms;   /* by the wall clock */
 };
 
 /* A place between two messages of a Kafka partition's log. */
@@ -57,17 +58,18 @@ struct state_env {
 struct sampler_state {
     const struct state_env *env;
     const riffle_allocator *allocator;
-    struct spec spec;
+    struct spec spec; /* it owns the texts */
     riffle_seed seed;
-    struct item_field *by;
-    struct item_field *weight;
+    struct field_settings *fields; /* NULL if inserts read none */
+    const char *columns; /* from the first rows that came, or NULL; it never changes after that */
 
     struct part whole;
     struct map keys;
     struct map producers;
     uint64_t unkeyed;
-    uint64_t skipped; /* items of streams that had no valid weight */
-    uint64_t dropped; /* datagrams */
+    uint64_t skipped;         /* items of streams that had no valid weight */
+    struct event_clock clock; /* with `time` */
+    struct drops drops;
     struct log_range log;
 
     atomic_uint_least64_t keys_retained;
@@ -82,14 +84,18 @@ struct state_summary {
     uint64_t keys;
     uint64_t next_offset;
     uint64_t dropped;
+    struct stamp_counts stamps;
+    uint64_t oldest_ms; /* as its timelines have them; 0 if not known */
+    uint64_t newest_ms;
 };
 
 /* Leaves it without a spec, to be created or loaded. It borrows both arguments. */
 void state_init(struct sampler_state *state, const struct state_env *env,
                 const riffle_allocator *allocator);
 
-/* Copies the spec. If this fails for want of memory, the state can only be freed. */
-bool state_create(struct sampler_state *state, const struct spec *spec, riffle_seed seed);
+/* Copies the spec. If this fails, the state can only be freed. */
+bool state_create(struct sampler_state *state, const struct spec *spec, riffle_seed seed,
+                  struct error *error);
 
 void state_free(struct sampler_state *state);
 
@@ -99,9 +105,22 @@ static inline struct keyed_part *keyed_part_of(struct map_entry *entry) {
     return entry ? CONTAINER_OF(entry, struct keyed_part, entry) : NULL;
 }
 
-static inline bool state_has_fields(const struct sampler_state *state) {
-    return state->by || state->weight;
+/* The most items that a question can cover. */
+static inline uint64_t state_window(const struct sampler_state *state) {
+    return state->spec.window > 0 ? state->spec.window : UINT64_MAX;
 }
+
+/* The names of the cells of its rows, or NULL. */
+static inline const char *state_columns(const struct sampler_state *state) {
+    return state->spec.columns ? state->spec.columns : state->columns;
+}
+
+/*
+ * Timelines hold arrivals by the daemon's clock, but stamps by the wall clock. These give the time
+ * now as this state's timelines would, and what to add to theirs to get the wall clock's.
+ */
+uint64_t state_now_ms(const struct sampler_state *state);
+int64_t state_skew_ms(const struct sampler_state *state);
 
 /* Whether an item with a new key would go without a sampler of its own. */
 static inline bool state_keys_are_full(const struct sampler_state *state) {
@@ -113,8 +132,12 @@ bool key_is_valid(struct span key);
 
 /* The rest are for inserting into a state, and for loading one. */
 
-/* Sets the spec's `by` or `weight`, and the member of that name. */
-riffle_status state_set_field(struct sampler_state *state, bool is_weight, struct span text);
+/* Copies a text that the state is to own. Returns NULL if memory ran out. */
+const char *state_copy_text(const struct sampler_state *state, struct span text);
+void state_free_text(const struct sampler_state *state, const char *text);
+
+/* Once the spec has its texts. */
+bool state_compile_fields(struct sampler_state *state, struct error *error);
 
 riffle_config state_core_config(const struct sampler_state *state);
 

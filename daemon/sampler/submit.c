@@ -81,8 +81,8 @@ static void insert_within_limit(struct batch *batch, bool has_lock) {
     struct account *account = &batch->sampler->account;
     const riffle_allocator *origin =
         batch->items.first ? batch->items.first->allocator : &account->allocator;
-    bool has_content = batch->items.first || batch->producer || batch->dropped > 0 ||
-                       batch->read_up_to.next_offset > 0;
+    bool has_content = batch->items.first || batch->producer || batch->columns ||
+                       batch->dropped > 0 || batch->read_up_to.next_offset > 0;
     struct error error;
     error.code = ERROR_NONE;
     charge_items_to(&batch->items, &account->allocator);
@@ -180,9 +180,13 @@ static bool insert_at_once(struct sampler *sampler, struct batch *batch) {
     return done;
 }
 
-/* While the writer is behind, the loop has time to spare, and has these items in its cache. */
+/*
+ * While the writer is behind, the loop has time to spare, and has these items in its cache. But a
+ * pattern can take too long for the loop.
+ */
 static bool is_worth_reading_ahead(const struct sampler *sampler, const struct item_list *items) {
-    return sampler->queued >= READ_AHEAD_MIN_QUEUED && state_has_fields(&sampler->state) &&
+    const struct field_settings *fields = sampler->state.fields;
+    return sampler->queued >= READ_AHEAD_MIN_QUEUED && fields && !fields->parse &&
            items->unsealed_bytes == 0 && items->count > 0 && items->count <= READ_AHEAD_MAX_ITEMS &&
            items->bytes <= READ_AHEAD_MAX_BYTES && !admission_is_tight(sampler->env->admission);
 }
@@ -192,7 +196,8 @@ enum submission sampler_submit(struct sampler *sampler, struct batch *batch) {
     batch->sampler = sampler;
     if (batch->time_ms == 0 && batch->read_up_to.next_offset == 0)
         batch->time_ms = clock_now_ms(env->state.clock);
-    batch->count = batch->skipped = 0;
+    batch->count = batch->skipped = batch->keyless = 0;
+    batch->stamps = (struct stamp_counts){0};
     batch->changed = false;
     batch->rate = head_rate(sampler, batch->items.count);
     batch->max_producers = env->settings->max_producers;
@@ -202,8 +207,8 @@ enum submission sampler_submit(struct sampler *sampler, struct batch *batch) {
     }
 
     if (is_worth_reading_ahead(sampler, &batch->items))
-        batch->extraction = extraction_create(&sampler->state, &batch->items,
-                                              &env->memory->buffers.allocator, NULL);
+        batch->extraction =
+            extraction_create(&sampler->state, batch, &env->memory->buffers.allocator, NULL);
     batch->queued_bytes = batch->items.bytes + sizeof *batch;
     sampler->queued_bytes += batch->queued_bytes;
     batch->job = (struct job){.run = run_attempt, .done = after_attempt};

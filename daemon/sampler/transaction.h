@@ -12,6 +12,7 @@ struct transaction {
     struct sampler_state *state;
     struct batch *batch;
     struct group whole;
+    const char *columns; /* a copy of the batch's, if the state has none yet */
     bool committed;
     bool grouped;
     struct grouping grouping; /* only if `grouped` */

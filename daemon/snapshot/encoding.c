@@ -3,8 +3,7 @@
 #include "core/state.h"
 #include "daemon/sampler/producers.h"
 
-/* Format 1 has no fields for these numbers of a Kafka partition, and saves them as producers.
- */
+/* These numbers of a Kafka partition are saved as if they were producers. */
 #define FIRST_OFFSET "first-offset"
 #define LAST_DIGEST "last-digest"
 
@@ -32,6 +31,27 @@ static void encode_part(struct encoder *out, const struct part *part) {
     timeline_save(&part->timeline, out);
 }
 
+/* What format 2 has more than format 1. */
+static void encode_log_reading(struct encoder *out, const struct sampler_state *state) {
+    for (size_t i = SPEC_FIRST_TEXT_COUNT; i < SPEC_TEXT_COUNT; i++)
+        encode_optional_text(out, state->spec.texts[i]);
+    encode_optional_text(out, state->columns);
+
+    const struct event_clock *clock = &state->clock;
+    encode_u64(out, clock->time_ms);
+    encode_u8(out, clock->is_backlog);
+    encode_u8(out, clock->on_trial);
+    encode_u64(out, clock->before_leap_ms);
+    encode_u64(out, clock->objection_ms);
+    encode_u64(out, clock->counts.late);
+    encode_u64(out, clock->counts.ahead);
+    encode_u64(out, clock->counts.unstamped);
+
+    encode_u64(out, state->drops.count);
+    encode_u64(out, state->drops.last_seen);
+    encode_u64(out, state->drops.last_ms);
+}
+
 void snapshot_encode_body(const struct sampler_state *state, struct encoder *out) {
     const struct spec *spec = &state->spec;
     encode_u8(out, spec->seeded);
@@ -46,8 +66,9 @@ void snapshot_encode_body(const struct sampler_state *state, struct encoder *out
     encode_u64(out, state->log.whole_from);
     encode_u8(out, state->log.from_start);
     encode_producers(out, state);
+    encode_log_reading(out, state);
 
-    encode_u64(out, (uint64_t)clock_skew_ms(state->env->clock));
+    encode_u64(out, (uint64_t)state_skew_ms(state));
     encode_part(out, &state->whole);
     encode_u64(out, state->keys.count);
     for (struct map_entry *entry = NULL; (entry = map_next(&state->keys, entry));) {
@@ -56,19 +77,46 @@ void snapshot_encode_body(const struct sampler_state *state, struct encoder *out
     }
 }
 
-static riffle_status decode_field(struct sampler_state *state, bool is_weight, struct decoder *in) {
+static riffle_status decode_own_text(const struct sampler_state *state, const char **own,
+                                     struct decoder *in) {
     if (!decode_flag(in))
         return RIFFLE_OK;
     struct span text = decode_text(in);
-    return in->failed ? RIFFLE_DAMAGED : state_set_field(state, is_weight, text);
+    if (in->failed || memchr(text.data, '\0', text.length))
+        return RIFFLE_DAMAGED;
+    *own = state_copy_text(state, text);
+    return *own ? RIFFLE_OK : RIFFLE_NO_MEMORY;
 }
 
 static riffle_status decode_settings(struct sampler_state *state, struct decoder *in) {
     state->spec.seeded = decode_flag(in);
     state->spec.seed = decode_u64(in);
-    riffle_status status = decode_field(state, false, in);
+    riffle_status status = decode_own_text(state, &state->spec.by, in);
     state->spec.max_keys = decode_u64(in);
-    return status == RIFFLE_OK ? decode_field(state, true, in) : status;
+    return status == RIFFLE_OK ? decode_own_text(state, &state->spec.weight, in) : status;
+}
+
+static riffle_status decode_log_reading(struct sampler_state *state, struct decoder *in) {
+    riffle_status status = RIFFLE_OK;
+    for (size_t i = SPEC_FIRST_TEXT_COUNT; i < SPEC_TEXT_COUNT && status == RIFFLE_OK; i++)
+        status = decode_own_text(state, &state->spec.texts[i], in);
+    if (status == RIFFLE_OK)
+        status = decode_own_text(state, &state->columns, in);
+
+    struct event_clock *clock = &state->clock;
+    clock->time_ms = decode_u64(in);
+    clock->is_backlog = decode_flag(in);
+    clock->on_trial = decode_flag(in);
+    clock->before_leap_ms = decode_u64(in);
+    clock->objection_ms = decode_u64(in);
+    clock->counts.late = decode_u64(in);
+    clock->counts.ahead = decode_u64(in);
+    clock->counts.unstamped = decode_u64(in);
+
+    state->drops.count = decode_u64(in);
+    state->drops.last_seen = decode_u64(in);
+    state->drops.last_ms = decode_u64(in);
+    return status;
 }
 
 static riffle_status decode_producers(struct sampler_state *state, struct decoder *in) {
@@ -119,7 +167,7 @@ static riffle_status decode_part(const struct sampler_state *state, struct part 
     if (status == RIFFLE_OK)
         status =
             timeline_load(&part->timeline, in, riffle_get_stats(part->core).seen, state->allocator);
-    if (status == RIFFLE_OK && part->timeline.count > 0)
+    if (status == RIFFLE_OK && part->timeline.count > 0 && !state->spec.time)
         adopt_times(&part->timeline, state->env->clock, skew_ms);
     return status;
 }
@@ -158,17 +206,24 @@ static riffle_status decode_parts(struct sampler_state *state, struct decoder *i
     return status;
 }
 
-riffle_status snapshot_decode_body(struct sampler_state *state, struct decoder *in) {
+static bool parts_agree(const struct sampler_state *state) {
+    const struct spec *spec = &state->spec;
+    uint64_t seen = state_summarize(state).stats.seen;
+    return (spec->kind == RIFFLE_WEIGHTED) == (spec->weight != NULL) &&
+           (spec->max_keys > 0) == (spec->by != NULL) && state->log.whole_from <= seen &&
+           state->drops.last_seen <= seen;
+}
+
+riffle_status snapshot_decode_body(struct sampler_state *state, uint32_t format,
+                                   struct decoder *in) {
     riffle_status status = decode_settings(state, in);
     if (status == RIFFLE_OK)
         status = decode_counters(state, in);
+    if (status == RIFFLE_OK && format >= 2)
+        status = decode_log_reading(state, in);
     if (status == RIFFLE_OK)
         status = decode_parts(state, in);
     if (status != RIFFLE_OK)
         return status;
-    const struct spec *spec = &state->spec;
-    bool agrees = (spec->kind == RIFFLE_WEIGHTED) == (spec->weight != NULL) &&
-                  (spec->max_keys > 0) == (spec->by != NULL) &&
-                  state->log.whole_from <= state_summarize(state).stats.seen;
-    return decoder_require(in, agrees) ? RIFFLE_OK : RIFFLE_DAMAGED;
+    return decoder_require(in, parts_agree(state)) ? RIFFLE_OK : RIFFLE_DAMAGED;
 }

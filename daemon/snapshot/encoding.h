@@ -6,7 +6,8 @@
 
 void snapshot_encode_body(const struct sampler_state *state, struct encoder *out);
 
-/* Fills a state from state_init(). After a failure it can only be freed. */
-riffle_status snapshot_decode_body(struct sampler_state *state, struct decoder *in);
+/* Fills a state from state_init(). Compile its fields next; after a failure, free it. */
+riffle_status snapshot_decode_body(struct sampler_state *state, uint32_t format,
+                                   struct decoder *in);
 
 #endif

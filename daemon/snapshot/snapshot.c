@@ -60,10 +60,10 @@ static bool refuse(struct error *error, const char *cause) {
 }
 
 /* Leaves the decoder at the body. Every format has this frame. */
-static bool check_frame(struct decoder *in, struct error *error) {
+static bool check_frame(struct decoder *in, uint32_t *format, struct error *error) {
     struct span file = in->rest;
     struct span magic = decode_bytes(in, strlen(MAGIC));
-    uint32_t format = decode_u32(in);
+    *format = decode_u32(in);
     if (in->failed || in->rest.length < SNAPSHOT_CHECKSUM_BYTES)
         return refuse(error, "it is cut short");
     if (!span_is(magic, MAGIC))
@@ -73,21 +73,32 @@ static bool check_frame(struct decoder *in, struct error *error) {
     struct decoder trailer = {.rest = span_after(file, summed.length)};
     if (decode_u64(&trailer) != snapshot_checksum(summed))
         return refuse(error, "its checksum is wrong, so it is damaged or cut short");
-    if (format > SNAPSHOT_FORMAT)
+    if (*format > SNAPSHOT_FORMAT)
         return error_set(error, ERROR_UNAVAILABLE,
                          "it has the newer format %" PRIu32 ", and this riffled reads up to %d",
-                         format, SNAPSHOT_FORMAT);
-    return format > 0 || refuse(error, "its format is 0");
+                         *format, SNAPSHOT_FORMAT);
+    return *format > 0 || refuse(error, "its format is 0");
+}
+
+/* A sound file can fail here, as when this machine lacks its time zone. */
+static bool compile_fields(struct sampler_state *state, struct error *error) {
+    struct error cause = {0};
+    if (state_compile_fields(state, &cause))
+        return true;
+    if (cause.code == ERROR_NO_MEMORY)
+        return error_set(error, ERROR_NO_MEMORY, "it does not fit in max_memory");
+    return error_set(error, ERROR_UNAVAILABLE, "its settings cannot be used: %s", cause.message);
 }
 
 bool snapshot_read(struct sampler_state *state, struct span bytes, struct error *error) {
     struct decoder in = {.rest = bytes};
-    if (!check_frame(&in, error))
+    uint32_t format;
+    if (!check_frame(&in, &format, error))
         return false;
-    riffle_status status = snapshot_decode_body(state, &in);
+    riffle_status status = snapshot_decode_body(state, format, &in);
     switch (status == RIFFLE_OK && in.rest.length > 0 ? RIFFLE_DAMAGED : status) {
     case RIFFLE_OK:
-        return true;
+        return compile_fields(state, error);
     case RIFFLE_NO_MEMORY:
         return error_set(error, ERROR_NO_MEMORY, "it does not fit in max_memory");
     case RIFFLE_NEWER_FORMAT:

@@ -5,7 +5,7 @@
 #include "daemon/sampler/state.h"
 
 enum {
-    SNAPSHOT_FORMAT = 1,
+    SNAPSHOT_FORMAT = 2,
     SNAPSHOT_CHECKSUM_BYTES = 8,
 };
 

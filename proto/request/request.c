@@ -18,6 +18,8 @@ void request_begin(struct request *request, enum op op, const riffle_allocator *
 void request_free(struct request *request) {
     if (request->holds_text) {
         fields_free(request);
+        buffer_free(&request->warnings);
+        buffer_free(&request->first_names);
         buffer_free(&request->http.host);
         buffer_free(&request->http.origin);
     }

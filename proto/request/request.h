@@ -181,7 +181,9 @@ struct request {
     bool durable;
     struct item_list items;
     uint64_t too_long;
-    const char *warning;
+    const char *warning;    /* static text, or that of `warnings` */
+    struct buffer warnings; /* these two are for the daemon, which adds its own */
+    struct buffer first_names;
 
     struct error error; /* last, so that request_init() need not clear its message */
 };

@@ -129,6 +129,10 @@ const char *spec_difference(const struct spec *a, const struct spec *b) {
 }
 
 const char *spec_conflict(const struct spec *spec, const struct request *request) {
+    uint64_t usual = FIELD_BIT(FIELD_OP) | FIELD_BIT(FIELD_NAME) | FIELD_BIT(FIELD_ITEMS) |
+                     FIELD_BIT(FIELD_BYTES) | FIELD_BIT(FIELD_FORMAT);
+    if ((request->given & ~usual) == 0)
+        return NULL;
     struct spec asked = *spec;
     asked.kind = request_has(request, FIELD_KIND) ? request->kind : spec->kind;
     asked.size = request_has(request, FIELD_SIZE) ? request->size : spec->size;

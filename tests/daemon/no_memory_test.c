@@ -1,5 +1,6 @@
 /* Pushes, questions and loads, with each of their allocations refused in turn. */
 #include "daemon/snapshot/encoding.h"
+#include "daemon/snapshot/snapshot.h"
 #include "tests/daemon/subject.h"
 #include "tests/support/harness/harness.h"
 
@@ -138,7 +139,7 @@ START_TEST(a_load_without_memory_does_not_blame_the_snapshot) {
         state_free(&subject->state);
         fail_request(subject, number);
         struct decoder in = {.rest = state};
-        riffle_status status = snapshot_decode_body(&subject->state, &in);
+        riffle_status status = snapshot_decode_body(&subject->state, SNAPSHOT_FORMAT, &in);
         failed = has_failed(subject);
         ck_assert_int_eq(status, failed ? RIFFLE_NO_MEMORY : RIFFLE_OK);
     }

@@ -3,6 +3,7 @@
 #include "daemon/query/answer.h"
 #include "daemon/sampler/transaction.h"
 #include "daemon/snapshot/encoding.h"
+#include "daemon/snapshot/snapshot.h"
 
 uint64_t wall_ms = UINT64_C(1700000000000);
 uint64_t boot_ms = 5000;
@@ -22,7 +23,7 @@ static struct subject *subject_new(void) {
 
 struct subject *subject_create(struct spec spec) {
     struct subject *subject = subject_new();
-    ck_assert(state_create(&subject->state, &spec, riffle_seed_from(1)));
+    ck_assert(state_create(&subject->state, &spec, riffle_seed_from(1), &(struct error){0}));
     return subject;
 }
 
@@ -47,7 +48,8 @@ struct span subject_save(const struct subject *subject) {
 struct subject *subject_load(struct span state) {
     struct subject *subject = subject_new();
     struct decoder in = {.rest = state};
-    ck_assert_int_eq(snapshot_decode_body(&subject->state, &in), RIFFLE_OK);
+    ck_assert_int_eq(snapshot_decode_body(&subject->state, SNAPSHOT_FORMAT, &in), RIFFLE_OK);
+    ck_assert(state_compile_fields(&subject->state, &(struct error){0}));
     return subject;
 }
 

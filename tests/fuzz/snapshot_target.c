@@ -84,7 +84,7 @@ void fuzz_add_seeds(void) {
     };
     for (size_t i = 0; i < COUNT_OF(SPECS); i++) {
         struct sampler_state *state = new_state();
-        REQUIRE(state_create(state, &SPECS[i], riffle_seed_from(i)));
+        REQUIRE(state_create(state, &SPECS[i], riffle_seed_from(i), &(struct error){0}));
         for (uint64_t age_ms = 9000; age_ms >= 3000; age_ms -= 3000) {
             add_seed(state, 0);
             REQUIRE(push(state, NOW_MS - age_ms));

@@ -42,7 +42,7 @@ static void finish(void) {
 }
 
 static void push_unlogged(uint64_t time_ms, uint64_t count) {
-    if (!timeline_reserve(&stream.timeline, stream.window, &stream.counter.allocator))
+    if (!timeline_reserve(&stream.timeline, 1, stream.window, &stream.counter.allocator))
         ck_abort_msg("no room");
     timeline_note(&stream.timeline, time_ms, stream.seen);
     stream.seen += count;
@@ -158,7 +158,7 @@ START_TEST(a_refused_reserve_loses_nothing) {
     for (uint64_t i = 0; i < 4; i++)
         push(START_MS + 1000 * i, 1);
     stream.counter.fail_at = stream.counter.requests + 1;
-    ck_assert(!timeline_reserve(&stream.timeline, 1000, &stream.counter.allocator));
+    ck_assert(!timeline_reserve(&stream.timeline, 1, 1000, &stream.counter.allocator));
     push(START_MS + 4000, 1);
     ck_assert_uint_eq(last(START_MS + 4000, 3500).w, 4);
     finish();

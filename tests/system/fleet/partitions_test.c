@@ -83,7 +83,7 @@ static bool shows_gap(struct spec spec, uint64_t whole_from, bool catching_up) {
     struct state_env env = {0};
     struct sampler sampler = {.lock = PTHREAD_RWLOCK_INITIALIZER};
     state_init(&sampler.state, &env, allocator);
-    ck_assert(state_create(&sampler.state, &spec, riffle_seed_from(1)));
+    ck_assert(state_create(&sampler.state, &spec, riffle_seed_from(1), &(struct error){0}));
     ck_assert_int_eq(riffle_insert_records(sampler.state.whole.core, "0123456789", 1, 10),
                      RIFFLE_OK);
     sampler.state.log = (struct log_range){.end.next_offset = 500, .whole_from = whole_from};

@@ -1,0 +1,41 @@
+#include "daemon/sampler/field_settings.h"
+
+static bool compile_field(struct selector *selector, const char *text, const char *setting,
+                          const char *automatic, struct error *error) {
+    return !text || selector_parse(selector, span_of(text_equals(text, "auto") ? automatic : text),
+                                   setting, error);
+}
+
+static bool compile(struct field_settings *settings, const struct spec *spec,
+                    const riffle_allocator *allocator, struct error *error) {
+    settings->prefers_wrapper_time = text_equals(spec->time, "auto");
+    return compile_field(&settings->by, spec->by, "by", "@level", error) &&
+           compile_field(&settings->weight, spec->weight, "weight", "auto", error) &&
+           compile_field(&settings->time, spec->time, "time", "@time", error) &&
+           (!spec->time || (settings->zone = zone_open(spec->timezone, error))) &&
+           (!spec->parse ||
+            (settings->parse = parse_compile(span_of(spec->parse), allocator, error)));
+}
+
+struct field_settings *field_settings_create(const struct spec *spec,
+                                             const riffle_allocator *allocator,
+                                             struct error *error) {
+    struct field_settings *settings = allocator_alloc(allocator, sizeof *settings);
+    if (!settings) {
+        error_no_memory(error);
+        return NULL;
+    }
+    *settings = (struct field_settings){0};
+    if (compile(settings, spec, allocator, error))
+        return settings;
+    field_settings_free(settings, allocator);
+    return NULL;
+}
+
+void field_settings_free(struct field_settings *settings, const riffle_allocator *allocator) {
+    if (!settings)
+        return;
+    pattern_free(settings->parse);
+    zone_close(settings->zone);
+    allocator_free(allocator, settings, sizeof *settings);
+}

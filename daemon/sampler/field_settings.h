@@ -1,0 +1,30 @@
+/* The settings by which a sampler reads its items' fields, compiled. Threads may share them. */
+#ifndef DAEMON_SAMPLER_FIELD_SETTINGS_H
+#define DAEMON_SAMPLER_FIELD_SETTINGS_H
+
+#include "proto/field/selector.h"
+#include "proto/request/spec.h"
+#include "proto/value/zone.h"
+
+struct field_settings {
+    struct selector by; /* each of these three is valid only if the spec has it */
+    struct selector weight;
+    struct selector time;
+    bool prefers_wrapper_time; /* a container's own stamp, to the message's */
+    struct pattern *parse;     /* these two may be NULL */
+    struct zone *zone;
+};
+
+static inline bool spec_reads_fields(const struct spec *spec) {
+    return spec->by || spec->weight || spec->time;
+}
+
+/* The spec must read fields. Returns NULL with the error set. */
+struct field_settings *field_settings_create(const struct spec *spec,
+                                             const riffle_allocator *allocator,
+                                             struct error *error);
+
+/* Accepts NULL. */
+void field_settings_free(struct field_settings *settings, const riffle_allocator *allocator);
+
+#endif
