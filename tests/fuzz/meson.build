@@ -12,6 +12,7 @@ fuzz_targets = {
   'request': proto_dep,
   'snapshot': [daemon_dep, loaded_dep],
   'state': loaded_dep,
+  'value': proto_dep,
   'wire': proto_dep,
 }
 
