@@ -12,6 +12,7 @@ struct declaration {
     struct spec spec;
     struct entries texts; /* that the spec borrows */
     struct topic topic;
+    bool takes_datagrams;
     struct entry title; /* only its place in the file is set */
 };
 

@@ -16,9 +16,11 @@ static bool is_local(const struct sockaddr *address) {
     return address->sa_family == AF_UNIX;
 }
 
-void socket_name(const struct sockaddr *address, char name[SOCKET_NAME_SIZE]) {
+void endpoint_set_name(struct endpoint *endpoint) {
+    const struct sockaddr *address = (const struct sockaddr *)&endpoint->address;
     if (address->sa_family == AF_UNIX) {
-        (void)snprintf(name, SOCKET_NAME_SIZE, "unix:%.*s", ADDRESS_PATH_SIZE,
+        (void)snprintf(endpoint->name, SOCKET_NAME_SIZE, "%s:%.*s",
+                       endpoint->datagram ? "unixgram" : "unix", ADDRESS_PATH_SIZE,
                        ((const struct sockaddr_un *)address)->sun_path);
         return;
     }
@@ -27,7 +29,8 @@ void socket_name(const struct sockaddr *address, char name[SOCKET_NAME_SIZE]) {
     char port[8] = "?";
     getnameinfo(address, six ? sizeof(struct sockaddr_in6) : sizeof(struct sockaddr_in), host,
                 sizeof host, port, sizeof port, NI_NUMERICHOST | NI_NUMERICSERV);
-    (void)snprintf(name, SOCKET_NAME_SIZE, six ? "[%s]:%s" : "%s:%s", host, port);
+    (void)snprintf(endpoint->name, SOCKET_NAME_SIZE, six ? "%s[%s]:%s" : "%s%s:%s",
+                   endpoint->datagram ? "udp:" : "", host, port);
 }
 
 bool endpoint_takes_any_port(const struct endpoint *endpoint) {
@@ -44,24 +47,33 @@ bool endpoint_is_allowed(const struct endpoint *endpoint, const struct settings 
     if (is_local((const struct sockaddr *)&endpoint->address) || settings->allow_unauthenticated ||
         (settings->token_file && !bare))
         return true;
+    const char *advice = endpoint->syslog ? "syslog carries no token, so "
+                         : bare           ? "bare lines carry no token, so "
+                                          : "set token_file, or ";
     return error_set(error, ERROR_FORBIDDEN,
                      "%s is beyond loopback, and would let in anyone who can reach it; %sset "
                      "allow_unauthenticated if that is what you want",
-                     endpoint->name,
-                     bare ? "bare lines carry no token, so " : "set token_file, or ");
+                     endpoint->name, advice);
+}
+
+/* TCP and UDP may share a port number, but a path can be only one socket. */
+static bool clash(const struct endpoint *a, const struct endpoint *b) {
+    if (a->address.ss_family == AF_UNIX && b->address.ss_family == AF_UNIX)
+        return strcmp(strchr(a->name, ':'), strchr(b->name, ':')) == 0;
+    return strcmp(a->name, b->name) == 0 && !endpoint_takes_any_port(a);
 }
 
 static bool add(struct endpoints *endpoints, struct endpoint endpoint, const void *address,
                 socklen_t length, const struct settings *settings, struct error *error) {
     memcpy(&endpoint.address, address, length);
     endpoint.length = length;
-    socket_name((const struct sockaddr *)&endpoint.address, endpoint.name);
+    endpoint_set_name(&endpoint);
     if (!endpoint_is_allowed(&endpoint, settings, error))
         return false;
-    for (size_t i = 0; i < endpoints->count && !endpoint_takes_any_port(&endpoint); i++)
-        if (strcmp(endpoints->at[i].name, endpoint.name) == 0 && !endpoint.is_default)
-            return error_set(error, ERROR_BAD_REQUEST, "%s is in another listen already",
-                             endpoint.name);
+    for (size_t i = 0; i < endpoints->count; i++)
+        if (clash(&endpoints->at[i], &endpoint) && !endpoint.is_default)
+            return error_set(error, ERROR_BAD_REQUEST, "%s is in another %s already",
+                             endpoints->at[i].name, endpoints->at[i].syslog ? "syslog" : "listen");
     struct endpoint *grown = realloc(endpoints->at, (endpoints->count + 1) * sizeof *grown);
     if (!grown)
         return error_no_memory(error);
@@ -80,10 +92,11 @@ static bool is_repeat(const struct addrinfo *first, const struct addrinfo *entry
 bool endpoints_add(struct endpoints *endpoints, const char *text, const struct endpoint *model,
                    const struct settings *settings, struct error *error) {
     struct address parts;
-    if (!address_parse(text, &parts, error))
+    if (!(model->syslog ? address_parse_syslog : address_parse)(text, &parts, error))
         return false;
     struct endpoint endpoint = *model;
     endpoint.tls = parts.tls;
+    endpoint.datagram = parts.datagram;
     if (parts.path[0] != '\0') {
         struct sockaddr_un address = {.sun_family = AF_UNIX};
         memcpy(address.sun_path, parts.path, sizeof parts.path);

@@ -8,7 +8,7 @@
 #include <sys/socket.h>
 
 enum {
-    SOCKET_NAME_SIZE = sizeof "unix:" + ADDRESS_PATH_SIZE,
+    SOCKET_NAME_SIZE = sizeof "unixgram:" + ADDRESS_PATH_SIZE,
     ENDPOINT_REQUEST_SIZE = 384
 };
 
@@ -17,8 +17,11 @@ struct endpoint {
     socklen_t length;
     char name[SOCKET_NAME_SIZE];
     bool tls;
-    bool is_default;                     /* wanted only if clients have no other way in */
-    char sampler[NAME_MAX_LENGTH + 1];   /* if not empty, clients send bare lines into this */
+    bool datagram;
+    bool syslog;
+    bool is_default; /* wanted only if clients have no other way in */
+    char sampler[NAME_MAX_LENGTH +
+                 1]; /* if not empty, clients send bare lines or syslog into this */
     char request[ENDPOINT_REQUEST_SIZE]; /* and this is the `stream` line to make for them */
 };
 
@@ -28,8 +31,8 @@ struct endpoints {
     size_t count;
 };
 
-/* Writes an address as `listen` takes it. */
-void socket_name(const struct sockaddr *address, char name[SOCKET_NAME_SIZE]);
+/* Writes its `name`: its address as the config has it, but without tls:. */
+void endpoint_set_name(struct endpoint *endpoint);
 
 /* Adds a copy of `model` for each address that `text` resolves to. It may wait for DNS. */
 bool endpoints_add(struct endpoints *endpoints, const char *text, const struct endpoint *model,

@@ -1,6 +1,6 @@
 /*
- * A section is read as two requests, a `create` and the `stream` that is made for clients who send
- * bare lines, so its keys have the names, ranges and messages of the protocol's fields.
+ * A section is read as requests, a `create` and the `stream` that is made for each client of its
+ * sockets, so its keys have the names, ranges and messages of the protocol's fields.
  */
 #include "daemon/config/section.h"
 
@@ -11,17 +11,24 @@ struct section_reader {
     struct config *config;
     struct declaration *declaration;
     struct request create;
-    struct request stream;
+    struct request stream; /* for `listen` */
+    struct request syslog; /* another stream */
 };
 
-/* With `listen` and each kafka.*, these are the keys that are not fields. */
+/* With each kafka.*, these are the keys that are not fields. */
+static const char *const SOCKET_KEYS[] = {"listen", "syslog"};
 static const char *const TOPIC_KEYS[] = {"brokers", "topic", "group"};
 
-static bool is_topic_key(const char *key) {
-    for (size_t i = 0; i < COUNT_OF(TOPIC_KEYS); i++)
-        if (strcmp(TOPIC_KEYS[i], key) == 0)
+static bool is_among(const char *key, const char *const *keys, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(keys[i], key) == 0)
             return true;
-    return span_starts_with(span_of(key), TOPIC_SETTING_PREFIX);
+    return false;
+}
+
+static bool is_topic_key(const char *key) {
+    return is_among(key, TOPIC_KEYS, COUNT_OF(TOPIC_KEYS)) ||
+           span_starts_with(span_of(key), TOPIC_SETTING_PREFIX);
 }
 
 static bool is_stream_field(enum field field) {
@@ -41,11 +48,13 @@ static enum field find_field(const char *key) {
 }
 
 bool section_takes_key(const char *key) {
-    return strcmp(key, "listen") == 0 || is_topic_key(key) || find_field(key) != FIELD_COUNT;
+    return is_among(key, SOCKET_KEYS, COUNT_OF(SOCKET_KEYS)) || is_topic_key(key) ||
+           find_field(key) != FIELD_COUNT;
 }
 
 void section_offer_keys(struct suggestion *suggestion) {
-    suggestion_offer(suggestion, "listen");
+    for (size_t i = 0; i < COUNT_OF(SOCKET_KEYS); i++)
+        suggestion_offer(suggestion, SOCKET_KEYS[i]);
     for (size_t i = 0; i < COUNT_OF(TOPIC_KEYS); i++)
         suggestion_offer(suggestion, TOPIC_KEYS[i]);
     for (enum field field = 0; field < FIELD_COUNT; field++)
@@ -53,10 +62,10 @@ void section_offer_keys(struct suggestion *suggestion) {
             suggestion_offer(suggestion, field_name(field));
 }
 
-static bool write_stream_request(const struct section_reader *reader,
+static bool write_stream_request(const struct request *stream,
                                  char request[ENDPOINT_REQUEST_SIZE]) {
     struct buffer line = {.allocator = &CONFIG_ALLOCATOR};
-    request_write(&line, &reader->stream);
+    request_write(&line, stream);
     buffer_add(&line, "", 1);
     bool fits = !line.failed && line.length <= ENDPOINT_REQUEST_SIZE;
     if (fits)
@@ -65,14 +74,17 @@ static bool write_stream_request(const struct section_reader *reader,
     return fits;
 }
 
-static bool read_listen(struct section_reader *reader, const struct entry *entry,
-                        struct error *error) {
-    struct endpoint model = {0};
+static bool read_socket_key(struct section_reader *reader, const struct entry *entry,
+                            struct error *error) {
+    struct endpoints *endpoints = &reader->config->endpoints;
+    struct endpoint model = {.syslog = strcmp(entry->key, "syslog") == 0};
     memcpy(model.sampler, reader->stream.name, sizeof model.sampler);
-    if (!write_stream_request(reader, model.request))
+    if (!write_stream_request(model.syslog ? &reader->syslog : &reader->stream, model.request))
         return error_set(error, ERROR_BAD_REQUEST, "the charset's name is too long");
-    return endpoints_add(&reader->config->endpoints, entry->value, &model,
-                         &reader->config->settings, error);
+    if (!endpoints_add(endpoints, entry->value, &model, &reader->config->settings, error))
+        return false;
+    reader->declaration->takes_datagrams |= endpoints->at[endpoints->count - 1].datagram;
+    return true;
 }
 
 static bool read_topic_key(struct section_reader *reader, const struct entry *entry,
@@ -87,9 +99,28 @@ static bool read_topic_key(struct section_reader *reader, const struct entry *en
                        entry->path, entry->line, error);
 }
 
+static bool read_topic_format(struct section_reader *reader, struct error *error) {
+    static const enum item_format ITEM_FORMATS[] = {
+        [PAYLOAD_LINES] = ITEM_LINE, [PAYLOAD_JSONL] = ITEM_JSONL, [PAYLOAD_RECORDS] = ITEM_RECORD,
+        [PAYLOAD_JSON] = ITEM_JSONL, [PAYLOAD_CSV] = ITEM_CSV,     [PAYLOAD_TSV] = ITEM_TSV,
+        [PAYLOAD_SYSLOG] = ITEM_LINE};
+    const struct entries *keys = &reader->section->keys;
+    const struct entry *entry = entries_find(keys, "format");
+    enum payload_format format = reader->stream.format;
+    if (format == PAYLOAD_CONTAINER)
+        return entry_refuse(entry, error,
+                            "format container does not go with topic: each of its messages is one "
+                            "item; names reach into a Docker wrapper, as in log.level");
+    if ((format == PAYLOAD_CSV || format == PAYLOAD_TSV) && !entries_find(keys, "columns"))
+        return entry_refuse(entry, error, "format %s needs columns here, as a topic has no header",
+                            entry->value);
+    reader->declaration->topic.format = ITEM_FORMATS[format];
+    return true;
+}
+
 /* Each message is one item, so of the stream's fields only the format has a meaning. */
 static bool check_topic_keys(struct section_reader *reader, struct error *error) {
-    static const char *const BARRED[] = {"listen", "charset", "record_size"};
+    static const char *const BARRED[] = {"listen", "syslog", "charset", "record_size"};
     const struct entries *keys = &reader->section->keys;
     for (size_t i = 0; i < keys->count; i++)
         if (!entry_is_unique(&keys->at[i], entries_find(keys, keys->at[i].key), error))
@@ -105,11 +136,11 @@ static bool check_topic_keys(struct section_reader *reader, struct error *error)
                                 "%s does not go with topic: each of its messages is one item, and "
                                 "nothing else may feed the sampler",
                                 BARRED[i]);
-    enum payload_format format = reader->stream.format;
-    reader->declaration->topic.format = format == PAYLOAD_LINES     ? ITEM_LINE
-                                        : format == PAYLOAD_RECORDS ? ITEM_RECORD
-                                                                    : ITEM_JSONL;
-    return true;
+    const struct entry *multiline = entries_find(keys, "multiline");
+    if (multiline && strcmp(multiline->value, "off") != 0)
+        return entry_refuse(multiline, error,
+                            "multiline does not go with topic: each of its messages is one item");
+    return read_topic_format(reader, error);
 }
 
 static bool check_topic(const struct section_reader *reader, struct error *error) {
@@ -142,7 +173,9 @@ static bool refuse_whole(const struct section *section, const char *message, str
     const char *earliest = message + strlen(message);
     for (size_t i = 0; i < section->keys.count; i++) {
         const char *mention = strstr(message, section->keys.at[i].key);
-        if (mention && mention < earliest) {
+        bool is_longer =
+            mention == earliest && strlen(section->keys.at[i].key) > strlen(culprit->key);
+        if (mention && (mention < earliest || is_longer)) {
             earliest = mention;
             culprit = &section->keys.at[i];
         }
@@ -175,6 +208,30 @@ static bool keep_text(struct declaration *declaration, const char **text, struct
     return true;
 }
 
+/* Checks it alone, since the message for a bad pattern could quote any key. */
+static bool check_text(const struct section_reader *reader, size_t index, struct error *error) {
+    const struct entry *entry =
+        entries_find(&reader->section->keys, field_name(SPEC_TEXT_FIELDS[index]));
+    struct spec alone = {0};
+    alone.texts[index] = reader->declaration->spec.texts[index];
+    return !entry || spec_check(&alone, error) || entry_blame(entry, error);
+}
+
+static bool read_spec(struct section_reader *reader, struct error *error) {
+    struct request *create = &reader->create;
+    struct spec *spec = &reader->declaration->spec;
+    if (entries_find(&reader->section->keys, "syslog") && !request_has(create, FIELD_PRESET))
+        create->preset = PRESET_LOGS;
+    if (!request_check(create) ||
+        !spec_from_request(create, reader->config->settings.max_size, spec))
+        return refuse_whole(reader->section, create->error.message, error);
+    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++)
+        if (!check_text(reader, i, error) ||
+            !keep_text(reader->declaration, &spec->texts[i], error))
+            return false;
+    return true;
+}
+
 static bool read_keys(struct section_reader *reader, struct error *error) {
     const struct entries *keys = &reader->section->keys;
     const struct settings *settings = &reader->config->settings;
@@ -184,21 +241,13 @@ static bool read_keys(struct section_reader *reader, struct error *error) {
         if (find_field(entry->key) != FIELD_COUNT && !read_field(reader, entry, error))
             return false;
     }
-    struct declaration *declaration = reader->declaration;
-    if (!request_check(&reader->create) ||
-        !spec_from_request(&reader->create, settings->max_size, &declaration->spec) ||
-        !spec_check(&declaration->spec, &reader->create.error))
-        return refuse_whole(reader->section, reader->create.error.message, error);
-    for (size_t i = 0; i < SPEC_TEXT_COUNT; i++)
-        if (!keep_text(declaration, &declaration->spec.texts[i], error))
-            return false;
-    if (has_topic && !check_topic_keys(reader, error))
+    if (!read_spec(reader, error) || (has_topic && !check_topic_keys(reader, error)))
         return false;
     if (!has_topic && !check_stream(&reader->stream, &settings->limits))
         return refuse_whole(reader->section, reader->stream.error.message, error);
     for (const struct entry *entry = keys->at; entry < keys->at + keys->count; entry++)
         if (find_field(entry->key) == FIELD_COUNT &&
-            !(is_topic_key(entry->key) ? read_topic_key : read_listen)(reader, entry, error))
+            !(is_topic_key(entry->key) ? read_topic_key : read_socket_key)(reader, entry, error))
             return entry_blame(entry, error);
     return !has_topic || check_topic(reader, error);
 }
@@ -228,6 +277,8 @@ bool section_read_sampler(const struct section *section, const char *name, struc
     reader.declaration->title =
         (struct entry){.path = section->title->path, .line = section->title->line};
     begin_request(&reader.create, OP_CREATE, name);
+    begin_request(&reader.syslog, OP_STREAM, name);
+    reader.syslog.format = PAYLOAD_SYSLOG;
     bool read = read_keys(&reader, error);
     bool has_stream_fields = reader.stream.given != (FIELD_BIT(FIELD_OP) | FIELD_BIT(FIELD_NAME));
     if (read && has_stream_fields && !entries_find(&section->keys, "listen") &&
@@ -236,5 +287,6 @@ bool section_read_sampler(const struct section *section, const char *name, struc
                   "[sampler %s] has no listen, so its format and charset have no effect", name);
     request_free(&reader.create);
     request_free(&reader.stream);
+    request_free(&reader.syslog);
     return read;
 }

@@ -1,4 +1,4 @@
-/* Listening sockets. */
+/* Sockets that take connections or datagrams. */
 #ifndef DAEMON_IO_SOCKETS_H
 #define DAEMON_IO_SOCKETS_H
 
@@ -14,11 +14,15 @@ struct socket_file {
 };
 
 /* Returns a non-blocking socket, or -1 with the error set. */
-int socket_listen(const struct sockaddr *address, socklen_t length, const struct settings *settings,
+int socket_listen(const struct endpoint *endpoint, const struct settings *settings,
                   struct socket_file *file, struct error *error);
 
 /* Whether the descriptor is a stream socket that takes connections. */
 bool socket_is_listening(int fd);
+bool socket_takes_datagrams(int fd);
+
+/* An integer option of SOL_SOCKET, or -1. */
+int socket_option(int fd, int option);
 
 void socket_file_remove(const struct socket_file *file);
 

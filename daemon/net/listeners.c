@@ -18,6 +18,7 @@ enum {
 struct listener {
     struct listeners *owner;
     struct list link;
+    struct receiver *receiver; /* it reads a datagram socket; any other has `poll` */
     uv_poll_t poll;
     int fd;
     struct socket_file file;
@@ -34,7 +35,8 @@ static void set_paused(struct listeners *listeners, bool paused) {
         return;
     listeners->paused = paused;
     LIST_EACH(struct listener, listener, &listeners->all)
-        uv_poll_start(&listener->poll, paused ? 0 : UV_READABLE, on_client);
+        if (!listener->receiver)
+            uv_poll_start(&listener->poll, paused ? 0 : UV_READABLE, on_client);
 }
 
 static void on_retry(uv_timer_t *timer) {
@@ -122,6 +124,8 @@ void listeners_init(struct listeners *listeners, struct service *service) {
     listeners->started = listeners->paused = listeners->stopping = false;
     list_init(&listeners->all);
     listeners->count = 0;
+    listeners->datagram_space =
+        (struct datagram_space){.allocator = &service->memory.overhead.allocator};
     connections_init(&listeners->connections, service, on_connection_closed);
     uv_timer_init(service->loop, &listeners->retry);
 
@@ -133,10 +137,9 @@ void listeners_init(struct listeners *listeners, struct service *service) {
 }
 
 static void read_address(int fd, struct endpoint *endpoint) {
-    struct sockaddr *address = (struct sockaddr *)&endpoint->address;
     endpoint->length = sizeof endpoint->address;
-    getsockname(fd, address, &endpoint->length);
-    socket_name(address, endpoint->name);
+    getsockname(fd, (struct sockaddr *)&endpoint->address, &endpoint->length);
+    endpoint_set_name(endpoint);
 }
 
 /* Takes the socket and its file, also if it fails. */
@@ -147,7 +150,10 @@ static struct listener *add(struct listeners *listeners, int fd, const struct so
     if (listener) {
         *listener =
             (struct listener){.owner = listeners, .fd = fd, .file = *file, .endpoint = *endpoint};
-        status = uv_poll_init(listeners->retry.loop, &listener->poll, fd);
+        struct service *service = listeners->connections.service;
+        status = endpoint->datagram
+                     ? receiver_open(&listener->receiver, fd, service, &listeners->datagram_space)
+                     : uv_poll_init(service->loop, &listener->poll, fd);
     }
     if (status == 0) {
         list_append(&listeners->all, &listener->link);
@@ -163,12 +169,13 @@ static struct listener *add(struct listeners *listeners, int fd, const struct so
 }
 
 bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct error *error) {
-    if (!socket_is_listening(fd))
+    bool datagram = socket_takes_datagrams(fd);
+    if (!datagram && !socket_is_listening(fd))
         return error_set(error, ERROR_BAD_REQUEST,
                          "inherited descriptor %d is not a listening stream socket; the socket "
-                         "unit needs ListenStream= and Accept=no",
+                         "unit needs ListenStream= and Accept=no, or ListenDatagram= for syslog",
                          fd);
-    struct endpoint endpoint = {.tls = tls};
+    struct endpoint endpoint = {.tls = tls && !datagram, .datagram = datagram};
     read_address(fd, &endpoint);
     struct listener *listener = add(listeners, fd, &(struct socket_file){0}, &endpoint, error);
     if (listener)
@@ -183,14 +190,25 @@ static void on_closed(uv_handle_t *handle) {
 static void discard(struct listener *listener) {
     list_remove(&listener->link);
     listener->owner->count--;
-    uv_close((uv_handle_t *)&listener->poll, on_closed);
     socket_file_remove(&listener->file);
-    close(listener->fd);
+    int fd = listener->fd;
+    if (listener->receiver) {
+        receiver_close(listener->receiver);
+        free(listener);
+    } else {
+        uv_close((uv_handle_t *)&listener->poll, on_closed);
+    }
+    close(fd);
 }
 
-/* Queued clients are let in first, unless the socket is inherited and so will stay open. */
+/* Queued datagrams go in first. So do clients, unless the socket is inherited and will stay open.
+ */
 static void retire(struct listener *listener) {
-    if (!listener->inherited)
+    if (listener->receiver && !listener->inherited)
+        shutdown(listener->fd, SHUT_RD); /* from now on, a sender on a Unix socket gets an error */
+    if (listener->receiver)
+        receiver_drain(listener->receiver);
+    else if (!listener->inherited)
         accept_some(listener, SOMAXCONN);
     discard(listener);
 }
@@ -207,7 +225,8 @@ static bool can_become(const struct listener *listener, const struct endpoint *e
     if (listener->successor || strcmp(present->name, endpoint->name) != 0)
         return false;
     if (endpoint_takes_any_port(endpoint))
-        return strcmp(present->sampler, endpoint->sampler) == 0;
+        return strcmp(present->sampler, endpoint->sampler) == 0 &&
+               present->syslog == endpoint->syslog;
     return !listener->serving || endpoint_is_bare(present);
 }
 
@@ -223,17 +242,26 @@ static bool provide(struct listeners *listeners, const struct endpoint *endpoint
     }
     if (chosen && !chosen->serving && chosen->endpoint.tls && !endpoint->tls)
         return error_set(error, ERROR_BAD_REQUEST,
-                         "the inherited socket %s is named tls, so its listen must start with tls:",
-                         endpoint->name);
+                         "the inherited socket %s is named tls, so its %s must start with tls:",
+                         endpoint->name, endpoint->syslog ? "syslog" : "listen");
     if (!chosen) {
         struct socket_file file;
-        int fd = socket_listen((const struct sockaddr *)&endpoint->address, endpoint->length,
-                               settings, &file, error);
+        int fd = socket_listen(endpoint, settings, &file, error);
         chosen = fd >= 0 ? add(listeners, fd, &file, endpoint, error) : NULL;
     }
     if (chosen)
         chosen->successor = endpoint;
     return chosen != NULL;
+}
+
+static bool may_stay(const struct endpoint *future, const struct settings *settings,
+                     struct error *error) {
+    if (future->datagram && !endpoint_is_bare(future))
+        return error_set(
+            error, ERROR_BAD_REQUEST,
+            "the inherited socket %s feeds no sampler; put syslog = %s in a [sampler NAME] section",
+            future->name, future->name);
+    return endpoint_is_allowed(future, settings, error);
 }
 
 bool listeners_prepare(struct listeners *listeners, const struct config *config,
@@ -248,7 +276,7 @@ bool listeners_prepare(struct listeners *listeners, const struct config *config,
     }
     LIST_EACH(struct listener, listener, &listeners->all) {
         const struct endpoint *future = future_of(listener);
-        if (future && !endpoint_is_allowed(future, &config->settings, error))
+        if (future && !may_stay(future, &config->settings, error))
             return false;
     }
     return true;
@@ -265,8 +293,9 @@ void listeners_abort(struct listeners *listeners) {
 static void announce(const struct listener *listener, const char *news) {
     struct endpoint bound = listener->endpoint;
     read_address(listener->fd, &bound);
+    const char *purpose = bound.syslog ? " for syslog into " : " for bare lines into ";
     log_write(LOG_LEVEL_INFO, "%s %s%s%s%s", news, bound.tls ? "tls:" : "", bound.name,
-              endpoint_is_bare(&bound) ? " for bare lines into " : "", bound.sampler);
+              endpoint_is_bare(&bound) ? purpose : "", bound.sampler);
 }
 
 static void commit(struct listener *listener) {
@@ -277,12 +306,16 @@ static void commit(struct listener *listener) {
     }
     bool is_news = !listener->serving;
     if (listener->successor) {
-        is_news |= strcmp(listener->endpoint.sampler, listener->successor->sampler) != 0;
+        is_news |= strcmp(listener->endpoint.sampler, listener->successor->sampler) != 0 ||
+                   listener->endpoint.syslog != listener->successor->syslog;
         listener->endpoint = *listener->successor;
     }
     listener->successor = NULL;
     listener->serving = true;
-    uv_poll_start(&listener->poll, listener->owner->paused ? 0 : UV_READABLE, on_client);
+    if (listener->receiver)
+        receiver_feed(listener->receiver, listener->endpoint.sampler);
+    else
+        uv_poll_start(&listener->poll, listener->owner->paused ? 0 : UV_READABLE, on_client);
     if (is_news)
         announce(listener, "listening on");
 }
@@ -307,5 +340,6 @@ void listeners_close(struct listeners *listeners) {
         discard(listener);
     uv_close((uv_handle_t *)&listeners->retry, NULL);
     connections_close(&listeners->connections);
+    datagram_space_free(&listeners->datagram_space);
     SSL_CTX_free(listeners->tls);
 }

@@ -5,9 +5,11 @@
 #include "daemon/config/config.h"
 #include "daemon/io/sockets.h"
 #include "daemon/net/connection.h"
+#include "daemon/net/receiver.h"
 
 struct listeners {
     struct connections connections;
+    struct datagram_space datagram_space;
     struct list all;
     size_t count;
     SSL_CTX *tls; /* its own; a reload may replace it */
@@ -24,7 +26,7 @@ void listeners_init(struct listeners *listeners, struct service *service);
 
 /*
  * Takes a socket that is listening already, before the first prepare. It serves as the endpoint
- * that has its address, or else as one more of the server's.
+ * that has its address, or else, unless it takes datagrams, as one more of the server's.
  */
 bool listeners_inherit(struct listeners *listeners, int fd, bool tls, struct error *error);
 
@@ -40,7 +42,8 @@ void listeners_abort(struct listeners *listeners);
 /* Lets clients in, closes the sockets that are no longer wanted, and takes `tls`. */
 void listeners_commit(struct listeners *listeners, SSL_CTX *tls);
 
-/* Lets in those who are waiting, stops listening and drains every connection. */
+/* Takes in the clients and datagrams that are waiting, stops listening and drains every connection.
+ */
 void listeners_stop(struct listeners *listeners);
 
 /* No connection may be left. The loop must run once more. */

@@ -1,1 +1,2 @@
-daemon_sources += files('connection.c', 'listeners.c', 'outbox.c', 'session.c')
+daemon_sources += files('batcher.c', 'connection.c', 'datagrams.c', 'listeners.c', 'outbox.c',
+  'receiver.c', 'session.c')

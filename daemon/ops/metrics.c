@@ -29,7 +29,7 @@ static void write_totals(struct buffer *out, const struct service *service) {
     buffer_add_text(out, "riffle_build_info{version=\"" RIFFLE_VERSION "\"} 1\n");
     write_value(out, "items_total", metrics->ingest.items, "Items that went into samplers.");
     write_value(out, "skipped_items_total", metrics->ingest.skipped_items,
-                "Items of streams that were too long, or had no valid weight.");
+                "Items of streams, and datagrams, that were too long, or had no valid weight.");
     write_value(out, "received_bytes_total", metrics->received_bytes, "Bytes read from clients.");
     write_value(out, "sent_bytes_total", metrics->sent_bytes, "Bytes written to clients.");
     write_value(out, "connections", metrics->connections, "Open connections.");
@@ -107,6 +107,22 @@ static void write_topics(struct buffer *out, struct sampler **samplers, size_t c
     }
 }
 
+/* The config bounds these too. */
+static void write_drops(struct buffer *out, const struct service *service) {
+    static const char NAME[] = "dropped_datagrams_total";
+    const struct declarations *declarations = &service->settings.declarations;
+    for (size_t i = 0, written = 0; i < declarations->count; i++) {
+        const struct declaration *declared = declarations->at[i];
+        const struct sampler *sampler = registry_find(&service->registry, span_of(declared->name));
+        if (!declared->takes_datagrams || !sampler)
+            continue;
+        if (written++ == 0)
+            write_head(out, NAME, "counter",
+                       "Datagrams that were lost on their way into a sampler.");
+        write_series(out, NAME, sampler, sampler->summary.dropped);
+    }
+}
+
 static void write_samplers(struct call *call) {
     static const char *const SERIES[][3] = {
         {"sampler_items_total", "counter", "Items that a sampler has seen."},
@@ -129,6 +145,7 @@ static void write_samplers(struct call *call) {
         }
     }
     write_topics(out, samplers, count);
+    write_drops(out, call->service);
     call_finish(call);
 }
 

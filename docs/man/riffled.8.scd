@@ -45,7 +45,8 @@ no config file, listens on 127.0.0.1:7433, and keeps no state on disk.
 	wrong, the cause is logged and nothing changes.
 
 *SIGTERM*, *SIGINT*
-	Finish the requests that have arrived, save the samplers, and exit.
+	Finish the requests and datagrams that have arrived, save the samplers, and
+	exit.
 
 # SYSTEMD
 
@@ -54,8 +55,9 @@ watchdog, and extends the timeouts for as long as a restore or the last save is
 making progress.
 
 It serves inherited sockets in place of the default address. One with
-*FileDescriptorName=tls* takes TLS. One whose address is in a *listen* key serves
-for that key, also in a [sampler] section.
+*FileDescriptorName=tls* takes TLS. One whose address and type are in a *listen* or
+*syslog* key serves for that key, which gives a sampler a port such as 514. A
+datagram socket must be in a *syslog* key.
 
 # EXIT STATUS
 

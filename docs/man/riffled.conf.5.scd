@@ -140,8 +140,8 @@ logged. Once it is dropped, the next push or reload makes it again as declared.
 	Makes the sampler's choices repeatable.
 
 *by* = _FIELD_
-	Also keep a sampler for each value of this field, which is a JSON Pointer or
-	the number of a blank-separated column.
+	Also keep a sampler for each value of this field, which is a name, a JSON
+	Pointer or the number of a blank-separated column.
 
 *max_keys* = _N_ (1000)
 	The most values of that field that get a sampler.
@@ -149,12 +149,40 @@ logged. Once it is dropped, the next push or reload makes it again as declared.
 *weight* = _FIELD_
 	The field that holds an item's weight, for kind weighted.
 
+*preset* = _PRESET_ (none; logs if the section has syslog)
+	The preset logs means auto for *by*, *time* and *multiline*. Keys that are
+	given win.
+
+*time* = _FIELD_ (off)
+	The field that holds an item's own time, or auto for @time.
+
+*timezone* = _ZONE_ (the daemon's)
+	For stamps without a zone, as in Europe/Paris.
+
+*parse* = _PATTERN_
+	A PCRE2 pattern whose named groups become fields. Quote it if a # or ;
+	follows a blank.
+
+*multiline* = _PATTERN_ (off)
+	The value auto joins a line with those that continue it, such as a stack
+	trace. Any other is a pattern for first lines.
+
+*columns* = _NAME_,...
+	Names for CSV or TSV that has no header.
+
+*syslog* = _ADDR_
+	A socket that takes syslog into the sampler; may be repeated. The address may
+	also be udp:HOST:PORT or unixgram:PATH. On a stream, a message ends with a
+	newline, a NUL or its octet count. Syslog carries no token, so an address
+	beyond loopback needs *allow_unauthenticated*.
+
 *listen* = _ADDR_
 	A socket that takes bare lines into the sampler; may be repeated. Bare lines
 	carry no token, so an address beyond loopback needs *allow_unauthenticated*.
 
 *format* = _FORMAT_ (lines)
-	What such a socket or the topic carries: lines, jsonl or records.
+	What *listen* or the topic carries: lines, jsonl, records, csv, tsv, container
+	or syslog. A topic cannot carry container, and needs *columns* for csv and tsv.
 
 *record_size* = _N_
 	The bytes in an item, for format records.
@@ -186,6 +214,7 @@ max_memory = 2GiB
 [sampler logs]
 size = 10000
 listen = 127.0.0.1:7514
+syslog = udp:127.0.0.1:5514
 ```
 
 # SEE ALSO

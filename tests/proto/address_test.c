@@ -11,6 +11,7 @@ static const struct {
     {"[fe80::1%eth0]:080", {.host = "fe80::1%eth0", .port = "80"}},
     {"tls:example.org:443", {.tls = true, .host = "example.org", .port = "443"}},
     {"tls:[::]:1", {.tls = true, .host = "::", .port = "1"}},
+    {"udp:1", {.host = "udp", .port = "1"}},
     {"unix:run/a:1", {.path = "run/a:1"}},
 };
 
@@ -46,6 +47,23 @@ START_TEST(a_bad_address_is_explained) {
 }
 END_TEST
 
+START_TEST(only_syslog_takes_datagram_sockets) {
+    struct address address;
+    struct error error = {0};
+    ck_assert(address_parse_syslog("udp:[::1]:514", &address, &error) && address.datagram);
+    ck_assert_str_eq(address.host, "::1");
+    ck_assert_str_eq(address.port, "514");
+    ck_assert(address_parse_syslog("unixgram:a:1", &address, &error) && address.datagram);
+    ck_assert_str_eq(address.path, "a:1");
+    ck_assert(address_parse_syslog("tls:a:1", &address, &error) && address.tls &&
+              !address.datagram);
+    ck_assert(!address_parse_syslog("udp:514", &address, &error));
+    ck_assert_ptr_nonnull(strstr(error.message, "is not udp:HOST:PORT"));
+    expect_refusal("udp:a:514", "only the syslog key");
+    expect_refusal("unixgram:a", "only the syslog key");
+}
+END_TEST
+
 START_TEST(a_long_path_or_host_is_refused_and_never_cut) {
     char text[ADDRESS_HOST_SIZE + sizeof ":1"] = "unix:";
     struct address address;
@@ -66,5 +84,6 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, each_form_is_read, 0, COUNT_OF(GOOD));
     tcase_add_loop_test(tests, a_bad_address_is_explained, 0, COUNT_OF(BAD));
+    tcase_add_test(tests, only_syslog_takes_datagram_sockets);
     tcase_add_test(tests, a_long_path_or_host_is_refused_and_never_cut);
 }

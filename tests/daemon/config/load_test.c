@@ -90,6 +90,8 @@ START_TEST(nothing_long_is_cut_in_silence) {
 }
 END_TEST
 
+#define TOPIC "[sampler a]\nbrokers = b:1\ntopic = t\ngroup = g\n"
+
 static const struct {
     const char *file;
     const char *message;
@@ -132,6 +134,27 @@ static const struct {
     {"[sampler a]\nformat = records", "2: format \"records\" needs a \"record_size\""},
     {"[sampler a]\nformat = json", "2: one JSON document cannot be streamed"},
     {"[sampler a]\nsize = 1\ncharset = klingon", "3: "},
+    {"[server]\nlisten = udp:127.0.0.1:1", "2: \"udp:127.0.0.1:1\" is a datagram socket"},
+    {"[server]\npeer = udp:127.0.0.1:1", "2: \"udp:127.0.0.1:1\" is a datagram socket"},
+    {"[server]\nsyslog = unix:a", "2: syslog belongs under [sampler NAME]"},
+    {"[sampler a]\nlisten = unixgram:a", "2: \"unixgram:a\" is a datagram socket"},
+    {"[sampler a]\nsyslog = 514", "2: \"514\" is not udp:HOST:PORT"},
+    {"[sampler a]\nsyslog = unixgram:", "2: unixgram: needs a path"},
+    {"[sampler a]\nsyslog = unixgram:a\nlisten = unix:a", "3: unixgram:a is in another syslog"},
+    {"[sampler a]\nsyslog = udp:[::1]:1\n[sampler b]\nsyslog = udp:[::1]:1",
+     "4: udp:[::1]:1 is in another syslog"},
+    {"[server]\ntoken_file = t\n[sampler a]\nsyslog = udp:0.0.0.0:1", "4: udp:0.0.0.0:1 is beyond"},
+    {"[sampler a]\nsyslog = [::]:1", "2: [::]:1 is beyond"},
+    {"[sampler a]\npreset = log", "2: \"preset\" must be one of none, logs"},
+    {"[sampler a]\nsize = 1\ntimezone = UTC", "3: \"timezone\" needs \"time\""},
+    {"[sampler a]\ntime = auto\ntimezone = Mars/Olympus\nsize = 1", "3: "},
+    {"[sampler a]\nsize = 1\nparse = (?<size>", "3: "},
+    {"[sampler a]\nsize = 1\nmultiline = (", "3: "},
+    {"[sampler a]\nsize = 1\ncolumns = \"a,\"b", "3: "},
+    {TOPIC "syslog = unix:a", "5: syslog does not go with topic"},
+    {TOPIC "multiline = auto", "5: multiline does not go with topic"},
+    {TOPIC "format = container", "5: format container does not go with topic"},
+    {TOPIC "format = csv", "5: format csv needs columns"},
 };
 
 START_TEST(a_mistake_is_named_with_its_line) {
@@ -182,6 +205,53 @@ START_TEST(a_samplers_sockets_do_not_displace_the_default_one) {
 }
 END_TEST
 
+START_TEST(syslog_brings_the_preset_unless_one_is_given) {
+    REQUIRE_NO(load(BYTES("[sampler a]\nsyslog = udp:127.0.0.1:1\nsyslog = 127.0.0.1:1\nby = app\n"
+                          "listen = unix:a\nformat = jsonl\n"
+                          "[sampler b]\nsyslog = unix:b\npreset = none\n"),
+                    ""));
+    ck_assert_str_eq(declared("a")->by, "app");
+    ck_assert_str_eq(declared("a")->time, "auto");
+    ck_assert(!declared("b")->by && !declared("b")->time && !declared("b")->multiline);
+    ck_assert_str_eq(config.endpoints.at[0].name, "udp:127.0.0.1:1");
+    ck_assert_str_eq(config.endpoints.at[1].request,
+                     text_requote(text("{'op':'stream','name':'a','format':'syslog'}\n")));
+    EXPECT_CONTAINS(config.endpoints.at[2].request, "jsonl");
+}
+END_TEST
+
+START_TEST(a_section_takes_the_settings_for_logs) {
+    REQUIRE_NO(load(BYTES("[sampler a]\ntime = at\ntimezone = Asia/Tokyo\ncolumns = at,ms\n"
+                          "multiline = ^\\[ # a comment\nparse = (?<a>[^;#]+);#\n"),
+                    ""));
+    ck_assert_str_eq(declared("a")->time, "at");
+    ck_assert_str_eq(declared("a")->timezone, "Asia/Tokyo");
+    ck_assert_str_eq(declared("a")->columns, "at,ms");
+    ck_assert_str_eq(declared("a")->multiline, "^\\[");
+    ck_assert_str_eq(declared("a")->parse, "(?<a>[^;#]+);#");
+#ifdef HAVE_INI_VARIABLES
+    const char *pattern = text("\"(?<a>x)\" ; #%s", text_repeat("y", 1000).data);
+    REQUIRE_NO(load(span_of(text("[sampler a]\nparse = '%s' ; a comment\n", pattern)), ""));
+    ck_assert_str_eq(declared("a")->parse, pattern);
+#endif
+}
+END_TEST
+
+START_TEST(a_topics_format_gives_its_items_theirs) {
+    static const struct {
+        const char *keys;
+        enum item_format format;
+    } CASES[] = {{"format = csv\ncolumns = a,b", ITEM_CSV},
+                 {"format = tsv\ncolumns = a,b", ITEM_TSV},
+                 {"format = syslog\npreset = logs", ITEM_LINE},
+                 {"format = jsonl\nmultiline = off", ITEM_JSONL}};
+    for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+        REQUIRE_NO(load(span_of(text(TOPIC "%s", CASES[i].keys)), ""));
+        ck_assert_int_eq(config.settings.declarations.at[0]->topic.format, CASES[i].format);
+    }
+}
+END_TEST
+
 START_TEST(each_of_many_samplers_is_found) {
     struct buffer file = scratch_buffer();
     for (unsigned i = 0; i < 101; i++)
@@ -204,5 +274,8 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, a_bad_flag_is_named);
     tcase_add_test(tests, flags_win_and_replace_a_whole_list);
     tcase_add_test(tests, a_samplers_sockets_do_not_displace_the_default_one);
+    tcase_add_test(tests, syslog_brings_the_preset_unless_one_is_given);
+    tcase_add_test(tests, a_section_takes_the_settings_for_logs);
+    tcase_add_test(tests, a_topics_format_gives_its_items_theirs);
     tcase_add_test(tests, each_of_many_samplers_is_found);
 }

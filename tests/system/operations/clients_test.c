@@ -6,24 +6,12 @@ enum {
     BATCH_LINES = 10000,
 };
 
-START_TEST(rsyslog_forwards_into_a_sampler) {
-    struct riffled *daemon = start_with(replaced(example("producers.md", "[sampler"), "7514", "0"));
-    const char *port = strchr(bare_address(daemon, "syslog"), ':') + 1;
-    file_write("rsyslog.conf",
-               span_of(text("module(load=\"imuxsock\" SysSock.Use=\"off\")\n"
-                            "input(type=\"imuxsock\" Socket=\"%s/log.sock\")\n%s",
-                            run_ok("printf %%s \"$PWD\""),
-                            replaced(example("producers.md", "omfwd"), "7514", port))));
-    process_start("PATH=$PATH:/usr/sbin; exec rsyslogd -n -i NONE -f \"$PWD/rsyslog.conf\"");
-    WAIT_UNTIL(file_exists("log.sock"));
-    run_ok("seq -f 'order %%g paid' %d | logger --socket log.sock --tag shop", MESSAGES);
-
-    struct client *client = client_open(daemon->tcp, HTTP);
-    const char *all;
-    WAIT_UNTIL(strstr(all = ask(client, "{'op':'sample','name':'syslog','q':1000}"),
-                      text("order %d paid", MESSAGES)));
-    for (int i = 1; i <= MESSAGES; i++)
-        ck_assert_uint_eq(text_count(all, text(" shop: order %d paid\"", i)), 1);
+START_TEST(nc_pours_lines_into_a_sampler) {
+    struct riffled *daemon =
+        start_with(replaced(example("producers.md", "[sampler app]"), "7514", "0"));
+    run_ok("seq -f 'order %%g paid' %d | nc -N %s", MESSAGES,
+           replaced(bare_address(daemon, "app"), ":", " "));
+    ck_assert_uint_eq(ask_seen(client_open(daemon->tcp, HTTP), "app"), MESSAGES);
 }
 END_TEST
 
@@ -61,7 +49,7 @@ END_TEST
 
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
-    tcase_add_test(tests, rsyslog_forwards_into_a_sampler);
+    tcase_add_test(tests, nc_pours_lines_into_a_sampler);
     tcase_add_loop_test(tests, a_producer_counts_each_line_once_through_a_crash, 0,
                         COUNT_OF(SCRIPTS));
 }

@@ -61,10 +61,12 @@ static bool is_allowed(const char *groups, const char *call) {
 static const char BUSY_CONFIG[] =
     "[server]\nstate_dir = state\ntoken_file = tokens\ntls_cert = cert.pem\ntls_key = key.pem\n"
     "peer = unix:self.sock\npeer_token_file = peer-token\n[sampler a]\nlisten = "
-    "unix:a.sock\ncharset = EUC-JP\n";
+    "unix:a.sock\ncharset = EUC-JP\n"
+    "[sampler c]\nsyslog = udp:127.0.0.1:0\nsyslog = unixgram:c.sock\n";
 
 static void do_everything(struct riffled *daemon) {
     EXPECT_OK(pour("unix:a.sock", "\xA4\xA2\n"));
+    run_ok("logger --socket c.sock paid");
     EXPECT_CONTAINS(reload_with(daemon, text("%s[sampler b]\nlisten = localhost:0\n", BUSY_CONFIG)),
                     RELOADED);
     struct client *client = client_open(daemon->tcp, JSON_LINES);
@@ -104,6 +106,7 @@ START_TEST(the_filter_allows_every_call_that_the_daemon_makes) {
     char *calls = trace_a_busy_life();
     EXPECT_CONTAINS(calls, "\nfsync\n");
     EXPECT_CONTAINS(calls, "chown");
+    EXPECT_CONTAINS(calls, "recvmmsg");
     for (const char *call; (call = strtok_r(NULL, "\n", &calls));)
         REQUIRE(is_allowed(groups, call), "the unit's filter refuses %s", call);
 }
