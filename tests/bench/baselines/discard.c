@@ -72,21 +72,12 @@ static size_t fastest_read_size(struct discard trial) {
     return best;
 }
 
-/* Fills in the port that the system chose. */
-static int listen_on(struct address *address) {
-    int listener = socket(address->any.sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (listener < 0 || bind(listener, &address->any, address->length) != 0 ||
-        listen(listener, 1) != 0 || getsockname(listener, &address->any, &address->length) != 0)
-        fail_errno("listen");
-    return listener;
-}
-
 struct discard discard_start(int family, enum discard_work work, struct amount amount) {
     struct discard discard = {.terms.work = work, .amount = amount};
     discard.address = family == AF_UNIX
                           ? address_unix(work == ONLY_READ ? "discard.sock" : "count.sock")
                           : address_loopback(0);
-    int listener = listen_on(&discard.address);
+    int listener = wire_listen(&discard.address);
     discard.pid = process_fork();
     if (discard.pid == 0) {
         for (int client; (client = accept(listener, NULL, NULL)) >= 0;)

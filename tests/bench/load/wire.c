@@ -12,7 +12,8 @@
 
 enum {
     SILENCE_SECONDS = 30,
-    FIRST_CAPACITY = 32 * 1024
+    FIRST_CAPACITY = 32 * 1024,
+    SERVER_CAPACITY = 256 * 1024,
 };
 
 struct address address_unix(const char *path) {
@@ -28,6 +29,27 @@ struct address address_loopback(uint16_t port) {
                             .length = sizeof(struct sockaddr_in)};
 }
 
+int wire_listen(struct address *address) {
+    int listener = socket(address->any.sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (listener < 0 || bind(listener, &address->any, address->length) != 0 ||
+        listen(listener, 1) != 0 || getsockname(listener, &address->any, &address->length) != 0)
+        fail_errno("listen");
+    return listener;
+}
+
+static struct wire wire_of(int descriptor, size_t capacity) {
+    return (struct wire){
+        .socket = descriptor, .buffer = resize_array(NULL, capacity, 1), .capacity = capacity};
+}
+
+struct wire wire_accept(int listener) {
+    int descriptor = accept(listener, NULL, NULL);
+    if (descriptor < 0)
+        fail_errno("accept");
+    setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    return wire_of(descriptor, SERVER_CAPACITY);
+}
+
 struct wire wire_connect(const struct address *address) {
     int descriptor = socket(address->any.sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
     if (descriptor < 0)
@@ -39,9 +61,7 @@ struct wire wire_connect(const struct address *address) {
         setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     if (connect(descriptor, &address->any, address->length) != 0)
         fail_errno("connect");
-    return (struct wire){.socket = descriptor,
-                         .buffer = resize_array(NULL, FIRST_CAPACITY, 1),
-                         .capacity = FIRST_CAPACITY};
+    return wire_of(descriptor, FIRST_CAPACITY);
 }
 
 void wire_close(struct wire *wire) {
@@ -100,6 +120,15 @@ struct span wire_read_bytes(struct wire *wire, size_t length) {
         receive_more(wire);
     wire->start += length;
     return (struct span){wire->buffer + wire->start - length, length};
+}
+
+void wire_skip(struct wire *wire, size_t length) {
+    while (wire->end - wire->start < length) {
+        length -= wire->end - wire->start;
+        wire->start = wire->end;
+        receive_more(wire);
+    }
+    wire->start += length;
 }
 
 struct span wire_read_line(struct wire *wire) {

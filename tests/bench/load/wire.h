@@ -27,6 +27,10 @@ struct wire {
 struct address address_unix(const char *path);
 struct address address_loopback(uint16_t port);
 
+/* For a baseline's server. The first fills in the port that the system chose. */
+int wire_listen(struct address *address);
+struct wire wire_accept(int listener);
+
 struct wire wire_connect(const struct address *address);
 void wire_close(struct wire *wire);
 
@@ -38,5 +42,7 @@ void wire_end_sending(struct wire *wire);
 struct span wire_read_line(struct wire *wire);
 struct span wire_read_bytes(struct wire *wire, size_t length);
 struct span wire_read_to_end(struct wire *wire);
+
+void wire_skip(struct wire *wire, size_t length);
 
 #endif

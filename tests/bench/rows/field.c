@@ -1,4 +1,4 @@
-/* Samplers that read a field of every JSON line, beside cJSON and Miller. */
+/* Samplers that read a field of every JSON line, beside cJSON, Miller and each other. */
 #include "tests/bench/harness/process.h"
 #include "tests/bench/harness/text.h"
 #include "tests/bench/load/events.h"
@@ -19,7 +19,7 @@
 struct ingest {
     const struct reading *reading;
     struct events events;
-    struct riffled daemon;
+    struct riffled *daemon;
     struct feed feed;
 };
 
@@ -36,9 +36,10 @@ static const cJSON *member_of(const cJSON *object, const char *name) {
     return member;
 }
 
-static void check_key(struct riffled *daemon, const char *key, uint64_t events) {
-    wire_send_format(&daemon->control, "{\"op\":\"sample\",\"name\":\"logs\",\"key\":\"%s\"}\n",
-                     key);
+static void check_key(struct ingest *ingest, const char *key, uint64_t events) {
+    struct riffled *daemon = ingest->daemon;
+    wire_send_format(&daemon->control, "{\"op\":\"sample\",\"name\":\"%s\",\"key\":\"%s\"}\n",
+                     ingest->feed.name, key);
     struct span text = reply_read(&daemon->control);
     expect_count("a key's population", reply_number(text, "population"),
                  min_u64(events, USUAL_WINDOW));
@@ -52,18 +53,18 @@ static void check_key(struct riffled *daemon, const char *key, uint64_t events) 
 }
 
 static void check_keys(struct ingest *ingest) {
-    uint64_t copies = riffled_seen(&ingest->daemon, "logs") / input.line_count;
+    uint64_t copies = riffled_seen(ingest->daemon, ingest->feed.name) / input.line_count;
     for (size_t service = 0; service < SERVICE_COUNT; service++) {
         char key[32];
         text_format(key, sizeof key, SERVICE_FORMAT, service);
         if (ingest->events.per_service[service] > 0)
-            check_key(&ingest->daemon, key, copies * ingest->events.per_service[service]);
+            check_key(ingest, key, copies * ingest->events.per_service[service]);
     }
 }
 
 /* The mean weight of a sample tells one that was drawn by weight from a uniform one. */
 static void check_weights(struct ingest *ingest) {
-    struct wire *control = &ingest->daemon.control;
+    struct wire *control = &ingest->daemon->control;
     wire_send_format(control, "{\"op\":\"sample\",\"name\":\"logs\",\"q\":%" PRIu64 "}\n",
                      USUAL_SIZE);
     cJSON *reply = reply_parse(reply_read(control));
@@ -80,17 +81,23 @@ static void check_weights(struct ingest *ingest) {
 static const struct reading readings[] = {
     [READ_BY] = {"service", "\"by\":\"/service\"", check_keys},
     [READ_WEIGHT] = {"bytes", "\"kind\":\"weighted\",\"weight\":\"/bytes\"", check_weights},
+    [READ_BY_NAME] = {"service", "\"by\":\"service\"", check_keys},
 };
 
-static struct ingest ingest_start(enum field_use use) {
-    struct ingest ingest = {.reading = &readings[use], .events = events_replace_input()};
-    ingest.daemon = riffled_start();
-    ingest.feed = (struct feed){ingest.daemon.local, "logs", {.seconds = settings.seconds}};
-    wire_send_format(&ingest.daemon.control,
-                     "{\"op\":\"create\",\"name\":\"logs\",\"size\":%" PRIu64 ",\"window\":%" PRIu64
+static void ingest_create(struct ingest *ingest, enum field_use use, const char *name) {
+    ingest->reading = &readings[use];
+    ingest->feed = (struct feed){ingest->daemon->local, name, {.seconds = settings.seconds}};
+    wire_send_format(&ingest->daemon->control,
+                     "{\"op\":\"create\",\"name\":\"%s\",\"size\":%" PRIu64 ",\"window\":%" PRIu64
                      ",%s}\n",
-                     USUAL_SIZE, USUAL_WINDOW, ingest.reading->settings);
-    reply_read(&ingest.daemon.control);
+                     name, USUAL_SIZE, USUAL_WINDOW, ingest->reading->settings);
+    reply_read(&ingest->daemon->control);
+}
+
+static struct ingest ingest_start(enum field_use use, struct riffled *daemon) {
+    struct ingest ingest = {.events = events_replace_input(), .daemon = daemon};
+    *daemon = riffled_start();
+    ingest_create(&ingest, use, "logs");
     return ingest;
 }
 
@@ -99,10 +106,30 @@ static double ingest_turn(void *context) {
     return feed_json_lines(&ingest->feed) / input_bytes_per_line();
 }
 
+static void ingest_warm_up(struct ingest *ingest) {
+    while (riffled_seen(ingest->daemon, ingest->feed.name) < WARM_LINES)
+        ingest_turn(ingest);
+}
+
 static void ingest_finish(struct ingest *ingest) {
-    riffled_check_sample(&ingest->daemon, "logs", USUAL_SIZE, USUAL_WINDOW);
+    riffled_check_sample(ingest->daemon, "logs", USUAL_SIZE, USUAL_WINDOW);
     ingest->reading->check(ingest);
-    riffled_stop(&ingest->daemon);
+    riffled_stop(ingest->daemon);
+}
+
+struct comparison row_by_name(uint64_t variant) {
+    (void)variant;
+    struct riffled daemon;
+    struct ingest named = ingest_start(READ_BY_NAME, &daemon);
+    struct ingest pointed = named;
+    ingest_create(&pointed, READ_BY, "pointed");
+    ingest_warm_up(&named);
+    ingest_warm_up(&pointed);
+    struct comparison result =
+        compare((struct side){ingest_turn, &named}, (struct side){ingest_turn, &pointed});
+    check_keys(&pointed);
+    ingest_finish(&named);
+    return result;
 }
 
 /* Returns seconds a line. */
@@ -118,9 +145,9 @@ static double parse_lines(void *context) {
 }
 
 struct comparison row_field_cjson(uint64_t use) {
-    struct ingest ingest = ingest_start((enum field_use)use);
-    while (riffled_seen(&ingest.daemon, "logs") < WARM_LINES)
-        ingest_turn(&ingest);
+    struct riffled daemon;
+    struct ingest ingest = ingest_start((enum field_use)use, &daemon);
+    ingest_warm_up(&ingest);
     struct comparison result =
         compare((struct side){ingest_turn, &ingest},
                 (struct side){rate_turn, &(struct side){parse_lines, &ingest}});
@@ -153,7 +180,8 @@ static double miller_turn(void *context) {
 }
 
 struct comparison row_field_miller(uint64_t use) {
-    struct ingest ingest = ingest_start((enum field_use)use);
+    struct riffled daemon;
+    struct ingest ingest = ingest_start((enum field_use)use, &daemon);
     uint64_t copies = input_write_file(MILLER_PATH, MILLER_BYTES);
     struct miller miller = {.lines = copies * input.line_count};
     for (size_t service = 0; service < SERVICE_COUNT; service++)

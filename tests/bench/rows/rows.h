@@ -14,7 +14,16 @@ enum transport {
 };
 enum field_use {
     READ_BY,
-    READ_WEIGHT
+    READ_WEIGHT,
+    READ_BY_NAME
+};
+enum syslog_preset {
+    DEFAULT_PRESET,
+    NO_PRESET
+};
+enum otlp_encoding {
+    OTLP_PROTOBUF,
+    OTLP_JSON
 };
 enum dimension {
     STREAM_LENGTH,
@@ -31,6 +40,8 @@ struct comparison row_main_job_memory(uint64_t variant);
 struct comparison row_main_job_other(uint64_t variant);
 struct comparison row_many_streams(uint64_t count);
 struct comparison row_kafka(uint64_t size);
+struct comparison row_syslog_udp(uint64_t preset);
+struct comparison row_otlp(uint64_t encoding);
 
 struct comparison row_push_lines(uint64_t variant);
 struct comparison row_push_memory(uint64_t variant);
@@ -50,6 +61,7 @@ struct comparison row_client(uint64_t file_bytes);
 
 struct comparison row_field_cjson(uint64_t use);
 struct comparison row_field_miller(uint64_t use);
+struct comparison row_by_name(uint64_t variant);
 
 struct comparison row_insert(uint64_t minibatch);
 struct comparison row_infinite(uint64_t variant);

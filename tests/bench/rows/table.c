@@ -9,6 +9,7 @@
 
 #define DISCARD "a server that reads and discards"
 #define CONSUMER "a librdkafka consumer that discards"
+#define RECEIVER "a receiver that discards, with recvmmsg"
 #define CJSON "cJSON parsing the same lines"
 #define MILLER "Miller's `sample -k 1000 -g`"
 #define PRIORITY "priority sampling"
@@ -39,6 +40,14 @@ const struct row rows[] = {
     {"kafka-filling", "reading a Kafka topic, while the samplers still keep every message",
      CONSUMER, ITEMS_PER_SECOND, AT_LEAST, 0.9, row_kafka, USUAL_SIZE},
 #endif
+    {"syslog-udp", "syslog over UDP, with the preset", RECEIVER, ITEMS_PER_SECOND, AT_LEAST, 0.8,
+     row_syslog_udp, DEFAULT_PRESET},
+    {"syslog-udp-plain", "syslog over UDP, with `preset = none`", RECEIVER, ITEMS_PER_SECOND,
+     AT_LEAST, 0.8, row_syslog_udp, NO_PRESET},
+    {"otlp-protobuf", "OTLP/HTTP requests of 512 records, as protobuf", DISCARD, ITEMS_PER_SECOND,
+     AT_LEAST, 0.3, row_otlp, OTLP_PROTOBUF},
+    {"otlp-json", "OTLP/HTTP requests of 512 records, as JSON", DISCARD, ITEMS_PER_SECOND, AT_LEAST,
+     0.3, row_otlp, OTLP_JSON},
 
     {"push-lines", "pipelined `push`es of 1000 lines, window 10^6", "Redis RPUSH and LTRIM",
      ITEMS_PER_SECOND, AT_LEAST, 10, row_push_lines, 0},
@@ -85,6 +94,8 @@ const struct row rows[] = {
      AT_LEAST, 3, row_field_cjson, READ_WEIGHT},
     {"field-weight-miller", "`stream` of JSON lines, with `weight`", MILLER, ITEMS_PER_SECOND,
      AT_LEAST, 5, row_field_miller, READ_WEIGHT},
+    {"by-name", "`stream` of JSON lines, with `by` on a name", "with `by` on a pointer",
+     ITEMS_PER_SECOND, AT_LEAST, 0.7, row_by_name, 0},
 
     {"insert-one", "library insert of 8-byte records, minibatches of 1", PRIORITY, ITEMS_PER_SECOND,
      AT_LEAST, 0.5, row_insert, 1},
