@@ -58,7 +58,7 @@ START_TEST(a_section_can_name_fields_of_items) {
     EXPECT_OK(ask_with(client, BYTES("x 0\nx 3\ny 1\n"), "{'op':'push','name':'a'}"));
     EXPECT(ask(client, "{'op':'sample','name':'a','key':'x'}"), "{'items':['x 3']}");
     EXPECT(ask(client, "{'op':'info','name':'a'}"), "{'unkeyed':1}");
-    EXPECT_CONTAINS(reload_with(daemon, "[sampler a]\nby = service\n"), NOT_RELOADED "a.conf:2: ");
+    EXPECT_CONTAINS(reload_with(daemon, "[sampler a]\nby = /a~2\n"), NOT_RELOADED "a.conf:2: ");
 }
 END_TEST
 
