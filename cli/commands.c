@@ -6,27 +6,30 @@
 
 const struct command COMMANDS[] = {
     {"push", OP_STREAM, NULL, " NAME [FILE]...", "Send files, or standard input, to a sampler",
-     "Each line is an item, and can be sampled as soon as it is read. gzip is unpacked.\n"
-     "A new NAME makes a sampler with the defaults. A FILE of - is standard input.\n\n"
+     "Each line is an item, and can be sampled as soon as it is read. gzip and zstd are\n"
+     "unpacked. A new NAME makes a sampler, with any of the settings of create. Give\n"
+     "files oldest first. A FILE of - is standard input.\n\n"
      "  journalctl -f | riffle push logs\n"
-     "  riffle push logs access.log.2.gz access.log.1 access.log\n"},
+     "  riffle push web --preset logs access.log.2.gz access.log.1 access.log\n"
+     "  riffle push orders --format csv orders.csv\n"},
     {"sample", OP_SAMPLE, show_sample, " NAME", "Print random items, one a line",
      "With --per-key, each line starts with its key and a tab.\n\n"
      "  riffle sample logs -q 20 -w 1e6\n"
-     "  riffle sample logs --last 5m --field /status --match '^5'\n"},
+     "  riffle sample logs --last 5m --field status --match '^5'\n"},
     {"estimate", OP_ESTIMATE, show_estimate, " NAME", "Estimate a count, or the spread of a field",
      "--match counts the items that match. --field alone gives the field's commonest\n"
      "values, and for numbers the mean, quantiles and a histogram.\n\n"
      "  riffle estimate logs --last 1h --match timeout\n"
-     "  riffle estimate logs --field /ms\n"},
+     "  riffle estimate logs --field duration\n"},
     {"list", OP_LIST, show_list, "", "List the samplers",
      "SEEN counts the items ever pushed, and RETAINED those that are held.\n"},
     {"create", OP_CREATE, NULL, " NAME", "Make a sampler with settings of your own",
-     "It is no error if the sampler is there with the same settings. A FIELD is a JSON\n"
-     "Pointer such as /service, or the number of a blank-separated column.\n\n"
-     "  riffle create logs --size 10000 --by /service\n"
+     "It is no error if the sampler is there with the same settings. A FIELD is a name\n"
+     "such as service.name or @level, a JSON Pointer, or the number of a column.\n\n"
+     "  riffle create logs --size 10000 --by service\n"
+     "  riffle create app --preset logs --timezone Europe/Berlin\n"
      "  riffle create recent --kind fixed --window 1e6\n"
-     "  riffle create traffic --weight /bytes\n"},
+     "  riffle create traffic --weight bytes\n"},
     {"info", OP_INFO, show_info, " NAME", "Show a sampler's settings and counts",
      "Each line is a name and its value. memory is in bytes.\n"},
     {"drop", OP_DROP, NULL, " NAME", "Delete a sampler",

@@ -35,7 +35,8 @@ _riffle() {
     case ${option:+$(_riffle_argument "$option")},$whole,${#operands[@]},${operands[0]-} in
     FILE,*) source=(-f) ;;
     KIND,*) source=(-W 'sliding fixed infinite replacement weighted') ;;
-    FORMAT,*) source=(-W 'lines jsonl records json') ;;
+    FORMAT,*) source=(-W 'lines jsonl json csv tsv container syslog records') ;;
+    PRESET,*) source=(-W 'logs none') ;;
     ,-*) source=(-W "$(sed -n 's/^  \(-., \|    \)\(--[a-z-]*\).*/\2/p' <<<"$usage")") ;;
     ,*,0,) source=(-W "$(sed -n 's/^  \([a-z]\+\)  .*/\1/p' <<<"$usage")") ;;
     ,*,1,list | ,*,1,create) source=(-W '') ;;

@@ -15,6 +15,7 @@ static const struct spec SPECS[] = {
     {RIFFLE_INFINITE, 2, .by = "/k", .max_keys = MAX_KEYS},
     {RIFFLE_REPLACEMENT, 2, .by = "/k", .max_keys = MAX_KEYS},
     {RIFFLE_WEIGHTED, 2, 500, .by = "/k", .max_keys = MAX_KEYS, .weight = "/w"},
+    {RIFFLE_SLIDING, 2, 500, .by = "k", .max_keys = MAX_KEYS, .time = "t", .multiline = "auto"},
 };
 
 /* Each round has old keys and new, until they overflow. The escape makes reading them allocate. */
@@ -22,8 +23,8 @@ static const char *items_of(int round) {
     struct buffer items = scratch_buffer();
     buffer_add_text(&items, "[{'w':1}");
     for (int i = 0; i < 90; i++)
-        buffer_add_format(&items, ",{'k':'\\t%d','w':%d}", i % 3 ? 0 : i / 3 % (2 * round + 2),
-                          i % 5);
+        buffer_add_format(&items, ",{'k':'\\t%d','w':%d,'t':%" PRIu64 "}", i % 3 ? 0 : i / 3 % (2 * round + 2),
+                          i % 5, wall_ms - 900 + 10 * (uint64_t)i);
     return text("%.*s]", SPAN_ARGS(buffer_span(&items)));
 }
 

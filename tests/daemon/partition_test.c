@@ -3,6 +3,10 @@
 #include "tests/daemon/subject.h"
 #include "tests/support/harness/harness.h"
 
+enum {
+    ADDED_BY_FORMAT_2 = 8 + 9 * sizeof(uint64_t) /* flags and numbers, with no text set */
+};
+
 static void expect_the_fixtures_log(const struct sampler_state *state) {
     ck_assert_uint_eq(state->log.first_offset, 40);
     ck_assert_uint_eq(state->log.end.next_offset, 43);
@@ -20,7 +24,7 @@ START_TEST(a_released_partition_loads_and_saves_as_it_was) {
     expect_the_fixtures_log(&subject->state);
 
     struct span body = subject_save(subject);
-    ck_assert_uint_eq(body.length + strlen("RIFFLED\n") + sizeof(uint32_t) +
+    ck_assert_uint_eq(body.length - ADDED_BY_FORMAT_2 + strlen("RIFFLED\n") + sizeof(uint32_t) +
                           SNAPSHOT_CHECKSUM_BYTES,
                       file.length);
     struct subject *again = subject_load(body);
