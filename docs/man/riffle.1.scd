@@ -17,15 +17,16 @@ riffle - feed and query the sampling daemon
 streams. Results go to standard output. Errors, hints, warnings, cautions and
 missing shards go to standard error.
 
-A count may be written _1e6_, and a _TIME_ _90s_ or _1h30m_. A _FIELD_ is a JSON
-Pointer such as _/status_, or the number of a blank-separated column, from 1.
+A count may be written _1e6_, and a _TIME_ _90s_ or _1h30m_. A _FIELD_ is a name
+such as _status_, _http.method_ or _@level_, a JSON Pointer such as _/status_, or
+the number of a column, from 1 or from -1 at the end.
 
 # COMMANDS
 
 *push*
 	Send each _FILE_, or standard input for none or _-_, an item a line. Items
-	can be sampled as soon as they are read, and gzip is unpacked. A new _NAME_
-	makes a sampler with the defaults. If it stops early, it says how many items
+	can be sampled as soon as they are read, and gzip and zstd are unpacked. A
+	new _NAME_ makes a sampler, with any of the options of *create*. If it stops early, it says how many items
 	went in, and adds no half line. A terminal shows its progress.
 
 *sample*
@@ -53,8 +54,9 @@ Pointer such as _/status_, or the number of a blank-separated column, from 1.
 ## push
 
 *--format* _FORMAT_
-	_lines_ (the default), _jsonl_, _records_, or _json_ for a file that is one
-	array of items, which implies *--atomic*.
+	_lines_ (the default), _jsonl_, _csv_, _tsv_, _container_ for the log files of
+	Docker and CRI, _syslog_, _records_, or _json_ for one array of items or
+	values that follow each other, which implies *--atomic*.
 
 *--record-size* _N_
 	Cut the input into records of _N_ bytes.
@@ -84,13 +86,16 @@ Pointer such as _/status_, or the number of a blank-separated column, from 1.
 	Only the newest _N_ items.
 
 *--last* _TIME_
-	Only the items that arrived in this time.
+	Only the items of this much past time.
 
 *--match* _REGEX_
 	Only the items that this PCRE2 pattern matches.
 
 *--field* _FIELD_
 	The part of an item that *--match* or *estimate* looks at.
+
+*--parse* _REGEX_
+	Take this pattern's named groups as fields.
 
 *--key* _KEY_, *--per-key*
 	Ask one key, or each, of a sampler that was made with *--by*. With
@@ -103,7 +108,24 @@ Pointer such as _/status_, or the number of a blank-separated column, from 1.
 	Merge the shards of the daemon and its peers, and answer even if some are
 	missing.
 
-## create
+## create and push
+
+*--preset* _logs_
+	Set *--by*, *--time* and *--multiline* to _auto_, unless they are given.
+
+*--time* _FIELD_, *--timezone* _ZONE_
+	Date items by the stamp in this field, or with _auto_ by their usual one, and
+	not by their arrival. The zone is for stamps with no offset.
+
+*--parse* _REGEX_
+	Take this pattern's named groups as fields.
+
+*--multiline* _REGEX_
+	Start an item only at a line that matches. _auto_ joins stack traces and
+	indented lines, and _off_ joins none.
+
+*--columns* _NAMES_
+	Name the columns of CSV or TSV that has no header, with commas between.
 
 *--kind* _KIND_
 	_sliding_ (the default), _fixed_, _infinite_, _replacement_ or _weighted_.
