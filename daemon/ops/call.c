@@ -2,9 +2,14 @@
 
 #include "daemon/ops/handlers.h"
 #include "daemon/ops/reading.h"
+#include "proto/otlp/response.h"
+#include "proto/wire/sniff.h"
+
+#include <inttypes.h>
 
 enum {
-    KEPT_REPLY_BYTES = 512 /* of an idle connection's buffer */
+    KEPT_REPLY_BYTES = 512, /* of an idle connection's buffer */
+    EMPTY_OTLP_BYTES = 32,  /* room for {"resourceLogs":[]} */
 };
 
 static void (*const HANDLERS[OP_COUNT])(struct call *call) = {
@@ -120,13 +125,48 @@ static void check_reply(struct call *call) {
     }
 }
 
+/* OTLP's replies have no count, so a sender learns only from this that nothing was added. */
+static const char *otlp_warning(const struct call *call) {
+    const struct request *request = &call->request;
+    if (call->totals.duplicate)
+        return "nothing was added, as this producer has sent this seq before";
+    if (call->totals.count == 0 && request->too_long == 0 && request->bytes > EMPTY_OTLP_BYTES)
+        return "the request has no OTLP log records; other logs go to /v1/samplers/NAME/push";
+    return request->warning;
+}
+
+static void write_otlp_reply(struct call *call) {
+    struct request *request = &call->request;
+    if (request_refused(request)) {
+        if (call->state == CALL_SETTLING) /* the items are in, so an exporter must not retry */
+            request->http.status = 500;
+        otlp_reply_failure(&call->reply, request);
+        return;
+    }
+    call->service->metrics.ingest.skipped_items += request->too_long;
+    if (request->too_long > 0)
+        log_limited(LOG_LEVEL_WARNING, "OTLP into %s skipped %" PRIu64 " records over max_item",
+                    request->name, request->too_long);
+    otlp_reply_success(&call->reply, request, otlp_warning(call));
+}
+
+static void log_refusal(const struct error *error) {
+    if (sniff_refused_http_2(error)) /* such a client cannot show our reply */
+        log_limited(LOG_LEVEL_WARNING, "refused a client: %s", error->message);
+    else /* the message may quote a token */
+        log_limited(LOG_LEVEL_DEBUG, "refused a request as %s", error_name(error->code));
+}
+
 void call_finish(struct call *call) {
     struct request *request = &call->request;
     if (call->is_reading)
         reading_end(call);
-    check_reply(call);
-    if (request_refused(request)) /* the message may quote a token */
-        log_limited(LOG_LEVEL_DEBUG, "refused a request as %s", error_name(request->error.code));
+    if (request->http.otlp)
+        write_otlp_reply(call);
+    else
+        check_reply(call);
+    if (request_refused(request))
+        log_refusal(&request->error);
     call->service->now_ns = uv_hrtime();
     metrics_count_call(&call->service->metrics, request, call->service->now_ns - call->started_ns);
     if (request->items.first)

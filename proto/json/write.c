@@ -3,6 +3,11 @@
 #include "proto/json/plain.h"
 #include "proto/json/utf8.h"
 
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
 static void write_escape(struct buffer *out, unsigned char byte) {
     static const char LETTERS[128] = {
         ['"'] = '"',  ['\\'] = '\\', ['\b'] = 'b', ['\f'] = 'f',
@@ -51,6 +56,52 @@ bool json_write_string(struct buffer *out, struct span text) {
     }
     buffer_add(out, "\"", 1);
     return exact;
+}
+
+/*
+ * Steele and White's method: write digits until what is left is within half the gap to the next
+ * double. `rest` and `margin` are in units of 2^-bits, so each step is exact.
+ */
+static void write_fraction(struct buffer *out, uint128 rest, int bits) {
+    char digits[32] = ".";
+    size_t length = 1;
+    uint128 one = (uint128)1 << bits;
+    for (uint128 margin = 1; rest >= margin && one - rest >= margin; margin *= 10) {
+        rest *= 10;
+        digits[length++] = (char)('0' + (int)(rest >> bits));
+        rest &= one - 1;
+    }
+    if (2 * rest > one || (2 * rest == one && digits[length - 1] % 2 == 1))
+        digits[length - 1]++;
+    buffer_add(out, digits, length);
+}
+
+static void write_with_printf(struct buffer *out, double number) {
+    char text[32];
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+        (void)snprintf(text, sizeof text, "%.*g", digits, number);
+        if (strtod(text, NULL) == number)
+            break;
+    }
+    buffer_add_text(out, text);
+}
+
+/* Where %g would use no exponent, this writes the same text, many times faster. */
+void json_write_double(struct buffer *out, double number) {
+    double size = fabs(number);
+    if (size >= 1e15 || (size < 1e-4 && size > 0)) {
+        write_with_printf(out, number);
+        return;
+    }
+    int exponent;
+    uint128 halves = (uint64_t)(frexp(size, &exponent) * 0x1p54);
+    int bits = DBL_MANT_DIG + 1 - exponent;
+    uint128 fraction = halves & (((uint128)1 << bits) - 1);
+    if (signbit(number))
+        buffer_add_text(out, "-");
+    buffer_add_u64(out, (uint64_t)size);
+    if (fraction > 0)
+        write_fraction(out, fraction, bits);
 }
 
 /* The position after the valid string that opens at `at`. */

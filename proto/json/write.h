@@ -6,6 +6,9 @@
 /* Returns false if some bytes were not UTF-8, and so were written as U+FFFD. */
 bool json_write_string(struct buffer *out, struct span text);
 
+/* Writes a finite number, with as many digits as it takes to read it back. */
+void json_write_double(struct buffer *out, double number);
+
 /* Writes a valid value on one line, without the space between its tokens. */
 void json_write_compact(struct buffer *out, struct span value);
 

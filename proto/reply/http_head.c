@@ -7,6 +7,7 @@ static const char *const CONTENT_TYPES[] = {
     [CONTENT_HTML] = "text/html; charset=utf-8",
     [CONTENT_CSS] = "text/css; charset=utf-8",
     [CONTENT_SCRIPT] = "text/javascript; charset=utf-8",
+    [CONTENT_PROTOBUF] = "application/x-protobuf",
 };
 
 static const char PAGE_HEADERS[] =
@@ -33,12 +34,14 @@ static const struct {
     {503, "503 Service Unavailable"},
 };
 
-static const char *status_line(const struct request *request, const struct reply *reply) {
-    int status = error_http_status(request->error.code);
+static int status_of(const struct request *request, const struct reply *reply) {
     if (request->http.status != 0)
-        status = request->http.status;
-    else if (reply->created && !request_refused(request))
-        status = 201;
+        return request->http.status;
+    return reply->created && !request_refused(request) ? 201
+                                                       : error_http_status(request->error.code);
+}
+
+static const char *status_line(int status) {
     for (size_t i = 0; i < COUNT_OF(STATUSES); i++)
         if (STATUSES[i].status == status)
             return STATUSES[i].line;
@@ -46,8 +49,9 @@ static const char *status_line(const struct request *request, const struct reply
 }
 
 void http_write_head(struct buffer *out, const struct request *request, const struct reply *reply) {
+    int status = status_of(request, reply);
     buffer_add_text(out, "HTTP/1.1 ");
-    buffer_add_text(out, status_line(request, reply));
+    buffer_add_text(out, status_line(status));
     buffer_add_text(out, "\r\nContent-Type: ");
     buffer_add_text(out, CONTENT_TYPES[reply->type]);
     buffer_add_text(out, "\r\nContent-Length: ");
@@ -57,6 +61,8 @@ void http_write_head(struct buffer *out, const struct request *request, const st
         buffer_add_text(out, PAGE_HEADERS);
     if (request->http.allow)
         buffer_add_format(out, "Allow: %s\r\n", request->http.allow);
+    if (request->http.otlp && status == 503)
+        buffer_add_text(out, "Retry-After: 1\r\n");
     if (request->closes)
         buffer_add_text(out, "Connection: close\r\n");
     buffer_add_text(out, "\r\n");

@@ -5,7 +5,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
 
 #define END_OF_9999_MS UINT64_C(253402300799999)
@@ -52,14 +51,11 @@ void reply_add_base64(struct reply *reply, const char *name, struct span bytes) 
 }
 
 void reply_add_number(struct reply *reply, const char *name, double number) {
-    char text[32] = "null";
-    for (int digits = 15; digits <= 17 && isfinite(number); digits++) {
-        (void)snprintf(text, sizeof text, "%.*g", digits, number);
-        if (strtod(text, NULL) == number)
-            break;
-    }
     reply_add_name(reply, name);
-    buffer_add_text(&reply->body, text);
+    if (isfinite(number))
+        json_write_double(&reply->body, number);
+    else
+        buffer_add_text(&reply->body, "null");
 }
 
 void reply_add_time(struct reply *reply, const char *name, uint64_t time_ms) {

@@ -13,6 +13,7 @@ enum content_type {
     CONTENT_HTML,
     CONTENT_CSS,
     CONTENT_SCRIPT,
+    CONTENT_PROTOBUF,
 };
 
 struct reply {

@@ -67,6 +67,7 @@ static int on_head(llhttp_t *parser) {
     struct http *framer = parser->data;
     struct request *request = framer->request;
     parser->upgrade = 0; /* stay with HTTP/1.1 when a client offers another protocol */
+    http_headers_end(request);
     bool chunked = (parser->flags & F_CHUNKED) != 0;
     request->bytes = framer->payload_left = chunked ? 0 : parser->content_length;
     request->has_payload = chunked || request->bytes > 0;

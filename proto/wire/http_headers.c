@@ -39,10 +39,20 @@ static void apply_media_type(struct request *request, struct span type) {
                   "with curl --data-binary @FILE");
 }
 
+/* It also decides the encoding of the reply, so it counts even if the request is refused. */
+static void apply_otlp_type(struct request *request, struct span type) {
+    if (is_word(type, "application/x-protobuf"))
+        request->format = PAYLOAD_OTLP_PROTOBUF;
+    else if (is_word(type, "application/json"))
+        request->format = PAYLOAD_OTLP_JSON;
+}
+
 static void apply_content_type(struct request *request, struct span value) {
-    if (request->op != OP_PUSH && request->op != OP_STREAM)
-        return;
     struct span type = next_part(&value, ';');
+    if (request->http.otlp)
+        apply_otlp_type(request, type);
+    if (request->http.otlp || (request->op != OP_PUSH && request->op != OP_STREAM))
+        return;
     if (!request_has(request, FIELD_FORMAT))
         apply_media_type(request, type);
     if (request_has(request, FIELD_CHARSET) || request->format == PAYLOAD_RECORDS)
@@ -133,4 +143,14 @@ void http_header_apply(struct request *request, struct span name, struct span va
     for (size_t i = 0; i < COUNT_OF(HEADERS); i++)
         if (is_word(name, HEADERS[i].name))
             HEADERS[i].apply(request, value);
+}
+
+void http_headers_end(struct request *request) {
+    if (!request->http.otlp || request_refused(request) ||
+        request->format == PAYLOAD_OTLP_PROTOBUF || request->format == PAYLOAD_OTLP_JSON)
+        return;
+    request->http.status = 415;
+    error_set(&request->error, ERROR_BAD_REQUEST,
+              "OTLP needs Content-Type: application/x-protobuf or application/json; other logs go "
+              "to /v1/samplers/NAME/push");
 }

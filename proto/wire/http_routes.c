@@ -6,6 +6,8 @@
 
 static const char SAMPLERS[] = "/v1/samplers/";
 static const char PAGE_FILES[] = "/page/";
+static const char OTLP_LOGS[] = "/v1/logs";
+static const char OTLP_SAMPLER[] = "otlp";
 
 enum method {
     METHOD_GET,
@@ -27,8 +29,10 @@ static const struct route {
     {SAMPLERS, "/stream", "POST, PUT", {NO_OP, OP_STREAM, OP_STREAM, NO_OP}},
     {SAMPLERS, "/sample", "GET, HEAD", {OP_SAMPLE, NO_OP, NO_OP, NO_OP}},
     {SAMPLERS, "/estimate", "GET, HEAD", {OP_ESTIMATE, NO_OP, NO_OP, NO_OP}},
+    {SAMPLERS, OTLP_LOGS, "POST", {NO_OP, OP_PUSH, NO_OP, NO_OP}},
     {SAMPLERS, "", "GET, HEAD, PUT, DELETE", {OP_INFO, NO_OP, OP_CREATE, OP_DROP}},
     {NULL, "/v1/samplers", "GET, HEAD", {OP_LIST, NO_OP, NO_OP, NO_OP}},
+    {NULL, OTLP_LOGS, "POST", {NO_OP, OP_PUSH, NO_OP, NO_OP}},
     {NULL, "/v1/save", "POST", {NO_OP, OP_SAVE, NO_OP, NO_OP}},
     {NULL, "/v1/ping", "GET, HEAD", {OP_PING, NO_OP, NO_OP, NO_OP}},
     {NULL, "/v1/help", "GET, HEAD", {OP_HELP, NO_OP, NO_OP, NO_OP}},
@@ -145,6 +149,38 @@ static struct piece without_host(struct piece target) {
     return (struct piece){target.data + start, target.length - start};
 }
 
+/* An exporter adds these to its endpoint, whatever path that has. */
+static bool is_other_otlp_signal(struct span path) {
+    static const char *const ENDINGS[] = {"/v1/traces", "/v1/metrics"};
+    for (size_t i = 0; i < COUNT_OF(ENDINGS); i++) {
+        size_t length = strlen(ENDINGS[i]);
+        if (path.length >= length && span_is(span_after(path, path.length - length), ENDINGS[i]))
+            return true;
+    }
+    return false;
+}
+
+static void refuse_path(struct request *request, struct span path) {
+    request->http.otlp = is_other_otlp_signal(path);
+    error_set(&request->error, ERROR_NOT_FOUND, "there is no path %.*s; %s",
+              SPAN_ARGS(field_excerpt(path)),
+              request->http.otlp
+                  ? "of OTLP, only logs are taken, at /v1/logs or /v1/samplers/NAME/v1/logs"
+                  : "try /v1/samplers, /v1/samplers/NAME/push or /v1/samplers/NAME/sample");
+}
+
+/* The preset is not marked as given, since it is only for a sampler that this request creates. */
+static void complete_otlp(struct request *request) {
+    static const enum field FIXED[] = {FIELD_FORMAT, FIELD_CHARSET};
+    for (size_t i = 0; i < COUNT_OF(FIXED); i++)
+        if (request_has(request, FIXED[i]))
+            error_set(&request->error, ERROR_BAD_REQUEST,
+                      "\"%s\" is not a field of OTLP, where Content-Type says how to read the body",
+                      field_name(FIXED[i]));
+    if (!request_has(request, FIELD_PRESET))
+        request->preset = PRESET_LOGS;
+}
+
 void http_route(struct request *request, const char *method, char *url, size_t length) {
     request->http.head_only = strcmp(method, "HEAD") == 0;
     struct piece query = {.length = length};
@@ -153,12 +189,10 @@ void http_route(struct request *request, const char *method, char *url, size_t l
     struct piece name = {url, 0};
     const struct route *route = find_route(path, &name);
     if (!route) {
-        error_set(&request->error, ERROR_NOT_FOUND,
-                  "there is no path %.*s; try /v1/samplers, /v1/samplers/NAME/push or "
-                  "/v1/samplers/NAME/sample",
-                  SPAN_ARGS(field_excerpt(span_of_piece(path))));
+        refuse_path(request, span_of_piece(path));
         return;
     }
+    request->http.otlp = route->path == OTLP_LOGS;
     if (!choose_op(request, route, method))
         return;
     if (request->op == OP_PAGE) { /* it has no fields, and links to it may have any query */
@@ -168,5 +202,9 @@ void http_route(struct request *request, const char *method, char *url, size_t l
     }
     if (route->folder)
         request_set_text(request, span_of("name"), decode(name, &request->error));
+    else if (request->http.otlp)
+        request_set_text(request, span_of("name"), span_of(OTLP_SAMPLER));
     read_query(request, query);
+    if (request->http.otlp)
+        complete_otlp(request);
 }

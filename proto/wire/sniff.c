@@ -7,6 +7,8 @@ enum {
 };
 
 static const char NOT_UTF8[] = "requests must be UTF-8, and this is UTF-16";
+static const char HTTP_2[] = "this is HTTP/2, as gRPC uses; use HTTP/1.1, and for OTLP set the "
+                             "exporter's protocol to http/protobuf";
 
 static const struct {
     const char *start;
@@ -21,7 +23,7 @@ static const struct {
     {"PATCH ", NULL},
     {"TRACE ", NULL},
     {"CONNECT ", NULL},
-    {"PRI * ", "this is HTTP/2; use HTTP/1.1"},
+    {"PRI * ", HTTP_2},
     {TLS_HANDSHAKE, "this is TLS, but the listener is a plain one; listen on tls:HOST:PORT"},
     {"\xFF\xFE", NOT_UTF8},
     {"\xFE\xFF", NOT_UTF8},
@@ -40,6 +42,10 @@ enum protocol sniff_protocol(struct span start, struct error *error) {
         return PROTOCOL_FOREIGN;
     }
     return PROTOCOL_JSON_LINES;
+}
+
+bool sniff_refused_http_2(const struct error *error) {
+    return error->code == ERROR_BAD_REQUEST && strcmp(error->message, HTTP_2) == 0;
 }
 
 bool sniff_browser(struct span start) {

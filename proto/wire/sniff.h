@@ -16,4 +16,7 @@ enum protocol sniff_protocol(struct span start, struct error *error);
 /* Whether those bytes are a browser's request rather than lines of a log. */
 bool sniff_browser(struct span start);
 
+/* Whether this is the error that sniff_protocol() sets for HTTP/2. */
+bool sniff_refused_http_2(const struct error *error);
+
 #endif

@@ -1,10 +1,16 @@
+#include "core/random/rng.h"
 #include "proto/item.h"
+#include "proto/otlp/response.h"
 #include "proto/reply/http_head.h"
 #include "proto/reply/picks.h"
 #include "tests/core/workers.h"
 #include "tests/proto/support/basics.h"
 #include "tests/support/counting_allocator.h"
 #include "tests/support/suite.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #define PICK(text, tag, position) \
     { {text, sizeof(text) - 1, tag}, position }
@@ -205,6 +211,73 @@ START_TEST(a_reply_that_lacked_memory_says_so) {
 }
 END_TEST
 
+static void expect_as_printf_writes(double number) {
+    char expected[40];
+    for (int digits = 15; digits <= 17; digits++) {
+        (void)snprintf(expected, sizeof expected, ",%.*g", digits, number);
+        if (strtod(expected + 1, NULL) == number)
+            break;
+    }
+    reply.body.length = 0;
+    reply_add_number(&reply, NULL, number);
+    if (!span_is(buffer_span(&reply.body), expected))
+        ck_abort_msg("%s, not %s", buffer_string(&reply.body), expected);
+}
+
+START_TEST(numbers_have_the_fewest_digits_that_read_back) {
+    struct rng rng = rng_keyed(&(riffle_seed){{1}}, 0, 0, 0, 0);
+    expect_as_printf_writes(0.0);
+    expect_as_printf_writes(-0.0);
+    for (int power = -60; power <= 60; power++) {
+        const double edges[] = {ldexp(1, power), pow(10, power)};
+        for (size_t i = 0; i < COUNT_OF(edges); i++) {
+            expect_as_printf_writes(edges[i]);
+            expect_as_printf_writes(nextafter(edges[i], 0));
+            expect_as_printf_writes(nextafter(edges[i], INFINITY));
+        }
+    }
+    for (int i = 0; i < 50000; i++) {
+        expect_as_printf_writes(ldexp(rng_unit(&rng), (int)rng_below(&rng, 80) - 20));
+        double digits = (double)(rng_next(&rng) >> rng_below(&rng, 64));
+        expect_as_printf_writes(-digits / pow(10, (double)rng_below(&rng, 20)));
+    }
+}
+END_TEST
+
+START_TEST(otlp_is_answered_in_protobuf) {
+    request.format = PAYLOAD_OTLP_PROTOBUF;
+    otlp_reply_success(&reply, &request, NULL);
+    ck_assert_uint_eq(reply.body.length, 0);
+    otlp_reply_success(&reply, &request, "late");
+    ck_assert_str_eq(buffer_string(&reply.body), "\x0A\x06\x12\x04late");
+    request.too_long = 300;
+    otlp_reply_success(&reply, &request, NULL);
+    ck_assert(span_starts_with(buffer_span(&reply.body), "\x0A\x48\x08\xAC\x02\x12\x43records"));
+    ck_assert_uint_eq(reply.body.length, 2 + 0x48);
+    error_set(&request.error, ERROR_NOT_FOUND, "no \xC3\xA9\xE2\x82");
+    otlp_reply_failure(&reply, &request);
+    ck_assert_str_eq(buffer_string(&reply.body), "\x08\x05\x12\x07no \xC3\xA9??");
+    ck_assert_int_eq(reply.type, CONTENT_PROTOBUF);
+}
+END_TEST
+
+START_TEST(otlp_is_answered_in_json) {
+    request.format = PAYLOAD_OTLP_JSON;
+    otlp_reply_success(&reply, &request, NULL);
+    ck_assert_str_eq(buffer_string(&reply.body), "{}\n");
+    otlp_reply_success(&reply, &request, "late");
+    ck_assert_str_eq(
+        buffer_string(&reply.body),
+        "{\"partialSuccess\":{\"rejectedLogRecords\":\"0\",\"errorMessage\":\"late\"}}\n");
+    request.too_long = 1;
+    otlp_reply_success(&reply, &request, "late");
+    ck_assert_ptr_nonnull(strstr(buffer_string(&reply.body), "raise max_item. Also, late\""));
+    error_set(&request.error, ERROR_BAD_REQUEST, "no");
+    otlp_reply_failure(&reply, &request);
+    ck_assert_str_eq(buffer_string(&reply.body), "{\"code\":3,\"message\":\"no\"}\n");
+}
+END_TEST
+
 void suite_add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, members_follow_ok_and_id);
@@ -215,5 +288,8 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, items_come_back_in_their_own_form);
     tcase_add_test(tests, bare_items_are_one_a_line);
     tcase_add_loop_test(tests, many_items_keep_their_order_on_any_workers, 0, 2);
+    tcase_add_test(tests, numbers_have_the_fewest_digits_that_read_back);
+    tcase_add_test(tests, otlp_is_answered_in_protobuf);
+    tcase_add_test(tests, otlp_is_answered_in_json);
     tcase_add_test(tests, a_reply_that_lacked_memory_says_so);
 }
