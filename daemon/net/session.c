@@ -329,7 +329,10 @@ bool session_needs_flush(const struct session *session) {
 }
 
 void session_flush(struct session *session, bool is_silent) {
-    wire_flush(&session->wire);
+    if (session->state == SESSION_READING)
+        wire_tick(&session->wire);
+    else /* it is the daemon that pauses, and the rest of an event may be waiting */
+        wire_flush(&session->wire);
     session->is_silent = is_silent && session->state == SESSION_READING;
 }
 

@@ -2,10 +2,6 @@
 
 #include "proto/item.h"
 
-static bool holds_lines(enum payload_format format) {
-    return format == PAYLOAD_LINES || format == PAYLOAD_JSONL;
-}
-
 /* From the start of the block. */
 static size_t index_offset(size_t text_length) {
     size_t end = offsetof(struct block, text) + text_length;
@@ -14,7 +10,7 @@ static size_t index_offset(size_t text_length) {
 
 static size_t size_for(enum payload_format format, size_t capacity) {
     size_t most = capacity + BLOCK_SPARE;
-    size_t entries = holds_lines(format) ? lines_index_length(most) : 0;
+    size_t entries = payload_is_lines(format) ? lines_index_length(most) : 0;
     return index_offset(most) + entries * sizeof(uint32_t);
 }
 

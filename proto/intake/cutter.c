@@ -12,7 +12,8 @@ enum {
     EAGER_JSON_BYTES = 64 * 1024,
 };
 
-void cutter_init(struct cutter *cutter, const struct intake_config *config, struct error *error) {
+void cutter_init(struct cutter *cutter, const struct intake_config *config,
+                 const struct hints *hints, struct error *error) {
     cutter->config = *config;
     cutter->config.charset = NULL;
     cutter->config.max_item = min_u64(config->max_item, BLOCK_MAX_ITEM);
@@ -23,7 +24,7 @@ void cutter_init(struct cutter *cutter, const struct intake_config *config, stru
     cutter->received = cutter->too_long = 0;
     cutter->recent = min_u64(config->earlier_bytes, BLOCK_FULL_SIZE);
     cutter->skipping = false;
-    hints_init(&cutter->hints);
+    cutter->hints = hints;
 }
 
 void cutter_free(struct cutter *cutter) {
@@ -122,7 +123,7 @@ char *cutter_space(struct cutter *cutter, size_t *room) {
     return cutter->block->text + cutter->block->length;
 }
 
-static bool refuse_batch(const struct intake_config *config, struct error *error) {
+bool cutter_refuse_batch(const struct intake_config *config, struct error *error) {
     return error_set(error, ERROR_TOO_LARGE,
                      "this push is over max_batch (%" PRIu64 " bytes, after decompression); send "
                      "it as a stream or as several pushes, or raise max_batch",
@@ -130,14 +131,14 @@ static bool refuse_batch(const struct intake_config *config, struct error *error
 }
 
 bool cutter_check_claim(const struct intake_config *config, struct error *error) {
-    return config->streaming || config->gzip || config->expected_bytes <= config->max_batch ||
-           refuse_batch(config, error);
+    return config->streaming || config->compression != COMPRESSION_NONE ||
+           config->expected_bytes <= config->max_batch || cutter_refuse_batch(config, error);
 }
 
 static bool refuse_line(const struct cutter *cutter, struct span line, uint64_t offset) {
     char excerpt[HINTS_EXCERPT_SIZE];
     hints_excerpt((struct span){line.data, cutter->config.max_item}, excerpt);
-    const char *hint = hints_warning(&cutter->hints);
+    const char *hint = hints_warning(cutter->hints, true);
     return error_set(cutter->error, ERROR_TOO_LARGE,
                      "the line that starts after %" PRIu64 " bytes of text (\"%s\") is over "
                      "max_item (%" PRIu64 " bytes); shorten it, raise max_item, or use a stream, "
@@ -204,9 +205,7 @@ static struct span skip_to_next_line(struct cutter *cutter, struct span bytes) {
 bool cutter_write(struct cutter *cutter, struct span bytes) {
     const struct intake_config *config = &cutter->config;
     if (!config->streaming && bytes.length > config->max_batch - cutter->received)
-        return refuse_batch(config, cutter->error);
-    if (config->format == PAYLOAD_LINES || config->format == PAYLOAD_JSONL)
-        hints_observe(&cutter->hints, bytes);
+        return cutter_refuse_batch(config, cutter->error);
 
     while (bytes.length > 0) {
         if (cutter->skipping) {

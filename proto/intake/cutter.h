@@ -14,15 +14,17 @@ struct cutter {
     uint64_t received;
     uint64_t recent; /* bytes received lately, from which the next block is sized */
     uint64_t too_long;
-    bool skipping; /* in the middle of a line that is too long */
-    struct hints hints;
+    bool skipping;             /* in the middle of a line that is too long */
+    const struct hints *hints; /* for messages */
 };
 
 /* Refuses a push whose claimed length is over max_batch. */
 bool cutter_check_claim(const struct intake_config *config, struct error *error);
+bool cutter_refuse_batch(const struct intake_config *config, struct error *error);
 
 /* Those that return false or NULL have set the error. Only flushing and freeing may follow. */
-void cutter_init(struct cutter *cutter, const struct intake_config *config, struct error *error);
+void cutter_init(struct cutter *cutter, const struct intake_config *config,
+                 const struct hints *hints, struct error *error);
 char *cutter_space(struct cutter *cutter, size_t *room);
 bool cutter_write(struct cutter *cutter, struct span bytes);
 bool cutter_flush(struct cutter *cutter);

@@ -1,14 +1,16 @@
 /*
- * Bytes pass through up to three stages: gunzip, transcoder, cutter. The config and the payload's
- * signature decide which, and the signature is looked for again in what gunzip gives. A byte-order
- * mark overrules `charset`, as it does in browsers, since many clients send a default charset.
+ * Bytes pass through up to three stages: a decompressor, a transcoder, and then the cutter or a
+ * splitter. The config and the payload's signature decide which, and the signature is looked for
+ * again in what is unpacked. A byte-order mark overrules `charset`, as it does in browsers, since
+ * many clients send a default charset.
  */
 #include "proto/intake/intake.h"
 
 #include "proto/intake/cutter.h"
-#include "proto/intake/gunzip.h"
+#include "proto/intake/decompressor.h"
 #include "proto/intake/runs.h"
 #include "proto/intake/signature.h"
+#include "proto/intake/splitter.h"
 #include "proto/intake/transcoder.h"
 
 #include <inttypes.h>
@@ -19,21 +21,27 @@ enum {
 };
 
 struct intake {
-    struct gunzip *gunzip;
+    struct decompressor *decompressor;
     struct transcoder *transcoder;
+    struct splitter *splitter; /* if there is one, the cutter stays empty */
+    unsigned quiet_ticks;
     bool failed;
     bool ended;
     bool sniffing;     /* the signature is not known yet */
     uint8_t head_size; /* meanwhile, the bytes so far are in `head` */
     char head[SIGNATURE_MAX_LENGTH];
     struct cutter cutter;
+    struct hints hints;
 };
 
-static bool write_inflated(void *context, struct span bytes);
+static bool write_unpacked(void *context, struct span bytes);
 
 static bool write_utf8(void *context, struct span bytes) {
     struct intake *intake = context;
-    return cutter_write(&intake->cutter, bytes);
+    if (payload_is_lines(intake->cutter.config.format))
+        hints_observe(&intake->hints, bytes);
+    return intake->splitter ? splitter_write(intake->splitter, bytes)
+                            : cutter_write(&intake->cutter, bytes);
 }
 
 static bool write_text(struct intake *intake, struct span bytes) {
@@ -47,12 +55,13 @@ static struct sink decoder_sink(struct intake *intake, bool (*write)(void *, str
     return (struct sink){write, intake, intake->cutter.config.allocator, intake->cutter.error};
 }
 
-static bool start_gunzip(struct intake *intake) {
-    if (intake->gunzip)
+static bool start_unpacking(struct intake *intake, enum compression compression) {
+    if (intake->decompressor)
         return error_set(intake->cutter.error, ERROR_BAD_REQUEST,
-                         "the data is compressed with gzip twice; compress it only once");
-    intake->gunzip = gunzip_open(decoder_sink(intake, write_inflated));
-    return intake->gunzip != NULL;
+                         "the data is compressed%s twice; compress it only once",
+                         compression == COMPRESSION_GZIP ? " with gzip" : "");
+    intake->decompressor = decompressor_open(compression, decoder_sink(intake, write_unpacked));
+    return intake->decompressor != NULL;
 }
 
 static bool set_charset(struct intake *intake, const char *charset, size_t offset) {
@@ -68,7 +77,7 @@ static bool set_charset(struct intake *intake, const char *charset, size_t offse
 static bool adopt(struct intake *intake, const struct signature *signature) {
     struct span held = {intake->head, intake->head_size};
     intake->head_size = 0;
-    intake->sniffing = signature->kind == SIGNATURE_GZIP;
+    intake->sniffing = signature->kind == SIGNATURE_GZIP || signature->kind == SIGNATURE_ZSTD;
     switch (signature->kind) {
     case SIGNATURE_NONE:
         return held.length == 0 || write_text(intake, held);
@@ -76,7 +85,11 @@ static bool adopt(struct intake *intake, const struct signature *signature) {
         return set_charset(intake, signature->name, signature->length) &&
                write_text(intake, span_after(held, min_u64(held.length, signature->length)));
     case SIGNATURE_GZIP:
-        return start_gunzip(intake) && gunzip_write(intake->gunzip, &held);
+        return start_unpacking(intake, COMPRESSION_GZIP) &&
+               decompressor_write(intake->decompressor, &held);
+    case SIGNATURE_ZSTD:
+        return start_unpacking(intake, COMPRESSION_ZSTD) &&
+               decompressor_write(intake->decompressor, &held);
     default:
         return error_set(intake->cutter.error, ERROR_BAD_REQUEST,
                          "the data is a %s file, not text; unpack it first, or compress it with "
@@ -102,17 +115,17 @@ static bool sniff(struct intake *intake, struct span *bytes) {
     return adopt(intake, signature);
 }
 
-static bool write_inflated(void *context, struct span bytes) {
+static bool write_unpacked(void *context, struct span bytes) {
     struct intake *intake = context;
     return (!intake->sniffing || sniff(intake, &bytes)) && write_text(intake, bytes);
 }
 
 /* Advances *bytes past what it takes. */
 static bool write_some(struct intake *intake, struct span *bytes) {
-    if (intake->sniffing && !intake->gunzip && !sniff(intake, bytes))
+    if (intake->sniffing && !intake->decompressor && !sniff(intake, bytes))
         return false;
-    if (intake->gunzip)
-        return gunzip_write(intake->gunzip, bytes);
+    if (intake->decompressor)
+        return decompressor_write(intake->decompressor, bytes);
     struct span text = *bytes;
     if (intake->transcoder)
         text.length = min_u64(text.length, TRANSCODED_PER_CALL);
@@ -121,9 +134,9 @@ static bool write_some(struct intake *intake, struct span *bytes) {
 }
 
 static void close_decoders(struct intake *intake) {
-    gunzip_close(intake->gunzip);
+    decompressor_close(intake->decompressor);
     transcoder_close(intake->transcoder);
-    intake->gunzip = NULL;
+    intake->decompressor = NULL;
     intake->transcoder = NULL;
 }
 
@@ -132,10 +145,13 @@ static void fail(struct intake *intake) {
     struct cutter *cutter = &intake->cutter;
     intake->failed = true;
     close_decoders(intake);
-    if (cutter->config.streaming)
+    if (cutter->config.streaming) {
         cutter_drop_partial(cutter);
-    else
-        cutter_free(cutter);
+        return;
+    }
+    cutter_free(cutter);
+    splitter_close(intake->splitter);
+    intake->splitter = NULL;
 }
 
 static bool check_records(const struct intake_config *config, struct error *error) {
@@ -172,8 +188,10 @@ struct intake *intake_open(const struct intake_config *config, struct error *err
     }
     memset(intake, 0, offsetof(struct intake, cutter));
     intake->sniffing = config->format != PAYLOAD_RECORDS && config->format != PAYLOAD_OTLP_PROTOBUF;
-    cutter_init(&intake->cutter, config, error);
-    if (set_charset(intake, config->charset, 0) && (!config->gzip || start_gunzip(intake)))
+    hints_init(&intake->hints);
+    cutter_init(&intake->cutter, config, &intake->hints, error);
+    if (set_charset(intake, config->charset, 0) &&
+        (config->compression == COMPRESSION_NONE || start_unpacking(intake, config->compression)))
         return intake;
     intake_close(intake);
     return NULL;
@@ -183,14 +201,25 @@ void intake_close(struct intake *intake) {
     if (!intake)
         return;
     close_decoders(intake);
+    splitter_close(intake->splitter);
     cutter_free(&intake->cutter);
     allocator_free(intake->cutter.config.allocator, intake, sizeof *intake);
 }
 
+bool intake_begin(struct intake *intake, const struct splitting *splitting) {
+    const struct cutter *cutter = &intake->cutter;
+    if (!splitter_is_needed(cutter->config.format, splitting))
+        return true;
+    intake->splitter = splitter_open(&cutter->config, splitting, cutter->error);
+    if (!intake->splitter)
+        fail(intake);
+    return !intake->failed;
+}
+
 char *intake_space(struct intake *intake, size_t *room) {
     *room = 0;
-    bool decoding = intake->sniffing || intake->gunzip || intake->transcoder;
-    if (intake->ended || decoding || intake->cutter.received == 0)
+    bool decoding = intake->sniffing || intake->decompressor || intake->transcoder;
+    if (intake->ended || decoding || intake->splitter || intake->cutter.received == 0)
         return NULL;
     char *space = intake->failed ? NULL : cutter_space(&intake->cutter, room);
     if (!space)
@@ -202,6 +231,7 @@ size_t intake_write(struct intake *intake, struct span bytes) {
     if (intake->failed || bytes.length == 0)
         return bytes.length;
     struct span rest = bytes;
+    intake->quiet_ticks = 0;
     if (write_some(intake, &rest))
         return bytes.length - rest.length;
     fail(intake);
@@ -210,16 +240,16 @@ size_t intake_write(struct intake *intake, struct span bytes) {
 
 static bool end_stages(struct intake *intake) {
     struct span head = {intake->head, intake->head_size};
-    return (!intake->gunzip || gunzip_end(intake->gunzip)) &&
+    return (!intake->decompressor || decompressor_end(intake->decompressor)) &&
            (!intake->sniffing || adopt(intake, signature_find(head, true))) &&
            (!intake->transcoder || transcoder_end(intake->transcoder)) &&
-           cutter_end(&intake->cutter);
+           (intake->splitter ? splitter_end(intake->splitter) : cutter_end(&intake->cutter));
 }
 
 bool intake_end(struct intake *intake) {
     if (intake->failed || (!intake->ended && !end_stages(intake))) {
         fail(intake);
-        intake_flush(intake);
+        intake_stop(intake);
     }
     intake->ended = true;
     close_decoders(intake);
@@ -228,34 +258,64 @@ bool intake_end(struct intake *intake) {
 
 bool intake_holds_items(const struct intake *intake) {
     const struct cutter *cutter = &intake->cutter;
+    const struct splitter *splitter = intake->splitter;
+    if (!cutter->config.streaming)
+        return false;
+    if (intake_has_batch(intake))
+        return true;
+    if (splitter)
+        return splitter->packer.closed_bytes > 0 || splitter_is_waiting(splitter);
     const struct block *block = cutter->block;
-    bool is_mostly_empty = block && block->capacity > 2 * block->length + IDLE_ROOM_BYTES;
-    return cutter->config.streaming &&
-           (cutter->whole > 0 || cutter->ready.first || is_mostly_empty);
+    return cutter->whole > 0 || (block && block->capacity > 2 * block->length + IDLE_ROOM_BYTES);
+}
+
+static bool flush_stage(struct intake *intake) {
+    return intake->splitter ? splitter_flush(intake->splitter) : cutter_flush(&intake->cutter);
 }
 
 void intake_flush(struct intake *intake) {
-    if (!intake->cutter.config.streaming || cutter_flush(&intake->cutter))
+    if (!intake->cutter.config.streaming || flush_stage(intake))
         return;
     fail(intake);
-    cutter_flush(&intake->cutter);
+    flush_stage(intake);
+}
+
+static void end_last_event(struct intake *intake) {
+    if (intake->cutter.config.streaming && intake->splitter && !splitter_release(intake->splitter))
+        fail(intake);
+}
+
+void intake_tick(struct intake *intake) {
+    if (++intake->quiet_ticks > INTAKE_QUIET_TICKS)
+        end_last_event(intake);
+    intake_flush(intake);
+}
+
+void intake_stop(struct intake *intake) {
+    end_last_event(intake);
+    intake_flush(intake);
 }
 
 bool intake_has_batch(const struct intake *intake) {
-    return intake->cutter.ready.first && (intake->cutter.config.streaming || intake->ended);
+    const struct splitter *splitter = intake->splitter;
+    return (splitter ? splitter->packer.ready.first : intake->cutter.ready.first) &&
+           (intake->cutter.config.streaming || intake->ended);
 }
 
 bool intake_take(struct intake *intake, struct item_list *list) {
     if (!intake_has_batch(intake))
         return false;
-    item_list_move(list, &intake->cutter.ready);
+    item_list_move(list,
+                   intake->splitter ? &intake->splitter->packer.ready : &intake->cutter.ready);
     return true;
 }
 
 uint64_t intake_too_long(const struct intake *intake) {
-    return intake->cutter.too_long;
+    return intake->splitter ? intake->splitter->too_long : intake->cutter.too_long;
 }
 
 const char *intake_warning(const struct intake *intake) {
-    return hints_warning(&intake->cutter.hints);
+    if (intake->splitter && intake->splitter->warning)
+        return intake->splitter->warning;
+    return hints_warning(&intake->hints, intake->ended);
 }

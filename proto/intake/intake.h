@@ -22,6 +22,18 @@ static inline bool payload_is_document(enum payload_format format) {
     return format == PAYLOAD_JSON || format >= PAYLOAD_OTLP_PROTOBUF;
 }
 
+static inline bool payload_is_lines(enum payload_format format) {
+    return format == PAYLOAD_LINES || format == PAYLOAD_JSONL;
+}
+
+static inline bool payload_takes_multiline(enum payload_format format) {
+    return payload_is_lines(format) || format == PAYLOAD_CONTAINER;
+}
+
+static inline bool payload_is_table(enum payload_format format) {
+    return format == PAYLOAD_CSV || format == PAYLOAD_TSV;
+}
+
 enum compression {
     COMPRESSION_NONE, /* unless the first bytes show one */
     COMPRESSION_GZIP,
@@ -32,7 +44,7 @@ struct intake_config {
     enum payload_format format;
     uint64_t record_size;
     const char *charset; /* NULL or empty: UTF-8, or what a byte-order mark says */
-    bool gzip;
+    enum compression compression;
     bool streaming;          /* no max_batch; long lines are skipped and counted */
     uint64_t expected_bytes; /* as announced, or 0; only an upper bound on what is allocated */
     uint64_t earlier_bytes;  /* of the same client's last push; it sizes the first block */
@@ -42,11 +54,28 @@ struct intake_config {
     const riffle_allocator *allocator; /* must outlive the runs */
 };
 
+/* Settings that may come from the sampler. A format ignores those that it has no use for. */
+struct splitting {
+    const char *multiline; /* NULL or "off", "auto", or a pattern for first lines */
+    const char *columns;   /* as columns.h gives them, or NULL if the data has a header */
+
+    /* May be NULL. Gets the header in that form before any item, or sets the intake's error. */
+    bool (*keep_header)(void *context, struct span columns);
+    void *context;
+};
+
+enum {
+    INTAKE_QUIET_TICKS = 10
+};
+
 struct intake;
 
 /* Borrows `error`, which every later failure sets. Returns NULL on failure. */
 struct intake *intake_open(const struct intake_config *config, struct error *error);
 void intake_close(struct intake *intake);
+
+/* Call it once, before any input. It copies the texts. */
+bool intake_begin(struct intake *intake, const struct splitting *splitting);
 
 /*
  * Where the next bytes can be read to, so that intake_write() need not copy them. Returns NULL if
@@ -63,9 +92,20 @@ size_t intake_write(struct intake *intake, struct span bytes);
 /* The input ended cleanly, so a last line without a newline is an item. */
 bool intake_end(struct intake *intake);
 
-/* Streams: whether a block that is not full holds items or much room, and releasing those. */
+/* Streams: whether it holds items that are not ready, or much room. */
 bool intake_holds_items(const struct intake *intake);
+
+/* Streams: makes the items that have ended ready. That leaves an event which may yet go on. */
 void intake_flush(struct intake *intake);
+
+/*
+ * Streams: notes that time has passed in which input could have come, and flushes. After
+ * INTAKE_QUIET_TICKS whole intervals between calls with no input, the last event counts as ended.
+ */
+void intake_tick(struct intake *intake);
+
+/* Streams: no more input will come, for whatever reason. Ends the last event, and flushes. */
+void intake_stop(struct intake *intake);
 
 /*
  * Moves what is ready into *item list, and returns false if that is nothing. A push is ready once
@@ -74,10 +114,10 @@ void intake_flush(struct intake *intake);
 bool intake_take(struct intake *intake, struct item_list *list);
 bool intake_has_batch(const struct intake *intake); /* whether that would succeed */
 
-/* Streams: the lines that were skipped for being over max_item. */
+/* Streams: the items that were skipped for being over max_item. */
 uint64_t intake_too_long(const struct intake *intake);
 
-/* After the end: a likely mistake in input that was accepted all the same, or NULL. Static text. */
+/* A likely mistake in the input so far, which is accepted all the same, or NULL. Static text. */
 const char *intake_warning(const struct intake *intake);
 
 #endif

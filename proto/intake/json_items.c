@@ -81,30 +81,27 @@ bool item_list_read_items(struct item_list *list, struct json_cursor *cursor, ui
     return finish(&collector, !cursor->error, error);
 }
 
-/* Whether the value that was just read is followed by another on a later line. */
-static bool continues_as_json_lines(struct json_cursor cursor) {
-    const char *value_end = cursor.at;
-    struct span next;
-    return json_value(&cursor, &next) && memchr(value_end, '\n', (size_t)(next.data - value_end));
-}
-
-static bool close_body(struct json_cursor *cursor, struct error *error) {
-    struct json_cursor after_value = *cursor;
-    if (json_close(cursor))
-        return true;
-    if (!continues_as_json_lines(after_value))
-        return json_explain(cursor, error);
-    return error_set(error, ERROR_BAD_REQUEST,
-                     "the body is JSON Lines, one value a line, but was sent as application/json, "
-                     "which is a single value; send it with Content-Type: application/x-ndjson, or "
-                     "with format=jsonl");
-}
-
 static bool is_blank(struct span text) {
     for (size_t i = 0; i < text.length; i++)
         if (text.data[i] == '\0' || !strchr(" \t\r\n", text.data[i]))
             return false;
     return true;
+}
+
+static void collect_top_level(struct collector *collector, struct json_cursor *cursor) {
+    struct span value;
+    if (json_peek(cursor) == JSON_ARRAY)
+        collect_elements(collector, cursor);
+    else if (json_value(cursor, &value))
+        collect(collector, value);
+}
+
+/* A number or a word needs space after it, or 2026-10-10 would be three values. */
+static bool has_next_value(const struct json_cursor *cursor) {
+    struct json_cursor ahead = *cursor;
+    if (cursor->error || json_peek(&ahead) == JSON_NONE)
+        return false;
+    return ahead.at > cursor->at || strchr("}]\"", cursor->at[-1]);
 }
 
 bool json_items_split(struct item_list *list, const struct block *body, struct error *error) {
@@ -116,10 +113,8 @@ bool json_items_split(struct item_list *list, const struct block *body, struct e
                                   .max_item = body->max_item,
                                   .values = values};
     struct json_cursor cursor = json_open(block_span(body), body->max_depth);
-    struct span value;
-    if (json_peek(&cursor) == JSON_ARRAY)
-        collect_elements(&collector, &cursor);
-    else if (json_value(&cursor, &value))
-        collect(&collector, value);
-    return finish(&collector, close_body(&cursor, error), error);
+    do
+        collect_top_level(&collector, &cursor);
+    while (has_next_value(&cursor));
+    return finish(&collector, json_close(&cursor) || json_explain(&cursor, error), error);
 }

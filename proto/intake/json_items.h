@@ -4,8 +4,7 @@
 
 #include "proto/intake/block.h"
 
-/* Copies a body's items into an empty list: an array's elements, any other one value, or none.
- */
+/* Copies a body's values into an empty list. An array at the top level gives its elements. */
 bool json_items_split(struct item_list *list, const struct block *body, struct error *error);
 
 #endif

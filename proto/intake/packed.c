@@ -9,16 +9,20 @@ enum {
 struct packed_run {
     struct run run;
     uint8_t format;
+    bool has_times;     /* a uint64_t for each item, after the text and not aligned */
     uint32_t gap;       /* the bytes of separator that follow each item */
     uint32_t offsets[]; /* of each item and of the end, in the text that follows this array */
 };
 
+static const char *text_of(const struct packed_run *packed) {
+    return (const char *)(packed->offsets + packed->run.count + 1);
+}
+
 static riffle_item locate_item(const struct run *run, uint64_t index) {
     const struct packed_run *packed = (const struct packed_run *)run;
     const uint32_t *offsets = packed->offsets;
-    const char *text = (const char *)(offsets + run->count + 1);
     uint32_t length = offsets[index + 1] - offsets[index] - packed->gap;
-    return (riffle_item){text + offsets[index], length, packed->format};
+    return (riffle_item){text_of(packed) + offsets[index], length, packed->format};
 }
 
 static void release(struct run *run) {
@@ -50,6 +54,23 @@ static void copy_items(struct packed_run *packed, const struct span *items, bool
         memcpy(text, items->data, offset - packed->gap);
 }
 
+/* `size` is that of what follows the offsets. */
+static struct packed_run *add_run(struct item_list *list, size_t count, size_t size,
+                                  enum item_format format, const riffle_allocator *allocator) {
+    size += sizeof(struct packed_run) + (count + 1) * sizeof(uint32_t);
+    struct packed_run *packed = allocator_alloc(allocator, size);
+    if (!packed)
+        return NULL;
+    *packed = (struct packed_run){.run = {.allocator = allocator,
+                                          .count = count,
+                                          .memory = size,
+                                          .item = locate_item,
+                                          .release = release},
+                                  .format = (uint8_t)format};
+    item_list_add_run(list, &packed->run);
+    return packed;
+}
+
 bool item_list_add_copies(struct item_list *list, const struct span *items, size_t count,
                           enum item_format format, const riffle_allocator *allocator) {
     uint32_t gap;
@@ -57,25 +78,40 @@ bool item_list_add_copies(struct item_list *list, const struct span *items, size
     size_t bytes = 0;
     for (size_t i = 0; i < count; i++)
         bytes += items[i].length;
-    size_t size = sizeof(struct packed_run) + (count + 1) * sizeof(uint32_t) + bytes + count * gap;
-    struct packed_run *packed = allocator_alloc(allocator, size);
+    struct packed_run *packed = add_run(list, count, bytes + count * gap, format, allocator);
     if (!packed)
         return false;
-    packed->run = (struct run){.allocator = allocator,
-                               .count = count,
-                               .memory = size,
-                               .item = locate_item,
-                               .release = release};
-    packed->format = (uint8_t)format;
     packed->gap = gap;
     copy_items(packed, items, even);
-    item_list_add_run(list, &packed->run);
+    list->bytes += bytes;
+    return true;
+}
+
+bool item_list_add_packed(struct item_list *list, const struct packed_items *items,
+                          const riffle_allocator *allocator) {
+    size_t count = items->count;
+    size_t bytes = items->ends[count - 1];
+    size_t time_bytes = items->times_ms ? count * sizeof *items->times_ms : 0;
+    struct packed_run *packed = add_run(list, count, bytes + time_bytes, items->format, allocator);
+    if (!packed)
+        return false;
+    char *text = (char *)(packed->offsets + count + 1);
+    packed->offsets[0] = 0;
+    memcpy(packed->offsets + 1, items->ends, count * sizeof *items->ends);
+    memcpy(text, items->text, bytes);
+    packed->has_times = items->times_ms != NULL;
+    if (items->times_ms)
+        memcpy(text + bytes, items->times_ms, time_bytes);
     list->bytes += bytes;
     return true;
 }
 
 uint64_t run_wrapper_time_ms(const struct run *run, uint64_t index) {
-    (void)run;
-    (void)index;
-    return 0;
+    const struct packed_run *packed = (const struct packed_run *)run;
+    uint64_t time_ms = 0;
+    if (run->item == locate_item && packed->has_times) {
+        const char *times = text_of(packed) + packed->offsets[run->count];
+        memcpy(&time_ms, times + index * sizeof time_ms, sizeof time_ms);
+    }
+    return time_ms;
 }

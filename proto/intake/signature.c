@@ -10,7 +10,8 @@ static const struct signature SIGNATURES[] = {
     {BYTES("\xff\xfe"), SIGNATURE_BYTE_ORDER_MARK, "UTF-16LE"},
     {BYTES("\xfe\xff"), SIGNATURE_BYTE_ORDER_MARK, "UTF-16BE"},
     {BYTES("\x1f\x8b\x08"), SIGNATURE_GZIP, "gzip"},
-    {BYTES("\x28\xb5\x2f\xfd"), SIGNATURE_UNSUPPORTED, "zstd"},
+    {BYTES("\x28\xb5\x2f\xfd"), SIGNATURE_ZSTD, "zstd"},
+    {BYTES("P*M\x18"), SIGNATURE_ZSTD, "zstd"}, /* a skippable frame, as pzstd writes first */
     {BYTES("\xfd\x37zXZ\0"), SIGNATURE_UNSUPPORTED, "xz"},
     {BYTES("BZh?1AY&SY"), SIGNATURE_UNSUPPORTED, "bzip2"},
     {BYTES("PK\x03\x04"), SIGNATURE_UNSUPPORTED, "zip"},

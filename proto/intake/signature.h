@@ -12,6 +12,7 @@ enum signature_kind {
     SIGNATURE_NONE,
     SIGNATURE_BYTE_ORDER_MARK, /* `name` is the charset */
     SIGNATURE_GZIP,
+    SIGNATURE_ZSTD,
     SIGNATURE_UNSUPPORTED, /* `name` is the kind of file */
 };
 

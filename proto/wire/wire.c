@@ -138,7 +138,7 @@ static enum wire_event step_between(struct wire *wire, struct span *input,
 }
 
 static enum wire_event step_admitting(struct wire *wire, struct request *request) {
-    if (request_refused(request))
+    if (request_refused(request) || !payload_begin(wire, request))
         return refuse_payload(wire, request);
     wire->state = WIRE_PAYLOAD;
     return STEP_AGAIN;
@@ -147,7 +147,7 @@ static enum wire_event step_admitting(struct wire *wire, struct request *request
 static enum wire_event finish_payload(struct wire *wire, struct request *request) {
     if (request->op != OP_STREAM)
         return deliver(wire, request);
-    wire_flush(wire);
+    intake_stop(wire->intake);
     wire->state = WIRE_DRAINING;
     return STEP_AGAIN;
 }
@@ -166,6 +166,8 @@ static enum wire_event step_payload(struct wire *wire, struct span *input,
     /* Bytes in wire_space() are taken before any event, since a flush may then free that space. */
     bool in_space = input->length > 0 && input->data == wire->space;
     wire->space = NULL;
+    if (stream && !in_space && payload_update_warning(wire, request))
+        return WIRE_WARNING;
     if (stream && !in_space && intake_take(wire->intake, &request->items))
         return WIRE_BATCH;
 
@@ -185,6 +187,8 @@ static enum wire_event step_payload(struct wire *wire, struct span *input,
 }
 
 static enum wire_event step_draining(struct wire *wire, struct request *request) {
+    if (payload_update_warning(wire, request))
+        return WIRE_WARNING;
     if (intake_take(wire->intake, &request->items))
         return WIRE_BATCH;
     request->closes |= !wire->http;
@@ -280,6 +284,11 @@ bool wire_is_mid_request(const struct wire *wire) {
 
 bool wire_holds_items(const struct wire *wire) {
     return wire->intake && wire->streaming && intake_holds_items(wire->intake);
+}
+
+void wire_tick(struct wire *wire) {
+    if (wire->intake && wire->streaming)
+        intake_tick(wire->intake);
 }
 
 void wire_flush(struct wire *wire) {

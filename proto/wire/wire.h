@@ -46,6 +46,7 @@ struct wire {
     struct buffer fields;  /* and that of any other op */
     char *space;           /* what wire_space() last offered */
     bool streaming;
+    const char *warning; /* the stream's, as last reported */
     uint64_t last_push_bytes;
 
     bool ended;
@@ -89,5 +90,11 @@ bool wire_is_buffering(const struct wire *wire);
 /* Whether a stream has items waiting for their block to fill, and sending those on their way. */
 bool wire_holds_items(const struct wire *wire);
 void wire_flush(struct wire *wire);
+
+/*
+ * As wire_flush(), for a timer that fires while input is being waited for. An event that may yet go
+ * on is sent too, once INTAKE_QUIET_TICKS of its periods have passed with no input.
+ */
+void wire_tick(struct wire *wire);
 
 #endif

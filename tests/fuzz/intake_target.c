@@ -62,14 +62,15 @@ static void keep_charsets_loaded(void) {
 }
 
 static struct pouring read_settings(unsigned char flags, unsigned char choice) {
-    return (struct pouring){.config = {.format = flags & FORMAT_MASK,
-                                       .streaming = flags & STREAMING,
-                                       .gzip = flags & GZIP,
-                                       .charset = CHARSETS[choice % COUNT_OF(CHARSETS)],
-                                       .record_size = 1 + choice / COUNT_OF(CHARSETS),
-                                       .max_item = flags & TIGHT ? 6 : 5000,
-                                       .max_batch = flags & TIGHT ? 60 : 100000},
-                            .reset = flags & RESET};
+    return (struct pouring){
+        .config = {.format = flags & FORMAT_MASK,
+                   .streaming = flags & STREAMING,
+                   .compression = flags & GZIP ? COMPRESSION_GZIP : COMPRESSION_NONE,
+                   .charset = CHARSETS[choice % COUNT_OF(CHARSETS)],
+                   .record_size = 1 + choice / COUNT_OF(CHARSETS),
+                   .max_item = flags & TIGHT ? 6 : 5000,
+                   .max_batch = flags & TIGHT ? 60 : 100000},
+        .reset = flags & RESET};
 }
 
 static void require_alike(struct pouring pouring, struct span payload, const struct poured *whole) {
@@ -107,7 +108,7 @@ static void require_alike_when_packed(struct pouring pouring, struct span payloa
                                       const struct poured *whole) {
     struct buffer packed = {.allocator = &HEAP};
     buffer_add_gzip(&packed, payload);
-    pouring.config.gzip = true;
+    pouring.config.compression = COMPRESSION_GZIP;
     require_alike(pouring, buffer_span(&packed), whole);
     buffer_free(&packed);
 }
@@ -124,11 +125,12 @@ void fuzz_check(struct span input) {
     pouring.cuts = fuzz_cuts(input);
     require_alike(pouring, payload, &whole);
 
+    bool is_plain = pouring.config.compression == COMPRESSION_NONE;
     enum signature_kind start = signature_find(payload, true)->kind;
-    if (!pouring.config.gzip && start != SIGNATURE_GZIP)
+    if (is_plain && start != SIGNATURE_GZIP && start != SIGNATURE_ZSTD)
         require_alike_when_packed(pouring, payload, &whole);
-    if (!pouring.config.gzip && start == SIGNATURE_NONE && !pouring.config.charset &&
-        !pouring.reset && pouring.config.format <= PAYLOAD_JSONL)
+    if (is_plain && start == SIGNATURE_NONE && !pouring.config.charset && !pouring.reset &&
+        pouring.config.format <= PAYLOAD_JSONL)
         require_naive_lines(pouring, payload, &whole);
     buffer_free(&whole.items);
 }

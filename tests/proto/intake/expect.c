@@ -15,11 +15,16 @@ static bool is_expected(const struct example *example, const struct poured *pour
     return span_equals(buffer_span(&poured->items), items) &&
            poured->error.code == example->error && poured->too_long == example->too_long &&
            mentions(poured->error.message, example->message) &&
+           (!example->header || strcmp(poured->header, example->header) == 0) &&
            mentions(poured->warning, example->warning);
 }
 
 void expect_with_cuts(struct example example, struct cuts cuts) {
-    struct pouring pouring = {.config = example.config, .cuts = cuts, .reset = example.reset};
+    struct pouring pouring = {.config = example.config,
+                              .multiline = example.multiline,
+                              .columns = example.columns,
+                              .cuts = cuts,
+                              .reset = example.reset};
     struct poured poured = pour(pouring, example.payload);
     if (!is_expected(&example, &poured))
         ck_abort_msg("%s, reads of %zu then %zu: items \"%.*s\", %d too long, error \"%s\", "

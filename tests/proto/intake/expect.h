@@ -8,6 +8,9 @@ struct example {
     struct span payload;
     struct span items; /* each followed by a bar; with an error, those that a stream still gives */
     struct intake_config config;
+    const char *multiline;
+    const char *columns;
+    const char *header;
     enum error_code error;
     const char *message; /* a part of it */
     const char *warning; /* a part of it */

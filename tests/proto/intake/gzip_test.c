@@ -18,7 +18,7 @@ static void free_buffers(void) {
 static void expect_of_packed(struct example example) {
     example.payload = buffer_span(&packed);
     for (int declared = 0; declared < 2; declared++) {
-        example.config.gzip = declared;
+        example.config.compression = declared ? COMPRESSION_GZIP : COMPRESSION_NONE;
         expect_pushed_and_streamed(example);
     }
 }
@@ -80,7 +80,8 @@ START_TEST(no_flipped_bit_garbles_a_push) {
     unsigned char *bytes = (unsigned char *)packed.data;
     for (size_t bit = 0; bit < 8 * packed.length; bit++) {
         bytes[bit / 8] ^= 1U << bit % 8;
-        struct poured poured = pour((struct pouring){.config.gzip = true}, buffer_span(&packed));
+        struct poured poured =
+            pour((struct pouring){.config.compression = COMPRESSION_GZIP}, buffer_span(&packed));
         if (poured.error.code != ERROR_BAD_REQUEST)
             ck_assert_str_eq(buffer_string(&poured.items), "one|two|one|two|");
         buffer_free(&poured.items);
@@ -90,8 +91,8 @@ START_TEST(no_flipped_bit_garbles_a_push) {
 END_TEST
 
 START_TEST(what_is_not_just_gzip_is_named) {
-    expect_pushed_and_streamed(
-        (struct example){GIVES("plain\n", ""), .config.gzip = true, REFUSED("but is not")});
+    expect_pushed_and_streamed((struct example){
+        GIVES("plain\n", ""), .config.compression = COMPRESSION_GZIP, REFUSED("but is not")});
 
     buffer_add_gzip(&plain, BYTES("one\n"));
     buffer_add_gzip(&packed, buffer_span(&plain));
@@ -108,7 +109,8 @@ START_TEST(json_and_records_are_inflated) {
     buffer_add_gzip(&packed, BYTES("[1,22]"));
     struct example example = {buffer_span(&packed), BYTES("1|22|"), .config.format = PAYLOAD_JSON};
     expect_example(example);
-    example.config = (struct intake_config){PAYLOAD_RECORDS, .record_size = 3, .gzip = true};
+    example.config =
+        (struct intake_config){PAYLOAD_RECORDS, .record_size = 3, .compression = COMPRESSION_GZIP};
     example.items = BYTES("[1,|22]|");
     expect_pushed_and_streamed(example);
 }
@@ -117,7 +119,7 @@ END_TEST
 START_TEST(max_batch_counts_inflated_bytes) {
     buffer_add_gzip(&packed, BYTES("one\n"));
     struct example example = {buffer_span(&packed), BYTES("one|"),
-                              .config = {.gzip = true, .max_batch = 4}};
+                              .config = {.compression = COMPRESSION_GZIP, .max_batch = 4}};
     expect_example(example);
     example.config.max_batch = 3;
     expect_example((struct example){example.payload, .config = example.config, TOO_LARGE("(3 ")});

@@ -1,4 +1,4 @@
-/* A body that is one JSON value. */
+/* A body that is JSON values. */
 #include "tests/proto/intake/expect.h"
 #include "tests/support/suite.h"
 
@@ -16,11 +16,16 @@ static const struct example BODIES[] = {
     {GIVES("\xff\xfe[\0\"\0\xe9\0\"\0]\0", "\"\xc3\xa9\"|")},
     {GIVES("[\"\xe9\"]", "\"\xc3\xa9\"|"), .config.charset = "latin1"},
     {GIVES("[\"\xe9\"]", ""), REFUSED("UTF-8")},
-    {GIVES("{\"a\":1}\n{\"a\":2}\n", ""), REFUSED("application/x-ndjson")},
-    {GIVES("[1]\r\n[2]", ""), REFUSED("application/x-ndjson")},
+    {GIVES("{\"a\":1}\n{\"a\":2}\n", "{\"a\":1}|{\"a\":2}|")},
+    {GIVES("{}{\n}\"a\"\"b\"1 null", "{}|{\n}|\"a\"|\"b\"|1|null|")},
+    {GIVES("2026-10-10", ""), REFUSED("JSON")},
+    {GIVES("truefalse", ""), REFUSED("JSON")},
+    {GIVES("{},{}", ""), REFUSED("JSON")},
+    {GIVES("{}{", ""), REFUSED("JSON")},
+    {GIVES("[1]\r\n[][[2],3]", "1|[2]|3|")},
     {GIVES("[1,2", ""), REFUSED("JSON")},
     {GIVES("[1,]", ""), REFUSED("JSON")},
-    {GIVES("[1] 2", ""), REFUSED("JSON")},
+    {GIVES("[1] 2", "1|2|")},
     {GIVES("\0", ""), REFUSED("JSON")},
     {GIVES("[ 123 ,1]", "123|1|"), .config.max_item = 3},
     {GIVES("[1,1234]", ""), .config.max_item = 3, TOO_LARGE("index 1 has 4 bytes")},

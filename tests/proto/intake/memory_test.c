@@ -99,16 +99,16 @@ START_TEST(a_failed_allocation_refuses_a_push_and_ends_a_stream_between_items) {
     static const struct intake_config CONFIGS[] = {
         {.format = PAYLOAD_LINES},
         {.streaming = true},
-        {.streaming = true, .gzip = true, .charset = "latin1"},
+        {.streaming = true, .compression = COMPRESSION_GZIP, .charset = "latin1"},
         {.format = PAYLOAD_RECORDS, .record_size = 1000},
-        {.format = PAYLOAD_JSON, .gzip = true},
+        {.format = PAYLOAD_JSON, .compression = COMPRESSION_GZIP},
     };
     struct pouring pouring = {.config = CONFIGS[_i / 2], .cuts = {50, 30000, _i % 2, _i % 2}};
     buffer_add_text(&text, "[");
     add_lines(280000);
     buffer_repeat(&text, BYTES("1"), 290000 - 1 - text.length);
     buffer_add_text(&text, "]");
-    if (pouring.config.gzip)
+    if (pouring.config.compression == COMPRESSION_GZIP)
         pack_text();
     struct poured usual = pour(pouring, buffer_span(&text));
     ck_assert_uint_gt(usual.count, 0);

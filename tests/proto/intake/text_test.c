@@ -62,7 +62,6 @@ static const struct example CHARSETS[] = {
 static const struct example MISTAKES[] = {
     {GIVES("h\0i\0\n\0", "h\0i\0|\0|"), .warning = "UTF-16 without a byte-order mark"},
     {GIVES("one\rtwo\r", "one\rtwo\r|"), .warning = "CR but no LF"},
-    {GIVES("\x28\xb5\x2f\xfd...", ""), REFUSED("zstd")},
     {GIVES("\xfd\x37zXZ\0...", ""), REFUSED("xz")},
     {GIVES("BZh91AY&SY...", ""), REFUSED("bzip2")},
     {GIVES("PK\x03\x04...", ""), REFUSED("zip")},

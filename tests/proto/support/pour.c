@@ -1,5 +1,6 @@
 #include "tests/proto/support/pour.h"
 
+#include "proto/intake/packed.h"
 #include "tests/support/counting_allocator.h"
 
 enum {
@@ -39,11 +40,26 @@ uint8_t item_list_describe(const struct item_list *list, struct buffer *out) {
     return item.tag;
 }
 
+static void note_times(const struct item_list *list, struct poured *poured) {
+    uint64_t number = poured->count;
+    for (const struct run *run = list->first; run; run = run->next)
+        for (uint64_t i = 0; i < run->count && number < COUNT_OF(poured->times_ms); i++)
+            poured->times_ms[number++] = run_wrapper_time_ms(run, i);
+}
+
+static bool keep_header(void *context, struct span columns) {
+    struct poured *poured = context;
+    REQUIRE(poured->count == 0 && poured->header[0] == '\0');
+    memcpy(poured->header, columns.data, min_u64(columns.length, sizeof poured->header - 1));
+    return true;
+}
+
 static void take(struct intake *intake, const struct pouring *pouring, struct poured *poured) {
     struct item_list list = {0};
     if (intake_take(intake, &list) && item_list_seal(&list, pouring->workers, &poured->error) &&
         list.count > 0) {
         poured->tag = item_list_describe(&list, &poured->items);
+        note_times(&list, poured);
         poured->count += list.count;
         poured->bytes += list.bytes;
         poured->largest_list_bytes = max_u64(poured->largest_list_bytes, list.bytes);
@@ -54,9 +70,10 @@ static void take(struct intake *intake, const struct pouring *pouring, struct po
 static void flush(struct intake *intake, const struct pouring *pouring, struct poured *poured) {
     bool held = intake_holds_items(intake);
     uint64_t count = poured->count;
-    intake_flush(intake);
+    intake_tick(intake);
     take(intake, pouring, poured);
-    REQUIRE(!intake_holds_items(intake) && (held || poured->count == count));
+    bool may_wait = pouring->multiline || pouring->config.format > PAYLOAD_JSON;
+    REQUIRE((may_wait || !intake_holds_items(intake)) && (held || poured->count == count));
 }
 
 static void write_all(struct intake *intake, const struct pouring *pouring, struct span payload,
@@ -93,15 +110,18 @@ struct poured pour(struct pouring pouring, struct span payload) {
 
     struct poured poured = {.items = {.allocator = &HEAP}};
     struct intake *intake = intake_open(&config, &poured.error);
-    if (intake) {
+    struct splitting splitting = {pouring.multiline, pouring.columns, keep_header, &poured};
+    if (intake && intake_begin(intake, &splitting)) {
         write_all(intake, &pouring, payload, &poured);
         if (!pouring.reset && intake_end(intake))
             poured.warning = intake_warning(intake);
         take(intake, &pouring, &poured);
-        flush(intake, &pouring, &poured);
+        intake_stop(intake);
+        take(intake, &pouring, &poured);
+        REQUIRE(pouring.fail_at > 0 || !intake_holds_items(intake));
         poured.too_long = intake_too_long(intake);
-        intake_close(intake);
     }
+    intake_close(intake);
     REQUIRE(counter.bytes == 0);
     REQUIRE(config.streaming || poured.error.code == ERROR_NONE || poured.count == 0);
     poured.allocations = counter.requests;
@@ -112,5 +132,6 @@ struct poured pour(struct pouring pouring, struct span payload) {
 bool poured_alike(const struct poured *a, const struct poured *b) {
     return span_equals(buffer_span(&a->items), buffer_span(&b->items)) && a->count == b->count &&
            a->too_long == b->too_long && a->tag == b->tag && a->warning == b->warning &&
-           a->error.code == b->error.code;
+           a->error.code == b->error.code && strcmp(a->header, b->header) == 0 &&
+           memcmp(a->times_ms, b->times_ms, sizeof a->times_ms) == 0;
 }

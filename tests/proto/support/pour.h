@@ -8,6 +8,8 @@
 
 struct pouring {
     struct intake_config config; /* limits left at 0 are the defaults; the allocator is ignored */
+    const char *multiline;
+    const char *columns;
     struct cuts cuts;
     bool reset;     /* the input does not end cleanly */
     size_t fail_at; /* the allocation that fails, counting from 1 */
@@ -21,6 +23,8 @@ struct poured {
     uint64_t too_long;
     uint8_t tag; /* of the last item */
     const char *warning;
+    char header[64];      /* its start */
+    uint64_t times_ms[4]; /* from the wrappers of the first items */
     struct error error;
 
     size_t allocations;

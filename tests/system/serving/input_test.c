@@ -22,8 +22,10 @@ static const struct form {
     {"iconv -f utf-8 -t utf-16le", ",'charset':'utf-16le'", NULL},
     {"iconv -f utf-8 -t windows-1252", ",'charset':'windows-1252'", NULL},
     {"gzip", "", NULL},
+    {"zstd", "", NULL},
     {"iconv -f utf-8 -t latin-9", "", "Content-Type: text/plain; charset=ISO-8859-15\r\n"},
     {"gzip", "", "Content-Encoding: gzip\r\n"},
+    {"split -b 7 --filter zstd", "", "Content-Encoding: zstd\r\n"},
     {"split -b 7 --filter gzip", "", "Content-Encoding: gzip\r\n"},
     {"iconv -f utf-8 -t utf-16 | gzip", "", "Content-Encoding: gzip\r\n"},
     {"sed 's/.*/\"&\"\\r/'", "", "Content-Type: application/x-ndjson\r\n"},
@@ -84,7 +86,7 @@ START_TEST(a_file_that_cannot_be_read_is_refused_with_the_cause) {
         {{"cat", "", "Content-Encoding: br\r\n"}, "Content-Encoding"},
         {{"iconv -f utf-8 -t utf-16 | head -c -1", "", ""}, "UTF-16"},
         {{"cat", ",'charset':'us-ascii'", ""}, "us-ascii"},
-        {{"sed 's/.*/\"&\"/'", "", "Content-Type: application/json\r\n"}, "application/x-ndjson"},
+        {{"cat", "", "Content-Type: application/json\r\n"}, "JSON"},
         {{"cat", "", "Content-Type: multipart/form-data; boundary=x\r\n"}, "--data-binary"},
     };
     struct client *client = client_open(riffled_start(NO_FLAGS)->tcp, HTTP);
