@@ -23,7 +23,7 @@ void otlp_heading_init(struct otlp_heading *heading, const struct member_names *
     heading->minute = UINT64_MAX;
     for (size_t i = 0; i < HEADING_MEMBERS; i++)
         heading->hashes[i] =
-            member_names_hash(names, (struct span){OPENINGS[i] + 1, strlen(OPENINGS[i]) - 2});
+            member_names_hash(names, (struct span){OPENINGS[i] + 2, strlen(OPENINGS[i]) - 4});
 }
 
 static ALWAYS_INLINE void add_name(const struct otlp_heading *heading, struct otlp_object *item,

@@ -15,10 +15,20 @@ typedef void part_reader(struct otlp_json *reader);
 
 /* Numbers */
 
+/* As number_read_count(), which is slow for the two times of 19 digits that most records have. */
+static bool parse_count(struct span word, uint64_t *count) {
+    uint64_t sum = 0;
+    size_t i = 0;
+    for (; i < min_u64(word.length, 19) && word.data[i] >= '0' && word.data[i] <= '9'; i++)
+        sum = sum * 10 + (uint64_t)(word.data[i] - '0');
+    *count = sum;
+    return (i > 0 && i == word.length) || number_read_count(word, count);
+}
+
 static bool parse_integer(struct span word, int64_t *integer) {
     bool is_negative = span_starts_with(word, "-");
     uint64_t size;
-    if (!number_read_count(span_after(word, is_negative), &size) ||
+    if (!parse_count(span_after(word, is_negative), &size) ||
         size > (uint64_t)INT64_MAX + is_negative)
         return false;
     *integer = (int64_t)(is_negative ? -size : size);
@@ -47,7 +57,7 @@ static void read_number(struct json_reader *json, struct otlp_value *value) {
 
 static uint64_t read_time_ns(struct json_reader *json) {
     uint64_t time_ns = 0;
-    if (!number_read_count(json_reader_word(json), &time_ns))
+    if (!parse_count(json_reader_word(json), &time_ns))
         json_reader_refuse(json, "must be a whole number of nanoseconds since 1970");
     return time_ns;
 }
@@ -186,7 +196,8 @@ static void read_record(struct otlp_json *reader) {
         [EVENT_NAME] = JSON_FIELD("eventName"),
     };
     struct json_reader *json = &reader->json;
-    struct otlp_record record = {0};
+    struct otlp_record record;
+    clear_quickly(&record, sizeof record);
     json->decoded.length = 0;
     for (struct json_message log = OPEN(reader, FIELDS); json_reader_next(json, &log);) {
         if (log.field == TIME || log.field == OBSERVED_TIME)

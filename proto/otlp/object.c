@@ -12,27 +12,34 @@ struct shared_name {
     uint64_t hash;
 };
 
-/*
- * Copies text and a closing quote, and returns whether it needs no escape. It scans the copy, which
- * must have room for a block more, since that is quicker for short text.
- */
-static ALWAYS_INLINE bool copy_plain(char *copy, struct span text) {
-    char *end = mempcpy(copy, text.data, text.length);
-    memset(end, '"', PLAIN_BLOCK_BYTES);
-    const char *stop = NULL;
-    while (!plain_block_stops(copy, &stop))
-        copy += PLAIN_BLOCK_BYTES;
-    return stop == end;
+/* Of the string that opens at `offset`, and ends the text. */
+static inline struct span last_content(const struct buffer *out, size_t offset) {
+    return (struct span){out->data + offset + 1, out->length - offset - 2};
 }
 
-static ALWAYS_INLINE void write_string(struct buffer *out, struct span text) {
-    char *at = buffer_reserve(out, 1 + text.length + PLAIN_BLOCK_BYTES);
-    if (at && copy_plain(at + 1, text)) {
-        *at = '"';
-        out->length += text.length + 2;
-    } else {
+/* Text of 8 to 15 bytes, as most names are, is tested as one block of two halves that overlap. */
+static ALWAYS_INLINE bool is_plain(struct span text) {
+    const char *end = text.data + text.length;
+    uint64_t halves[2];
+    if (text.length < sizeof halves[0] || text.length >= sizeof halves)
+        return json_skip_plain(text.data, end) == end;
+    memcpy(&halves[0], text.data, sizeof halves[0]);
+    memcpy(&halves[1], end - sizeof halves[1], sizeof halves[1]);
+    return !plain_block_stops((const char *)halves, &end);
+}
+
+/* As json_write_string(), but quicker for short text. Returns the content as it was written. */
+static ALWAYS_INLINE struct span write_string(struct buffer *out, struct span text) {
+    size_t start = out->length;
+    char *at = buffer_reserve(out, text.length + 2);
+    if (!at || !is_plain(text)) {
         json_write_string(out, text);
+        return out->failed ? text : last_content(out, start);
     }
+    out->length += text.length + 2;
+    at[0] = at[text.length + 1] = '"';
+    memcpy(at + 1, text.data, text.length);
+    return text;
 }
 
 static void enclose(struct buffer *out, size_t start, const char *brackets) {
@@ -52,17 +59,10 @@ void otlp_object_close(struct otlp_object *object) {
     enclose(object->out, object->start, "{}");
 }
 
-/* Of the quoted name that runs from `offset` to the end of the text. */
-static inline uint64_t hash_from(const struct buffer *out, const struct member_names *names,
-                                 size_t offset) {
-    return member_names_hash(names, span_after(buffer_span(out), offset));
-}
-
-/* Once memory has run out, any name will do. */
 static ALWAYS_INLINE bool claim(struct otlp_object *object, uint64_t hash) {
     enum name_claim result = member_names_claim(object->names, object->first_name, hash);
     object->shadows |= result == NAME_SHADOWS;
-    return result != NAME_TAKEN || object->out->failed;
+    return result != NAME_TAKEN;
 }
 
 /* The numbers only rise within an object, so no name is in the way of more than one of them. */
@@ -75,7 +75,9 @@ __attribute__((cold)) static void rename_last(struct otlp_object *object, size_t
     memmove(name + prefix.length, name, out->length - offset - 1);
     memcpy(name, prefix.data, prefix.length);
     out->length += prefix.length;
-    for (size_t quote = out->length - 1; !claim(object, hash_from(out, object->names, offset));) {
+    size_t quote = out->length - 1;
+    while (!out->failed &&
+           !claim(object, member_names_hash(object->names, last_content(out, offset)))) {
         out->length = quote;
         buffer_add_text(out, "_");
         buffer_add_u64(out, ++object->last_number);
@@ -87,8 +89,7 @@ static inline void add_name(struct otlp_object *object, struct span name, const 
     struct buffer *out = object->out;
     buffer_add_text(out, ",");
     size_t offset = out->length;
-    write_string(out, name);
-    if (!claim(object, hash_from(out, object->names, offset)))
+    if (!claim(object, member_names_hash(object->names, write_string(out, name))))
         rename_last(object, offset, span_of(prefix));
     buffer_add_text(out, ":");
 }
@@ -184,8 +185,8 @@ void otlp_members_add(struct otlp_members *members, struct member_names *names,
     for (const struct otlp_value *value = values; value < values + count;) {
         buffer_add_text(text, ",");
         size_t offset = text->length;
-        write_string(text, value->key);
-        struct shared_name name = {offset, text->length - offset, hash_from(text, names, offset)};
+        uint64_t hash = member_names_hash(names, write_string(text, value->key));
+        struct shared_name name = {offset, text->length - offset, hash};
         buffer_add(&members->index, &name, sizeof name);
         buffer_add_text(text, ":");
         value = otlp_value_write(text, names, value);

@@ -26,7 +26,7 @@ struct otlp_members {
 struct otlp_object otlp_object_open(struct buffer *out, struct member_names *names);
 void otlp_object_close(struct otlp_object *object);
 
-/* Starts a member whose name is not taken. `opening` is as `,"name":`, and `hash` of `"name"`. */
+/* Starts a member whose name is not taken. `opening` is as `,"name":`, and `hash` of `name`. */
 static inline void otlp_object_add_opening(struct otlp_object *object, struct span opening,
                                            uint64_t hash) {
     object->shadows |= member_names_claim(object->names, object->first_name, hash) != NAME_NEW;

@@ -152,7 +152,8 @@ static void read_body(struct protobuf_reader *reader, struct span message) {
 }
 
 static void read_record(struct protobuf_reader *reader, struct span message) {
-    struct otlp_record record = {0};
+    struct otlp_record record;
+    clear_quickly(&record, sizeof record);
     for (struct protobuf_field field; next_field(reader, &message, RECORD, &field);) {
         switch (field.number) {
         case RECORD_TIME:
