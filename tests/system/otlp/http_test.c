@@ -92,6 +92,15 @@ START_TEST(long_records_make_a_partial_success) {
 }
 END_TEST
 
+START_TEST(every_record_may_be_too_long) {
+    start("--max-item 100");
+    const char *records = text("{'eventName':'%s'}", text_repeat("x", _i ? 100000 : 100).data);
+    const char *reply = post("/v1/logs", JSON, in_json(records), 200);
+    ck_assert_str_eq(answer_text(reply, "partialSuccess/rejectedLogRecords"), "1");
+    ck_assert_uint_eq(ask_seen(client, "otlp"), 0);
+}
+END_TEST
+
 START_TEST(a_malformed_request_changes_nothing) {
     start(NO_FLAGS);
     struct span body = span_of(text("%s\012\177", text_repeat(HI, _i ? 20000 : 2).data));
@@ -178,6 +187,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, protobuf_goes_to_the_sampler_in_the_path);
     tcase_add_test(tests, curl_sends_a_large_compressed_request);
     tcase_add_loop_test(tests, long_records_make_a_partial_success, 0, 2);
+    tcase_add_loop_test(tests, every_record_may_be_too_long, 1, 2);
     tcase_add_loop_test(tests, a_malformed_request_changes_nothing, 0, 2);
     tcase_add_test(tests, a_request_that_adds_nothing_gets_a_warning);
     tcase_add_loop_test(tests, a_refusal_is_a_status_message, 0, COUNT_OF(REFUSALS));
