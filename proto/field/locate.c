@@ -1,103 +1,47 @@
 /*
- * JSON is searched 64 bytes at a time, with masks that have one bit for each byte. A byte is inside
- * a string if an odd number of unescaped quotes come before it (Langdale and Lemire, "Parsing
- * gigabytes of JSON per second", 2019). We then visit only the brackets outside strings, to track
- * the depth, and the strings whose first byte could begin the name that we want.
+ * To find a member, we visit only the brackets outside strings, to track the depth, and the strings
+ * whose first byte could begin the name that we want.
  */
 #include "proto/field/locate.h"
 
-#include "proto/field/marks.h"
+#include "proto/field/json_masks.h"
 #include "proto/json/scan.h"
 
-/* What a block needs to know about the end of the previous one. Each member is 0 or 1. */
-struct string_state {
-    uint64_t escaped;   /* it ended with a backslash that escapes this block's first byte */
-    uint64_t in_string; /* it ended inside a string */
-    uint64_t opened;    /* it ended with an opening quote */
-};
-
-struct json_masks {
-    uint64_t in_string;    /* from an opening quote to the byte before the closing one */
-    uint64_t after_opener; /* the byte after each opening quote */
-    uint64_t brackets;     /* outside strings */
-};
-
-static inline plain_block not_blank(plain_block bytes, char space) {
-    return ~(equal_to(bytes, space) | equal_to(bytes, '\t') | equal_to(bytes, '\n') |
-             equal_to(bytes, '\r'));
-}
-
-static inline uint64_t lowest_bit(uint64_t mask) {
-    return mask & (0 - mask);
-}
-
-static inline uint64_t last_bit(uint64_t mask) {
-    return mask >> (BLOCK_BYTES - 1);
-}
-
-/*
- * Returns the bytes that a backslash escapes, by simdjson's method. In a run of backslashes, the
- * first, third and so on each escape the next byte. The subtraction borruns along each run, which
- * handles runs that start at odd and at even positions alike. It leaves in `codes` the backslashes
- * that escape, and also the byte after each run of odd length.
+/* Whether a key of `length` bytes that starts like `name` is a match. Sets *key_length, if given.
  */
-static inline uint64_t escaped_bytes(uint64_t backslashes, struct string_state *carry) {
-    const uint64_t odd_places = UINT64_C(0xAAAAAAAAAAAAAAAA);
-    uint64_t runs = backslashes & ~carry->escaped;
-    uint64_t codes = ((runs << 1 | odd_places) - runs) ^ odd_places;
-    uint64_t escaped = codes ^ (backslashes | carry->escaped);
-    carry->escaped = last_bit(codes & backslashes);
-    return escaped;
-}
-
-/* Bit i of the result is the XOR of bits 0 to i. */
-static inline uint64_t running_parity(uint64_t mask) {
-#pragma GCC unroll 6
-    for (unsigned shift = 1; shift < BLOCK_BYTES; shift *= 2)
-        mask ^= mask << shift;
-    return mask;
-}
-
-static ALWAYS_INLINE struct json_masks json_masks_of(struct marks marks,
-                                                     struct string_state *carry) {
-    struct json_masks found;
-    uint64_t quotes = marks.quotes & ~escaped_bytes(marks.backslashes, carry);
-    found.in_string = running_parity(quotes) ^ (0 - carry->in_string);
-    found.after_opener = (quotes & found.in_string) << 1 | carry->opened;
-    found.brackets = marks.brackets & ~found.in_string;
-    carry->in_string = last_bit(found.in_string);
-    carry->opened = last_bit(quotes & found.in_string);
-    return found;
-}
-
-static inline int64_t depth_change(char bracket) {
-    return bracket == '{' || bracket == '[' ? 1 : -1;
+static ALWAYS_INLINE bool ends_key(struct span name, size_t length, size_t *key_length) {
+    if (key_length)
+        *key_length = length;
+    return length == name.length || (key_length && name.data[length] == '.');
 }
 
 /* Compares a string that has escapes with `name`. Returns the position after it, or NULL. */
 static const char *skip_escaped_name(const char *content, const char *end, struct span name,
-                                     struct buffer *scratch) {
+                                     struct buffer *scratch, size_t *key_length) {
     struct json_cursor cursor =
         json_open((struct span){content - 1, (size_t)(end - content) + 1}, 0);
     struct span quoted;
     if (!json_value(&cursor, &quoted))
         return NULL;
     struct span found = json_unquote(quoted, scratch);
-    bool same = found.length == name.length && memcmp(found.data, name.data, name.length) == 0;
-    return same ? cursor.at : NULL;
+    bool same = found.length <= name.length && memcmp(found.data, name.data, found.length) == 0;
+    return same && ends_key(name, found.length, key_length) ? cursor.at : NULL;
 }
 
-/* If the string at `content` equals `name` and a colon follows, returns the position after that. */
+/* If the string at `content` matches `name` and a colon follows, returns the position after that.
+ */
 static ALWAYS_INLINE const char *skip_name(const char *content, const char *end, struct span name,
-                                           struct buffer *scratch) {
+                                           struct buffer *scratch, size_t *key_length) {
     const char *at = content;
     const char *limit = content + min_u64(name.length, (size_t)(end - content));
     while (at < limit && *at == name.data[at - content] && *at != '"' && *at != '\\')
         at++;
     if (at < end && *at == '\\')
-        at = skip_escaped_name(content, end, name, scratch);
+        at = skip_escaped_name(content, end, name, scratch, key_length);
+    else if (at < end && *at == '"' && ends_key(name, (size_t)(at - content), key_length))
+        at++;
     else
-        at = at < end && at == limit && *at == '"' ? at + 1 : NULL;
+        return NULL;
     if (!at)
         return NULL;
     while (at < end && json_is_space(*at))
@@ -107,7 +51,7 @@ static ALWAYS_INLINE const char *skip_name(const char *content, const char *end,
 
 static ALWAYS_INLINE const char *find_member(block_marker *mark, struct span text,
                                              const char *bracket, struct span name,
-                                             struct buffer *scratch) {
+                                             struct buffer *scratch, size_t *key_length) {
     const char *end = text.data + text.length;
     char first = (char)(name.length > 0 ? name.data[0] : '"');
     struct string_state carry = {0};
@@ -123,7 +67,7 @@ static ALWAYS_INLINE const char *find_member(block_marker *mark, struct span tex
                 depth += depth_change(*at);
                 if (depth < 0)
                     return NULL;
-            } else if (depth == 0 && (at = skip_name(at, end, name, scratch))) {
+            } else if (depth == 0 && (at = skip_name(at, end, name, scratch, key_length))) {
                 return at;
             }
         }
@@ -133,13 +77,19 @@ static ALWAYS_INLINE const char *find_member(block_marker *mark, struct span tex
 
 const char *locate_member_portably(struct span text, const char *bracket, struct span name,
                                    struct buffer *scratch) {
-    return find_member(mark_portably, text, bracket, name, scratch);
+    return find_member(mark_portably, text, bracket, name, scratch, NULL);
 }
 
 #ifdef AVX2
 static const char *AVX2 locate_member_with_avx2(struct span text, const char *bracket,
                                                 struct span name, struct buffer *scratch) {
-    return find_member(mark_with_avx2, text, bracket, name, scratch);
+    return find_member(mark_with_avx2, text, bracket, name, scratch, NULL);
+}
+
+static const char *AVX2 locate_first_step_with_avx2(struct span text, const char *bracket,
+                                                    struct span name, struct buffer *scratch,
+                                                    size_t *key_length) {
+    return find_member(mark_with_avx2, text, bracket, name, scratch, key_length);
 }
 #endif
 
@@ -150,6 +100,15 @@ const char *locate_member(struct span text, const char *bracket, struct span nam
         return locate_member_with_avx2(text, bracket, name, scratch);
 #endif
     return locate_member_portably(text, bracket, name, scratch);
+}
+
+const char *locate_first_step(struct span text, const char *bracket, struct span name,
+                              struct buffer *scratch, size_t *key_length) {
+#ifdef AVX2
+    if (can_mark_with_avx2(text))
+        return locate_first_step_with_avx2(text, bracket, name, scratch, key_length);
+#endif
+    return find_member(mark_portably, text, bracket, name, scratch, key_length);
 }
 
 const char *locate_element(struct span text, const char *bracket, uint32_t index) {
@@ -175,6 +134,11 @@ const char *locate_element(struct span text, const char *bracket, uint32_t index
     return NULL;
 }
 
+static inline plain_block not_blank(plain_block bytes, char space) {
+    return ~(equal_to(bytes, space) | equal_to(bytes, '\t') | equal_to(bytes, '\n') |
+             equal_to(bytes, '\r'));
+}
+
 struct span locate_column(struct span text, uint32_t column) {
     uint64_t edges_left = 2 * (uint64_t)column; /* each column has a start and an end */
     uint64_t carry = 0;
@@ -191,4 +155,18 @@ struct span locate_column(struct span text, uint32_t column) {
         carry = last_bit(filled);
     }
     return edges_left == 1 ? span_after(text, start) : (struct span){0};
+}
+
+struct span locate_column_from_end(struct span text, uint32_t column) {
+    for (size_t start = text.length;;) {
+        while (start > 0 && json_is_space(text.data[start - 1]))
+            start--;
+        size_t end = start;
+        while (start > 0 && !json_is_space(text.data[start - 1]))
+            start--;
+        if (start == end)
+            return (struct span){0};
+        if (--column == 0)
+            return (struct span){text.data + start, end - start};
+    }
 }

@@ -25,6 +25,7 @@
 enum {
     ORDINARY_STEPS_PER_BYTE = 32,
     MAX_EXCESS_STEPS = 30000000, /* over a matcher's life; they take some tenths of a second */
+    MAX_LENIENT_EXCESS_STEPS = 100000, /* for each text */
     LENGTH_PADDING = 16, /* added to an item's length, since even an empty one takes steps */
     HEAP_LIMIT_MIB = 64,
     MAX_JIT_BYTES_WITH_CALLOUTS = 6000, /* the JIT compiler takes 3 ms for a pattern of this size */
@@ -48,12 +49,17 @@ enum {
 
 struct pattern {
     riffle_allocator allocator;
+    const char *setting;
     pcre2_general_context *memory;
     pcre2_code *plain;
     pcre2_code *with_callouts;
     size_t compiled_bytes; /* of `plain` */
     uint64_t combinations; /* of alternatives, which the JIT tries without counting steps */
     bool has_jit_with_callouts;
+    uint32_t group_count;
+    uint32_t name_count;
+    uint32_t name_size; /* of an entry of `names`: two bytes of group number, and a string */
+    PCRE2_SPTR names;
 };
 
 struct matcher {
@@ -63,6 +69,9 @@ struct matcher {
     pcre2_match_data *data;
     struct buffer repaired; /* a copy of the item, if it is not valid UTF-8 */
     uint64_t excess_steps;  /* beyond ordinary_steps(), in all the items so far */
+    bool is_lenient;
+    struct span text; /* the last one tested */
+    int status;       /* of that test; for a match, 1 more than the highest group that is set */
 };
 
 /* The callout's state during one match. PCRE2 makes an attempt from each start position in turn. */
@@ -111,7 +120,8 @@ static bool is_continuation(char byte) {
 }
 
 /* Says what PCRE2 found wrong, and quotes the whole characters that lead up to it. */
-static bool explain_syntax(struct span source, int status, size_t offset, struct error *error) {
+static bool explain_syntax(const char *setting, struct span source, int status, size_t offset,
+                           struct error *error) {
     if (status == PCRE2_ERROR_HEAP_FAILED)
         return error_no_memory(error);
     PCRE2_UCHAR cause[ERROR_TEXT_SIZE];
@@ -123,19 +133,19 @@ static bool explain_syntax(struct span source, int status, size_t offset, struct
     while (start < end && is_continuation(source.data[start]))
         start++;
     return error_set(error, ERROR_BAD_REQUEST,
-                     "match is not a valid regular expression at offset %zu, after \"%.*s\": %s",
-                     offset, (int)(end - start), source.data + start, (const char *)cause);
+                     "%s is not a valid regular expression at offset %zu, after \"%.*s\": %s",
+                     setting, offset, (int)(end - start), source.data + start, (const char *)cause);
 }
 
-static pcre2_code *compile(struct span source, uint32_t options, pcre2_compile_context *context,
-                           struct error *error) {
+static pcre2_code *compile(const char *setting, struct span source, uint32_t options,
+                           pcre2_compile_context *context, struct error *error) {
     int status;
     size_t offset;
     pcre2_code *code =
         pcre2_compile((PCRE2_SPTR)(source.length > 0 ? source.data : ""), source.length,
                       options | PCRE2_UTF | PCRE2_NEVER_BACKSLASH_C, &status, &offset, context);
     if (!code)
-        explain_syntax(source, status, offset, error);
+        explain_syntax(setting, source, status, offset, error);
     return code;
 }
 
@@ -159,7 +169,7 @@ static pcre2_code *compile_without_early_fail(struct span source, const riffle_a
     buffer_add_span(&nested, span_after(source, ucp_length));
     buffer_add_text(&nested, ")))))");
     pcre2_code *code =
-        nested.failed ? NULL : compile(buffer_span(&nested), 0, context, &(struct error){0});
+        nested.failed ? NULL : compile("", buffer_span(&nested), 0, context, &(struct error){0});
     buffer_free(&nested);
     return code;
 }
@@ -193,10 +203,14 @@ static bool compile_plain(struct pattern *pattern, struct span source,
         suits_jit = pattern->plain != NULL;
     }
     if (!pattern->plain)
-        pattern->plain = compile(source, 0, context, error);
+        pattern->plain = compile(pattern->setting, source, 0, context, error);
     if (!pattern->plain)
         return false;
     pcre2_pattern_info(pattern->plain, PCRE2_INFO_SIZE, &pattern->compiled_bytes);
+    pcre2_pattern_info(pattern->plain, PCRE2_INFO_CAPTURECOUNT, &pattern->group_count);
+    pcre2_pattern_info(pattern->plain, PCRE2_INFO_NAMECOUNT, &pattern->name_count);
+    pcre2_pattern_info(pattern->plain, PCRE2_INFO_NAMEENTRYSIZE, &pattern->name_size);
+    pcre2_pattern_info(pattern->plain, PCRE2_INFO_NAMETABLE, &pattern->names);
     pattern->combinations = suits_jit ? pattern_combinations(source) : 1;
     if (suits_jit)
         compile_to_machine_code(pattern);
@@ -210,16 +224,17 @@ static bool compile_both(struct pattern *pattern, struct span source, struct err
         pattern->memory ? pcre2_compile_context_create(pattern->memory) : NULL;
     if (!context)
         return error_no_memory(error);
-    pattern->with_callouts = compile(source, PCRE2_AUTO_CALLOUT, context, error);
+    pattern->with_callouts = compile(pattern->setting, source, PCRE2_AUTO_CALLOUT, context, error);
     bool compiled = pattern->with_callouts && compile_plain(pattern, source, context, error);
     pcre2_compile_context_free(context);
     return compiled;
 }
 
-struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
-                                struct error *error) {
+struct pattern *pattern_compile_for(const char *setting, struct span source,
+                                    const riffle_allocator *allocator, struct error *error) {
     if (source.length > PATTERN_MAX_LENGTH) {
-        error_set(error, ERROR_TOO_LARGE, "match may be at most %d bytes long", PATTERN_MAX_LENGTH);
+        error_set(error, ERROR_TOO_LARGE, "%s may be at most %d bytes long", setting,
+                  PATTERN_MAX_LENGTH);
         return NULL;
     }
     struct pattern *pattern = allocator_alloc(allocator, sizeof *pattern);
@@ -227,12 +242,29 @@ struct pattern *pattern_compile(struct span source, const riffle_allocator *allo
         error_no_memory(error);
         return NULL;
     }
-    *pattern = (struct pattern){.allocator = *allocator};
+    *pattern = (struct pattern){.allocator = *allocator, .setting = setting};
     if (!compile_both(pattern, source, error)) {
         pattern_free(pattern);
         return NULL;
     }
     return pattern;
+}
+
+struct pattern *pattern_compile(struct span source, const riffle_allocator *allocator,
+                                struct error *error) {
+    return pattern_compile_for("match", source, allocator, error);
+}
+
+uint32_t pattern_name_count(const struct pattern *pattern) {
+    return pattern->name_count;
+}
+
+static PCRE2_SPTR name_entry(const struct pattern *pattern, uint32_t index) {
+    return pattern->names + (size_t)index * pattern->name_size;
+}
+
+struct span pattern_name(const struct pattern *pattern, uint32_t index) {
+    return span_of((const char *)name_entry(pattern, index) + 2);
 }
 
 void matcher_free(struct matcher *matcher) {
@@ -248,10 +280,11 @@ struct matcher *matcher_create(const struct pattern *pattern, const struct inter
     struct matcher *matcher = allocator_alloc(&pattern->allocator, sizeof *matcher);
     if (!matcher)
         return NULL;
+    uint32_t groups = pattern->name_count > 0 ? pattern->group_count : 0;
     *matcher = (struct matcher){.pattern = pattern,
                                 .interrupt = interrupt,
                                 .context = pcre2_match_context_create(pattern->memory),
-                                .data = pcre2_match_data_create(1, pattern->memory),
+                                .data = pcre2_match_data_create(1 + groups, pattern->memory),
                                 .repaired.allocator = &pattern->allocator};
     if (!matcher->context || !matcher->data) {
         matcher_free(matcher);
@@ -259,6 +292,10 @@ struct matcher *matcher_create(const struct pattern *pattern, const struct inter
     }
     pcre2_set_heap_limit(matcher->context, HEAP_LIMIT_MIB * 1024);
     return matcher;
+}
+
+void matcher_make_lenient(struct matcher *matcher) {
+    matcher->is_lenient = true;
 }
 
 static const char *skip_ascii(const char *at, const char *end) {
@@ -354,7 +391,8 @@ static int run_with_callouts(struct matcher *matcher, struct span text, uint32_t
         .interrupt = matcher->interrupt,
         .error = error,
         .steps_per_check = MAX_COST_WITH_CALLOUTS / max_step_cost(matcher->pattern, text.length),
-        .excess_steps = matcher->excess_steps,
+        .excess_steps = matcher->is_lenient ? MAX_EXCESS_STEPS - MAX_LENIENT_EXCESS_STEPS
+                                            : matcher->excess_steps,
     };
     pcre2_set_match_limit(matcher->context, UINT32_MAX);
     pcre2_set_callout(matcher->context, before_step, &progress);
@@ -378,27 +416,58 @@ static int search(struct matcher *matcher, struct span text, struct error *error
     return status;
 }
 
-static void explain_failure(int status, struct error *error) {
+static void explain_failure(const char *setting, int status, struct error *error) {
+    const char *other_remedy = text_equals(setting, "match") ? ", or give a field" : "";
     if (status == PCRE2_ERROR_NOMEMORY) {
         error_no_memory(error);
     } else if (status == STATUS_RUNAWAY) {
         error_set(error, ERROR_TOO_LARGE,
-                  "match backtracks too much; avoid nested or adjacent repeats such as (a+)+ and "
-                  ".*.*, anchor it with ^, or give a field");
+                  "%s backtracks too much; avoid nested or adjacent repeats such as (a+)+ and "
+                  ".*.*, anchor it with ^%s",
+                  setting, other_remedy);
     } else if (status != STATUS_INTERRUPTED) {
         PCRE2_UCHAR cause[ERROR_TEXT_SIZE];
         pcre2_get_error_message(status, cause, sizeof cause);
         error_set(error, ERROR_TOO_LARGE,
-                  "match gave up on an item (%s); repeat a class such as [ab]* rather than a "
-                  "group such as (a|b)*, or give a field",
-                  (const char *)cause);
+                  "%s gave up on an item (%s); repeat a class such as [ab]* rather than a "
+                  "group such as (a|b)*%s",
+                  setting, (const char *)cause, other_remedy);
     }
 }
 
 enum match matcher_test(struct matcher *matcher, struct span text, struct error *error) {
     int status = search(matcher, text, error);
+    matcher->text = text;
+    matcher->status = status;
     if (is_answer(status))
         return status >= 0 ? MATCH_YES : MATCH_NO;
-    explain_failure(status, error);
+    if (matcher->is_lenient && status != STATUS_INTERRUPTED && status != PCRE2_ERROR_NOMEMORY)
+        return MATCH_NO;
+    explain_failure(matcher->pattern->setting, status, error);
     return MATCH_FAILED;
+}
+
+/* From an offset in what as_utf8() gave to the same place in the text that it was given. */
+static size_t original_offset(const struct matcher *matcher, size_t offset) {
+    if (matcher->repaired.length == 0)
+        return offset;
+    const char *at = matcher->text.data;
+    const char *end = at + matcher->text.length;
+    for (size_t passed = 0; passed < offset;) {
+        struct utf8_sequence sequence =
+            (signed char)*at >= 0 ? (struct utf8_sequence){1, true} : utf8_read(at, end);
+        passed += sequence.valid ? sequence.length : strlen("\xEF\xBF\xBD");
+        at += sequence.length;
+    }
+    return (size_t)(at - matcher->text.data);
+}
+
+struct span matcher_group(const struct matcher *matcher, uint32_t index) {
+    PCRE2_SPTR entry = name_entry(matcher->pattern, index);
+    int group = entry[0] << 8 | entry[1];
+    const size_t *bounds = pcre2_get_ovector_pointer(matcher->data) + 2 * (size_t)group;
+    if (group >= matcher->status || bounds[0] == PCRE2_UNSET || bounds[1] < bounds[0])
+        return (struct span){0};
+    size_t start = original_offset(matcher, bounds[0]);
+    return (struct span){matcher->text.data + start, original_offset(matcher, bounds[1]) - start};
 }

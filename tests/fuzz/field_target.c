@@ -16,6 +16,8 @@ static const char *const SEEDS[] = {
     "/ms\n{\"path\":\"/a,]}\\\\\",\"skip\":{\"ms\":1,\"x\":[\"\\\"\"]},\"ms\":12.50,\"ms\":2}",
     "/a/1/b~1c~0\n{ \"a\" : [ {} , { \"b/c~\" : \"caf\\u00e9\" } ] }",
     "/k\n{\"padding to reach past one vector of bytes\":\"................\",\"\\u006b\":null}",
+    "-2\na,\"b,\"\"c\" \td, ",
+    "a.1.b.c\n{\"a\":[0,\"{\\\"b.c\\\":1}\"]}",
     "/0/\n[{\"\":[true]}]",
     "2\n\"quoted 9007199254740993\\tcolumns\"",
     "\n-1.7976931348623157e308",
@@ -42,6 +44,13 @@ static bool find_column(struct span *text, uint32_t column) {
     return false;
 }
 
+static bool find_column_from_end(struct span *text, uint32_t column) {
+    uint32_t count = 0;
+    for (size_t at = 0; at < text->length; at++)
+        count += !is_blank(text->data[at]) && (at == 0 || is_blank(text->data[at - 1]));
+    return column <= count && find_column(text, count - column + 1);
+}
+
 static bool take_step(struct span *value, const struct selector *selector,
                       struct selector_step step, struct buffer *scratch) {
     struct span wanted = {selector->names + step.name_offset, step.name_length};
@@ -61,6 +70,8 @@ static bool take_step(struct span *value, const struct selector *selector,
 
 static bool find_slowly(struct span *text, const struct selector *selector,
                         struct buffer *scratch) {
+    if (selector->is_from_end)
+        return find_column_from_end(text, selector->column);
     if (selector->column > 0)
         return find_column(text, selector->column);
     for (uint32_t i = 0; i < selector->step_count; i++)
@@ -90,7 +101,7 @@ static void check_item(const struct selector *selector, struct span text, uint8_
     bool found = selector_extract(selector, item, &scratch, &part);
     if (found)
         require_nearest_double(part);
-    if (tag == ITEM_LINE && selector->kind < SELECTOR_NAME && !selector->is_from_end &&
+    if (tag == ITEM_LINE && selector->kind < SELECTOR_NAME &&
         (selector->column > 0 || json_is_valid(text))) {
         REQUIRE(found == find_slowly(&text, selector, &slow_scratch));
         REQUIRE(!found || span_equals(part, text));
@@ -114,4 +125,5 @@ void fuzz_check(struct span input) {
     check_item(&selector, text, ITEM_LINE);
     check_item(&selector, text, ITEM_JSONL);
     check_item(&selector, text, ITEM_RECORD);
+    check_item(&selector, text, ITEM_CSV);
 }

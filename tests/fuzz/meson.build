@@ -9,6 +9,7 @@ fuzz_targets = {
   'fleet': [daemon_dep, loaded_dep],
   'intake': proto_dep,
   'json': proto_dep,
+  'names': proto_dep,
   'otlp': otlp_test_dep,
   'request': proto_dep,
   'snapshot': [daemon_dep, loaded_dep],

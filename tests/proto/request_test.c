@@ -169,7 +169,7 @@ static const struct {
     {SAMPLE "\"key\":[]", "\"key\" must be a string"},
     {SAMPLE "\"field\":1", "needs \"match\" too"},
     {SAMPLE "\"scope\":\"all\"", "one of local, fleet"},
-    {ESTIMATE "\"field\":\"status\"", "JSON Pointer"},
+    {ESTIMATE "\"field\":\"1.5\"", "JSON Pointer"},
     {ESTIMATE "\"confidence\":95", "above 0 and below 1"},
     {CREATE "\"max_keys\":5", "\"max_keys\" needs \"by\""},
     {PUSH "\"items\":\"a\"", "\"items\" must be a JSON array"},
