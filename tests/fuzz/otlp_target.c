@@ -27,7 +27,7 @@ void fuzz_add_seeds(void) {
 
 static void check_as(enum payload_format format, struct span input) {
     uint64_t hash = fuzz_hash(input);
-    struct splitting how = {format, .max_depth = hash % 4 ? 0 : 3};
+    struct split_setup how = {format, .max_depth = hash % 4 ? 0 : 3};
     struct split whole = split(how, input);
     REQUIRE(whole.error.code != ERROR_NO_MEMORY);
 

@@ -3,14 +3,14 @@
 #include "tests/proto/otlp/split.h"
 #include "tests/support/suite.h"
 
-static const struct splitting PROTOBUF = {.format = PAYLOAD_OTLP_PROTOBUF};
+static const struct split_setup PROTOBUF = {.format = PAYLOAD_OTLP_PROTOBUF};
 
 START_TEST(both_encodings_give_the_same_bytes) {
     uint64_t kept = 0;
     for (uint64_t seed = 0; seed < 5000; seed++) {
         struct export export = export_random(seed);
-        struct splitting how = {PAYLOAD_OTLP_PROTOBUF, .max_item = seed % 4 ? 0 : 250,
-                                .max_depth = seed % 7 ? 0 : 3};
+        struct split_setup how = {PAYLOAD_OTLP_PROTOBUF, .max_item = seed % 4 ? 0 : 250,
+                                  .max_depth = seed % 7 ? 0 : 3};
         struct split binary = split(how, buffer_span(&export.protobuf));
         how.format = PAYLOAD_OTLP_JSON;
         struct split text = split(how, buffer_span(&export.json));
@@ -33,7 +33,7 @@ START_TEST(lack_of_memory_changes_nothing) {
     for (uint64_t seed = 0; seed < 200; seed++) {
         struct export export = export_random(seed);
         struct span body = buffer_span(_i ? &export.json : &export.protobuf);
-        struct splitting how = {.format = _i ? PAYLOAD_OTLP_JSON : PAYLOAD_OTLP_PROTOBUF};
+        struct split_setup how = {.format = _i ? PAYLOAD_OTLP_JSON : PAYLOAD_OTLP_PROTOBUF};
         struct split whole = split(how, body);
         for (how.fail_at = 1; how.fail_at <= whole.allocations; how.fail_at++, failures++)
             REQUIRE(split(how, body).error.code == ERROR_NO_MEMORY);

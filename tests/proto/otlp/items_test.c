@@ -25,7 +25,7 @@ static void replace(struct buffer *text, char from, char to) {
             text->data[i] = to;
 }
 
-static const char *split_body(struct splitting how) {
+static const char *split_body(struct split_setup how) {
     how.format = PAYLOAD_OTLP_JSON;
     replace(&body, '\'', '"');
     result = split(how, buffer_span(&body));
@@ -78,7 +78,7 @@ static const char *const ITEMS[][2] = {
 
 START_TEST(a_record_becomes_one_object) {
     buffer_add_text(&body, ITEMS[_i][0]);
-    ck_assert_str_eq(split_body((struct splitting){0}), ITEMS[_i][1]);
+    ck_assert_str_eq(split_body((struct split_setup){0}), ITEMS[_i][1]);
     ck_assert_int_eq(result.error.code, ERROR_NONE);
 }
 END_TEST
@@ -106,7 +106,7 @@ static const char *const REFUSALS[][2] = {
 
 START_TEST(what_is_malformed_is_refused) {
     buffer_add_text(&body, REFUSALS[_i][0]);
-    ck_assert_str_eq(split_body((struct splitting){0}), "");
+    ck_assert_str_eq(split_body((struct split_setup){0}), "");
     ck_assert_int_eq(result.error.code, ERROR_BAD_REQUEST);
     ck_assert_msg(strstr(result.error.message, REFUSALS[_i][1]), "%s", result.error.message);
 }
@@ -114,7 +114,7 @@ END_TEST
 
 START_TEST(a_record_over_max_item_is_left_out) {
     buffer_add_text(&body, RECORDS("{'eventName':'ab'},{'eventName':'a'},{'eventName':'cd'},{}"));
-    ck_assert_str_eq(split_body((struct splitting){.max_item = 18}), "{'event.name':'a'}|{}|");
+    ck_assert_str_eq(split_body((struct split_setup){.max_item = 18}), "{'event.name':'a'}|{}|");
     ck_assert_uint_eq(result.too_long, 2);
 }
 END_TEST
@@ -125,7 +125,7 @@ START_TEST(a_resource_cannot_be_repeated_without_bound) {
     buffer_add_text(&body, "'}]},'scopeLogs':[{'logRecords':[{}");
     buffer_repeat(&body, span_of(",{}"), _i ? 2000 : 1000);
     buffer_add_text(&body, "]}]}]}");
-    split_body((struct splitting){0});
+    split_body((struct split_setup){0});
     ck_assert_int_eq(result.error.code, _i ? ERROR_TOO_LARGE : ERROR_NONE);
     ck_assert_uint_eq(result.count, _i ? 0 : 1001);
 }
@@ -136,7 +136,7 @@ START_TEST(very_many_attributes_may_share_a_name) {
     buffer_add_text(&body, "{'resourceLogs':[{'scopeLogs':[{'logRecords':[{'attributes':[{}");
     buffer_repeat(&body, span_of(",{}"), 100000);
     buffer_add_text(&body, "]}]}]}]}");
-    const char *item = split_body((struct splitting){.max_item = 1 << 24});
+    const char *item = split_body((struct split_setup){.max_item = 1 << 24});
     ck_assert_ptr_nonnull(strstr(item, ",'attributes._100000':null}|"));
 }
 END_TEST
@@ -148,7 +148,7 @@ START_TEST(maps_nest_to_the_greatest_depth) {
     buffer_repeat(&body, span_of("'kvlistValue':{'values':[{'value':{"), maps);
     buffer_repeat(&body, span_of("}}]}"), maps);
     buffer_add_text(&body, "}}]}]}]}]}");
-    split_body((struct splitting){.max_depth = JSON_DEPTH_CEILING});
+    split_body((struct split_setup){.max_depth = JSON_DEPTH_CEILING});
     ck_assert_str_eq(result.error.message,
                      _i ? "a value nests deeper than 250 levels; flatten it" : "");
 }

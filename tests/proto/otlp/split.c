@@ -53,22 +53,22 @@ static void add_item(struct buffer *out, riffle_item item, const struct block *b
 }
 
 /* It has no byte to spare, so that a sanitizer sees any read past the text. */
-static struct block *block_for(struct splitting splitting, struct span text) {
+static struct block *block_for(struct split_setup setup, struct span text) {
     struct block *body = calloc(1, offsetof(struct block, text) + text.length);
     REQUIRE(body);
     body->length = text.length;
-    body->format = splitting.format;
-    body->max_item = splitting.max_item ? (uint32_t)splitting.max_item : 1 << 20;
-    body->max_depth = splitting.max_depth ? splitting.max_depth : JSON_DEFAULT_MAX_DEPTH;
+    body->format = setup.format;
+    body->max_item = setup.max_item ? (uint32_t)setup.max_item : 1 << 20;
+    body->max_depth = setup.max_depth ? setup.max_depth : JSON_DEFAULT_MAX_DEPTH;
     memcpy(body->text, text.data, text.length);
     return body;
 }
 
-struct split split(struct splitting splitting, struct span body) {
+struct split split(struct split_setup setup, struct span body) {
     struct counting_allocator counter;
     counting_allocator_init(&counter);
-    counter.fail_at = splitting.fail_at;
-    struct block *block = block_for(splitting, body);
+    counter.fail_at = setup.fail_at;
+    struct block *block = block_for(setup, body);
     block->run.allocator = &counter.allocator;
 
     struct split result = {.items.allocator = &HEAP};

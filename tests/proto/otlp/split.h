@@ -5,7 +5,7 @@
 #include "proto/intake/intake.h"
 #include "tests/proto/support/basics.h"
 
-struct splitting {
+struct split_setup {
     enum payload_format format;
     uint64_t max_item; /* these two are the defaults if left at 0 */
     unsigned max_depth;
@@ -20,6 +20,6 @@ struct split {
     struct error error;
 };
 
-struct split split(struct splitting splitting, struct span body);
+struct split split(struct split_setup setup, struct span body);
 
 #endif

@@ -37,7 +37,7 @@ START_TEST(records_can_be_asked_about_by_name) {
     EXPECT_CONTAINS(client->head, "Content-Type: application/json");
     EXPECT(ask(client, "{'op':'estimate','name':'otlp','field':'service.name','match':'shop'}"),
            "{'matched':3}");
-    EXPECT(ask(client, "{'op':'estimate','name':'otlp','field':'level','match':'error'}"),
+    EXPECT(ask(client, "{'op':'estimate','name':'otlp','field':'@level','match':'error'}"),
            "{'matched':2}");
 }
 END_TEST

@@ -3,7 +3,7 @@
 
 static const char *const EXPORTERS[] = {"proto none", "http none", "proto gzip", "http gzip"};
 
-static const char LAST_ITEM[] =
+static const char FIRST_ITEM[] =
     "{'time':'2024-02-29T12:34:56.123456789Z','level':'warn','message':{'note':'caf\xC3\xA9 "
     "\\'x\\'\\n','parts':[1.5,true],'raw':'+/8='},'severity_text':'WARNING','event.name':'refund',"
     "'trace_id':'000102030405060708090a0b0c0d0e0f','span_id':'f0f1f2f3f4f5f6f7','order':-1000,"
@@ -24,7 +24,7 @@ START_TEST(every_record_arrives) {
     ck_assert_uint_eq(ask_seen(client, "otlp"), 1000);
     const char *reply = ask(client, "{'op':'sample','name':'otlp','q':1000}");
     ck_assert_uint_eq(text_count(reply, "\"level\":\"error\""), 99);
-    EXPECT_CONTAINS(reply, text_requote(text("%s", LAST_ITEM)));
+    EXPECT_CONTAINS(reply, text_requote(text("%s", FIRST_ITEM)));
 }
 END_TEST
 

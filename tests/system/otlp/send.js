@@ -16,10 +16,6 @@ const provider = new LoggerProvider({
 });
 const logger = provider.getLogger('checkout', '1.2');
 
-for (let order = 1; order < 1000; order++) {
-  const severityNumber = order % 10 === 0 ? 17 : 9;
-  logger.emit({ severityNumber, body: `order ${order}`, attributes: { order } });
-}
 logger.emit({
   timestamp: [1709210096, 123456789],
   severityNumber: 13,
@@ -33,6 +29,10 @@ logger.emit({
     traceFlags: 1,
   }),
 });
+for (let order = 1; order < 1000; order++) {
+  const severityNumber = order % 10 === 0 ? 17 : 9;
+  logger.emit({ severityNumber, body: `order ${order}`, attributes: { order } });
+}
 provider.shutdown().catch((error) => {
   console.error(error.message);
   process.exitCode = 1;
