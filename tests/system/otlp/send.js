@@ -10,9 +10,11 @@ const { resourceFromAttributes } = require('@opentelemetry/resources');
 const { BatchLogRecordProcessor, LoggerProvider } = require('@opentelemetry/sdk-logs');
 
 diag.setLogger(new DiagConsoleLogger(), DiagLogLevel.WARN);
+const exporter = new OTLPLogExporter({ url, compression });
 const provider = new LoggerProvider({
   resource: resourceFromAttributes({ 'service.name': 'shop' }),
-  processors: [new BatchLogRecordProcessor(new OTLPLogExporter({ url, compression }))],
+  // One batch, since the SDK may send several at once, and their order would then vary.
+  processors: [new BatchLogRecordProcessor(exporter, { maxExportBatchSize: 2000 })],
 });
 const logger = provider.getLogger('checkout', '1.2');
 
