@@ -76,8 +76,15 @@ static void show_basis(struct buffer *out, struct span answer) {
     add_count(out, value_member(answer, "examined"));
     buffer_add_text(out, " of ");
     add_population(out, answer);
-    buffer_add_format(out, ". Intervals are at %.10g%%.\n",
+    buffer_add_format(out, ". Intervals are at %.10g%%.",
                       read_percentage(value_member(answer, "confidence")));
+    struct span unit = value_member(answer, "unit");
+    if (unit.length > 0) {
+        buffer_add_text(out, " Values are in ");
+        text_add_value(out, unit);
+        buffer_add_text(out, ".");
+    }
+    buffer_add_text(out, "\n");
 }
 
 static void show_figures(struct buffer *out, struct span answer) {

@@ -109,13 +109,15 @@ static void await_memory(struct call *call) {
 void op_ask(struct call *call) {
     struct service *service = call->service;
     struct reading *reading = reading_begin(call);
-    reading->answer = (struct answer){&reading->query, &call->reply,
-                                      &reading->arena, pool_workers(service->background),
-                                      &service->clock, false};
+    reading->answer = (struct answer){.query = &reading->query,
+                                      .reply = &call->reply,
+                                      .arena = &reading->arena,
+                                      .workers = pool_workers(service->background),
+                                      .clock = &service->clock};
     reply_begin(&call->reply, &call->request);
     if (call->request.query.scope != SCOPE_FLEET && !call_find_sampler(call)) {
         call_finish(call);
-    } else if (call->request.query.match.data) { /* a pattern can take long to compile */
+    } else if (query_has_patterns(&reading->query)) {
         reading_run(call, service->background, compile, await_memory);
     } else {
         compile(call);

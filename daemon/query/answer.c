@@ -4,10 +4,9 @@
 #include "proto/reply/picks.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 static bool fits(struct answer *answer, uint64_t more_bytes) {
-    if (answer->reply->body.failed)
+    if (answer->reply->body.failed || answer->hint.failed)
         return error_no_memory(answer->arena->error);
     return reply_check_length(answer->reply->body.length + more_bytes, answer->query->max_reply,
                               answer->arena->error);
@@ -15,6 +14,20 @@ static bool fits(struct answer *answer, uint64_t more_bytes) {
 
 bool answer_is_json(const struct answer *answer) {
     return answer->query->fields->output == OUTPUT_JSON || answer->query->op != OP_SAMPLE;
+}
+
+struct buffer *answer_hint(struct answer *answer) {
+    if (answer->hint.length > 0)
+        buffer_add_text(&answer->hint, ". Also, ");
+    return &answer->hint;
+}
+
+void answer_write_hint(struct answer *answer) {
+    if (answer->hint.length == 0)
+        return;
+    reply_add_name(answer->reply, "hint");
+    json_write_string(&answer->reply->body, buffer_span(&answer->hint));
+    answer->hint.length = 0;
 }
 
 static void write_window(struct answer *answer, const struct draw *draw) {
@@ -27,13 +40,12 @@ static void write_window(struct answer *answer, const struct draw *draw) {
         reply_add_flag(reply, "truncated", true);
     if (draw->population > 0 || draw->oldest_ms == 0 || answer->query->fields->per_key)
         return;
-    char hint[320];
-    (void)snprintf(
-        hint, sizeof hint,
-        "no item is that recent: the oldest is from %s, and the newest from %s%s",
-        clock_format(draw->oldest_ms).text, clock_format(draw->newest_ms).text,
-        answer->query->spec->time ? ". If they should be newer, check the sampler's timezone" : "");
-    reply_add_text(reply, "hint", hint);
+    const struct spec *spec = answer->query->spec;
+    buffer_add_format(answer_hint(answer),
+                      "no item is that recent: the oldest is from %s, and the newest from %s%s",
+                      clock_format(draw->oldest_ms).text, clock_format(draw->newest_ms).text,
+                      spec && spec->time ? ". If they should be newer, check the sampler's timezone"
+                                         : "");
 }
 
 /* A draw is shorter than asked only if nothing else can be drawn, as when other weights are 0. */
@@ -47,17 +59,17 @@ static void write_matches(struct answer *answer, const struct draw *draw, size_t
     reply_add_count(answer->reply, "matched", draw->count);
     if (draw->count >= query->q || examined_all(query, draw->population, examined))
         return;
-    char matched[32] = "none";
+    struct buffer *hint = answer_hint(answer);
     if (draw->count > 0)
-        (void)snprintf(matched, sizeof matched, "only %zu", draw->count);
-    char hint[320];
-    (void)snprintf(hint, sizeof hint,
-                   "%s of the %zu items examined matched, and the window of %" PRIu64
-                   " may hold more. To get them, %suse a sampler of a larger size, or give such "
-                   "items a sampler or key of their own",
-                   matched, examined, draw->population,
-                   query->takes_any_w ? "narrow it with w or last, " : "");
-    reply_add_text(answer->reply, "hint", hint);
+        buffer_add_format(hint, "only %zu", draw->count);
+    else
+        buffer_add_text(hint, "none");
+    buffer_add_format(hint,
+                      " of the %zu items examined matched, and the window of %" PRIu64
+                      " may hold more. To get them, %suse a sampler of a larger size, or give such "
+                      "items a sampler or key of their own",
+                      examined, draw->population,
+                      query->takes_any_w ? "narrow it with w or last, " : "");
 }
 
 static void write_sources(struct reply *reply, const struct draw *draw, size_t count) {
@@ -80,6 +92,7 @@ static bool write_sample(struct answer *answer, struct draw *draw) {
     }
     if (answer->query->pattern)
         write_matches(answer, draw, examined);
+    answer_write_hint(answer);
     reply_add_picks(answer->reply, draw->picks, count, &answer->workers);
     if (answer->names_sources)
         write_sources(answer->reply, draw, count);
@@ -131,12 +144,33 @@ static void write_cautions(struct reply *reply) {
     reply_enclose(reply, start, "[]");
 }
 
-bool answer_write(struct answer *answer, struct draws *draws) {
+static bool write_draws(struct answer *answer, struct draws *draws) {
     if (draws->dropped > 0)
         write_cautions(answer->reply);
     if (answer->query->fields->per_key)
         return write_groups(answer, draws);
     return draws->count > 0 ? write_draw(answer, draws->list) : write_nothing(answer, draws);
+}
+
+/* In a fleet the spec may be a peer's, so its `parse` is compiled here and not by the sampler. */
+bool answer_write(struct answer *answer, struct draws *draws) {
+    const struct query *query = answer->query;
+    struct arena *arena = answer->arena;
+    struct pattern *parse = NULL;
+    if ((query->selector || query->pattern) && query->spec && query->spec->parse &&
+        !(parse = parse_compile(span_of(query->spec->parse), arena->allocator, arena->error)))
+        return false;
+    answer->context =
+        (struct field_context){.parse = {query->parse, parse}, .interrupt = query->interrupt};
+    if (draws->columns)
+        answer->context.columns = span_of(draws->columns);
+    answer->lenient_context = answer->context;
+    answer->lenient_context.is_lenient = true;
+    answer->hint.allocator = arena->allocator;
+    bool written = write_draws(answer, draws) && fits(answer, 0);
+    buffer_free(&answer->hint);
+    pattern_free(parse);
+    return written;
 }
 
 void answer_end(struct answer *answer) {

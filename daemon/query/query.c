@@ -22,6 +22,9 @@ bool query_compile(struct query *query, struct arena *arena) {
             return false;
         query->selector = selector;
     }
+    if (fields->parse.data && !(query->parse = parse_compile(buffer_span(&fields->parse),
+                                                             arena->allocator, arena->error)))
+        return false;
     if (fields->match.data)
         query->pattern =
             pattern_compile(buffer_span(&fields->match), arena->allocator, arena->error);
@@ -30,7 +33,8 @@ bool query_compile(struct query *query, struct arena *arena) {
 
 void query_free(struct query *query) {
     pattern_free(query->pattern);
-    query->pattern = NULL;
+    pattern_free(query->parse);
+    query->pattern = query->parse = NULL;
 }
 
 bool query_examines(const struct query *query) {

@@ -22,6 +22,7 @@ struct query {
 
     /* From query_compile(). Each may be NULL. */
     struct pattern *pattern;
+    struct pattern *parse;
     const struct selector *selector;
 
     /* From query_resolve(). */
@@ -31,6 +32,11 @@ struct query {
     bool replace;
     bool takes_any_w;
 };
+
+/* Whether query_compile() has a pattern to compile, which can take long. */
+static inline bool query_has_patterns(const struct query *query) {
+    return query->fields->match.data || query->fields->parse.data;
+}
 
 /* Makes every check that needs no sampler. Call query_free() also if it fails. */
 bool query_compile(struct query *query, struct arena *arena);

@@ -60,10 +60,12 @@ static const struct quantity_unit *take_unit(struct span *text) {
 /* Takes a number and its unit. 12.5ms is read as 12.5e-3, so that it is rounded only once. */
 static const struct quantity_unit *take_part(struct span *text, double *value) {
     struct span number = {text->data, ascii_run(*text, 0, is_of_number)};
+    if (number.length == 0)
+        return NULL;
     size_t own_exponent = exponent_length(span_after(*text, number.length));
     number.length += own_exponent;
     *text = span_after(*text, number.length);
-    const struct quantity_unit *unit = number.length > 0 ? take_unit(text) : NULL;
+    const struct quantity_unit *unit = take_unit(text);
     if (!unit)
         return NULL;
     char scaled[MAX_QUANTITY_LENGTH + EXPONENT_SIZE];

@@ -132,7 +132,7 @@ START_TEST(mistakes_are_named_even_with_no_items) {
     CREATE(client, "'by':1");
     EXPECT_ERROR(SAMPLE(client, "'match':'ab('"), "bad_request", "offset 3");
     EXPECT_ERROR(ESTIMATE(client, "'match':'ab(','per_key':true"), "bad_request", "offset 3");
-    EXPECT_ERROR(SAMPLE(client, "'match':'a','field':'status'"), "bad_request", "field");
+    EXPECT_ERROR(SAMPLE(client, "'match':'a','field':'/a~'"), "bad_request", "field");
     EXPECT_ERROR(SAMPLE(client, "'match':'a','field':0"), "bad_request", "field");
     EXPECT_ERROR(SAMPLE(client, "'field':1"), "bad_request", "needs \"match\"");
     EXPECT(SAMPLE(client, "'match':'a'"), "{'examined':0,'matched':0,'items':[],'hint':null}");

@@ -1,0 +1,183 @@
+/* Why a question found nothing: the field goes by another name, or the match is no pattern. */
+#include "daemon/query/diagnosis.h"
+#include "daemon/query/inspection.h"
+#include "daemon/query/name_tally.h"
+#include "proto/value/ascii.h"
+#include "proto/value/quantity.h"
+
+#include <stdio.h>
+
+#define WRAPPER_PREFIX "log."
+
+enum {
+    INSPECTED_ITEMS = 64
+};
+
+/* A name as the user meant it, and as the items have it. */
+struct field_guess {
+    char name[sizeof WRAPPER_PREFIX + SELECTOR_MAX_LENGTH];
+    const riffle_item *item; /* one that has it, or NULL */
+    struct span value;
+};
+
+/* Tries the name as it is, and then within the message that Docker has wrapped. */
+static bool guess_field(struct field_guess *guess, struct inspection *inspection,
+                        struct span name) {
+    static const char *const PREFIXES[] = {"", WRAPPER_PREFIX};
+    guess->item = NULL;
+    for (size_t i = 0; i < COUNT_OF(PREFIXES) && !guess->item; i++) {
+        (void)snprintf(guess->name, sizeof guess->name, "%s%.*s", PREFIXES[i], SPAN_ARGS(name));
+        guess->item = inspection_find(inspection, guess->name, &guess->value);
+    }
+    return guess->item != NULL;
+}
+
+/* Absent fields */
+
+/* /http/status becomes http.status, and @level becomes level. */
+static void write_as_name(struct span field, char name[SELECTOR_MAX_LENGTH + 1]) {
+    bool is_pointer = span_starts_with(field, "/");
+    field = span_after(field, is_pointer || span_starts_with(field, "@"));
+    memcpy(name, field.data, field.length);
+    name[field.length] = '\0';
+    for (char *slash = name; is_pointer && (slash = strchr(slash, '/'));)
+        *slash = '.';
+}
+
+/* Returns false if the items have no names. */
+static bool offer_names(struct inspection *inspection, const char *wanted, struct buffer *hint) {
+    struct field_guess guess;
+    if (wanted && guess_field(&guess, inspection, span_of(wanted))) {
+        buffer_add_format(hint, "; use field=%s", guess.name);
+        return true;
+    }
+    struct name_tally tally = {0};
+    for (size_t i = 0; i < inspection->count; i++)
+        name_tally_add(&tally, inspection->picks[i].item, &inspection->scratch);
+    if (tally.count == 0)
+        return false;
+    buffer_add_text(hint, "; ");
+    name_tally_offer(&tally, wanted, hint);
+    return true;
+}
+
+bool diagnose_absent_field(struct answer *answer, const struct draw *draw) {
+    enum selector_kind kind = answer->query->selector->kind;
+    bool is_name = kind != SELECTOR_POINTER && kind != SELECTOR_COLUMN;
+    char wanted[SELECTOR_MAX_LENGTH + 1];
+    write_as_name(buffer_span(&answer->query->fields->field), wanted);
+
+    struct inspection inspection = inspection_open(answer, draw, INSPECTED_ITEMS);
+    struct buffer *hint = answer_hint(answer);
+    buffer_add_text(hint, "no examined item has this field");
+    if (!is_name)
+        buffer_add_text(hint, "; a JSON Pointer such as /status is for JSON, and a number counts "
+                              "blank-separated columns from 1");
+    if (!offer_names(&inspection, kind == SELECTOR_COLUMN ? NULL : wanted, hint) && is_name &&
+        inspection.count > 0)
+        buffer_add_text(hint, "; they have no names, so give a column's number, counting from 1, "
+                              "or name a part with parse, as in parse=took (?<ms>\\d+)");
+    inspection_hint_format(&inspection);
+    return inspection_close(&inspection);
+}
+
+/* Matches */
+
+struct written_comparison {
+    struct span name; /* may be empty */
+    struct span sign;
+    struct span value;
+};
+
+static bool is_of_name(char byte) {
+    return ascii_is_letter(byte) || ascii_is_digit(byte) || (byte != '\0' && strchr("_.-@", byte));
+}
+
+static bool is_of_sign(char byte) {
+    return byte == '<' || byte == '>' || byte == '=' || byte == '!';
+}
+
+static bool is_space(char byte) {
+    return byte == ' ';
+}
+
+static struct span take_run(struct span *text, bool (*is_of_class)(char)) {
+    struct span run = {text->data, ascii_run(*text, 0, is_of_class)};
+    *text = span_after(*text, run.length + ascii_run(*text, run.length, is_space));
+    return run;
+}
+
+static struct written_comparison read_comparison(struct span match) {
+    struct written_comparison comparison;
+    comparison.name = take_run(&match, is_of_name);
+    comparison.sign = take_run(&match, is_of_sign);
+    comparison.value = match;
+    return comparison;
+}
+
+static void hint_order(struct answer *answer, struct written_comparison comparison) {
+    struct span field = comparison.name;
+    if (field.length == 0)
+        field =
+            answer->query->selector ? buffer_span(&answer->query->fields->field) : span_of("NAME");
+    buffer_add_format(answer_hint(answer),
+                      "match is a regular expression, and does not compare numbers; give "
+                      "field=%.*s and a pattern for its digits, such as match=^[45]..$ for 400 to "
+                      "599, or estimate with that field alone for its quantiles",
+                      SPAN_ARGS(field));
+}
+
+/* Whether the item spells the field as the match does, so that the match would have found it. */
+static bool is_spelt_alike(const struct field_guess *guess, struct written_comparison comparison) {
+    size_t length = (size_t)(comparison.value.data - comparison.name.data);
+    const char *at = memmem(guess->item->data, guess->item->length, comparison.name.data, length);
+    return at && at + length == guess->value.data;
+}
+
+static void hint_equality(struct inspection *inspection, struct written_comparison comparison) {
+    struct field_guess guess;
+    if (!guess_field(&guess, inspection, comparison.name) ||
+        (!inspection->answer->query->selector && is_spelt_alike(&guess, comparison)))
+        return;
+    bool is_negated = span_is(comparison.sign, "!=");
+    buffer_add_format(answer_hint(inspection->answer),
+                      "match is a regular expression, and knows no fields; to compare one, give "
+                      "field=%s and match=^%s%.*s$%s",
+                      guess.name, is_negated ? "(?!" : "", SPAN_ARGS(comparison.value),
+                      is_negated ? ")" : "");
+}
+
+static void hint_comparison(struct inspection *inspection) {
+    struct written_comparison comparison =
+        read_comparison(buffer_span(&inspection->answer->query->fields->match));
+    struct span sign = comparison.sign;
+    if (span_is(sign, "=") || span_is(sign, "==") || span_is(sign, "!="))
+        hint_equality(inspection, comparison);
+    else if ((span_starts_with(sign, "<") || span_starts_with(sign, ">")) &&
+             quantity_read(take_run(&comparison.value, is_of_name), &(struct quantity){0}))
+        hint_order(inspection->answer, comparison);
+}
+
+static bool has_colours(struct inspection *inspection) {
+    for (size_t i = 0; i < inspection->count; i++) {
+        struct span text;
+        if (selector_extract(inspection->answer->query->selector, inspection->picks[i].item,
+                             &inspection->scratch, &text) &&
+            memmem(text.data, text.length, "\033[", 2))
+            return true;
+    }
+    return false;
+}
+
+bool diagnose_no_match(struct answer *answer, const struct draw *draw) {
+    struct inspection inspection = inspection_open(answer, draw, INSPECTED_ITEMS);
+    if (inspection.count > 0)
+        hint_comparison(&inspection);
+    if (has_colours(&inspection))
+        buffer_add_text(answer_hint(answer),
+                        "the items have terminal colours, whose codes a pattern sees as text; "
+                        "names see through them, as in field=@level with match=error");
+    if (inspection.layout == LAYOUT_CONTAINER && !answer->query->selector)
+        inspection_hint_format(&inspection);
+    return inspection_close(&inspection);
+}
