@@ -71,7 +71,16 @@ static const char *rewrite(const char *reply, const char *name,
     return text_of(buffer_span(&out));
 }
 
+/* Leaves out each member of this name whose value is a string with no quote in it. */
+static const char *without(const char *reply, const char *name) {
+    const char *label = text(",\"%s\":\"", name);
+    for (const char *found; (found = strstr(reply, label));)
+        reply = text("%.*s%s", (int)(found - reply), reply, strchr(found + strlen(label), '"') + 1);
+    return reply;
+}
+
 const char *mask_reply(const char *reply) {
+    reply = without(without(reply, "oldest"), "newest");
     reply = rewrite(reply, "version", hide_string);
     reply = rewrite(reply, "memory", hide_count);
     reply = rewrite(reply, "since", hide_digits);

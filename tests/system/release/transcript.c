@@ -1,5 +1,6 @@
 #include "tests/system/release/transcript.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 enum {
@@ -69,6 +70,18 @@ const char *transcript_digest(struct span bytes) {
     return text("(%zu bytes, digest %016" PRIx64 ")", bytes.length, hash);
 }
 
+/* What the folder's amendments give in place of the result just taken, or NULL. */
+static const char *amended(void) {
+    const char *name = strrchr(file.path, '/') + 1;
+    const char *all = file_read(text("%.*samendments", (int)(name - file.path), file.path)).data;
+    const char *label = text("\n%s:%u ", name, file.line_number);
+    const char *found = strstr(all, label);
+    if (!found)
+        return NULL;
+    found += strlen(label);
+    return text_of((struct span){found, strcspn(found, "\n")});
+}
+
 void transcript_result(const char *mark, const char *result) {
     if (strlen(result) > LONGEST_RESULT)
         result = text("%.*s... %s", SHOWN_BYTES, result, transcript_digest(span_of(result)));
@@ -78,6 +91,13 @@ void transcript_result(const char *mark, const char *result) {
         return;
     }
     const char *recorded = take_line();
+    if (strcmp(line, recorded) != 0 && amended())
+        recorded = amended();
+    if (strcmp(line, recorded) != 0 && getenv("LIST_DIFFERENCES")) {
+        printf("# %s\n%s:%u %s\n", recorded, strrchr(file.path, '/') + 1, file.line_number, line);
+        (void)fflush(stdout);
+        return;
+    }
     size_t same = 0;
     while (line[same] && line[same] == recorded[same])
         same++;
