@@ -13,6 +13,7 @@ static struct {
     const char *rest;
     unsigned line_number;
     bool recording;
+    bool amends; /* not if it is the release itself that runs */
     struct buffer copy;
 } file;
 
@@ -21,6 +22,7 @@ void transcript_open(const char *path, bool may_record) {
     file.rest = file_read(path).data;
     file.line_number = 0;
     file.recording = !strstr(file.rest, "\n<");
+    file.amends = !may_record;
     file.copy = scratch_buffer();
     REQUIRE(may_record || !file.recording, "%s has not been recorded", path);
 }
@@ -46,13 +48,25 @@ static const char *take_line(void) {
     return line;
 }
 
+/* What the folder's amendments give in place of the line just taken, or NULL. */
+static const char *amended(void) {
+    const char *name = strrchr(file.path, '/') + 1;
+    const char *all = file_read(text("%.*samendments", (int)(name - file.path), file.path)).data;
+    const char *label = text("\n%s:%u ", name, file.line_number);
+    const char *found = strstr(all, label);
+    if (!found)
+        return NULL;
+    found += strlen(label);
+    return text_of((struct span){found, strcspn(found, "\n")});
+}
+
 const char *transcript_next(void) {
     while (*file.rest) {
         const char *line = take_line();
         REQUIRE(*line != '<', "%s: this never came: %s", transcript_place(), line);
         buffer_add_format(&file.copy, "%s\n", line);
         if (*line && *line != '#')
-            return line;
+            return file.amends && amended() ? amended() : line;
     }
     return NULL;
 }
@@ -70,18 +84,6 @@ const char *transcript_digest(struct span bytes) {
     return text("(%zu bytes, digest %016" PRIx64 ")", bytes.length, hash);
 }
 
-/* What the folder's amendments give in place of the result just taken, or NULL. */
-static const char *amended(void) {
-    const char *name = strrchr(file.path, '/') + 1;
-    const char *all = file_read(text("%.*samendments", (int)(name - file.path), file.path)).data;
-    const char *label = text("\n%s:%u ", name, file.line_number);
-    const char *found = strstr(all, label);
-    if (!found)
-        return NULL;
-    found += strlen(label);
-    return text_of((struct span){found, strcspn(found, "\n")});
-}
-
 void transcript_result(const char *mark, const char *result) {
     if (strlen(result) > LONGEST_RESULT)
         result = text("%.*s... %s", SHOWN_BYTES, result, transcript_digest(span_of(result)));
@@ -91,7 +93,7 @@ void transcript_result(const char *mark, const char *result) {
         return;
     }
     const char *recorded = take_line();
-    if (strcmp(line, recorded) != 0 && amended())
+    if (file.amends && amended())
         recorded = amended();
     if (strcmp(line, recorded) != 0 && getenv("LIST_DIFFERENCES")) {
         printf("# %s\n%s:%u %s\n", recorded, strrchr(file.path, '/') + 1, file.line_number, line);
