@@ -5,6 +5,9 @@
 #include "proto/field/text_block.h"
 #include "proto/value/ascii.h"
 
+/* Marks a function that fills a table, which threads can then read with no lock. */
+#define BEFORE_MAIN __attribute__((constructor))
+
 /* A space or a control character. */
 static inline bool ascii_is_blank(char byte) {
     return (unsigned char)byte <= ' ';

@@ -15,7 +15,7 @@ enum {
 
 static struct vocabulary level_words;
 
-static void VOCABULARY_FILLER fill_level_words(void) {
+static void BEFORE_MAIN fill_level_words(void) {
     vocabulary_add(&level_words, LEVEL_TRACE, "trace trac trce trc finer finest verbose vrb silly");
     vocabulary_add(&level_words, LEVEL_DEBUG, "debug debu dbug dbg fine");
     vocabulary_add(&level_words, LEVEL_INFO, "info inf information informational notice note");

@@ -17,7 +17,7 @@ enum byte_trait {
 static uint8_t byte_traits[256];
 static struct vocabulary calendar_words;
 
-static void VOCABULARY_FILLER fill_tables(void) {
+static void BEFORE_MAIN fill_tables(void) {
     for (unsigned i = 0; i < COUNT_OF(byte_traits); i++) {
         char byte = (char)i;
         if (ascii_is_digit(byte) || ascii_is_among(byte, "/\\@"))

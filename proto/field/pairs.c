@@ -7,13 +7,19 @@
 
 #include "proto/field/ascii_scan.h"
 
-static inline bool is_key_byte(char byte) {
-    return ascii_is_letter(byte) || ascii_is_digit(byte) || byte == '_' || byte == '.' ||
-           byte == '-' || (signed char)byte < 0;
-}
-
 static inline bool starts_key(char byte) {
     return ascii_is_letter(byte) || byte == '_' || (signed char)byte < 0;
+}
+
+static bool key_bytes[256];
+
+static void BEFORE_MAIN fill_key_bytes(void) {
+    for (size_t i = 0; i < COUNT_OF(key_bytes); i++)
+        key_bytes[i] = starts_key((char)i) || ascii_is_among((char)i, "0123456789.-");
+}
+
+static inline bool is_key_byte(char byte) {
+    return key_bytes[(unsigned char)byte];
 }
 
 /* This leaves out the ? and & of a URL, whose parameters are not fields of the line. */

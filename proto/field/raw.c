@@ -49,7 +49,7 @@ static inline bool ends_json_value(const char *at, const char *end) {
 }
 
 /* Most values are whole numbers, or ASCII strings without escapes. Others give NULL data. */
-static inline struct span read_simple_json(const char *at, const char *end) {
+static ALWAYS_INLINE struct span read_simple_json(const char *at, const char *end) {
     if (*at == '"') {
         const char *quote = json_skip_plain(at + 1, end);
         if (quote < end && *quote == '"' && ends_json_value(quote + 1, end))

@@ -29,7 +29,7 @@ static const uint64_t ANY_NOW_MS = UINT64_C(1000000000000);
 
 static struct vocabulary usual_names;
 
-static void VOCABULARY_FILLER fill_usual_names(void) {
+static void BEFORE_MAIN fill_usual_names(void) {
     static const struct {
         uint32_t meaning;
         const char *names;
@@ -108,6 +108,8 @@ static void take_value(struct role_search *search, uint32_t meaning, struct span
     else if (role == ROLE_STATUS)
         text = roles_as_status(text);
     roles_offer(search, role, text, !(meaning & DOUBTFUL));
+    if (roles_is_settled(search, ROLE_MESSAGE)) /* a request only stands in for a message */
+        search->settled |= IS_METHOD | IS_PATH;
 }
 
 static void search_object(struct role_search *search, unsigned roles, struct span object) {
@@ -128,7 +130,7 @@ __attribute__((noinline)) static bool take_field(struct role_search *search, uin
         search_object(search, meaning >> HOLDS_SHIFT, value->text);
     else if (meaning & search->allowed & ~search->settled)
         take_value(search, meaning, name, value);
-    return roles_wants_more(search);
+    return roles_wants_more(search) && search->allowed & ~search->settled;
 }
 
 static bool consider_field(struct field_walk *walk, struct span name,

@@ -30,7 +30,7 @@ static inline struct span trimmed(struct span text) {
 }
 
 /* Starts on a new item, and returns its text. Out of memory, that is empty. */
-static inline struct span begin_item(riffle_item item, struct text_store *store) {
+static ALWAYS_INLINE struct span begin_item(riffle_item item, struct text_store *store) {
     text_store_clear(store);
     struct span bytes = {item.length > 0 ? item.data : "", item.length};
     if (item.tag != ITEM_JSON && item.tag != ITEM_JSONL)
@@ -49,8 +49,8 @@ static inline bool is_bracketed(struct span text) {
     return (text.data[0] == '{' && last == '}') || (text.data[0] == '[' && last == ']');
 }
 
-static inline struct span follow_pointer(const struct selector *selector, struct span text,
-                                         struct text_store *store) {
+static ALWAYS_INLINE struct span follow_pointer(const struct selector *selector, struct span text,
+                                                struct text_store *store) {
     while (text.length > 0 && text.data[0] == '\0') /* as copytruncate leaves them */
         text = span_after(text, 1);
     text = trimmed(text);
@@ -70,26 +70,31 @@ static inline struct span follow_pointer(const struct selector *selector, struct
     return raw_read_json(value, store);
 }
 
-static struct span find_column(const struct selector *selector, struct span text, unsigned tag,
-                               struct text_store *store) {
+static struct span find_cell(const struct selector *selector, struct span row, char separator,
+                             struct text_store *store) {
     uint32_t column = selector->column;
-    char separator = cells_separator(tag);
-    if (!separator)
-        return selector->is_from_end ? locate_column_from_end(text, column)
-                                     : locate_column(text, column);
     if (!selector->is_from_end)
-        return cells_find(text, separator, column, store);
-    uint32_t count = cells_count(text, separator);
-    return column <= count ? cells_find(text, separator, count - column + 1, store)
+        return cells_find(row, separator, column, store);
+    uint32_t count = cells_count(row, separator);
+    return column <= count ? cells_find(row, separator, count - column + 1, store)
                            : (struct span){0};
+}
+
+static inline struct span find_column(const struct selector *selector, struct span text,
+                                      unsigned tag, struct text_store *store) {
+    char separator = cells_separator(tag);
+    if (separator)
+        return find_cell(selector, text, separator, store);
+    return selector->is_from_end ? locate_column_from_end(text, selector->column)
+                                 : locate_column(text, selector->column);
 }
 
 static inline bool is_by_place(const struct selector *selector) {
     return !selector || selector->kind < SELECTOR_NAME;
 }
 
-static inline struct span find_by_place(const struct selector *selector, struct span text,
-                                        unsigned tag, struct text_store *store) {
+static ALWAYS_INLINE struct span find_by_place(const struct selector *selector, struct span text,
+                                               unsigned tag, struct text_store *store) {
     if (selector && selector->kind == SELECTOR_COLUMN)
         return find_column(selector, text, tag, store);
     return selector && selector->step_count > 0 ? follow_pointer(selector, text, store) : text;
@@ -126,20 +131,25 @@ void selector_extract_many(const struct selector *const *selectors, size_t count
         memset(texts, 0, count * sizeof *texts);
 }
 
+/* Kept apart, so that a pointer or a column does not pay for the view's room on the stack. */
+__attribute__((noinline)) static struct span
+extract_name(const struct selector *selector, riffle_item item, struct selector_scratch *scratch) {
+    struct item_view view;
+    view_open(&view, begin_item(item, &scratch->store), item.tag, scratch);
+    return find_by_name(selector, &view);
+}
+
 /* This is selector_extract_many() for one, without the cost of its loops. */
 bool selector_extract(const struct selector *selector, riffle_item item,
                       struct selector_scratch *scratch, struct span *text) {
+    struct text_store *store = &scratch->store;
     struct span found;
-    if (is_by_place(selector)) {
-        found =
-            find_by_place(selector, begin_item(item, &scratch->store), item.tag, &scratch->store);
-    } else if (selector->kind == SELECTOR_NAME) {
-        struct item_view view;
-        view_open(&view, begin_item(item, &scratch->store), item.tag, scratch);
-        found = find_by_name(selector, &view);
-    } else {
+    if (is_by_place(selector))
+        found = find_by_place(selector, begin_item(item, store), item.tag, store);
+    else if (selector->kind == SELECTOR_NAME)
+        found = extract_name(selector, item, scratch);
+    else
         selector_extract_many(&selector, 1, item, scratch, &found);
-    }
     if (!found.data || has_failed(scratch))
         return false;
     *text = found;

@@ -4,9 +4,6 @@
 
 #include "core/base.h"
 
-/* Marks the function that fills a vocabulary. It runs before main(), so look-ups need no lock. */
-#define VOCABULARY_FILLER __attribute__((constructor))
-
 enum {
     VOCABULARY_SLOTS = 512 /* several for each word, so that most misses find an empty one */
 };
@@ -19,7 +16,7 @@ struct vocabulary {
     } slots[VOCABULARY_SLOTS];
 };
 
-/* Borrows `words`, which has single spaces between them. The meaning must not be 0. */
+/* Call it BEFORE_MAIN. Borrows `words`, which has spaces between them. No meaning may be 0. */
 void vocabulary_add(struct vocabulary *vocabulary, uint32_t meaning, const char *words);
 
 static inline size_t vocabulary_fold(char byte) {
@@ -31,6 +28,28 @@ static inline size_t vocabulary_hash(struct span word) {
            word.length * 37;
 }
 
+/* The bits, other than those for case, in which four bytes differ. */
+static inline uint32_t vocabulary_difference(const char *a, const char *b) {
+    uint32_t quads[2];
+    memcpy(&quads[0], a, sizeof quads[0]);
+    memcpy(&quads[1], b, sizeof quads[1]);
+    return (quads[0] ^ quads[1]) & ~UINT32_C(0x20202020);
+}
+
+static inline bool vocabulary_same(struct span word, const char *other) {
+    const size_t step = sizeof(uint32_t);
+    size_t difference = 0;
+    if (word.length < step) {
+        for (size_t i = 0; i < word.length; i++)
+            difference |= vocabulary_fold(word.data[i]) ^ vocabulary_fold(other[i]);
+        return difference == 0;
+    }
+    size_t last = word.length - step;
+    for (size_t i = 0; i < last; i += step)
+        difference |= vocabulary_difference(word.data + i, other + i);
+    return !difference && !vocabulary_difference(word.data + last, other + last);
+}
+
 /* Returns 0 for a word that is not there. */
 static inline uint32_t vocabulary_find(const struct vocabulary *vocabulary, struct span word) {
     if (word.length == 0)
@@ -39,12 +58,8 @@ static inline uint32_t vocabulary_find(const struct vocabulary *vocabulary, stru
         const struct vocabulary_slot *slot = &vocabulary->slots[hash % VOCABULARY_SLOTS];
         if (slot->length == 0)
             return 0;
-        if (slot->length != word.length)
-            continue;
-        size_t same = 0;
-        while (vocabulary_fold(word.data[same]) == vocabulary_fold(slot->word[same]))
-            if (++same == word.length)
-                return slot->meaning;
+        if (slot->length == word.length && vocabulary_same(word, slot->word))
+            return slot->meaning;
     }
 }
 

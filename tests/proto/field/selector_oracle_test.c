@@ -200,8 +200,9 @@ START_TEST(every_instruction_set_finds_a_name_after_any_escapes) {
         buffer_add_text(&document, "\",\"y\":[{\"k\":0}],\"k\":1}");
         struct span text = {exact_copy(buffer_span(&document)), document.length};
         const char *value = text.data + text.length - strlen("1}");
-        REQUIRE(locate_member(text, text.data, span_of("k"), &scratch.value) == value);
-        REQUIRE(locate_member_portably(text, text.data, span_of("k"), &scratch.value) == value);
+        REQUIRE(locate_member(text, text.data, span_of("k"), &scratch.store.spare) == value);
+        REQUIRE(locate_member_portably(text, text.data, span_of("k"), &scratch.store.spare) ==
+                value);
         free((void *)text.data);
     }
     buffer_free(&document);
