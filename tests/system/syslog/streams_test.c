@@ -35,7 +35,7 @@ static const char *const SETTINGS[][2] = {
      "2024-05-06T07:08:10Z stdout F level=info\n"},
     {"format = syslog", "20 <14>app: level=error19 <14>app: level=info"},
     {"multiline = auto", "level=error\n\tat a.B(B.java:1)\nlevel=info\n"},
-    {"parse = ;(?<level>\\w+)#", "a;error#\nb;info#\n"},
+    {"parse = ';(?<level>\\w+)#'", "a;error#\nb;info#\n"},
 };
 
 START_TEST(listen_reads_as_its_section_says) {
