@@ -39,10 +39,11 @@ static const char *const SETTINGS[][2] = {
 };
 
 START_TEST(listen_reads_as_its_section_says) {
-    struct riffled *daemon =
-        start_with(text("[sampler logs]\nlisten = unix:bare.sock\n%s\n", SETTINGS[_i][0]));
+    struct riffled *daemon = start_with(
+        text("[sampler logs]\nlisten = unix:bare.sock\nby = level\n%s\n", SETTINGS[_i][0]));
     EXPECT(pour("unix:bare.sock", SETTINGS[_i][1]), "{'count':2}");
-    ck_assert_uint_eq(count_where(daemon, "level", "^error$"), 1);
+    EXPECT(ask(client_open(daemon->tcp, HTTP), "{'op':'sample','name':'logs','key':'error'}"),
+           "{'population':1}");
 }
 END_TEST
 
