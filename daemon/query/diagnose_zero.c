@@ -2,12 +2,11 @@
 #include "daemon/query/diagnosis.h"
 #include "daemon/query/inspection.h"
 #include "daemon/query/name_tally.h"
+#include "proto/field/level.h"
 #include "proto/value/ascii.h"
 #include "proto/value/quantity.h"
 
 #include <stdio.h>
-
-#define WRAPPER_PREFIX "log."
 
 enum {
     INSPECTED_ITEMS = 64
@@ -15,15 +14,15 @@ enum {
 
 /* A name as the user meant it, and as the items have it. */
 struct field_guess {
-    char name[sizeof WRAPPER_PREFIX + SELECTOR_MAX_LENGTH];
+    char name[sizeof "log." + SELECTOR_MAX_LENGTH];
     const riffle_item *item; /* one that has it, or NULL */
     struct span value;
 };
 
-/* Tries the name as it is, and then within the message that Docker has wrapped. */
+/* Tries the name as it is, within the message that Docker has wrapped, and as one of any log. */
 static bool guess_field(struct field_guess *guess, struct inspection *inspection,
                         struct span name) {
-    static const char *const PREFIXES[] = {"", WRAPPER_PREFIX};
+    static const char *const PREFIXES[] = {"", "log.", "@"};
     guess->item = NULL;
     for (size_t i = 0; i < COUNT_OF(PREFIXES) && !guess->item; i++) {
         (void)snprintf(guess->name, sizeof guess->name, "%s%.*s", PREFIXES[i], SPAN_ARGS(name));
@@ -134,6 +133,14 @@ static bool is_spelt_alike(const struct field_guess *guess, struct written_compa
     return at && at + length == guess->value.data;
 }
 
+static void hint_levels(struct answer *answer) {
+    struct buffer *hint = answer_hint(answer);
+    buffer_add_text(hint, "however a log spells it, @level is one of");
+    for (enum item_level level = LEVEL_TRACE; level <= LEVEL_FATAL; level++)
+        buffer_add_format(hint, "%s %.*s", level > LEVEL_TRACE ? "," : "",
+                          SPAN_ARGS(level_text(level)));
+}
+
 static void hint_equality(struct inspection *inspection, struct written_comparison comparison) {
     struct field_guess guess;
     if (!guess_field(&guess, inspection, comparison.name) ||
@@ -145,6 +152,8 @@ static void hint_equality(struct inspection *inspection, struct written_comparis
                       "field=%s and match=^%s%.*s$%s",
                       guess.name, is_negated ? "(?!" : "", SPAN_ARGS(comparison.value),
                       is_negated ? ")" : "");
+    if (text_equals(guess.name, "@level"))
+        hint_levels(inspection->answer);
 }
 
 static void hint_comparison(struct inspection *inspection) {
@@ -169,7 +178,19 @@ static bool has_colours(struct inspection *inspection) {
     return false;
 }
 
+static bool can_match_a_level(const struct query *query) {
+    struct matcher *matcher = matcher_create(query->pattern, query->interrupt);
+    bool can = !matcher;
+    for (enum item_level level = LEVEL_TRACE; level <= LEVEL_FATAL && !can; level++)
+        can = matcher_test(matcher, level_text(level), &(struct error){0}) != MATCH_NO;
+    matcher_free(matcher);
+    return can;
+}
+
 bool diagnose_no_match(struct answer *answer, const struct draw *draw) {
+    const struct selector *selector = answer->query->selector;
+    if (selector && selector->kind == SELECTOR_LEVEL && !can_match_a_level(answer->query))
+        hint_levels(answer);
     struct inspection inspection = inspection_open(answer, draw, INSPECTED_ITEMS);
     if (inspection.count > 0)
         hint_comparison(&inspection);
@@ -177,7 +198,7 @@ bool diagnose_no_match(struct answer *answer, const struct draw *draw) {
         buffer_add_text(answer_hint(answer),
                         "the items have terminal colours, whose codes a pattern sees as text; "
                         "names see through them, as in field=@level with match=error");
-    if (inspection.layout == LAYOUT_CONTAINER && !answer->query->selector)
+    if (inspection.layout == LAYOUT_CONTAINER && !selector)
         inspection_hint_format(&inspection);
     return inspection_close(&inspection);
 }

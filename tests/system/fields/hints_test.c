@@ -91,6 +91,15 @@ START_TEST(colours_that_foil_a_match_are_named) {
 }
 END_TEST
 
+START_TEST(a_level_in_other_words_gets_the_usual_ones) {
+    struct venue venue = venue_start(_i);
+    venue_fill(venue, "", "08:15 WARNING a\n08:16 INFO b\n");
+    expect_field_hint(venue, "level", "use field=@level");
+    expect_hint(venue, "'field':'@level','match':'WARNING'", "one of trace, debug, info, warn,");
+    expect_hint(venue, "'match':'level=warn'", "field=@level and match=^warn$");
+}
+END_TEST
+
 START_TEST(numbers_that_are_left_out_are_explained) {
     struct venue venue = venue_start(_i);
     venue_fill(venue, "", "x 7,25\ny 4\nz 0,5\n");
@@ -123,6 +132,7 @@ void suite_add_tests(TCase *tests) {
     add_in_all(tests, a_shifted_column_gets_the_name_or_the_format);
     add_in_all(tests, a_comparison_in_match_gets_the_way_to_ask_it);
     add_in_all(tests, colours_that_foil_a_match_are_named);
+    add_in_all(tests, a_level_in_other_words_gets_the_usual_ones);
     add_in_all(tests, numbers_that_are_left_out_are_explained);
     add_in_all(tests, each_key_has_its_own_hint);
 }

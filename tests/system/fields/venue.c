@@ -2,7 +2,7 @@
 
 #define ACCESS(request, status)                                                               \
     "198.51.100.7 - - [09/Jun/2025:08:15:00 +0200] '" request "' " status " 512 '-' 'curl/8 " \
-                                                                          "(x)'\n"
+    "(x)'\n"
 
 const char ACCESS_LOG[] = ACCESS("GET / HTTP/1.1", "200") ACCESS("-", "400")
     ACCESS("GET /a HTTP/1.1", "200") ACCESS("GET /a HTTP/1.1", "200")
