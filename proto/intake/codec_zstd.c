@@ -1,6 +1,6 @@
 /*
  * A call of libzstd that meets damage does not report the output that came before it. So each call
- * either takes input or gives output, and a stream keeps the same items wherever its reads end.
+ * either takes input or gives output, and a stream keeps all the blocks before the damage.
  */
 #include "proto/intake/codec.h"
 

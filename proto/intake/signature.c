@@ -2,7 +2,10 @@
 
 #define BYTES(literal) literal, sizeof(literal) - 1
 
-/* The first match wins. A ? stands for any digit. None is a plausible start for a line of text. */
+/*
+ * The first match wins. A ? stands for any digit, and a _ for any byte from 0x50 to 0x5f. None is a
+ * plausible start for a line of text.
+ */
 static const struct signature SIGNATURES[] = {
     {BYTES("\xef\xbb\xbf"), SIGNATURE_BYTE_ORDER_MARK, "UTF-8"},
     {BYTES("\xff\xfe\0\0"), SIGNATURE_BYTE_ORDER_MARK, "UTF-32LE"},
@@ -11,7 +14,7 @@ static const struct signature SIGNATURES[] = {
     {BYTES("\xfe\xff"), SIGNATURE_BYTE_ORDER_MARK, "UTF-16BE"},
     {BYTES("\x1f\x8b\x08"), SIGNATURE_GZIP, "gzip"},
     {BYTES("\x28\xb5\x2f\xfd"), SIGNATURE_ZSTD, "zstd"},
-    {BYTES("P*M\x18"), SIGNATURE_ZSTD, "zstd"}, /* a skippable frame, as pzstd writes first */
+    {BYTES("_*M\x18"), SIGNATURE_ZSTD, "zstd"}, /* a skippable frame, as pzstd writes first */
     {BYTES("\xfd\x37zXZ\0"), SIGNATURE_UNSUPPORTED, "xz"},
     {BYTES("BZh?1AY&SY"), SIGNATURE_UNSUPPORTED, "bzip2"},
     {BYTES("PK\x03\x04"), SIGNATURE_UNSUPPORTED, "zip"},
@@ -21,12 +24,16 @@ static const struct signature SIGNATURES[] = {
 
 static const struct signature PLAIN = {BYTES(""), SIGNATURE_NONE, NULL};
 
+static bool byte_agrees(char wanted, char byte) {
+    if (wanted == '?')
+        return byte >= '0' && byte <= '9';
+    return wanted == '_' ? (byte & 0xf0) == 0x50 : byte == wanted;
+}
+
 static bool agrees_so_far(const struct signature *signature, struct span start) {
-    for (size_t i = 0; i < min_u64(signature->length, start.length); i++) {
-        char byte = start.data[i];
-        if (signature->bytes[i] == '?' ? byte < '0' || byte > '9' : byte != signature->bytes[i])
+    for (size_t i = 0; i < min_u64(signature->length, start.length); i++)
+        if (!byte_agrees(signature->bytes[i], start.data[i]))
             return false;
-    }
     return true;
 }
 
@@ -36,7 +43,7 @@ const struct signature *signature_find(struct span start, bool complete) {
 #pragma GCC unroll 16
     for (size_t i = 0; i < COUNT_OF(SIGNATURES); i++) {
         const struct signature *signature = &SIGNATURES[i];
-        if (start.data[0] != signature->bytes[0] || !agrees_so_far(signature, start))
+        if (!byte_agrees(signature->bytes[0], start.data[0]) || !agrees_so_far(signature, start))
             continue;
         if (start.length >= signature->length)
             return signature;

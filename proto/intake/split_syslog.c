@@ -28,6 +28,7 @@ struct syslog_splitter {
     enum syslog_framing framing;
     size_t count_length; /* the bytes before the message in this frame */
     uint64_t left;       /* of a frame with a count */
+    bool in_number;      /* of stray text, so that the digits left are no count */
     enum {
         AFTER_COUNT, /* or at the start */
         AFTER_NEWLINE,
@@ -52,6 +53,7 @@ static enum syslog_framing choose_framing(struct syslog_splitter *syslog, struct
     enum header_match priority = syslog_find_priority(text);
     syslog->count_length = counted == HEADER_PRESENT ? count.length : 0;
     syslog->left = count.length + count.message_length;
+    syslog->in_number = false;
     if (counted == HEADER_UNDECIDED || priority == HEADER_UNDECIDED)
         return FRAMING_UNKNOWN;
     if (counted == HEADER_PRESENT)
@@ -108,11 +110,14 @@ static bool scan_terminated(struct syslog_splitter *syslog, struct span *text) {
 
 static bool scan_stray(struct syslog_splitter *syslog, struct span *text) {
     for (; text->length > 0; *text = span_after(*text, 1)) {
-        if (text->data[0] == '\n' || text->data[0] == '\0')
+        char byte = text->data[0];
+        if (byte == '\n' || byte == '\0')
             return pass_terminator(syslog, text);
-        enum header_match next = find_count(syslog, *text, &(struct octet_count){0});
+        enum header_match next =
+            syslog->in_number ? HEADER_ABSENT : find_count(syslog, *text, &(struct octet_count){0});
         if (next != HEADER_ABSENT)
             return next == HEADER_PRESENT;
+        syslog->in_number = byte >= (syslog->in_number ? '0' : '1') && byte <= '9';
     }
     return false;
 }

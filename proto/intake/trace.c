@@ -45,11 +45,21 @@ static struct span leading_name(struct span line) {
     return (struct span){line.data, length};
 }
 
+/* Whether it starts as main.(*Server).run( or a.B.c( does. */
+static bool starts_with_call(struct span text) {
+    const char *bracket = memchr(text.data, '(', text.length);
+    return bracket && bracket > text.data && !memchr(text.data, ' ', (size_t)(bracket - text.data));
+}
+
+/* Java and .NET give a call, and Node a place such as (/app/a.js:1:2). */
 static bool is_at_frame(struct span text) {
     if (!span_starts_with(text, "at "))
         return false;
-    char last = text.data[text.length - 1];
-    return contains(text, "(") || (contains(text, ":") && (is_digit(last) || last == '{'));
+    text = span_after(text, strlen("at "));
+    const char *colon = memrchr(text.data, ':', text.length);
+    bool has_number = colon && colon + 1 < text.data + text.length && is_digit(colon[1]);
+    return starts_with_call(text) || ends_with(text, "(<anonymous>)") ||
+           (has_number && (contains(text, "/") || contains(text, ".") || contains(text, "node:")));
 }
 
 static bool is_go_frame(struct span line) {
@@ -148,19 +158,13 @@ static bool is_goroutine(struct span line) {
     return span_starts_with(line, "goroutine ") && ends_with(line, "]:");
 }
 
-/* Such as main.(*Server).run(0xc000010000, {0x1, 0x2}) */
-static bool is_go_call(struct span line) {
-    const char *bracket = memchr(line.data, '(', line.length);
-    return bracket && is_letter(line.data[0]) && ends_with(line, ")") &&
-           !memchr(line.data, ' ', (size_t)(bracket - line.data));
-}
-
 /* The lines that are not indented, and that mean something only within a trace. */
 static bool goes_on(enum trace_state state, struct span line) {
     if (state == TRACE_GO)
-        return is_go_call(line) || span_starts_with(line, "created by ") ||
-               span_starts_with(line, "[signal ") || span_starts_with(line, "exit status ") ||
-               span_starts_with(line, "runtime stack:") || ends_with(line, " frames elided...");
+        return (is_letter(line.data[0]) && starts_with_call(line) && ends_with(line, ")")) ||
+               span_starts_with(line, "created by ") || span_starts_with(line, "[signal ") ||
+               span_starts_with(line, "exit status ") || span_starts_with(line, "runtime stack:") ||
+               ends_with(line, " frames elided...");
     bool closes_bracket = line.length <= 2 && (line.data[0] == '}' || line.data[0] == ']');
     return closes_bracket || is_at_frame(line) || span_starts_with(line, "--- End of ") ||
            span_starts_with(line, "---> ") || span_starts_with(line, "Node.js v") ||

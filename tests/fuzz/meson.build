@@ -13,6 +13,7 @@ fuzz_targets = {
   'otlp': otlp_test_dep,
   'request': proto_dep,
   'snapshot': [daemon_dep, loaded_dep],
+  'splitter': proto_dep,
   'state': loaded_dep,
   'value': proto_dep,
   'wire': proto_dep,

@@ -13,6 +13,9 @@ static const char *const SEEDS[] = {
     "{\"op\":\"push\",\"name\":\"a\",\"format\":\"records\",\"record_size\":2,\"bytes\":4}\nabcd",
     "{\"op\":\"stream\",\"name\":\"a\",\"charset\":\"latin1\"}\ncaf\xe9\n\na line that is "
     "long\nlast",
+    "{\"op\":\"stream\",\"name\":\"a\",\"multiline\":\"auto\"}\none\n two\n\nError: x\n at y()\n",
+    "{\"op\":\"stream\",\"name\":\"a\"}\n6 <1>one6 <1>two",
+    "PUT /v1/samplers/a/stream?format=csv HTTP/1.1\r\nContent-Length: 12\r\n\r\na,b\n1,\"\n\"\n2\n",
     "GET /v1/samplers/a%3Ab/sample?q=5&id=x+y HTTP/1.1\r\nHost: h\r\nAccept: text/plain\r\n\r\n"
     "HEAD /healthz HTTP/1.0\r\n\r\n",
     "POST /v1/samplers/a/push HTTP/1.1\r\nContent-Length: 4\r\nExpect: 100-continue\r\n\r\na\nb\n"

@@ -5,6 +5,7 @@
 
 #define ZLIB_CONST
 #include <zlib.h>
+#include <zstd.h>
 
 enum {
     GZIP_WINDOW_BITS = 12 + 16, /* small, since setting up costs more than compressing */
@@ -48,6 +49,18 @@ void buffer_add_gzip(struct buffer *out, struct span bytes) {
     REQUIRE(deflate(&stream, Z_FINISH) == Z_STREAM_END);
     out->length += stream.total_out;
     deflateEnd(&stream);
+}
+
+void buffer_add_zstd(struct buffer *out, struct span bytes) {
+    size_t room = ZSTD_compressBound(bytes.length);
+    char *space = buffer_reserve(out, room);
+    ZSTD_CCtx *context = ZSTD_createCCtx();
+    REQUIRE(space && context);
+    ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1);
+    size_t length = ZSTD_compress2(context, space, room, bytes.data, bytes.length);
+    REQUIRE(!ZSTD_isError(length));
+    out->length += length;
+    ZSTD_freeCCtx(context);
 }
 
 const char *buffer_string(struct buffer *buffer) {

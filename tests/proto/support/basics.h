@@ -29,6 +29,9 @@ void buffer_repeat(struct buffer *out, struct span bytes, size_t times);
 /* Adds one gzip member. */
 void buffer_add_gzip(struct buffer *out, struct span bytes);
 
+/* Adds one zstd frame, with a checksum. */
+void buffer_add_zstd(struct buffer *out, struct span bytes);
+
 /* The content as a string, which lasts until the buffer changes. */
 const char *buffer_string(struct buffer *buffer);
 

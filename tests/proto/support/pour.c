@@ -1,5 +1,6 @@
 #include "tests/proto/support/pour.h"
 
+#include "proto/intake/misread.h"
 #include "proto/intake/packed.h"
 #include "tests/support/counting_allocator.h"
 
@@ -60,6 +61,7 @@ static void take(struct intake *intake, const struct pouring *pouring, struct po
         list.count > 0) {
         poured->tag = item_list_describe(&list, &poured->items);
         note_times(&list, poured);
+        poured->misread = misread_warning(&list, pouring->config.format, pouring->multiline);
         poured->count += list.count;
         poured->bytes += list.bytes;
         poured->largest_list_bytes = max_u64(poured->largest_list_bytes, list.bytes);
@@ -70,7 +72,7 @@ static void take(struct intake *intake, const struct pouring *pouring, struct po
 static void flush(struct intake *intake, const struct pouring *pouring, struct poured *poured) {
     bool held = intake_holds_items(intake);
     uint64_t count = poured->count;
-    intake_tick(intake);
+    intake_flush(intake);
     take(intake, pouring, poured);
     bool may_wait = pouring->multiline || pouring->config.format > PAYLOAD_JSON;
     REQUIRE((may_wait || !intake_holds_items(intake)) && (held || poured->count == count));
@@ -129,7 +131,14 @@ struct poured pour(struct pouring pouring, struct span payload) {
     return poured;
 }
 
+static bool met_damaged_zstd(const struct poured *poured) {
+    return strstr(poured->error.message, "zstd data is damaged") != NULL;
+}
+
+/* libzstd gives out a block that is not compressed as it comes, before it can find it damaged. */
 bool poured_alike(const struct poured *a, const struct poured *b) {
+    if (met_damaged_zstd(a) || met_damaged_zstd(b))
+        return a->error.code != ERROR_NONE && b->error.code != ERROR_NONE;
     return span_equals(buffer_span(&a->items), buffer_span(&b->items)) && a->count == b->count &&
            a->too_long == b->too_long && a->tag == b->tag && a->warning == b->warning &&
            a->error.code == b->error.code && strcmp(a->header, b->header) == 0 &&

@@ -23,6 +23,7 @@ struct poured {
     uint64_t too_long;
     uint8_t tag; /* of the last item */
     const char *warning;
+    const char *misread;  /* of the last item list */
     char header[64];      /* its start */
     uint64_t times_ms[4]; /* from the wrappers of the first items */
     struct error error;

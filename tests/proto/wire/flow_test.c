@@ -199,9 +199,32 @@ START_TEST(lack_of_memory_refuses_one_request_and_garbles_none) {
 }
 END_TEST
 
+START_TEST(a_stream_is_warned_once_before_any_item_ends) {
+    buffer_add_text(&said, "{\"op\":\"stream\",\"name\":\"a\"}\n");
+    buffer_repeat(&said, BYTES("9 <13>hello"), 100);
+    for (size_t size = 0; size < 3; size++) {
+        struct talked talked =
+            talk((struct talking){.cuts.size = size, .ending = ENDING_NONE}, buffer_span(&said));
+        ck_assert_uint_eq(talked.events[WIRE_WARNING], 1);
+        ck_assert_uint_eq(talked.events[WIRE_BATCH], 0);
+        buffer_free(&talked.transcript);
+    }
+}
+END_TEST
+
+START_TEST(a_bad_multiline_is_refused_before_the_body_is_asked_for) {
+    buffer_add_text(&said, "POST /v1/samplers/a/push?multiline=( HTTP/1.1\r\n"
+                           "Expect: 100-continue\r\nContent-Length: 2\r\n\r\n");
+    buffer_add_text(&heard, "400 bad_request (closes): multiline is not a valid regular *");
+    ck_assert_uint_eq(play((struct talking){0}).events[WIRE_HEAD], 0);
+}
+END_TEST
+
 void suite_add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, NULL, free_buffers);
     tcase_add_loop_test(tests, a_large_payload_is_read_in_place, 0, COUNT_OF(LARGE));
+    tcase_add_test(tests, a_stream_is_warned_once_before_any_item_ends);
+    tcase_add_test(tests, a_bad_multiline_is_refused_before_the_body_is_asked_for);
     tcase_add_test(tests, large_chunks_are_read_in_place);
     tcase_add_test(tests, a_long_request_line_is_parsed_off_the_loop);
     tcase_add_test(tests, a_long_request_line_may_be_blank_or_have_a_payload);

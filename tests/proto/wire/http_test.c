@@ -89,8 +89,7 @@ static const struct turn BODIES[] = {
     {PUSH WITH("Content-Type: application/json") BODY(2) "{}", "200 push a [{}|] json"},
     {PUSH WITH("Content-Type: application/json") BODY(0), "200 push a json"},
     {PUSH WITH("Content-Type: application/json") CHUNKED "0\r\n\r\n", "200 push a json"},
-    {PUSH WITH("Content-Type: application/json") BODY(6) "{}\n{}\n",
-     "400 bad_request: *JSON Lines*application/x-ndjson*"},
+    {PUSH WITH("Content-Type: application/json") BODY(6) "{}\n{}\n", "200 push a [{}|{}|] json"},
     {PUSH WITH("Content-Type: application/x-ndjson") BODY(4) "{}\n1", "200 push a [{}|1|] jsonl"},
     {ASK("POST /v1/samplers/a/push?format=lines") WITH("Content-Type: application/json")
          BODY(3) "[1]",

@@ -98,7 +98,7 @@ static const struct turn REFUSED_HEADS[] = {
      "bad_request: unknown field \"x\"*"},
     {"{\"op\":\"push\",\"name\":\"a\",\"items\":[1],\"bytes\":25}\n",
      "bad_request: *do not go together*"},
-    {"{\"op\":\"push\",\"name\":\"a\",\"format\":\"csv\",\"bytes\":25}\n",
+    {"{\"op\":\"push\",\"name\":\"a\",\"format\":\"xml\",\"bytes\":25}\n",
      "bad_request: \"format\" must be*"},
     {"{\"op\":\"push\",\"name\":\"a\",\"charset\":\"x\",\"bytes\":25}\n",
      "bad_request: unknown charset*"},
