@@ -144,12 +144,10 @@ static bool take_host(struct form *form, struct span *line) {
 static bool is_likely_in_file(const struct form *form) {
     struct span time = form->parts[PART_TIME];
     struct span host = form_part(form, PART_HOST);
-    if (form_part(form, PART_PID).data || (host.data && time.data[time.length - 1] != 'Z'))
+    if (form_part(form, PART_PID).data)
         return true;
-    for (size_t i = 0; i < host.length; i++)
-        if (!ascii_is_letter(host.data[i]))
-            return true;
-    return false;
+    return host.data &&
+           (time.data[time.length - 1] != 'Z' || ascii_run(host, 0, ascii_is_letter) < host.length);
 }
 
 bool form_read_syslog(struct form *form) {

@@ -36,9 +36,10 @@ enum item_level level_of_word(struct span word) {
 }
 
 enum item_level level_of_letter(char letter) {
-    static const char LETTERS[] = "TDIWEF";
-    const char *found = memchr(LETTERS, letter == 'V' ? 'T' : letter, strlen(LETTERS));
-    return found ? (enum item_level)(LEVEL_TRACE + (found - LETTERS)) : LEVEL_NONE;
+    static const uint8_t LEVELS[256] = {
+        ['V'] = LEVEL_TRACE, ['T'] = LEVEL_TRACE, ['D'] = LEVEL_DEBUG, ['I'] = LEVEL_INFO,
+        ['W'] = LEVEL_WARN,  ['E'] = LEVEL_ERROR, ['F'] = LEVEL_FATAL};
+    return (enum item_level)LEVELS[(unsigned char)letter];
 }
 
 enum item_level level_of_syslog(uint32_t severity) {
@@ -75,11 +76,8 @@ static inline bool is_break(char byte) {
     return ascii_is_blank(byte) || BREAKS[(unsigned char)byte];
 }
 
-static bool consists_of(struct span word, bool (*test)(char byte)) {
-    for (size_t i = 0; i < word.length; i++)
-        if (!test(word.data[i]))
-            return false;
-    return true;
+static bool consists_of(struct span word, bool (*is_of_class)(char)) {
+    return ascii_run(word, 0, is_of_class) == word.length;
 }
 
 /* These two give the nearest byte that is not a space, or NUL. */

@@ -64,8 +64,7 @@ struct field_context {
     bool is_lenient; /* a pattern that backtracks too much does not match, and is no error */
 };
 
-/* One thread's working memory. Nothing is allocated until an item needs it, and then it is reused.
- */
+/* One thread's working memory. It is allocated only when an item needs it, and then reused. */
 struct selector_scratch {
     struct text_store store;
     const struct field_context *context;

@@ -83,15 +83,18 @@ static void read_access(struct role_search *search, const struct form *form) {
     search->values[ROLE_MESSAGE] = has_request(search) ? (struct span){0} : span_of("-");
 }
 
-/* The traditional stamp of syslog has neither year nor zone, so the message's own is better. */
+/* For a stamp of a header, which is always longer than an offset. */
+static bool has_zone(struct span stamp) {
+    const char *end = ascii_end(stamp);
+    return end[-1] == 'Z' || ascii_is_among(*(end - strlen("+00:00")), "+-") ||
+           ascii_is_among(*(end - strlen("+0000")), "+-");
+}
+
+/* A stamp with no zone, such as the traditional one of syslog, gives way to the message's own. */
 static void read_envelope(struct role_search *search, const struct form *form) {
     struct span time = form_part(form, PART_TIME);
     struct span message = form_part(form, PART_MESSAGE);
-    bool has_zone = time.data && ascii_is_digit(time.data[0]) &&
-                    (has_letter(span_after(time, time.length - 1)) ||
-                     ascii_is_among(time.data[time.length - strlen("+00:00")], "+-") ||
-                     ascii_is_among(time.data[time.length - strlen("+0000")], "+-"));
-    roles_offer(search, ROLE_TIME, time, has_zone);
+    roles_offer(search, ROLE_TIME, time, time.data && has_zone(time));
     pairs_walk(form->pairs, &search->walk);
     roles_offer(search, ROLE_LEVEL, level_text(level_of_word(form_part(form, PART_SEVERITY))),
                 false);

@@ -219,7 +219,8 @@ START_TEST(columns_agree_with_strtok) {
         size_t length = trial % sizeof line;
         for (size_t i = 0; i < length; i++)
             line[i] = ANY_OF(bytes);
-        struct selector selector = {.column = 1 + (uint32_t)rng_below(&rng, 2 + length / 4)};
+        struct selector selector = {.kind = SELECTOR_COLUMN,
+                                    .column = 1 + (uint32_t)rng_below(&rng, 2 + length / 4)};
         const char *got = extract(&selector, span_of(line), &found);
         char *rest;
         const char *expected = strtok_r(line, " \t", &rest);
