@@ -96,8 +96,7 @@ static bool read_rfc5424(struct form *form, struct span line) {
     return true;
 }
 
-/* The letters, digits and `others` that start `text`. A level, as in "ERROR db: down", is no name.
- */
+/* The letters, digits and `others` that start `text`. A level, as in "ERROR db: x", is none. */
 static inline struct span leading_name(struct span text, const char *others) {
     size_t length = 0;
     while (length < min_u64(text.length, MAX_NAME_BYTES) &&

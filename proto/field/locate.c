@@ -7,8 +7,7 @@
 #include "proto/field/json_masks.h"
 #include "proto/json/scan.h"
 
-/* Whether a key of `length` bytes that starts like `name` is a match. Sets *key_length, if given.
- */
+/* Whether a key of `length` bytes that starts like `name` is a match. Sets any *key_length. */
 static ALWAYS_INLINE bool ends_key(struct span name, size_t length, size_t *key_length) {
     if (key_length)
         *key_length = length;
@@ -28,8 +27,7 @@ static const char *skip_escaped_name(const char *content, const char *end, struc
     return same && ends_key(name, found.length, key_length) ? cursor.at : NULL;
 }
 
-/* If the string at `content` matches `name` and a colon follows, returns the position after that.
- */
+/* If the string at `content` matches `name` and a colon follows, returns the position after it. */
 static ALWAYS_INLINE const char *skip_name(const char *content, const char *end, struct span name,
                                            struct buffer *scratch, size_t *key_length) {
     const char *at = content;

@@ -1,5 +1,4 @@
-/* Values as logs write them, with their quotes and escapes, and the way from there to their text.
- */
+/* Values as logs write them, with their quotes and escapes, and how to get their text. */
 #ifndef PROTO_FIELD_RAW_H
 #define PROTO_FIELD_RAW_H
 

@@ -1,5 +1,4 @@
-/* An item made ready for reading by name: its form, and the groups of the patterns that it matches.
- */
+/* An item made ready for reading by name: its form, and the groups of each `parse`. */
 #ifndef PROTO_FIELD_VIEW_H
 #define PROTO_FIELD_VIEW_H
 
