@@ -4,6 +4,8 @@
 #include "cli/value.h"
 #include "proto/number.h"
 
+#include <unistd.h>
+
 /* Steps to the next item that is not UTF-8, and returns its index. They come in order. */
 static uint64_t next_raw_index(struct walk *raw, struct buffer *scratch) {
     uint64_t index = 0;
@@ -11,10 +13,16 @@ static uint64_t next_raw_index(struct walk *raw, struct buffer *scratch) {
     return found ? index : UINT64_MAX;
 }
 
-/* A string with a newline in it was pushed as JSON, and fills one line only if it stays so. */
-static struct span bare(struct span item, struct buffer *scratch) {
-    struct span text = value_text(item, scratch);
-    return memchr(text.data, '\n', text.length) ? item : text;
+/* In a pipe each item must fill one line, so a string with a newline in it stays JSON there. */
+static void show_text(struct buffer *out, struct span item, struct span text) {
+    if (!memchr(text.data, '\n', text.length) || !isatty(STDOUT_FILENO)) {
+        show_line(out, memchr(text.data, '\n', text.length) ? item : text);
+        return;
+    }
+    for (const char *end; (end = memchr(text.data, '\n', text.length));
+         text = span_after(text, (size_t)(end - text.data) + 1))
+        show_line(out, (struct span){text.data, (size_t)(end - text.data)});
+    show_line(out, text);
 }
 
 static void show_items(struct buffer *out, struct span answer, const struct span *key) {
@@ -28,10 +36,10 @@ static void show_items(struct buffer *out, struct span answer, const struct span
             buffer_add_text(out, "\t");
         }
         if (index == raw_index) {
-            show_line(out, value_bytes(raw.value, &scratch));
+            show_text(out, items.value, value_bytes(raw.value, &scratch));
             raw_index = next_raw_index(&raw, &scratch);
         } else {
-            show_line(out, bare(items.value, &scratch));
+            show_text(out, items.value, value_text(items.value, &scratch));
         }
     }
     buffer_free(&scratch);

@@ -101,20 +101,18 @@ static bool read_topic_key(struct section_reader *reader, const struct entry *en
 
 static bool read_topic_format(struct section_reader *reader, struct error *error) {
     static const enum item_format ITEM_FORMATS[] = {
-        [PAYLOAD_LINES] = ITEM_LINE, [PAYLOAD_JSONL] = ITEM_JSONL, [PAYLOAD_RECORDS] = ITEM_RECORD,
-        [PAYLOAD_JSON] = ITEM_JSONL, [PAYLOAD_CSV] = ITEM_CSV,     [PAYLOAD_TSV] = ITEM_TSV,
-        [PAYLOAD_SYSLOG] = ITEM_LINE};
+        [PAYLOAD_LINES] = ITEM_LINE,     [PAYLOAD_JSONL] = ITEM_JSONL,
+        [PAYLOAD_RECORDS] = ITEM_RECORD, [PAYLOAD_JSON] = ITEM_JSONL,
+        [PAYLOAD_CSV] = ITEM_CSV,        [PAYLOAD_TSV] = ITEM_TSV,
+        [PAYLOAD_CONTAINER] = ITEM_LINE, [PAYLOAD_SYSLOG] = ITEM_LINE};
     const struct entries *keys = &reader->section->keys;
     const struct entry *entry = entries_find(keys, "format");
     enum payload_format format = reader->stream.format;
-    if (format == PAYLOAD_CONTAINER)
-        return entry_refuse(entry, error,
-                            "format container does not go with topic: each of its messages is one "
-                            "item; names reach into a Docker wrapper, as in log.level");
     if ((format == PAYLOAD_CSV || format == PAYLOAD_TSV) && !entries_find(keys, "columns"))
         return entry_refuse(entry, error, "format %s needs columns here, as a topic has no header",
                             entry->value);
     reader->declaration->topic.format = ITEM_FORMATS[format];
+    reader->declaration->topic.unwraps = format == PAYLOAD_CONTAINER;
     return true;
 }
 

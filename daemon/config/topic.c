@@ -6,6 +6,7 @@ void topic_free(struct topic *topic) {
 
 bool topic_copy(struct topic *copy, const struct topic *topic, struct error *error) {
     copy->format = topic->format;
+    copy->unwraps = topic->unwraps;
     for (size_t i = 0; i < topic->keys.count; i++) {
         const struct entry *entry = &topic->keys.at[i];
         if (!entries_add(&copy->keys, entry->key, span_of(entry->value), NULL, 0, error))
@@ -24,7 +25,8 @@ static bool agree_on(const struct topic *a, const struct topic *b, const char *k
 }
 
 bool topic_equals(const struct topic *a, const struct topic *b) {
-    bool equal = a->format == b->format && a->keys.count == b->keys.count;
+    bool equal =
+        a->format == b->format && a->unwraps == b->unwraps && a->keys.count == b->keys.count;
     for (size_t i = 0; equal && i < a->keys.count; i++)
         equal = agree_on(a, b, a->keys.at[i].key);
     return equal;

@@ -15,6 +15,7 @@ enum {
 struct topic {
     struct entries keys; /* brokers, topic, group and each kafka.* */
     enum item_format format;
+    bool unwraps; /* each message is a line of a container's log file */
 };
 
 void topic_free(struct topic *topic);

@@ -4,6 +4,8 @@
  */
 #include "daemon/kafka/cursor.h"
 
+#include "proto/intake/container.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -34,7 +36,7 @@ static struct cursor *find_cursor(const struct reader *reader, uint32_t partitio
 bool reader_open(struct reader *reader, struct error *error) {
     struct client *client = &reader->client;
     list_init(&reader->cursors);
-    reader->gathering.text.allocator = &CONFIG_ALLOCATOR;
+    reader->gathering.text.allocator = reader->scratch.allocator = &CONFIG_ALLOCATOR;
     if (!client_connect(client, NULL, error))
         return false;
     reader->queue = rd_kafka_queue_new(client->handle);
@@ -95,6 +97,7 @@ void reader_close(struct reader *reader) {
     rd_kafka_queue_destroy(reader->queue);
     rd_kafka_destroy(reader->client.handle);
     buffer_free(&reader->gathering.text);
+    buffer_free(&reader->scratch);
 }
 
 /* Messages */
@@ -145,6 +148,16 @@ static struct span without_line_end(struct span text) {
     return text;
 }
 
+/* It stays wrapped if it is no container's line, or if memory is short. */
+static struct span unwrapped(struct reader *reader, struct span line) {
+    if (reader->scratch.failed)
+        buffer_free(&reader->scratch);
+    struct container_line container;
+    return container_unwrap(line, &reader->scratch, &container) && !reader->scratch.failed
+               ? container.message
+               : line;
+}
+
 /* Returns the counter of such messages if this one is not an item, and otherwise NULL. */
 static uint64_t *skip_counter(struct reader *reader, const rd_kafka_message_t *message,
                               struct span item) {
@@ -178,6 +191,8 @@ static void take_message(struct reader *reader, struct cursor *cursor,
         open_batch(reader, cursor);
     if (reader->client.config->topic.format != ITEM_RECORD)
         item = without_line_end(item);
+    if (reader->client.config->topic.unwraps)
+        item = unwrapped(reader, item);
     uint64_t *skipped = skip_counter(reader, message, item);
     if (skipped)
         ++*skipped;

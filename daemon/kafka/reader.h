@@ -21,6 +21,7 @@ struct reader {
     uint64_t polled_bytes;  /* in this poll, with librdkafka's own for each message */
     bool congested;         /* the loop has refused a batch in this poll */
     struct cursor *current; /* whose messages are being gathered, or NULL */
+    struct buffer scratch;
     struct gathering gathering;
 };
 

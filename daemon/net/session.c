@@ -56,7 +56,16 @@ void session_free(struct session *session) {
     account_set_stored(&session->caller.input, 0);
 }
 
+/* A syslog sender never reads, and closing with a reply unread would reset its connection. */
+static bool is_syslog_sender(const struct session *session, const struct call *call) {
+    return session->caller.credentials.trusted && call->request.format == PAYLOAD_SYSLOG;
+}
+
 static void send_reply(struct session *session, struct call *call) {
+    if (is_syslog_sender(session, call)) {
+        buffer_free(&call->reply.body);
+        return;
+    }
     if (call->request.http.used) {
         struct buffer head = {.allocator = session->outbox.allocator};
         http_write_head(&head, &call->request, &call->reply);

@@ -25,8 +25,9 @@ const char *stamps_warning(struct stamp_counts stamps, uint64_t count) {
         return "many stamps are in the future, and were not used; if they have no offset, give the "
                "sampler their timezone";
     if (stamps.late > 0)
-        return "some items came after newer ones, and count as late, at the time of those; push "
-               "files in order, oldest first, and give each host's file a sampler of its own";
+        return "some items came over a minute after newer ones, and are dated as those; push files "
+               "oldest first, and give files of the same hours, or a sender whose clock is behind, "
+               "a sampler each";
     if (stamps.unstamped == count && count > 0)
         return "no item has a stamp that \"time\" can read, so they are dated by the items before "
                "them, or by their arrival; name the field with time, or pick it out with parse";

@@ -1,7 +1,7 @@
 #include "daemon/sampler/extraction.h"
 
 #include "proto/intake/packed.h"
-#include "proto/number.h"
+#include "proto/value/quantity.h"
 #include "proto/value/timestamp.h"
 
 enum {
@@ -17,6 +17,7 @@ struct extraction_job {
     const struct sampler_state *state;
     const struct item_list *list;
     struct field_context context;
+    uint64_t previous_ms;
     atomic_bool failed;
 };
 
@@ -28,34 +29,27 @@ struct extractor {
     struct buffer keys;
 };
 
-static double read_weight(struct extractor *extractor, riffle_item item) {
-    struct span text;
-    double weight = 0;
-    bool valid = selector_extract(&extractor->job->state->fields->weight, item, &extractor->scratch,
-                                  &text) &&
-                 decimal_read(text, &weight) && weight >= 0;
-    return valid ? weight + 0.0 : NO_WEIGHT; /* the sum turns -0 into 0 */
+/* Only a field that is given by name may have a unit, since released samplers refuse those. */
+static double read_weight(const struct selector *selector, struct span text) {
+    struct quantity weight;
+    bool valid = text.data && quantity_read(text, &weight) && weight.value >= 0 &&
+                 (weight.dimension == DIMENSION_NONE || selector->kind == SELECTOR_NAME);
+    return valid ? weight.value + 0.0 : NO_WEIGHT; /* the sum turns -0 into 0 */
 }
 
-static void read_key(struct extractor *extractor, riffle_item item) {
-    struct span key;
-    bool found =
-        selector_extract(&extractor->job->state->fields->by, item, &extractor->scratch, &key);
-    uint16_t length = found && key.length <= KEY_MAX_LENGTH ? (uint16_t)key.length : NO_KEY;
-    buffer_add(&extractor->keys, &length, sizeof length);
+static void add_key(struct buffer *keys, struct span key) {
+    uint16_t length = key.data && key.length <= KEY_MAX_LENGTH ? (uint16_t)key.length : NO_KEY;
+    buffer_add(keys, &length, sizeof length);
     if (length != NO_KEY)
-        buffer_add_span(&extractor->keys, key);
+        buffer_add_span(keys, key);
 }
 
-static uint64_t read_stamp(struct extractor *extractor, riffle_item item, uint64_t wrapper_ms) {
-    const struct field_settings *fields = extractor->job->state->fields;
-    if (wrapper_ms != NO_STAMP && fields->prefers_wrapper_time)
-        return wrapper_ms;
-    struct span text;
+static uint64_t read_stamp(struct extractor *extractor, struct span text, uint64_t wrapper_ms) {
     uint64_t stamp_ms;
-    bool found = selector_extract(&fields->time, item, &extractor->scratch, &text) &&
-                 timestamp_read(&extractor->stamps, text, &stamp_ms);
-    return found ? stamp_ms : wrapper_ms;
+    bool is_own =
+        (wrapper_ms == NO_STAMP || !extractor->job->state->fields->prefers_wrapper_time) &&
+        text.data && timestamp_read(&extractor->stamps, text, &stamp_ms);
+    return is_own ? stamp_ms : wrapper_ms;
 }
 
 /* The items from `first` to `end` lie in a run whose own first item is at `run_start`. */
@@ -63,15 +57,19 @@ static void read_items(struct extractor *extractor, const struct run *run, size_
                        size_t first, size_t end) {
     const struct extraction *extraction = extractor->job->extraction;
     run_get_items(run, first - run_start, end - first, extraction->items + first);
+    const struct field_settings *fields = extractor->job->state->fields;
     for (size_t i = first; i < end; i++) {
-        riffle_item item = extraction->items[i];
+        struct span texts[COUNT_OF(fields->all)];
+        const struct span *text = texts;
+        selector_extract_many(fields->all, fields->count, extraction->items[i], &extractor->scratch,
+                              texts);
+        if (extractor->job->state->spec.by)
+            add_key(&extractor->keys, *text++);
         if (extraction->weights)
-            extraction->weights[i] = read_weight(extractor, item);
+            extraction->weights[i] = read_weight(&fields->weight, *text++);
         if (extraction->times_ms)
             extraction->times_ms[i] =
-                read_stamp(extractor, item, run_wrapper_time_ms(run, i - run_start));
-        if (extractor->job->state->spec.by)
-            read_key(extractor, item);
+                read_stamp(extractor, *text, run_wrapper_time_ms(run, i - run_start));
     }
 }
 
@@ -82,7 +80,8 @@ static void run_task(void *argument, size_t task) {
                                   .keys.allocator = extraction->allocator};
     if (extraction->times_ms)
         extractor.stamps = (struct timestamp_reader){.zone = job->state->fields->zone,
-                                                     .now_ms = state_now_ms(job->state)};
+                                                     .now_ms = state_now_ms(job->state),
+                                                     .previous_ms = job->previous_ms};
     const struct run *run = job->list->first;
     size_t run_start = 0;
     size_t end = share_of(extraction->count, task + 1, extraction->tasks);
@@ -121,12 +120,13 @@ static struct extraction *create(const struct sampler_state *state, size_t count
 }
 
 struct extraction *extraction_create(const struct sampler_state *state, const struct batch *batch,
-                                     const riffle_allocator *allocator,
+                                     uint64_t previous_ms, const riffle_allocator *allocator,
                                      const riffle_workers *workers) {
     struct extraction_job job = {
         .extraction = create(state, batch->items.count, allocator),
         .state = state,
         .list = &batch->items,
+        .previous_ms = previous_ms,
         .context = {.parse = {NULL, state->fields->parse},
                     .columns = span_of(batch->columns ? batch->columns : ""),
                     .is_lenient = true}};

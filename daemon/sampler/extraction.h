@@ -19,9 +19,11 @@ struct extraction {
     struct buffer keys[]; /* for each task: its items' keys, each after its length as a uint16_t */
 };
 
-/* The items must be sealed. `workers` may be NULL. Returns NULL if memory ran out. */
+/* The items must be sealed. `previous_ms` is about the time of the item before them, to tell apart
+ * the two readings of an hour that clocks repeat. `workers` may be NULL. Returns NULL if memory ran
+ * out. */
 struct extraction *extraction_create(const struct sampler_state *state, const struct batch *batch,
-                                     const riffle_allocator *allocator,
+                                     uint64_t previous_ms, const riffle_allocator *allocator,
                                      const riffle_workers *workers);
 void extraction_free(struct extraction *extraction);
 

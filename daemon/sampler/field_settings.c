@@ -1,17 +1,21 @@
 #include "daemon/sampler/field_settings.h"
 
-static bool compile_field(struct selector *selector, const char *text, const char *setting,
-                          const char *automatic, struct error *error) {
-    return !text || selector_parse(selector, span_of(text_equals(text, "auto") ? automatic : text),
-                                   setting, error);
+static bool compile_field(struct field_settings *settings, struct selector *selector,
+                          const char *text, const char *setting, const char *automatic,
+                          struct error *error) {
+    if (!text)
+        return true;
+    settings->all[settings->count++] = selector;
+    return selector_parse(selector, span_of(text_equals(text, "auto") ? automatic : text), setting,
+                          error);
 }
 
 static bool compile(struct field_settings *settings, const struct spec *spec,
                     const riffle_allocator *allocator, struct error *error) {
     settings->prefers_wrapper_time = text_equals(spec->time, "auto");
-    return compile_field(&settings->by, spec->by, "by", "@level", error) &&
-           compile_field(&settings->weight, spec->weight, "weight", "auto", error) &&
-           compile_field(&settings->time, spec->time, "time", "@time", error) &&
+    return compile_field(settings, &settings->by, spec->by, "by", "@level", error) &&
+           compile_field(settings, &settings->weight, spec->weight, "weight", "auto", error) &&
+           compile_field(settings, &settings->time, spec->time, "time", "@time", error) &&
            (!spec->time || (settings->zone = zone_open(spec->timezone, error))) &&
            (!spec->parse ||
             (settings->parse = parse_compile(span_of(spec->parse), allocator, error)));

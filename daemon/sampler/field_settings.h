@@ -10,6 +10,8 @@ struct field_settings {
     struct selector by; /* each of these three is valid only if the spec has it */
     struct selector weight;
     struct selector time;
+    const struct selector *all[3]; /* those that it has, in that order */
+    size_t count;
     bool prefers_wrapper_time; /* a container's own stamp, to the message's */
     struct pattern *parse;     /* these two may be NULL */
     struct zone *zone;

@@ -207,8 +207,8 @@ enum submission sampler_submit(struct sampler *sampler, struct batch *batch) {
     }
 
     if (is_worth_reading_ahead(sampler, &batch->items))
-        batch->extraction =
-            extraction_create(&sampler->state, batch, &env->memory->buffers.allocator, NULL);
+        batch->extraction = extraction_create(&sampler->state, batch, sampler->summary.newest_ms,
+                                              &env->memory->buffers.allocator, NULL);
     batch->queued_bytes = batch->items.bytes + sizeof *batch;
     sampler->queued_bytes += batch->queued_bytes;
     batch->job = (struct job){.run = run_attempt, .done = after_attempt};

@@ -37,7 +37,8 @@ static bool group_items(struct transaction *transaction, struct error *error) {
     struct extraction *extraction = batch->extraction;
     batch->extraction = NULL;
     if (!extraction)
-        extraction = extraction_create(state, batch, state->allocator, &state->env->workers);
+        extraction = extraction_create(state, batch, state->clock.time_ms, state->allocator,
+                                       &state->env->workers);
     if (!grouping_create(grouping, state, extraction, batch, error))
         return false;
 

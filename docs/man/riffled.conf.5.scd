@@ -182,7 +182,7 @@ logged. Once it is dropped, the next push or reload makes it again as declared.
 
 *format* = _FORMAT_ (lines)
 	What *listen* or the topic carries: lines, jsonl, records, csv, tsv, container
-	or syslog. A topic cannot carry container, and needs *columns* for csv and tsv.
+	or syslog. A topic needs *columns* for csv and tsv.
 
 *record_size* = _N_
 	The bytes in an item, for format records.

@@ -53,18 +53,13 @@ static bool parse_column(struct selector *selector, struct span text, const char
            error_set(error, ERROR_BAD_REQUEST, "%s is 0, but columns count from 1", setting);
 }
 
-static bool parse_at_name(struct selector *selector, struct span text, const char *setting,
-                          struct error *error) {
+/* Any other name with an @, such as @timestamp, is an ordinary one. */
+static enum selector_kind kind_of_name(struct span text) {
     static const char *const NAMES[] = {"@time", "@level", "@status", "@pattern"};
-    for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
-        selector->kind = (enum selector_kind)(SELECTOR_TIME + i);
-        if (span_is(text, NAMES[i]))
-            return true;
-    }
-    return error_set(error, ERROR_BAD_REQUEST,
-                     "%s is \"%.*s\", but the names with @ are @time, @level, @status and "
-                     "@pattern; for a JSON member of that name, put a slash before it",
-                     setting, SPAN_ARGS(text));
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
+        if (span_is_word(text, NAMES[i]))
+            return (enum selector_kind)(SELECTOR_TIME + i);
+    return SELECTOR_NAME;
 }
 
 /* Such text was meant as a column, even if it is as wrong as 1.5 or +2. */
@@ -77,7 +72,7 @@ static bool looks_numeric(struct span text) {
 
 bool selector_is_name(struct span text) {
     return text.length > 0 && text.length <= SELECTOR_MAX_LENGTH && text.data[0] != '/' &&
-           text.data[0] != '@' && !looks_numeric(text);
+           kind_of_name(text) == SELECTOR_NAME && !looks_numeric(text);
 }
 
 static bool parse(struct selector *selector, struct span text, const char *setting,
@@ -87,11 +82,9 @@ static bool parse(struct selector *selector, struct span text, const char *setti
                          SELECTOR_MAX_LENGTH);
     if (text.length == 0 || text.data[0] == '/')
         return parse_pointer(selector, text, setting, error);
-    if (text.data[0] == '@')
-        return parse_at_name(selector, text, setting, error);
     if (looks_numeric(text))
         return parse_column(selector, text, setting, error);
-    selector->kind = SELECTOR_NAME;
+    selector->kind = kind_of_name(text);
     selector->name_length = (uint8_t)text.length;
     memcpy(selector->names, text.data, text.length);
     return true;

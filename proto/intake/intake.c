@@ -298,7 +298,8 @@ void intake_stop(struct intake *intake) {
 
 bool intake_has_batch(const struct intake *intake) {
     const struct splitter *splitter = intake->splitter;
-    return (splitter ? splitter->packer.ready.first : intake->cutter.ready.first) &&
+    const struct item_list *ready = splitter ? &splitter->packer.ready : &intake->cutter.ready;
+    return (ready->first || ready->too_long > 0) &&
            (intake->cutter.config.streaming || intake->ended);
 }
 

@@ -84,7 +84,8 @@ static bool seal_document(struct item_list *list, struct error *error) {
     const struct block *body = block_of(list->first);
     if (!(body->format == PAYLOAD_JSON ? json_items_split : otlp_split)(&items, body, error))
         return false;
-    items.bytes = list->bytes;
+    if (body->format == PAYLOAD_JSON) /* a seeded sampler's picks depend on this count */
+        items.bytes = list->bytes;
     item_list_free(list);
     *list = items;
     return true;

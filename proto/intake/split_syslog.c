@@ -3,7 +3,8 @@
  * LF or a NUL.
  *
  * A message is an item as soon as it ends, so an LF cannot wait to see if a NUL follows. It is
- * taken as part of a message only if the message before ended with a NUL.
+ * taken as part of a message only if the message before ended with a NUL. The first message has
+ * none before it, so there the start of a Python traceback decides.
  */
 #include "proto/intake/split_format.h"
 #include "proto/intake/syslog_header.h"
@@ -19,6 +20,7 @@ enum syslog_framing {
     FRAMING_UNKNOWN, /* between messages */
     FRAMING_COUNT,
     FRAMING_LINE,  /* up to an LF or a NUL */
+    FRAMING_FIRST, /* the same, unless a traceback follows the LF */
     FRAMING_NUL,   /* up to a NUL, or an LF that another message follows */
     FRAMING_STRAY, /* no message, as after a count that was too low: it also ends at a count */
 };
@@ -28,7 +30,8 @@ struct syslog_splitter {
     enum syslog_framing framing;
     size_t count_length; /* the bytes before the message in this frame */
     uint64_t left;       /* of a frame with a count */
-    bool in_number;      /* of stray text, so that the digits left are no count */
+    bool has_begun;
+    bool in_number; /* of stray text, so that the digits left are no count */
     enum {
         AFTER_COUNT, /* or at the start */
         AFTER_NEWLINE,
@@ -56,8 +59,12 @@ static enum syslog_framing choose_framing(struct syslog_splitter *syslog, struct
     syslog->in_number = false;
     if (counted == HEADER_UNDECIDED || priority == HEADER_UNDECIDED)
         return FRAMING_UNKNOWN;
+    bool is_first = !syslog->has_begun;
+    syslog->has_begun = true;
     if (counted == HEADER_PRESENT)
         return FRAMING_COUNT;
+    if (priority == HEADER_PRESENT && is_first)
+        return FRAMING_FIRST;
     if (priority == HEADER_PRESENT)
         return syslog->place == AFTER_NUL ? FRAMING_NUL : FRAMING_LINE;
     return syslog->place == AFTER_COUNT ? FRAMING_STRAY : FRAMING_LINE;
@@ -95,6 +102,13 @@ static enum header_match find_message(const struct syslog_splitter *syslog, stru
     return match == HEADER_ABSENT ? find_count(syslog, text, &(struct octet_count){0}) : match;
 }
 
+static enum header_match find_traceback(struct span text) {
+    static const char START[] = "Traceback (most";
+    if (memcmp(text.data, START, min_u64(text.length, strlen(START))) != 0)
+        return HEADER_ABSENT;
+    return text.length < strlen(START) ? HEADER_UNDECIDED : HEADER_PRESENT;
+}
+
 static bool scan_terminated(struct syslog_splitter *syslog, struct span *text) {
     for (;; *text = span_after(*text, 1)) {
         *text = span_after(*text, find_terminator(*text));
@@ -102,6 +116,12 @@ static bool scan_terminated(struct syslog_splitter *syslog, struct span *text) {
             return false;
         if (syslog->framing == FRAMING_LINE || text->data[0] == '\0')
             return pass_terminator(syslog, text);
+        if (syslog->framing == FRAMING_FIRST) {
+            enum header_match traceback = find_traceback(span_after(*text, 1));
+            if (traceback != HEADER_PRESENT)
+                return traceback == HEADER_ABSENT && pass_terminator(syslog, text);
+            syslog->framing = FRAMING_NUL;
+        }
         enum header_match next = find_message(syslog, span_after(*text, 1));
         if (next != HEADER_ABSENT)
             return next == HEADER_PRESENT && pass_terminator(syslog, text);
@@ -152,8 +172,9 @@ static bool take(struct splitter *splitter, struct span frame) {
 /* A sender that used a NUL once may have ended this message with an LF. */
 static bool is_waiting(const struct splitter *splitter) {
     const struct buffer *held = &splitter->held;
-    return ((const struct syslog_splitter *)splitter)->framing == FRAMING_NUL &&
-           splitter->skipped == 0 && held->length > 0 && held->data[held->length - 1] == '\n';
+    enum syslog_framing framing = ((const struct syslog_splitter *)splitter)->framing;
+    return (framing == FRAMING_NUL || framing == FRAMING_FIRST) && splitter->skipped == 0 &&
+           held->length > 0 && held->data[held->length - 1] == '\n';
 }
 
 static bool release(struct splitter *splitter) {

@@ -73,6 +73,8 @@ static bool check_pairs(struct request *request) {
         if (request_has(request, COMPANIONS[i].field) && !request_has(request, COMPANIONS[i].needs))
             return error_set(&request->error, ERROR_BAD_REQUEST, "\"%s\" needs \"%s\" too",
                              field_name(COMPANIONS[i].field), field_name(COMPANIONS[i].needs));
+    if ((request->given & (F(MAX_KEYS) | F(BY))) == F(MAX_KEYS) && request->preset == PRESET_NONE)
+        return error_set(&request->error, ERROR_BAD_REQUEST, "\"max_keys\" needs \"by\" too");
     for (size_t i = 0; i < COUNT_OF(CONFLICTS); i++)
         if (request_has(request, CONFLICTS[i].one) && request_has(request, CONFLICTS[i].other))
             return error_set(&request->error, ERROR_BAD_REQUEST,

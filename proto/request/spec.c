@@ -69,8 +69,6 @@ static bool read_fields(struct request *request, struct spec *spec) {
     if (spec->timezone && !spec->time)
         return error_set(&request->error, ERROR_BAD_REQUEST,
                          "\"timezone\" needs \"time\" too, such as \"auto\"");
-    if (!spec->by && request_has(request, FIELD_MAX_KEYS))
-        return error_set(&request->error, ERROR_BAD_REQUEST, "\"max_keys\" needs \"by\" too");
     if (spec->by)
         spec->max_keys =
             request_has(request, FIELD_MAX_KEYS) ? request->max_keys : DEFAULT_MAX_KEYS;

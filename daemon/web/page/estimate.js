@@ -25,7 +25,7 @@ function statistics(answer, quantiles) {
     [answer.missing ? 'With the field' : 'Items', answer.count],
     answer.missing && ['Without it', answer.missing],
     answer.not_numbers && ['Not numbers', answer.not_numbers],
-    answer.mean && ['Mean', answer.mean, valueFormat(answer.mean)],
+    answer.mean && [answer.unit ? `Mean, in ${answer.unit}` : 'Mean', answer.mean, valueFormat(answer.mean)],
     ...quantiles.map((quantile) => [quantile.name, quantile, valueFormat(quantile)]),
   ];
 }

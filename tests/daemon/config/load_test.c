@@ -153,7 +153,6 @@ static const struct {
     {"[sampler a]\nsize = 1\ncolumns = \"a,\"b", "3: "},
     {TOPIC "syslog = unix:a", "5: syslog does not go with topic"},
     {TOPIC "multiline = auto", "5: multiline does not go with topic"},
-    {TOPIC "format = container", "5: format container does not go with topic"},
     {TOPIC "format = csv", "5: format csv needs columns"},
 };
 

@@ -104,6 +104,37 @@ START_TEST(each_kind_and_format_reads_what_it_needs) {
 }
 END_TEST
 
+START_TEST(a_topic_takes_the_settings_for_logs) {
+    struct topic *logs = topic_create("logs");
+    struct topic *rows = topic_create("rows");
+    topic_send(
+        logs, 0,
+        span_of(text_requote(text("{'log':'ts=2021-05-01T08:00:00Z level=warn "
+                                  "ms=7\\n','stream':'stdout','time':'2021-05-01T08:00:00Z'}"))),
+        0);
+    topic_send(logs, 1, span_of("2021-05-02T08:00:00Z stdout F 2021-05-02T08:00:00Z ERROR took 9"),
+               0);
+    topic_send(rows, 0, span_of("\"a, b\",10\n"), 0);
+    topic_send(rows, 2, span_of("c,30"), 0);
+    cluster_flush();
+    struct member member = member_start(
+        "a",
+        text("%s%s",
+             section("logs", logs, "format = container\npreset = logs\nparse = took (?<ms>.*)"),
+             section("rows", rows, "format = csv\ncolumns = name,ms\nby = name")));
+    await_all(member, "logs", logs);
+    EXPECT(info_of(member, "logs"),
+           "{'oldest':'2021-05-01T08:00:00.000Z','newest':'2021-05-02T08:00:00.000Z'}");
+    EXPECT(ask(member.client, "{'op':'estimate','name':'logs','field':'ms'}"),
+           "{'mean/estimate':8}");
+    EXPECT(ask(member.client, "{'op':'sample','name':'logs','last':'1h'}"), "{'population':0}");
+    await_all(member, "rows", rows);
+    EXPECT(ask(member.client, "{'op':'estimate','name':'rows','field':'ms'}"),
+           "{'mean/estimate':20}");
+    EXPECT(ask(member.client, "{'op':'sample','name':'rows','key':'a, b'}"), "{'population':1}");
+}
+END_TEST
+
 static void expect_read_since_start(struct member member, uint64_t count) {
     WAIT_UNTIL(strstr(metrics_of(member), text("\nriffle_items_total %" PRIu64 "\n", count)));
 }
@@ -199,6 +230,7 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     cluster_attach(tests);
     tcase_add_test(tests, each_kind_and_format_reads_what_it_needs);
+    tcase_add_test(tests, a_topic_takes_the_settings_for_logs);
     tcase_add_test(tests, a_restart_goes_on_from_the_snapshot);
     tcase_add_test(tests, reloads_add_change_and_remove_a_source);
     tcase_add_test(tests, what_has_no_room_in_memory_is_read_once_there_is);

@@ -187,7 +187,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, protobuf_goes_to_the_sampler_in_the_path);
     tcase_add_test(tests, curl_sends_a_large_compressed_request);
     tcase_add_loop_test(tests, long_records_make_a_partial_success, 0, 2);
-    tcase_add_loop_test(tests, every_record_may_be_too_long, 1, 2);
+    tcase_add_loop_test(tests, every_record_may_be_too_long, 0, 2);
     tcase_add_loop_test(tests, a_malformed_request_changes_nothing, 0, 2);
     tcase_add_test(tests, a_request_that_adds_nothing_gets_a_warning);
     tcase_add_loop_test(tests, a_refusal_is_a_status_message, 0, COUNT_OF(REFUSALS));

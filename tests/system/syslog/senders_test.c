@@ -71,18 +71,15 @@ START_TEST(python_sends_a_traceback_as_one_item) {
         replaced(example("producers.md", "SysLogHandler"), HANDLERS[0][1], HANDLERS[_i][1]);
     if (strstr(setup, "5514"))
         setup = replaced(setup, "5514", syslog_port(daemon));
-    file_write("app.py",
-               span_of(text("import socket\n%s"
-                            "logging.warning('slow ms=900')\n"
-                            "try:\n    1 / 0\n"
-                            "except ZeroDivisionError:\n    logging.exception('failed')\n",
-                            setup)));
+    file_write("app.py", span_of(text("import socket\n%s"
+                                      "try:\n    1 / 0\n"
+                                      "except ZeroDivisionError:\n    logging.exception('failed')\n"
+                                      "logging.warning('slow ms=900')\n",
+                                      setup)));
     run_ok("python3 app.py");
     const char *items = answer_in_order(await_items(daemon, 2));
-    EXPECT_CONTAINS(
-        items,
-        "\"<12>shop: slow ms=900\",\"<11>shop: failed\\nTraceback (most recent call last):\\n");
-    EXPECT_CONTAINS(items, "division by zero\"");
+    EXPECT_CONTAINS(items, "\"<11>shop: failed\\nTraceback (most recent call last):\\n");
+    EXPECT_CONTAINS(items, "division by zero\",\"<12>shop: slow ms=900\"");
     ck_assert_uint_eq(count_where(daemon, "app", "^shop$"), 2);
     ck_assert_uint_eq(count_where(daemon, "@level", "^warn$"), 1);
     ck_assert_uint_eq(count_where(daemon, "ms", "^900$"), 1);

@@ -11,6 +11,8 @@ START_TEST(messages_go_in_while_the_connection_is_open) {
     client_send(sender, FRAMINGS[_i]);
     ck_assert_str_eq(answer_in_order(await_items(daemon, 2)), "\"<14>one\",\"<14>two 2\"");
     ck_assert(!client_has_input(sender));
+    client_half_close(sender);
+    EXPECT_END(sender);
 }
 END_TEST
 
@@ -41,7 +43,10 @@ static const char *const SETTINGS[][2] = {
 START_TEST(listen_reads_as_its_section_says) {
     struct riffled *daemon = start_with(
         text("[sampler logs]\nlisten = unix:bare.sock\nby = level\n%s\n", SETTINGS[_i][0]));
-    EXPECT(pour("unix:bare.sock", SETTINGS[_i][1]), "{'count':2}");
+    struct client *sender = client_open("unix:bare.sock", JSON_LINES);
+    client_send(sender, span_of(SETTINGS[_i][1]));
+    client_close(sender);
+    await_items(daemon, 2);
     EXPECT(ask(client_open(daemon->tcp, HTTP), "{'op':'sample','name':'logs','key':'error'}"),
            "{'population':1}");
 }

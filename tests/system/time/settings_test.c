@@ -1,7 +1,8 @@
 /* The settings for logs: the preset, those that a push gives, and what a sampler keeps of them. */
 #include "tests/support/harness/harness.h"
 
-#define TRACED "2021-05-01T08:00:00Z ERROR lost\n\tat a.B.c(B.java:1)\n2021-05-01T08:00:01Z INFO up\n"
+#define TRACED \
+    "2021-05-01T08:00:00Z ERROR lost\n\tat a.B.c(B.java:1)\n2021-05-01T08:00:01Z INFO up\n"
 
 static struct riffled *server;
 
@@ -16,7 +17,8 @@ START_TEST(a_preset_holds_for_later_pushes_and_after_a_restart) {
            "{'count':2,'created':true,'warning':null}");
     riffled_stop(server);
     client = start(_i);
-    EXPECT(ask(client, "{'op':'info','name':'a'}"), "{'by':'auto','time':'auto','multiline':'auto'}");
+    EXPECT(ask(client, "{'op':'info','name':'a'}"),
+           "{'by':'auto','time':'auto','multiline':'auto'}");
     EXPECT(ask(client, "{'op':'create','name':'a','preset':'logs'}"), "{'created':false}");
     EXPECT(ask_with(client, span_of(TRACED), "{'op':'push','name':'a'}"), "{'count':2}");
     EXPECT(ask_with(client, span_of(TRACED), "{'op':'push','name':'a','multiline':'off'}"),
@@ -26,20 +28,27 @@ END_TEST
 
 START_TEST(settings_that_are_given_win_over_the_preset) {
     struct client *client = start(_i);
-    EXPECT_OK(ask(client, "{'op':'create','name':'a','preset':'logs','by':'host','time':'off','max_keys':5}"));
-    EXPECT(ask(client, "{'op':'info','name':'a'}"), "{'by':'host','max_keys':5,'time':null,'multiline':'auto'}");
+    EXPECT_OK(
+        ask(client,
+            "{'op':'create','name':'a','preset':'logs','by':'host','time':'off','max_keys':5}"));
+    EXPECT(ask(client, "{'op':'info','name':'a'}"),
+           "{'by':'host','max_keys':5,'time':null,'multiline':'auto'}");
     EXPECT_OK(ask(client, "{'op':'create','name':'b','preset':'logs','multiline':'off'}"));
-    EXPECT(ask_with(client, span_of(TRACED), "{'op':'push','name':'b','preset':'logs'}"), "{'count':3}");
+    EXPECT(ask_with(client, span_of(TRACED), "{'op':'push','name':'b','preset':'logs'}"),
+           "{'count':3}");
 }
 END_TEST
 
 START_TEST(a_push_cannot_change_a_sampler) {
     struct client *client = start(_i);
     EXPECT_OK(ask(client, "{'op':'create','name':'a','size':5}"));
-    EXPECT_ERROR(ask_with(client, span_of(TRACED), "{'op':'push','name':'a','time':'auto'}"), "exists", "another time");
-    EXPECT_ERROR(ask_with(client, span_of(TRACED), "{'op':'push','name':'a','size':6}"), "exists", "another size");
+    EXPECT_ERROR(ask_with(client, span_of(TRACED), "{'op':'push','name':'a','time':'auto'}"),
+                 "exists", "another time");
+    EXPECT_ERROR(ask_with(client, span_of(TRACED), "{'op':'push','name':'a','size':6}"), "exists",
+                 "another size");
     ck_assert_uint_eq(ask_seen(client, "a"), 0);
-    const char *reply = ask_with(client, span_of(TRACED), "{'op':'push','name':'a','size':5,'preset':'logs'}");
+    const char *reply =
+        ask_with(client, span_of(TRACED), "{'op':'push','name':'a','size':5,'preset':'logs'}");
     EXPECT(reply, "{'count':2}");
     EXPECT_CONTAINS(answer_text(reply, "warning"), "without that preset");
 }
@@ -49,7 +58,7 @@ static const char *const BAD_SETTINGS[][2] = {
     {"'preset':'log'", "one of none, logs"},
     {"'time':'auto','timezone':'Mars/Olympus'", "timezone"},
     {"'timezone':'UTC'", "needs \"time\""},
-    {"'time':'@when'", "@time"},
+    {"'time':'0'", "columns count from 1"},
     {"'parse':'(?<a>'", "parse"},
     {"'parse':'no group'", "parse"},
     {"'multiline':'('", "multiline"},
@@ -60,7 +69,8 @@ START_TEST(a_bad_setting_makes_no_sampler) {
     for (size_t i = 0; i < COUNT_OF(BAD_SETTINGS); i++) {
         const char *const *bad = BAD_SETTINGS[i];
         EXPECT_ERROR(ask(client, "{'op':'create','name':'a',%s}", bad[0]), "bad_request", bad[1]);
-        EXPECT_ERROR(ask_with(client, span_of("a\n"), "{'op':'push','name':'a',%s}", bad[0]), "bad_request", bad[1]);
+        EXPECT_ERROR(ask_with(client, span_of("a\n"), "{'op':'push','name':'a',%s}", bad[0]),
+                     "bad_request", bad[1]);
     }
     EXPECT(ask(client, "{'op':'list'}"), "{'samplers':[]}");
 }
@@ -86,10 +96,12 @@ START_TEST(a_fleet_reads_rows_by_the_columns_of_its_shards) {
     struct client *peer = start(JSON_LINES);
     struct client *client = client_open(riffled_start("--peer %s", server->tcp)->local, _i);
     static const char ASK[] = "{'op':'estimate','name':'a','field':'ms','scope':'fleet'}";
-    EXPECT_OK(ask_with(peer, span_of("id,ms\n1,10\n2,30\n"), "{'op':'push','name':'a','format':'csv'}"));
+    EXPECT_OK(
+        ask_with(peer, span_of("id,ms\n1,10\n2,30\n"), "{'op':'push','name':'a','format':'csv'}"));
     EXPECT_OK(ask(client, "{'op':'create','name':'a'}"));
     EXPECT(ask(client, ASK), "{'mean/estimate':20}");
-    EXPECT_OK(ask_with(client, span_of("ms,id\n50,3\n"), "{'op':'push','name':'a','format':'csv'}"));
+    EXPECT_OK(
+        ask_with(client, span_of("ms,id\n50,3\n"), "{'op':'push','name':'a','format':'csv'}"));
     EXPECT_ERROR(ask(client, ASK), "exists", "other columns");
 }
 END_TEST
@@ -97,7 +109,8 @@ END_TEST
 START_TEST(a_push_in_which_by_keys_nothing_says_what_names_there_are) {
     struct client *client = start(_i);
     static const char PUSH[] = "{'op':'push','name':'a','by':'hostname'}";
-    const char *warning = answer_text(ask_with(client, span_of("host=a ms=1\nhost=b\n"), PUSH), "warning");
+    const char *warning =
+        answer_text(ask_with(client, span_of("host=a ms=1\nhost=b\n"), PUSH), "warning");
     EXPECT_CONTAINS(warning, "\"hostname\"");
     EXPECT_CONTAINS(warning, "host, ms");
     EXPECT(ask_with(client, span_of("host=a\nhostname=b\n"), PUSH), "{'warning':null}");
@@ -110,12 +123,14 @@ START_TEST(the_client_takes_them_all) {
     file_write("rows.tsv", span_of("a\t12ms\nb\t8ms\n"));
     const char *riffle = text("riffle -s %s", server->local);
     ck_assert_str_eq(run("%s push app app.log --preset logs --timezone UTC", riffle).errors, "");
-    ck_assert_str_eq(run_ok("%s sample app --parse 'at (?<frame>\\w)' --field frame --match a", riffle),
-                     "2021-05-01T08:00:00Z ERROR lost\n\tat a.B.c(B.java:1)\n");
+    ck_assert_str_eq(
+        run_ok("%s sample app --parse 'at (?<frame>\\w)' --field frame --match a", riffle),
+        "\"2021-05-01T08:00:00Z ERROR lost\\n\\tat a.B.c(B.java:1)\"\n");
     EXPECT_CONTAINS(run_ok("%s info app", riffle), "2021-05-01T08:00:01.000Z");
     EXPECT_CONTAINS(run("%s push plain app.log", riffle).errors, "multiline");
     run_ok("%s push rows rows.tsv --format tsv --columns name,took", riffle);
-    EXPECT(run_ok("%s estimate rows --field took --json", riffle), "{'mean/estimate':0.01,'unit':'seconds'}");
+    EXPECT(run_ok("%s estimate rows --field took --json", riffle),
+           "{'mean/estimate':0.01,'unit':'seconds'}");
 }
 END_TEST
 
