@@ -22,12 +22,12 @@ struct container_splitter {
     const struct container_output *latest; /* that of the joiner's event, or NULL if it had none */
 };
 
-static struct container_splitter *container_of(struct splitter *splitter) {
+static struct container_splitter *state_of(struct splitter *splitter) {
     return CONTAINER_OF(splitter, struct container_splitter, splitter);
 }
 
 static bool open_container(struct splitter *splitter, const struct splitting *splitting) {
-    struct container_splitter *container = container_of(splitter);
+    struct container_splitter *container = state_of(splitter);
     container->scratch.allocator = splitter->config.allocator;
     for (size_t i = 0; i < COUNT_OF(container->outputs); i++)
         container->outputs[i].parts.allocator = splitter->config.allocator;
@@ -37,7 +37,7 @@ static bool open_container(struct splitter *splitter, const struct splitting *sp
 }
 
 static void close_container(struct splitter *splitter) {
-    struct container_splitter *container = container_of(splitter);
+    struct container_splitter *container = state_of(splitter);
     joiner_free(&container->joiner);
     buffer_free(&container->scratch);
     for (size_t i = 0; i < COUNT_OF(container->outputs); i++)
@@ -49,7 +49,7 @@ static bool is_waiting(const struct splitter *splitter) {
 }
 
 static bool release(struct splitter *splitter) {
-    return joiner_release(&container_of(splitter)->joiner);
+    return joiner_release(&state_of(splitter)->joiner);
 }
 
 /* A line never continues an event of the other output. */
@@ -91,7 +91,7 @@ static bool end_parts(struct container_splitter *container, struct container_out
 }
 
 static bool take(struct splitter *splitter, struct span frame) {
-    struct container_splitter *container = container_of(splitter);
+    struct container_splitter *container = state_of(splitter);
     struct span text = line_content(frame);
     struct container_line line;
     if (text.length == 0)
@@ -111,7 +111,7 @@ static bool take(struct splitter *splitter, struct span frame) {
 }
 
 static bool end(struct splitter *splitter, struct span rest) {
-    struct container_splitter *container = container_of(splitter);
+    struct container_splitter *container = state_of(splitter);
     return take(splitter, rest) && end_parts(container, &container->outputs[0]) &&
            end_parts(container, &container->outputs[1]) && release(splitter);
 }

@@ -216,7 +216,8 @@ static enum line_role follow(enum trace_state *state, struct span event, struct 
 
 /* It holds its own trace if it has one, and with more lines it would no longer be JSON. */
 static bool is_json_line(struct span event) {
-    return span_starts_with(event, "{") && ends_with(event, "}") && !contains(event, "\n");
+    return span_starts_with(event, "{") && ends_with(event, "}") &&
+           !memrchr(event.data, '\n', event.length);
 }
 
 enum line_role trace_follow(enum trace_state *state, struct span event, struct span line) {
