@@ -131,7 +131,7 @@ static bool starts_like_row(struct span line, char separator) {
 
 static bool is_table(const struct first_lines *first, char separator) {
     size_t cells = 0;
-    if (!starts_like_row(first->lines[0], separator))
+    if (first->count < 2 || !starts_like_row(first->lines[0], separator))
         return false;
     size_t rows = count_even_rows(first, separator, &cells);
     if (rows < 2)
