@@ -13,7 +13,7 @@
 /* It has a hash of the topic's name, as the name itself could be too long for a file. */
 struct sampler *shard_new(const struct sampler *parent, uint32_t partition) {
     const char *topic = parent->partitions->topic;
-    char name[sizeof parent->name];
+    char name[SAMPLER_NAME_SIZE];
     (void)snprintf(name, sizeof name, "%.*s@%016" PRIx64 "-%" PRIu32, NAME_MAX_LENGTH, parent->name,
                    XXH3_64bits(topic, strlen(topic)), partition);
     return sampler_new(parent->env, span_of(name));

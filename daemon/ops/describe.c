@@ -26,12 +26,12 @@ static bool describe_spec(cJSON *info, const struct sampler_state *state) {
                  tree_add_count(info, "size", spec.size) &&
                  (spec.window > 0 ? tree_add_count(info, "window", spec.window)
                                   : cJSON_AddNullToObject(info, "window") != NULL) &&
-                 (!spec.weight || cJSON_AddStringToObject(info, "weight", spec.weight)) &&
-                 (!spec.by || (cJSON_AddStringToObject(info, "by", spec.by) &&
+                 (!spec.weight || tree_add_text(info, "weight", spec.weight)) &&
+                 (!spec.by || (tree_add_text(info, "by", spec.by) &&
                                tree_add_count(info, "max_keys", spec.max_keys)));
     for (size_t i = SPEC_FIRST_TEXT_COUNT; whole && i < SPEC_TEXT_COUNT; i++)
-        whole = !spec.texts[i] ||
-                cJSON_AddStringToObject(info, field_name(SPEC_TEXT_FIELDS[i]), spec.texts[i]);
+        whole =
+            !spec.texts[i] || tree_add_text(info, field_name(SPEC_TEXT_FIELDS[i]), spec.texts[i]);
     return whole;
 }
 

@@ -111,15 +111,12 @@ static void write_topics(struct buffer *out, struct sampler **samplers, size_t c
 static void write_drops(struct buffer *out, const struct service *service) {
     static const char NAME[] = "dropped_datagrams_total";
     const struct declarations *declarations = &service->settings.declarations;
-    for (size_t i = 0, written = 0; i < declarations->count; i++) {
+    write_head(out, NAME, "counter", "Datagrams that were lost on their way into a sampler.");
+    for (size_t i = 0; i < declarations->count; i++) {
         const struct declaration *declared = declarations->at[i];
         const struct sampler *sampler = registry_find(&service->registry, span_of(declared->name));
-        if (!declared->takes_datagrams || !sampler)
-            continue;
-        if (written++ == 0)
-            write_head(out, NAME, "counter",
-                       "Datagrams that were lost on their way into a sampler.");
-        write_series(out, NAME, sampler, sampler->summary.dropped);
+        if (declared->takes_datagrams && sampler)
+            write_series(out, NAME, sampler, sampler->summary.dropped);
     }
 }
 

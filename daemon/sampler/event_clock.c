@@ -1,13 +1,15 @@
 #include "daemon/sampler/event_clock.h"
 
-/* One objection refutes a longer leap. A shorter one takes two, as one may just be a late item. */
 enum {
-    LONG_LEAP_MS = 3600 * 1000
+    /* One objection refutes a longer leap. A shorter one takes two, as one may be a late item. */
+    LONG_LEAP_MS = 3600 * 1000,
+    BACKLOG_PAUSE_MS = 10 * 1000, /* an old file has ended once its sender has paused this long */
 };
 
 struct pass {
     struct event_clock *clock;
     uint64_t *times_ms;
+    uint64_t arrival_ms;
     size_t dated;     /* the items before this have their times */
     size_t leap;      /* the first item on trial */
     bool leapt_here;  /* and not in an earlier batch */
@@ -25,6 +27,8 @@ static void date_up_to(struct pass *pass, size_t end) {
 
 static void take_leap_back(struct pass *pass) {
     struct event_clock *clock = pass->clock;
+    if (!is_long_before(clock->time_ms, pass->arrival_ms))
+        clock->refuted_at_ms = pass->arrival_ms;
     clock->time_ms = max_u64(clock->before_leap_ms, clock->objection_ms);
     clock->on_trial = false;
     clock->counts.ahead++;
@@ -48,18 +52,30 @@ static void try_leap(struct pass *pass, uint64_t stamp_ms) {
         clock->objection_ms = stamp_ms;
 }
 
+/* A second leap to the present stands at once: another sender's clock is then the wrong one. */
+static void move_clock(struct pass *pass, uint64_t time_ms) {
+    struct event_clock *clock = pass->clock;
+    if (is_long_before(clock->time_ms, time_ms)) {
+        clock->on_trial = is_long_before(time_ms, pass->arrival_ms) ||
+                          is_long_before(clock->refuted_at_ms, pass->arrival_ms);
+        clock->before_leap_ms = clock->time_ms;
+        clock->objection_ms = 0;
+        pass->leapt_here = true;
+        pass->leap = pass->dated;
+    }
+    clock->time_ms = max_u64(clock->time_ms, time_ms);
+}
+
 static void take_stamp(struct pass *pass, uint64_t stamp_ms) {
     struct event_clock *clock = pass->clock;
     if (clock->on_trial)
         try_leap(pass, stamp_ms);
-    if (is_long_before(clock->time_ms, stamp_ms)) {
-        clock->on_trial = pass->leapt_here = true;
-        clock->before_leap_ms = clock->time_ms;
-        clock->objection_ms = 0;
-        pass->leap = pass->dated;
-    }
-    clock->counts.late += is_long_before(stamp_ms, clock->time_ms);
-    clock->time_ms = max_u64(clock->time_ms, stamp_ms);
+    move_clock(pass, stamp_ms);
+    if (is_long_before(stamp_ms, clock->time_ms))
+        clock->counts.late++;
+    else
+        clock->backlog_until_ms =
+            is_long_before(stamp_ms, pass->arrival_ms) ? pass->arrival_ms + BACKLOG_PAUSE_MS : 0;
 }
 
 /*
@@ -68,23 +84,23 @@ static void take_stamp(struct pass *pass, uint64_t stamp_ms) {
  */
 uint64_t event_clock_advance(struct event_clock *clock, uint64_t *stamps_ms, size_t count,
                              uint64_t arrival_ms, uint64_t now_ms) {
-    struct pass pass = {.clock = clock};
+    struct pass pass = {.clock = clock, .arrival_ms = arrival_ms};
     pass.times_ms = stamps_ms;
+    bool is_backlog = arrival_ms < clock->backlog_until_ms;
     for (size_t i = 0; i < count; i++) {
         uint64_t stamp_ms = stamps_ms[i];
         if (stamp_ms == NO_STAMP || is_long_before(now_ms, stamp_ms)) {
             ++*(stamp_ms == NO_STAMP ? &clock->counts.unstamped : &clock->counts.ahead);
             continue;
         }
-        if (pass.dated > 0 || clock->is_backlog)
+        if (pass.dated > 0 || is_backlog)
             date_up_to(&pass, i);
         take_stamp(&pass, min_u64(stamp_ms, now_ms));
         date_up_to(&pass, i + 1);
-        clock->is_backlog = is_long_before(clock->time_ms, arrival_ms);
     }
-    if (pass.dated == 0 && count > 0 && !clock->is_backlog) {
-        clock->time_ms = max_u64(clock->time_ms, arrival_ms);
+    if (pass.dated == 0 && count > 0 && !is_backlog) {
         clock->on_trial = false;
+        move_clock(&pass, arrival_ms);
     }
     date_up_to(&pass, count);
 

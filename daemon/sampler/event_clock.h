@@ -25,11 +25,12 @@ struct stamp_counts {
 /* Zero it to begin. */
 struct event_clock {
     uint64_t time_ms;
-    bool is_backlog; /* the last stamp was already old when it arrived */
+    uint64_t backlog_until_ms; /* items that arrive before this go on from an old stamp */
 
     bool on_trial;           /* time_ms comes from a leap that no later stamp has borne out */
     uint64_t before_leap_ms; /* 0 if that was the first stamp */
     uint64_t objection_ms;   /* the one stamp that has spoken against it, or 0 */
+    uint64_t refuted_at_ms;  /* when a leap to the present was last taken back */
 
     struct stamp_counts counts;
 };

@@ -21,13 +21,16 @@ static void init_lock(pthread_rwlock_t *lock) {
 }
 
 struct sampler *sampler_new(const struct sampler_env *env, struct span name) {
-    struct sampler *sampler = allocator_alloc(&env->memory->overhead.allocator, sizeof *sampler);
+    struct sampler *sampler =
+        allocator_alloc(&env->memory->overhead.allocator, sizeof *sampler + name.length + 1);
     if (!sampler)
         return NULL;
     *sampler = (struct sampler){.env = env, .references = 1};
     account_init(&sampler->account, env->memory, &env->memory->ingest);
     state_init(&sampler->state, &env->state, &sampler->account.allocator);
-    memcpy(sampler->name, name.data, name.length);
+    char *own_name = memcpy(sampler + 1, name.data, name.length);
+    own_name[name.length] = '\0';
+    sampler->name = own_name;
     sampler->entry.key = span_of(sampler->name);
     init_lock(&sampler->lock);
     strand_init(&sampler->strand);
@@ -67,7 +70,8 @@ static void free_sampler(struct job *job) {
     pthread_rwlock_destroy(&sampler->lock);
     free(sampler->damage);
     free(sampler->partitions);
-    allocator_free(&sampler->env->memory->overhead.allocator, sampler, sizeof *sampler);
+    allocator_free(&sampler->env->memory->overhead.allocator, sampler,
+                   sizeof *sampler + strlen(sampler->name) + 1);
 }
 
 struct sampler *sampler_hold(struct sampler *sampler) {

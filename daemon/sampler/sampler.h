@@ -51,7 +51,7 @@ struct sampler_saves {
 struct sampler {
     /* Fixed once it is in the registry. */
     const struct sampler_env *env;
-    char name[SAMPLER_NAME_SIZE];
+    const char *name;
     char *damage;                  /* why its snapshot did not load; then it has no state */
     struct partitions *partitions; /* its own, if a Kafka topic feeds it; or NULL */
 

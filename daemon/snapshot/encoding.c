@@ -39,10 +39,11 @@ static void encode_log_reading(struct encoder *out, const struct sampler_state *
 
     const struct event_clock *clock = &state->clock;
     encode_u64(out, clock->time_ms);
-    encode_u8(out, clock->is_backlog);
+    encode_u64(out, clock->backlog_until_ms);
     encode_u8(out, clock->on_trial);
     encode_u64(out, clock->before_leap_ms);
     encode_u64(out, clock->objection_ms);
+    encode_u64(out, clock->refuted_at_ms);
     encode_u64(out, clock->counts.late);
     encode_u64(out, clock->counts.ahead);
     encode_u64(out, clock->counts.unstamped);
@@ -105,10 +106,11 @@ static riffle_status decode_log_reading(struct sampler_state *state, struct deco
 
     struct event_clock *clock = &state->clock;
     clock->time_ms = decode_u64(in);
-    clock->is_backlog = decode_flag(in);
+    clock->backlog_until_ms = decode_u64(in);
     clock->on_trial = decode_flag(in);
     clock->before_leap_ms = decode_u64(in);
     clock->objection_ms = decode_u64(in);
+    clock->refuted_at_ms = decode_u64(in);
     clock->counts.late = decode_u64(in);
     clock->counts.ahead = decode_u64(in);
     clock->counts.unstamped = decode_u64(in);

@@ -1,24 +1,13 @@
 #include "proto/intake/multiline.h"
 
-/* A pattern's messages are written for a query's `match`. */
-static bool explain_as_multiline(const struct error *cause, struct error *error) {
-    struct span text = span_of(cause->message);
-    if (!span_starts_with(text, "match "))
-        return error_set(error, cause->code, "%s", cause->message);
-    text = span_after(text, strlen("match "));
-    const char *advice = strstr(text.data, ", or give a field");
-    if (advice)
-        text.length = (size_t)(advice - text.data);
-    return error_set(error, cause->code, "multiline %.*s", SPAN_ARGS(text));
-}
+/* A pattern runs on the event loop, where its cost must not grow with the square of a long line. */
+enum {
+    TESTED_BYTES = 256
+};
 
 struct pattern *multiline_compile(struct span source, const riffle_allocator *allocator,
                                   struct error *error) {
-    struct error cause = {0};
-    struct pattern *pattern = pattern_compile(source, allocator, &cause);
-    if (!pattern)
-        explain_as_multiline(&cause, error);
-    return pattern;
+    return pattern_compile_for("multiline", source, allocator, error);
 }
 
 bool joiner_init(struct joiner *joiner, const char *multiline, uint64_t max_item,
@@ -32,6 +21,8 @@ bool joiner_init(struct joiner *joiner, const char *multiline, uint64_t max_item
         return true;
     joiner->pattern = multiline_compile(span_of(multiline), allocator, packer->error);
     joiner->matcher = joiner->pattern ? matcher_create(joiner->pattern, NULL) : NULL;
+    if (joiner->matcher)
+        matcher_make_lenient(joiner->matcher);
     return joiner->matcher || error_no_memory(packer->error);
 }
 
@@ -72,12 +63,9 @@ static bool add_by_rules(struct joiner *joiner, struct span line, uint64_t time_
 }
 
 static bool add_by_pattern(struct joiner *joiner, struct span line, uint64_t time_ms) {
-    struct error cause;
-    cause.code = ERROR_NONE;
-    enum match match = matcher_test(joiner->matcher, line, &cause);
-    if (match == MATCH_FAILED)
-        return explain_as_multiline(&cause, joiner->packer->error);
-    return place(joiner, line, time_ms, match == MATCH_NO);
+    struct span start = {line.data, min_u64(line.length, TESTED_BYTES)};
+    enum match match = matcher_test(joiner->matcher, start, joiner->packer->error);
+    return match != MATCH_FAILED && place(joiner, line, time_ms, match == MATCH_NO);
 }
 
 bool joiner_add(struct joiner *joiner, struct span line, uint64_t time_ms) {

@@ -122,3 +122,12 @@ bool tree_add_count(cJSON *object, const char *name, uint64_t count) {
     (void)snprintf(digits, sizeof digits, "%" PRIu64, count);
     return cJSON_AddRawToObject(object, name, digits) != NULL;
 }
+
+bool tree_add_text(cJSON *object, const char *name, const char *text) {
+    struct buffer json = {.allocator = &(riffle_allocator){resize_with_malloc, NULL}};
+    json_write_string(&json, span_of(text));
+    buffer_add(&json, "", 1);
+    bool added = !json.failed && cJSON_AddRawToObject(object, name, json.data);
+    buffer_free(&json);
+    return added;
+}

@@ -69,4 +69,7 @@ cJSON *tree_if_whole(cJSON *tree, bool whole);
 /* Adds a count to a tree with all its digits, which cJSON's numbers would round. */
 bool tree_add_count(cJSON *object, const char *name, uint64_t count);
 
+/* Adds a string with U+FFFD for bytes that are not UTF-8, which cJSON would pass on. */
+bool tree_add_text(cJSON *object, const char *name, const char *text);
+
 #endif

@@ -29,6 +29,9 @@ static const struct {
     {"10 10 9000 11 7000 12", "10 10 10 11 11 12", {.ahead = 2}},
     {"10 10 2000000 11", "10 10 10 11", {.ahead = 1}},
     {"10 10 1 11", "10 10 10 11", {.late = 1}},
+    {"10 1000000 10 1000000 10 1000000",
+     "10 10 10 1000000 1000000 1000000",
+     {.late = 1, .ahead = 1}},
     {"0 0", "1000000 1000000", {.unstamped = 2}},
     {"1000120 1000121", "1000000 1000000", {.ahead = 2}},
     {"999999 1000001", "999999 1000000", {0}},
@@ -49,7 +52,8 @@ static const char *date(const char *stamps, unsigned cuts, struct event_clock *c
     for (size_t first = 0, end = 1; end <= count; end++) {
         if (end < count && !(cuts >> (end - 1) & 1))
             continue;
-        uint64_t back_ms = event_clock_advance(clock, times_ms + first, end - first, now_ms, now_ms);
+        uint64_t back_ms =
+            event_clock_advance(clock, times_ms + first, end - first, now_ms, now_ms);
         for (size_t i = 0; i < first && back_ms > 0; i++)
             times_ms[i] = min_u64(times_ms[i], back_ms);
         first = end;
@@ -80,7 +84,9 @@ END_TEST
 
 START_TEST(in_a_live_stream_an_item_with_no_stamp_is_not_backdated) {
     struct subject *subject = subject_create((struct spec){RIFFLE_SLIDING, 5, 100, .time = "t"});
-    ck_assert_int_eq(subject_push(subject, text("[{'t':%" PRIu64 "}]", wall_ms), NULL), ERROR_NONE);
+    uint64_t stamp_ms = _i == 0 ? wall_ms : wall_ms / 2;
+    ck_assert_int_eq(subject_push(subject, text("[{'t':%" PRIu64 "}]", stamp_ms), NULL),
+                     ERROR_NONE);
     wall_ms += 60 * MINUTE_MS;
     boot_ms += 60 * MINUTE_MS;
     ck_assert_int_eq(subject_push(subject, "['no stamp']", NULL), ERROR_NONE);
@@ -97,7 +103,8 @@ enum {
 static void expect_last(struct subject *subject, const uint64_t *times_ms, size_t count, int key,
                         uint64_t last_ms) {
     const char *fields = key < KEYS ? text(",'key':%d", key) : "";
-    const char *reply = subject_ask(subject, "sample", text("'last':'%" PRIu64 "ms'%s", last_ms, fields));
+    const char *reply =
+        subject_ask(subject, "sample", text("'last':'%" PRIu64 "ms'%s", last_ms, fields));
     uint64_t at_least = 0;
     uint64_t at_most = 0;
     for (size_t i = 0; i < count; i++) {
@@ -149,6 +156,6 @@ void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_loop_test(tests, items_get_the_same_times_wherever_batches_end, 0, COUNT_OF(CASES));
     tcase_add_test(tests, the_start_of_a_file_does_not_set_the_clock);
-    tcase_add_test(tests, in_a_live_stream_an_item_with_no_stamp_is_not_backdated);
+    tcase_add_loop_test(tests, in_a_live_stream_an_item_with_no_stamp_is_not_backdated, 0, 2);
     tcase_add_loop_test(tests, last_goes_by_the_stamps_through_wild_ones_and_restarts, 0, 5);
 }

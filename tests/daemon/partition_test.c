@@ -4,7 +4,7 @@
 #include "tests/support/harness/harness.h"
 
 enum {
-    ADDED_BY_FORMAT_2 = 8 + 9 * sizeof(uint64_t) /* flags and numbers, with no text set */
+    ADDED_BY_FORMAT_2 = 7 + 11 * sizeof(uint64_t) /* flags and numbers, with no text set */
 };
 
 static void expect_the_fixtures_log(const struct sampler_state *state) {

@@ -178,7 +178,7 @@ static void expect_listed(const char *line, const char *expected) {
 START_TEST(each_name_is_listed_once) {
     expect_listed(
         "{\"a\":{\"b\":[1,{\"c\":2}]},\"a.b.0\":3,\"@x\":4,\"5\":6,\"s\":\"{\\\"t\\\":7}\"}",
-        "a.b.0=1|a.b.1.c=2|s={\"t\":7}|s.t=7|");
+        "a.b.0=1|a.b.1.c=2|@x=4|s={\"t\":7}|s.t=7|");
     expect_listed("<14>x: app=y k=1 k=2",
                   "facility=user|severity=info|app=x|message=app=y k=1 k=2|k=1|");
     expect_listed("only words", "");

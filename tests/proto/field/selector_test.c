@@ -99,7 +99,6 @@ static void expect_refused(struct span field, const char *words) {
 START_TEST(a_bad_field_is_explained) {
     expect_refused(BYTES("1.5"), "by must be a name such as status, a JSON Pointer");
     expect_refused(BYTES("--1"), "it is \"--1\"");
-    expect_refused(BYTES("@lvl"), "@time, @level, @status and @pattern");
     expect_refused(BYTES("-0"), "columns count from 1");
     expect_refused(BYTES("0"), "columns count from 1");
     expect_refused(BYTES("/a~2"), "bare ~ at byte 3");

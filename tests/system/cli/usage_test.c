@@ -41,8 +41,8 @@ END_TEST
 /* A line, its last word as bash splits it, and what is offered. */
 static const char *const COMPLETIONS[][3] = {
     {"riffle s", "s", "sample save"},
-    {"riffle sample a --p", "--p", "--per-key"},
-    {"riffle push --s", "--s", "--server"},
+    {"riffle sample a --p", "--p", "--per-key --parse"},
+    {"riffle push --s", "--s", "--size --seed --server"},
     {"riffle create a --kind f", "f", "fixed"},
     {"riffle push a --format=js", "js", "jsonl json"},
     {"riffle push a notes", "notes", "notes.txt"},

@@ -162,7 +162,7 @@ START_TEST(mistakes_and_limits_are_named) {
     struct client *client = client_open(riffled_start("--max-reply 20K")->local, _i);
     EXPECT_OK(ask(client, "{'op':'create','name':'plain'}"));
     EXPECT_ERROR(ask(client, "{'op':'sample','name':'plain','key':'k'}"), "bad_request", "\"by\"");
-    EXPECT_ERROR(ask(client, "{'op':'create','name':'a','by':'host'}"), "bad_request", "by");
+    EXPECT_ERROR(ask(client, "{'op':'create','name':'a','by':'1.5'}"), "bad_request", "by");
     EXPECT_ERROR(ask(client, "{'op':'create','name':'a','by':1,'max_keys':0}"), "bad_request",
                  "from 1 to 1000000");
     CREATE(client, "'by':1");

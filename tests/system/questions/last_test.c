@@ -108,7 +108,9 @@ START_TEST(an_idle_window_empties) {
     EXPECT(ESTIMATE(client, "'last':'5m'"), "{'count':{'estimate':500,'low':500,'high':500}}");
     pass_time(1);
     EXPECT(SAMPLE(client, "'last':'5m'"), "{'seen':500,'population':0,'items':[]}");
-    EXPECT(SAMPLE(client, "'last':'5m','replace':true,'match':'.'"), "{'items':[],'hint':null}");
+    EXPECT(SAMPLE(client, "'last':'5m','replace':true,'match':'.'"),
+           "{'items':[],'hint':'no item is that recent: the oldest is from "
+           "2023-11-14T22:13:20.000Z, and the newest from 2023-11-14T22:13:20.000Z'}");
     EXPECT(ESTIMATE(client, "'last':'5m','field':2"),
            "{'examined':0,'count':{'estimate':0,'low':0,'high':0},'mean':null,'top':[]}");
 }

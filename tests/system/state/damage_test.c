@@ -52,7 +52,7 @@ static struct damage damage_of(struct span good, int which) {
         {flipped(good, good.length / 2, 1), "checksum is wrong"},
         {flipped(good, FORMAT_OFFSET, 0x40), "checksum is wrong"},
         {span_of("This is a text file, and long enough.\n"), "not a snapshot"},
-        {resealed(flipped(good, FORMAT_OFFSET, 0x40)), "newer format 65"},
+        {resealed(flipped(good, FORMAT_OFFSET, 0x40)), "newer format 66"},
         {resealed(flipped(good, (size_t)(core - good.data) + 4, 0x40)), "newer format"},
         {resealed((struct span){good.data, good.length - 1}), "not valid"},
     };

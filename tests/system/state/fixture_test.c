@@ -6,12 +6,31 @@
 
 #include <stdlib.h>
 
-#define FORMAT_1 SOURCE_DIR "/tests/system/state/format-1"
+#define FORMATS SOURCE_DIR "/tests/system/state/format-"
 #define NUMBERED_PUSH "{'op':'push','name':'%s','items':[],'producer':'p','seq':41}"
 
 enum {
     SIZE = 4
 };
+
+/* It has all that format 2 adds, but for dropped datagrams. Its last stamp is a leap on trial. */
+static void make_rows(struct client *client) {
+    EXPECT_OK(ask_with(
+        client,
+        span_of("at,level,note\n2021-05-01 10:00:00,info,took 7\n2021-05-01 10:00:01,warn,took 9\n"
+                "2021-05-01 09:00:00,info,late\n2023-01-01 00:00:00,info,wild\n"),
+        "{'op':'push','name':'rows','format':'csv','preset':'logs','time':'at',"
+        "'timezone':'+02:00','parse':'took (?<ms>[0-9]+)'}"));
+}
+
+static void expect_rows(struct client *client) {
+    EXPECT_OK(ask_with(client, span_of("at,level,note\n2021-05-01 10:00:02,info,took 11\n"),
+                       "{'op':'push','name':'rows','format':'csv'}"));
+    EXPECT(ask(client, "{'op':'info','name':'rows'}"),
+           "{'columns':'at,level,note','multiline':'auto','seen':5,'late':1,'ahead':1,"
+           "'oldest':'2021-05-01T08:00:00.000Z','newest':'2021-05-01T08:00:02.000Z'}");
+    EXPECT(ask(client, "{'op':'estimate','name':'rows','field':'ms'}"), "{'mean/estimate':9}");
+}
 
 START_TEST(make_fixtures) {
     static const uint64_t COUNTS[] = {3, 900, 6000, 250, 5};
@@ -25,6 +44,7 @@ START_TEST(make_fixtures) {
         file_write(text("%s/%s.answers", folder, subject->name),
                    span_of(subject_describe(client, subject)));
     }
+    make_rows(client);
 }
 END_TEST
 
@@ -36,22 +56,27 @@ static void expect_items_at_their_positions(const char *reply) {
                           answer_count(reply, text("positions/%zu", i)));
 }
 
-START_TEST(format_1_opens_whole_and_goes_on) {
-    run_ok("mkdir state && cp '%s'/*.snapshot state", FORMAT_1);
+START_TEST(each_format_opens_whole_and_goes_on) {
+    const char *folder = text(FORMATS "%d", _i);
+    run_ok("mkdir state && cp '%s'/*.snapshot state", folder);
     struct client *client = client_open(riffled_start("--state-dir state")->tcp, JSON_LINES);
     for (const struct subject *subject = SUBJECTS; subject < SUBJECTS + SUBJECT_COUNT; subject++) {
         EXPECT_SAME(subject_describe(client, subject),
-                    file_read(text("%s/%s.answers", FORMAT_1, subject->name)).data);
+                    file_read(text("%s/%s.answers", folder, subject->name)).data);
         EXPECT(ask(client, NUMBERED_PUSH, subject->name), "{'duplicate':true}");
         subject_push(client, subject, 2000);
         expect_items_at_their_positions(ask(client, "{'op':'sample','name':'%s'}", subject->name));
     }
+    if (_i >= 2)
+        expect_rows(client);
     EXPECT_OK(ask(client, "{'op':'save'}"));
 }
 END_TEST
 
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
-    tcase_add_test(tests,
-                   getenv("MAKE_FIXTURES") ? make_fixtures : format_1_opens_whole_and_goes_on);
+    if (getenv("MAKE_FIXTURES"))
+        tcase_add_test(tests, make_fixtures);
+    else
+        tcase_add_loop_test(tests, each_format_opens_whole_and_goes_on, 1, 3);
 }

@@ -92,6 +92,23 @@ START_TEST(a_sampler_keeps_its_header_and_refuses_another) {
 }
 END_TEST
 
+START_TEST(a_header_that_is_not_utf8_does_not_spoil_the_list) {
+    struct client *client = start(_i);
+    EXPECT_OK(
+        ask_with(client, span_of("H\xf6he,b\n1,2\n"), "{'op':'push','name':'a','format':'csv'}"));
+    EXPECT(ask(client, "{'op':'list'}"), "{'samplers/0/columns':'H\xef\xbf\xbdhe,b'}");
+}
+END_TEST
+
+START_TEST(a_costly_multiline_pattern_does_not_end_a_stream) {
+    struct client *client = start(_i);
+    stream_begin(client, "{'op':'stream','name':'a','multiline':'^.* .* .* (INFO|ERROR) '}");
+    const char *event = text("1 2 3 INFO query\n%s\n", text_repeat("a b c ", 2000).data);
+    stream_send(client, text_repeat(event, 200));
+    EXPECT(stream_finish(client), "{'count':200}");
+}
+END_TEST
+
 START_TEST(a_fleet_reads_rows_by_the_columns_of_its_shards) {
     struct client *peer = start(JSON_LINES);
     struct client *client = client_open(riffled_start("--peer %s", server->tcp)->local, _i);
@@ -141,6 +158,8 @@ void suite_add_tests(TCase *tests) {
     add_in_both(tests, a_push_cannot_change_a_sampler);
     add_in_both(tests, a_bad_setting_makes_no_sampler);
     add_in_both(tests, a_sampler_keeps_its_header_and_refuses_another);
+    add_in_both(tests, a_header_that_is_not_utf8_does_not_spoil_the_list);
+    add_in_both(tests, a_costly_multiline_pattern_does_not_end_a_stream);
     add_in_both(tests, a_fleet_reads_rows_by_the_columns_of_its_shards);
     add_in_both(tests, a_push_in_which_by_keys_nothing_says_what_names_there_are);
     tcase_add_test(tests, the_client_takes_them_all);
