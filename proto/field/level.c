@@ -131,6 +131,19 @@ static enum item_level level_after_channel(const struct line_head *head) {
     return fits ? level_of_word(ascii_between(at, end)) : LEVEL_NONE;
 }
 
+/* Celery's [time: ERROR/process] */
+static enum item_level level_before_process(const struct line_head *head) {
+    struct span name = {head->word.data, ascii_run(head->word, 0, ascii_is_upper)};
+    bool fits = ascii_at(head->word, name.length) == '/' && is_enclosed(head);
+    return fits ? level_of_word(name) : LEVEL_NONE;
+}
+
+/* PostgreSQL's LOG: is too common a word to count in any other form. */
+static bool is_routine_log(const struct line_head *head) {
+    return span_is(head->word, "LOG") && head->stamp.data &&
+           span_starts_with(ascii_between(ascii_end(head->word), ascii_end(head->line)), ":  ");
+}
+
 static enum item_level level_at(const struct line_head *head, const char **after) {
     if (!ascii_is_letter(head->word.data[0]))
         return LEVEL_NONE;
@@ -138,6 +151,9 @@ static enum item_level level_at(const struct line_head *head, const char **after
     enum item_level level = level_of_word(head->word);
     if (level != LEVEL_NONE)
         return is_written_as_level(head, level) ? level : LEVEL_NONE;
+    level = is_routine_log(head) ? LEVEL_INFO : level_before_process(head);
+    if (level != LEVEL_NONE)
+        return level;
     level = level_of_letter(head->word.data[0]);
     if (level == LEVEL_NONE || !is_written_as_letter(head))
         return level_after_channel(head);

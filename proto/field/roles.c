@@ -21,7 +21,8 @@ enum name_meaning {
     DOUBTFUL = 1 << ROLE_COUNT,
     OTLP_SCALE = DOUBTFUL << 1,
     JOURNAL_SCALE = DOUBTFUL << 2,
-    HOLDS_SHIFT = 16, /* from here on, the roles of its members if it is an object */
+    IMPLIES_INFO = DOUBTFUL << 3, /* Serilog's compact form leaves that level out */
+    HOLDS_SHIFT = 16,             /* from here on, the roles of its members if it is an object */
 };
 
 /* Whether a stamp with no year can be read does not depend on when that is done. */
@@ -45,7 +46,8 @@ static void BEFORE_MAIN fill_usual_names(void) {
                     "response_code response_status downstreamstatus sc-status http.status "
                     "http.status_code http.statuscode http.response.status_code res.status "
                     "res.statuscode response.status response.status_code response.statuscode"},
-        {IS_MESSAGE, "msg message @m @mt @message short_message"},
+        {IS_MESSAGE, "msg message @message short_message messagetemplate renderedmessage"},
+        {IS_MESSAGE | IMPLIES_INFO, "@m @mt"},
         {IS_MESSAGE | DOUBTFUL, "event body text textpayload"},
         {IS_MESSAGE | DOUBTFUL | IS_LEVEL << HOLDS_SHIFT, "log"},
         {IS_METHOD, "method request_method requestmethod http_method http.method "
@@ -78,10 +80,19 @@ static struct span as_time(struct span text) {
     return fits ? text : (struct span){0};
 }
 
+/* Go's slog writes the levels between its named ones as INFO+2 or DEBUG-4. */
+static struct span without_offset(struct span text) {
+    size_t name = ascii_run(text, 0, ascii_is_upper);
+    bool has_offset = name + 1 < text.length && ascii_is_among(text.data[name], "+-") &&
+                      ascii_is_number(span_after(text, name + 1));
+    return has_offset ? (struct span){text.data, name} : text;
+}
+
 /* Syslog's numbers are doubtful: the journal gives the same one to all that a service prints. */
 static enum item_level as_level(struct span name, struct span text, uint32_t *meaning) {
     if (!ascii_is_number(text))
-        return text.length == 1 ? level_of_letter(text.data[0]) : level_of_word(text);
+        return text.length == 1 ? level_of_letter(text.data[0])
+                                : level_of_word(without_offset(text));
     uint32_t number = ascii_number(text);
     if (*meaning & OTLP_SCALE)
         return level_of_otlp(number);
@@ -108,6 +119,8 @@ static void take_value(struct role_search *search, uint32_t meaning, struct span
     else if (role == ROLE_STATUS)
         text = roles_as_status(text);
     roles_offer(search, role, text, !(meaning & DOUBTFUL));
+    if (meaning & IMPLIES_INFO)
+        roles_offer(search, ROLE_LEVEL, level_text(LEVEL_INFO), false);
     if (roles_is_settled(search, ROLE_MESSAGE)) /* a request only stands in for a message */
         search->settled |= IS_METHOD | IS_PATH;
 }
