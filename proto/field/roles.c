@@ -104,12 +104,23 @@ static enum item_level as_level(struct span name, struct span text, uint32_t *me
     return level_of_syslog(number);
 }
 
+/* Layouts such as %-5level pad their values. */
+static struct span without_padding(struct span text) {
+    while (text.length > 0 && text.data[0] == ' ')
+        text = span_after(text, 1);
+    while (text.length > 0 && text.data[text.length - 1] == ' ')
+        text.length--;
+    return text;
+}
+
 static void take_value(struct role_search *search, uint32_t meaning, struct span name,
                        const struct raw_value *value) {
     enum field_role role = (enum field_role)__builtin_ctz(meaning);
     if (role >= ROLE_MESSAGE && value->encoding == RAW_JSON && value->text.data[0] != '"')
         return;
     struct span text = raw_decode(value, search->walk.store);
+    if (role < ROLE_MESSAGE)
+        text = without_padding(text);
     if (text.length == 0)
         return;
     if (role == ROLE_TIME)

@@ -40,6 +40,8 @@ START_TEST(the_level_comes_from_the_usual_members) {
         {"{\"@mt\":\"Sent {Id}\"}", "@level=info"},
         {"{\"@mt\":\"Lost {Id}\",\"@l\":\"Error\"}", "@level=error"},
         {"{\"@l\":\"Debug\",\"@m\":\"x\"}", "@level=debug"},
+        {"{\"level\":\"WARN \",\"status\":\" 404\"}", "@level=warn|@status=404"},
+        {"{\"level\":\"  \"}", "@level"},
         {"lvl=dbug msg=\"ERROR x\"", "@level=debug"},
         {"<12>a: slow", "@level=warn"},
         {"<14>a: level=error", "@level=error"},
