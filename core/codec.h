@@ -61,6 +61,20 @@ static inline bool decode_flag(struct decoder *in) {
     return decoder_require(in, flag <= 1) && flag;
 }
 
+static inline void encode_double(struct encoder *out, double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    encode_u64(out, bits);
+}
+
+/* Fails unless it is finite. */
+static inline double decode_double(struct decoder *in) {
+    uint64_t bits = decode_u64(in);
+    double value;
+    memcpy(&value, &bits, sizeof value);
+    return decoder_require(in, __builtin_isfinite(value)) ? value : 0;
+}
+
 /* The length as a u32, then the bytes. */
 static inline void encode_text(struct encoder *out, struct span text) {
     encode_u32(out, (uint32_t)text.length);

@@ -43,6 +43,10 @@ static inline void run_get_items(const struct run *run, uint64_t first, uint64_t
         items[i] = run->item(run, first + i);
 }
 
+enum {
+    TAG_PREFIXED = 0x80
+};
+
 /* Its items come from `runs`, `items`, `records` or `fetch`. Only one of those is set. */
 struct minibatch {
     uint64_t count;
@@ -61,6 +65,12 @@ struct minibatch {
      * was cut into runs, or a seeded sampler would not repeat itself.
      */
     uint64_t bytes;
+
+    /*
+     * May be NULL; only for `items` and RIFFLE_SLIDING. Each item is kept with the eight bytes of
+     * its prefix before it, and with TAG_PREFIXED in its tag. These affect no choice.
+     */
+    const uint64_t *prefixes;
 
     const void *records;
     uint32_t record_size;

@@ -102,6 +102,22 @@ typedef struct riffle_pick {
     uint64_t position; /* the stream's first item is 1 */
 } riffle_pick;
 
+/* The positions above `after`, up to and with `last`. What lies outside the window is left out. */
+typedef struct riffle_range {
+    uint64_t after;
+    uint64_t last;
+} riffle_range;
+
+/* The item stands for `weight` items of the stream: it had one chance in that many. False cancels.
+ */
+typedef bool riffle_visitor(void *context, const riffle_pick *pick, double weight);
+
+typedef struct riffle_visit_options {
+    riffle_range range;
+    double min_weight; /* a lighter item is kept with chance weight/min_weight, and then has this */
+    riffle_seed seed;
+} riffle_visit_options;
+
 typedef struct riffle_stats {
     uint64_t seen;
     uint64_t retained; /* items held */
@@ -147,6 +163,29 @@ RIFFLE_API uint64_t riffle_population(const riffle_sampler *sampler, uint64_t w)
  */
 RIFFLE_API riffle_status riffle_sample(const riffle_sampler *sampler, const riffle_query *query,
                                        riffle_pick *picks, uint64_t *count);
+
+/*
+ * Visits the held items of a range, in no particular order. Sums of their weights are unbiased
+ * estimates, and an item of weight 1 was certain to be there. RIFFLE_WEIGHTED refuses.
+ *
+ * In RIFFLE_SLIDING each item is there independently of the others. So with a `min_weight` of
+ * riffle_max_weight(), or more, the items are a uniform sample of the range, of a random size.
+ */
+RIFFLE_API riffle_status riffle_visit(const riffle_sampler *sampler,
+                                      const riffle_visit_options *options, riffle_visitor *visit,
+                                      void *context);
+
+/* The largest weight that an item of the range could have, whatever was drawn. At least 1. */
+RIFFLE_API double riffle_max_weight(const riffle_sampler *sampler, riffle_range range);
+
+/*
+ * For RIFFLE_SLIDING: makes a new sampler of the same stream whose `size` is no larger, and is as
+ * exact as if it had always had that size. It holds nothing that it does not need.
+ */
+RIFFLE_API riffle_status riffle_shrink(const riffle_sampler *sampler, uint64_t size,
+                                       riffle_sampler **smaller);
+
+RIFFLE_API uint64_t riffle_get_size(const riffle_sampler *sampler);
 
 /* Takes constant time. */
 RIFFLE_API riffle_stats riffle_get_stats(const riffle_sampler *sampler);

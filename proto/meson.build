@@ -23,6 +23,7 @@ proto_deps = [core_dep, llhttp_dep, dependency('openssl'),
 subdir('json')
 subdir('intake')
 subdir('field')
+subdir('filter')
 subdir('otlp')
 subdir('value')
 

@@ -101,6 +101,25 @@ void timeline_retract(struct timeline *timeline, uint64_t time_ms);
 struct timeline_window timeline_last(const struct timeline *timeline, uint64_t now_ms,
                                      uint64_t duration_ms, uint64_t seen, uint64_t window);
 
+/* How many of a stream's items are from before some time. The two differ if a mark spans that. */
+struct timeline_rank {
+    uint64_t low;
+    uint64_t high;
+};
+
+/* The oldest items may have no mark, and count as before any time. */
+struct timeline_rank timeline_rank(const struct timeline *timeline, uint64_t time_ms,
+                                   uint64_t seen);
+
+/* The mark of the item at this position, from 1, or NULL if it has none. */
+const struct timeline_mark *timeline_mark_at(const struct timeline *timeline, uint64_t position);
+
+/*
+ * The width of the round span of time around `time_ms` within which marks may have been joined, in
+ * any timeline whose newest item is no later than `newest_ms`. Each such width divides the next.
+ */
+uint64_t timeline_grain_ms(uint64_t time_ms, uint64_t newest_ms);
+
 /*
  * For a clock that has been set back, as may be found after a load: moves all marks back together
  * until none is after `now_ms`, so that items go on ageing. Otherwise it does nothing.

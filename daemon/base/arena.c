@@ -1,24 +1,48 @@
 #include "daemon/base/arena.h"
 
+#include <stdalign.h>
+
+enum {
+    SHARED_BYTES = 16 * 1024, /* of a block that small allocations share */
+    MAX_SMALL_BYTES = 1024,
+};
+
 struct arena_block {
     struct arena_block *older;
     size_t size;
+    size_t used;
     max_align_t content[];
 };
+
+/* A block that is full at once goes second, so that the newest keeps its room. */
+static struct arena_block *add_block(struct arena *arena, size_t size, bool is_shared) {
+    struct arena_block *block = allocator_alloc(arena->allocator, sizeof *block + size);
+    struct arena_block **place =
+        is_shared || !arena->newest ? &arena->newest : &arena->newest->older;
+    if (block) {
+        *block = (struct arena_block){*place, size, 0};
+        *place = block;
+    }
+    return block;
+}
 
 void *arena_alloc(struct arena *arena, size_t count, size_t size) {
     size_t total = 0;
     struct arena_block *block = NULL;
-    if (!__builtin_mul_overflow(count, size, &total) &&
-        !__builtin_add_overflow(total, sizeof *block, &total))
-        block = allocator_alloc(arena->allocator, total);
+    if (!__builtin_mul_overflow(count, size, &total) && total <= PTRDIFF_MAX / 2) {
+        total = (total + alignof(max_align_t) - 1) / alignof(max_align_t) * alignof(max_align_t);
+        block = arena->newest;
+        if (total > MAX_SMALL_BYTES)
+            block = add_block(arena, total, false);
+        else if (!block || total > block->size - block->used)
+            block = add_block(arena, SHARED_BYTES, true);
+    }
     if (!block) {
         error_no_memory(arena->error);
         return NULL;
     }
-    *block = (struct arena_block){arena->newest, total};
-    arena->newest = block;
-    return block->content;
+    block->used += total;
+    return (char *)block->content + block->used - total;
 }
 
 void *arena_alloc_zeroed(struct arena *arena, size_t count, size_t size) {
@@ -40,6 +64,6 @@ void arena_free(struct arena *arena) {
     while (arena->newest) {
         struct arena_block *block = arena->newest;
         arena->newest = block->older;
-        allocator_free(arena->allocator, block, block->size);
+        allocator_free(arena->allocator, block, sizeof *block + block->size);
     }
 }

@@ -27,6 +27,8 @@ void message_ask_offer(struct buffer *out, const struct query *query, struct spa
     }
     struct request offer = {.op = OP_OFFER, .query = *query->fields};
     offer.query.full = query_examines(query);
+    if (!offer.query.asks)
+        offer.query.match = offer.query.field = offer.query.parse = (struct buffer){0};
     memcpy(offer.name, query->name, strlen(query->name));
     if (query->given_seed) {
         offer.given = FIELD_BIT(FIELD_SEED);

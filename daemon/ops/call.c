@@ -15,7 +15,8 @@ enum {
 static void (*const HANDLERS[OP_COUNT])(struct call *call) = {
     [OP_PING] = op_ping,       [OP_HELP] = op_help,     [OP_CREATE] = op_create,
     [OP_PUSH] = op_push,       [OP_STREAM] = op_stream, [OP_SAMPLE] = op_ask,
-    [OP_ESTIMATE] = op_ask,    [OP_INFO] = op_info,     [OP_LIST] = op_list,
+    [OP_ESTIMATE] = op_ask,    [OP_SEARCH] = op_ask,    [OP_COMPARE] = op_ask,
+    [OP_FIELDS] = op_ask,      [OP_INFO] = op_info,     [OP_LIST] = op_list,
     [OP_DROP] = op_drop,       [OP_SAVE] = op_save,     [OP_AUTH] = op_auth,
     [OP_OFFER] = op_offer,     [OP_TAKE] = op_take,     [OP_HEALTH] = op_health,
     [OP_METRICS] = op_metrics, [OP_PAGE] = op_page,

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#define DEFAULT_CONFIDENCE 0.95
+
 enum {
     DEFAULT_Q = 10,
     BYTES_PER_PICK = sizeof(riffle_pick) + sizeof(double), /* and its rank, or scratch */
@@ -90,6 +92,7 @@ bool query_resolve(struct query *query, const struct spec *spec, struct error *e
     else
         query->depth = query->op == OP_ESTIMATE ? 0 : query->q;
     query->replace = fields->replace || spec->kind == RIFFLE_REPLACEMENT;
+    query->confidence = fields->confidence > 0 ? fields->confidence : DEFAULT_CONFIDENCE;
     query->takes_any_w = spec_takes_any_w(spec);
     return check_w(fields->w, spec, error) && check_kind(query, spec, error);
 }

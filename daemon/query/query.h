@@ -8,7 +8,7 @@
 
 #include "daemon/base/arena.h"
 #include "daemon/sampler/state.h"
-#include "proto/field/pattern.h"
+#include "proto/filter/filter.h"
 
 struct query {
     /* The asker sets these, and zeroes the rest. What they point to is borrowed. */
@@ -24,12 +24,14 @@ struct query {
     struct pattern *pattern;
     struct pattern *parse;
     const struct selector *selector;
+    struct filter *filter; /* of `where` and `match` */
 
     /* From query_resolve(). */
     const struct spec *spec;
     uint64_t q;
     uint64_t depth; /* how many items to draw: q, or a full sample to examine */
     bool replace;
+    double confidence;
     bool takes_any_w;
 };
 

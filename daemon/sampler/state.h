@@ -23,6 +23,7 @@ struct part {
 struct keyed_part {
     struct map_entry entry;
     struct part part;
+    uint64_t unprefixed;  /* its first items, from format 1, carry no position in the whole */
     riffle_stats counted; /* what the state's totals include for it */
     uint32_t group;       /* while a batch is grouped by key: its number there, from 1 */
     char key[];
@@ -65,6 +66,8 @@ struct sampler_state {
 
     struct part whole;
     struct map keys;
+    uint64_t covered_after; /* the keys lack some of the items up to this position */
+    uint64_t unprefixed;    /* the first items, from format 1; no more than covered_after */
     struct map producers;
     uint64_t unkeyed;
     uint64_t skipped;         /* items of streams that had no valid weight */

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 static void write_escape(struct buffer *out, unsigned char byte) {
     static const char LETTERS[128] = {
@@ -148,4 +149,14 @@ void base64_write(struct buffer *out, struct span bytes) {
         encode_group(digits, last);
         memset(digits + bytes.length + 1, '=', 3 - bytes.length);
     }
+}
+
+void json_write_time(struct buffer *out, uint64_t time_ms) {
+    static const uint64_t END_OF_9999_MS = UINT64_C(253402300799999);
+    time_ms = min_u64(time_ms, END_OF_9999_MS);
+    time_t seconds = (time_t)(time_ms / 1000);
+    struct tm utc;
+    char text[32] = "";
+    (void)strftime(text, sizeof text, "%FT%T", gmtime_r(&seconds, &utc));
+    buffer_add_format(out, "\"%s.%03uZ\"", text, (unsigned)(time_ms % 1000));
 }

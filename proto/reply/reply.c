@@ -5,9 +5,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <time.h>
-
-#define END_OF_9999_MS UINT64_C(253402300799999)
 
 void reply_begin(struct reply *reply, const struct request *request) {
     bool refused = request_refused(request);
@@ -59,13 +56,8 @@ void reply_add_number(struct reply *reply, const char *name, double number) {
 }
 
 void reply_add_time(struct reply *reply, const char *name, uint64_t time_ms) {
-    time_ms = min_u64(time_ms, END_OF_9999_MS);
-    time_t seconds = (time_t)(time_ms / 1000);
-    struct tm utc;
-    char text[32] = "";
-    (void)strftime(text, sizeof text, "%FT%T", gmtime_r(&seconds, &utc));
     reply_add_name(reply, name);
-    buffer_add_format(&reply->body, "\"%s.%03uZ\"", text, (unsigned)(time_ms % 1000));
+    json_write_time(&reply->body, time_ms);
 }
 
 size_t reply_open(struct reply *reply, const char *name) {

@@ -5,6 +5,8 @@
 #include "proto/json/write.h"
 #include "proto/number.h"
 #include "proto/request/ops.h"
+#include "proto/value/stamp.h"
+#include "proto/value/timestamp.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -39,7 +41,8 @@ static const char *const KINDS[] = {"sliding",     "fixed",    "infinite",
 static const char *const FORMATS[] = {"lines", "jsonl",     "records", "json", "csv",
                                       "tsv",   "container", "syslog",  NULL};
 static const char *const PRESETS[] = {"none", "logs", NULL};
-static const char *const OUTPUTS[] = {"json", "lines", NULL};
+static const char *const OUTPUTS[] = {"json", "lines", "jsonl", "csv", "prometheus", NULL};
+static const char *const ORDERS[] = {"count", "sum", NULL};
 static const char *const SCOPES[] = {"local", "fleet", NULL};
 
 const char *kind_name(riffle_kind kind) {
@@ -191,6 +194,39 @@ static bool read_duration(struct request *request, const struct field_info *fiel
                   value);
 }
 
+static bool read_size(struct request *request, const struct field_info *field,
+                      struct field_value value) {
+    uint64_t *bytes = member(request, field);
+    return number_read_size(value.text, bytes) || number_read_count(value.text, bytes) ||
+           refuse(request, field, "a number of bytes, such as \"64MiB\"", value);
+}
+
+static bool read_every(struct request *request, const struct field_info *field,
+                       struct field_value value) {
+    if (!span_is(value.text, "auto"))
+        return read_duration(request, field, value);
+    *(uint64_t *)member(request, field) = EVERY_AUTO;
+    return true;
+}
+
+/* A time with no offset would mean different things to the client and to each daemon. */
+static bool read_moment(struct request *request, const struct field_info *field,
+                        struct field_value value) {
+    struct moment *moment = member(request, field);
+    struct stamp stamp;
+    bool is_stamp = stamp_scan(value.text, &stamp) == value.text.length && value.text.length > 0 &&
+                    stamp.has_offset && stamp.year > 0;
+    moment->kind = is_stamp ? MOMENT_AT : MOMENT_AGO;
+    if (is_of_type(value, JSON_STRING) &&
+        (is_stamp ? timestamp_read(&(struct timestamp_reader){0}, value.text, &moment->ms)
+                  : number_read_duration(value.text, &moment->ms)))
+        return true;
+    return refuse(request, field,
+                  "a time with its offset, such as \"2026-03-03T13:00:00Z\" (in a URL, + is %2B), "
+                  "or a duration before now, such as \"15m\"",
+                  value);
+}
+
 static bool read_probability(struct request *request, const struct field_info *field,
                              struct field_value value) {
     double *number = member(request, field);
@@ -221,7 +257,7 @@ static bool read_op(struct request *request, const struct field_info *field,
                     struct field_value value) {
     for (enum op op = 0; op < OP_NAMED_COUNT && value.type == JSON_STRING; op++) {
         if (span_is_word(value.text, OPS[op].name)) {
-            request->op = op;
+            *(enum op *)member(request, field) = op;
             return true;
         }
     }
@@ -261,6 +297,28 @@ static bool write_duration(struct buffer *out, const struct field_info *field, c
     return *(const uint64_t *)member != 0;
 }
 
+static bool write_every(struct buffer *out, const struct field_info *field, const void *member) {
+    if (*(const uint64_t *)member != EVERY_AUTO)
+        return write_duration(out, field, member);
+    buffer_add_text(out, "\"auto\"");
+    return true;
+}
+
+static bool write_moment(struct buffer *out, const struct field_info *field, const void *member) {
+    const struct moment *moment = member;
+    if (moment->kind == MOMENT_AT)
+        json_write_time(out, moment->ms);
+    else
+        write_duration(out, field, &moment->ms);
+    return moment->kind != MOMENT_NONE;
+}
+
+static bool write_op(struct buffer *out, const struct field_info *field, const void *member) {
+    (void)field;
+    json_write_string(out, span_of(OPS[*(const enum op *)member].name));
+    return *(const enum op *)member != 0;
+}
+
 static bool write_double(struct buffer *out, const struct field_info *field, const void *member) {
     (void)field;
     buffer_add_format(out, "%.17g", *(const double *)member);
@@ -291,6 +349,10 @@ static bool write_text(struct buffer *out, const struct field_info *field, const
 }
 
 static const struct field_type OP = {read_op, NULL, false};
+static const struct field_type OTHER_OP = {read_op, write_op, false};
+static const struct field_type SIZE = {read_size, write_count, false};
+static const struct field_type EVERY = {read_every, write_every, false};
+static const struct field_type MOMENT = {read_moment, write_moment, false};
 static const struct field_type ID = {read_id, NULL, true};
 static const struct field_type ITEMS = {read_items, NULL, false};
 static const struct field_type NAME = {read_name, write_name, false};
@@ -318,11 +380,11 @@ static const struct field_type SELECTOR = {read_selector, write_text, true};
  * A fleet query sends its peers an `offer` with each QUERY field, and a peer that does not know one
  * refuses. An AFTER_MERGE field changes nothing that a peer draws, so only the asker needs it.
  */
-#define AFTER_MERGE (IN(SAMPLE) | IN(ESTIMATE))
+#define AFTER_MERGE (IN(SAMPLE) | IN(ESTIMATE) | IN(SEARCH) | IN(COMPARE) | IN(FIELDS))
 #define QUERY (AFTER_MERGE | IN(OFFER))
 
 static const struct field_info FIELDS[FIELD_COUNT] = {
-    [FIELD_OP] = {"op", &OP, 0, ANY_OP, NULL},
+    [FIELD_OP] = {"op", &OP, AT(op), ANY_OP, NULL},
     [FIELD_ID] = {"id", &ID, AT(id), ANY_OP, NULL},
     [FIELD_NAME] = {"name", &NAME, AT(name),
                     IN(CREATE) | INPUT | QUERY | IN(INFO) | IN(DROP) | IN(SAVE), NULL},
@@ -335,10 +397,11 @@ static const struct field_info FIELDS[FIELD_COUNT] = {
     [FIELD_BY] = {"by", &SELECTOR, AT(by), SETTING, NULL},
     [FIELD_MAX_KEYS] = {"max_keys", &RANGED, AT(max_keys), SETTING, NULL},
     [FIELD_WEIGHT] = {"weight", &SELECTOR, AT(weight), SETTING, NULL},
+    [FIELD_BUDGET] = {"budget", &SIZE, AT(budget), SETTING, NULL},
     [FIELD_PRESET] = {"preset", &CHOICE, AT(preset), SETTING, PRESETS},
     [FIELD_TIME] = {"time", &SELECTOR, AT(time), SETTING, NULL},
     [FIELD_TIMEZONE] = {"timezone", &SETTING_TEXT, AT(timezone), SETTING, NULL},
-    [FIELD_PARSE] = {"parse", &SETTING_TEXT, AT(query.parse), SETTING | AFTER_MERGE, NULL},
+    [FIELD_PARSE] = {"parse", &SETTING_TEXT, AT(query.parse), SETTING | QUERY, NULL},
     [FIELD_MULTILINE] = {"multiline", &SETTING_TEXT, AT(multiline), SETTING, NULL},
     [FIELD_COLUMNS] = {"columns", &NAMES, AT(columns), SETTING, NULL},
 
@@ -354,14 +417,28 @@ static const struct field_info FIELDS[FIELD_COUNT] = {
     [FIELD_Q] = {"q", &POSITIVE, AT(query.q), IN(SAMPLE) | IN(OFFER), NULL},
     [FIELD_W] = {"w", &POSITIVE, AT(query.w), QUERY, NULL},
     [FIELD_LAST] = {"last", &DURATION, AT(query.last_ms), QUERY, NULL},
+    [FIELD_SINCE] = {"since", &MOMENT, AT(query.since), QUERY, NULL},
+    [FIELD_UNTIL] = {"until", &MOMENT, AT(query.until), QUERY, NULL},
+    [FIELD_AFTER] = {"after", &COUNT, AT(query.after), QUERY, NULL},
+    [FIELD_WHERE] = {"where", &TEXT, AT(query.where), QUERY, NULL},
+    [FIELD_EVERY] = {"every", &EVERY, AT(query.every_ms), IN(ESTIMATE) | IN(OFFER), NULL},
+    [FIELD_GROUP_BY] = {"group_by", &NAMES, AT(query.group_by), IN(ESTIMATE) | IN(OFFER), NULL},
+    [FIELD_ORDER] = {"order", &CHOICE, AT(query.order), IN(ESTIMATE), ORDERS},
+    [FIELD_LIMIT] = {"limit", &POSITIVE, AT(query.limit), QUERY & ~IN(SAMPLE), NULL},
+    [FIELD_BASELINE_SINCE] = {"baseline_since", &MOMENT, AT(query.baseline_since),
+                              IN(COMPARE) | IN(OFFER), NULL},
+    [FIELD_BASELINE_UNTIL] = {"baseline_until", &MOMENT, AT(query.baseline_until),
+                              IN(COMPARE) | IN(OFFER), NULL},
+    [FIELD_ASKS] = {"asks", &OTHER_OP, AT(query.asks), IN(OFFER), NULL},
     [FIELD_REPLACE] = {"replace", &FLAG, AT(query.replace), IN(SAMPLE) | IN(OFFER), NULL},
     [FIELD_KEY] = {"key", &KEY, AT(query.key), QUERY, NULL},
     [FIELD_PER_KEY] = {"per_key", &FLAG, AT(query.per_key), QUERY, NULL},
     [FIELD_FULL] = {"full", &FLAG, AT(query.full), IN(OFFER), NULL},
-    [FIELD_MATCH] = {"match", &TEXT, AT(query.match), AFTER_MERGE, NULL},
-    [FIELD_FIELD] = {"field", &SELECTOR, AT(query.field), AFTER_MERGE, NULL},
-    [FIELD_CONFIDENCE] = {"confidence", &PROBABILITY, AT(query.confidence), IN(ESTIMATE), NULL},
-    [FIELD_OUTPUT] = {"output", &CHOICE, AT(query.output), IN(SAMPLE), OUTPUTS},
+    [FIELD_MATCH] = {"match", &TEXT, AT(query.match), QUERY, NULL},
+    [FIELD_FIELD] = {"field", &SELECTOR, AT(query.field), QUERY, NULL},
+    [FIELD_CONFIDENCE] = {"confidence", &PROBABILITY, AT(query.confidence),
+                          IN(ESTIMATE) | IN(COMPARE), NULL},
+    [FIELD_OUTPUT] = {"output", &CHOICE, AT(query.output), AFTER_MERGE, OUTPUTS},
     [FIELD_SCOPE] = {"scope", &CHOICE, AT(query.scope), AFTER_MERGE, SCOPES},
     [FIELD_ALLOW_PARTIAL] = {"allow_partial", &FLAG, AT(query.allow_partial), AFTER_MERGE, NULL},
 };

@@ -16,6 +16,9 @@ enum op {
     OP_STREAM,
     OP_SAMPLE,
     OP_ESTIMATE,
+    OP_SEARCH,
+    OP_COMPARE,
+    OP_FIELDS,
     OP_INFO,
     OP_LIST,
     OP_DROP,
@@ -69,6 +72,18 @@ enum field {
     FIELD_PARSE,
     FIELD_MULTILINE,
     FIELD_COLUMNS,
+    FIELD_BUDGET,
+    FIELD_SINCE,
+    FIELD_UNTIL,
+    FIELD_AFTER,
+    FIELD_WHERE,
+    FIELD_EVERY,
+    FIELD_GROUP_BY,
+    FIELD_ORDER,
+    FIELD_LIMIT,
+    FIELD_BASELINE_SINCE,
+    FIELD_BASELINE_UNTIL,
+    FIELD_ASKS,
     FIELD_COUNT,
 };
 
@@ -85,7 +100,27 @@ enum role {
 enum output {
     OUTPUT_JSON,
     OUTPUT_LINES,
+    OUTPUT_JSONL,
+    OUTPUT_CSV,
+    OUTPUT_PROMETHEUS,
 };
+
+enum order {
+    ORDER_COUNT,
+    ORDER_SUM,
+};
+
+/* A time as a question gives it. */
+struct moment {
+    enum {
+        MOMENT_NONE,
+        MOMENT_AT,  /* `ms` after 1970 */
+        MOMENT_AGO, /* `ms` before now */
+    } kind;
+    uint64_t ms;
+};
+
+#define EVERY_AUTO UINT64_MAX
 
 enum preset {
     PRESET_NONE,
@@ -119,7 +154,7 @@ struct request_http {
 };
 
 /*
- * What a `sample`, `estimate` or `offer` asks. A member is 0, or has NULL data, if it was not
+ * What a question, or an `offer`, asks. A member is 0, or has NULL data, if it was not
  * given. To add one, give it a name in enum field and a row in fields.c.
  */
 struct query_fields {
@@ -128,6 +163,17 @@ struct query_fields {
     uint64_t w;
 
     uint64_t last_ms;
+    struct moment since;
+    struct moment until;
+    uint64_t after;
+    struct buffer where;
+    uint64_t every_ms;      /* or EVERY_AUTO */
+    struct buffer group_by; /* as one row of CSV */
+    enum order order;
+    uint64_t limit;
+    struct moment baseline_since;
+    struct moment baseline_until;
+    enum op asks; /* between daemons: the op of a question that the peer is to work on itself */
     bool replace;
     bool per_key;
     struct buffer key;
@@ -161,6 +207,7 @@ struct request {
     uint64_t size;
     uint64_t window;
     uint64_t max_keys;
+    uint64_t budget;
     struct buffer by;
     struct buffer weight;
     enum preset preset;

@@ -16,6 +16,7 @@ struct spec {
     bool seeded;
     uint64_t seed;
     uint64_t max_keys;
+    uint64_t budget; /* in bytes, or 0 */
 
     /* Borrowed, and NULL if not set. Snapshots and offers hold them in this order. */
     union {

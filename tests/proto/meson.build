@@ -1,5 +1,6 @@
 subdir('support')
 subdir('field')
+subdir('filter')
 subdir('intake')
 subdir('json')
 subdir('otlp')

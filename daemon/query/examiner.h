@@ -1,0 +1,35 @@
+/* Reading the fields of a question's items. It needs no lock. */
+#ifndef DAEMON_QUERY_EXAMINER_H
+#define DAEMON_QUERY_EXAMINER_H
+
+#include "daemon/query/findings.h"
+#include "daemon/query/query.h"
+
+enum {
+    ITEMS_PER_CHECK = 1024 /* of the query's interrupt */
+};
+
+struct examiner {
+    /* The caller sets these, and zeroes the rest. */
+    const struct query *query;
+    struct arena *arena; /* its error is the question's */
+    riffle_workers workers;
+
+    struct field_context context;
+    struct pattern *parse; /* the sampler's */
+};
+
+/* `columns` may be NULL. Call examiner_close() also if it fails. */
+bool examiner_open(struct examiner *examiner, const char *columns);
+void examiner_close(struct examiner *examiner);
+
+/* Sets `passes` in those of the items that do not have it set. */
+bool examiner_filter(struct examiner *examiner, struct held_items items);
+
+/* Calls `examine` for each item in turn, until it returns false with the error set. */
+typedef bool item_examiner(void *context, const struct held_item *item,
+                           struct selector_scratch *scratch);
+bool examiner_each(struct examiner *examiner, struct held_items items, item_examiner *examine,
+                   void *context);
+
+#endif
