@@ -9,12 +9,7 @@
 #ifndef CORE_QUESTIONS_ESTIMATE_H
 #define CORE_QUESTIONS_ESTIMATE_H
 
-#include "core/base.h"
-
-enum {
-    HISTOGRAM_MAX_BINS = 24,
-    TOP_MAX_VALUES = 10,
-};
+#include "core/questions/intervals.h"
 
 /* How the sample was drawn. */
 struct survey {
@@ -22,30 +17,6 @@ struct survey {
     uint64_t examined;   /* at most RIFFLE_MAX_SIZE */
     bool replace;
     double confidence; /* above 0 and below 1 */
-};
-
-/*
- * In this and struct interval, low <= estimate <= high. All three are equal if the whole window was
- * examined.
- */
-struct count_interval {
-    uint64_t estimate;
-    uint64_t low;
-    uint64_t high;
-};
-
-/* A side that the sample cannot bound is infinite. With no values, the estimate is NaN. */
-struct interval {
-    double estimate;
-    double low;
-    double high;
-};
-
-/* Bin i is from edges[i] up to, but without, edges[i + 1]. Edges are finite. */
-struct histogram {
-    size_t bin_count;
-    double edges[HISTOGRAM_MAX_BINS + 1];
-    struct count_interval counts[HISTOGRAM_MAX_BINS];
 };
 
 struct top_value {

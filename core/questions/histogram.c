@@ -4,7 +4,7 @@
  * width, which is a rung. For long-tailed values, such as latencies, the bins grow instead, and
  * their edges are rungs.
  */
-#include "core/questions/estimate.h"
+#include "core/questions/tallies.h"
 
 #include <float.h>
 #include <math.h>
@@ -49,11 +49,11 @@ static int rung_below(double value) {
     return low;
 }
 
-static size_t count_below(const double *sorted, size_t count, double edge) {
+static size_t count_below(const struct tallied_number *sorted, size_t count, double edge) {
     size_t low = 0;
     while (low < count) {
         size_t middle = low + (count - low) / 2;
-        if (sorted[middle] < edge)
+        if (sorted[middle].value < edge)
             low = middle + 1;
         else
             count = middle;
@@ -79,16 +79,17 @@ static bool try_even_bins(struct histogram *histogram, double least, double grea
     return covers(histogram, greatest);
 }
 
-static bool all_whole(const double *values, size_t count) {
+static bool all_whole(const struct tallied_number *numbers, size_t count) {
     for (size_t i = 0; i < count; i++)
-        if (values[i] != floor(values[i]))
+        if (numbers[i].value != floor(numbers[i].value))
             return false;
     return true;
 }
 
-static void choose_even_bins(struct histogram *histogram, const double *sorted, size_t count) {
-    double least = sorted[0];
-    double greatest = sorted[count - 1];
+static void choose_even_bins(struct histogram *histogram, const struct tallied_number *sorted,
+                             size_t count) {
+    double least = sorted[0].value;
+    double greatest = sorted[count - 1].value;
     double magnitude = fmax(fabs(least), fabs(greatest));
     double width = greatest / HISTOGRAM_MAX_BINS - least / HISTOGRAM_MAX_BINS;
     if (all_whole(sorted, count))
@@ -117,29 +118,38 @@ static bool try_growing_bins(struct histogram *histogram, double least, double g
     return covers(histogram, greatest);
 }
 
-static void choose_bins(struct histogram *histogram, const double *sorted, size_t count) {
-    double greatest = sorted[count - 1];
+static void choose_bins(struct histogram *histogram, const struct distribution *distribution) {
+    const struct tallied_number *sorted = distribution->numbers;
+    size_t count = distribution->count;
+    double least = sorted[0].value;
+    double greatest = sorted[count - 1].value;
     size_t zeros = count_below(sorted, count, times_rung(1, LOWEST_RUNG));
-    if (sorted[0] < 0 || zeros == count ||
-        greatest / LONG_TAIL_RATIO <= sorted[(zeros + count - 1) / 2]) {
+    struct distribution positive = *distribution;
+    positive.numbers += zeros;
+    positive.count -= zeros;
+    if (least < 0 || positive.count == 0 ||
+        greatest / LONG_TAIL_RATIO <= estimate_of_quantile(&positive, PER_MILLE / 2)) {
         choose_even_bins(histogram, sorted, count);
         return;
     }
     int stride = 1;
-    while (!try_growing_bins(histogram, sorted[0], greatest, rung_below(sorted[zeros]), stride))
+    while (!try_growing_bins(histogram, least, greatest, rung_below(sorted[zeros].value), stride))
         stride += RUNGS_PER_DECADE - stride % RUNGS_PER_DECADE;
 }
 
-void estimate_histogram(const struct survey *survey, const double *sorted, size_t count,
-                        struct histogram *histogram) {
+void histogram_of(const struct distribution *distribution, struct histogram *histogram) {
+    const struct tallied_number *sorted = distribution->numbers;
+    size_t count = distribution->count;
     *histogram = (struct histogram){0};
     if (count > 0)
-        choose_bins(histogram, sorted, count);
+        choose_bins(histogram, distribution);
     size_t start = 0;
     for (size_t i = 0; i < histogram->bin_count; i++) {
         bool last = i + 1 == histogram->bin_count;
         size_t end = last ? count : count_below(sorted, count, histogram->edges[i + 1]);
-        histogram->counts[i] = estimate_count(survey, end - start);
+        histogram->counts[i] =
+            interval_of_count(tally_of_numbers(sorted + start, end - start), &distribution->stratum,
+                              distribution->confidence, false);
         start = end;
     }
 }

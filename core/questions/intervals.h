@@ -5,7 +5,12 @@
 #ifndef CORE_QUESTIONS_INTERVALS_H
 #define CORE_QUESTIONS_INTERVALS_H
 
-#include "core/questions/estimate.h"
+#include "core/base.h"
+
+enum {
+    HISTOGRAM_MAX_BINS = 24,
+    TOP_MAX_VALUES = 10,
+};
 
 /* Some of a population's items, such as those that pass a filter. Tallies add up. */
 struct tally {
@@ -20,6 +25,7 @@ struct stratum {
     uint64_t population;
     struct tally sample; /* all of it; `exact` is 0 */
     double max_weight;   /* that any of those items could have had; 0 if there is no population */
+    bool replace;        /* the sample may hold an item more than once */
 };
 
 static inline struct tally tally_of(double weight, bool replace) {
@@ -38,6 +44,7 @@ static inline void stratum_add(struct stratum *sum, const struct stratum *more) 
     sum->population += more->population;
     tally_add(&sum->sample, more->sample);
     sum->max_weight = sum->max_weight > more->max_weight ? sum->max_weight : more->max_weight;
+    sum->replace |= more->replace;
 }
 
 /* One value of a field, and the items that have it. */
@@ -55,6 +62,30 @@ struct distribution {
 };
 
 /*
+ * In this and struct interval, low <= estimate <= high, even if a peer sent tallies that make no
+ * sense. All three are equal if the stratum is empty.
+ */
+struct count_interval {
+    uint64_t estimate;
+    uint64_t low;
+    uint64_t high;
+};
+
+/* A side that the sample cannot bound is infinite. With no values, the estimate is NaN. */
+struct interval {
+    double estimate;
+    double low;
+    double high;
+};
+
+/* Bin i is from edges[i] up to, but without, edges[i + 1]. Edges are finite. */
+struct histogram {
+    size_t bin_count;
+    double edges[HISTOGRAM_MAX_BINS + 1];
+    struct count_interval counts[HISTOGRAM_MAX_BINS];
+};
+
+/*
  * If the stratum has items but its sample has none, the bounds hold but the estimate means nothing.
  * A tally that `was_picked` for being large gets a wider lower bound, to allow for that choice.
  */
@@ -68,6 +99,8 @@ double estimate_of_count(struct tally tally, const struct stratum *stratum);
 bool numbers_sort(struct tallied_number *numbers, size_t count, const riffle_allocator *allocator);
 
 struct interval interval_of_mean(const struct distribution *distribution);
+
+/* With no values, this estimate is 0. */
 struct interval interval_of_sum(const struct distribution *distribution);
 
 /* The least value that `per_mille` (1 to 1000) thousandths of all values do not exceed. */

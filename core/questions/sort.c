@@ -1,5 +1,5 @@
 /* A radix sort: qsort() is several times slower, and takes memory behind the allocator's back. */
-#include "core/questions/estimate.h"
+#include "core/questions/intervals.h"
 
 enum {
     DIGIT_BITS = 8,
@@ -16,31 +16,32 @@ static size_t digit_of(double value, unsigned shift) {
 }
 
 /* Returns false, having written nothing, if all the values have the same digit. */
-static bool sort_by_digit(const double *from, double *to, size_t count, unsigned shift) {
+static bool sort_by_digit(const struct tallied_number *from, struct tallied_number *to,
+                          size_t count, unsigned shift) {
     size_t starts[DIGIT_VALUES + 1] = {0};
     for (size_t i = 0; i < count; i++)
-        starts[digit_of(from[i], shift) + 1]++;
-    if (starts[digit_of(from[0], shift) + 1] == count)
+        starts[digit_of(from[i].value, shift) + 1]++;
+    if (starts[digit_of(from[0].value, shift) + 1] == count)
         return false;
     for (size_t digit = 1; digit < DIGIT_VALUES; digit++)
         starts[digit] += starts[digit - 1];
     for (size_t i = 0; i < count; i++)
-        to[starts[digit_of(from[i], shift)]++] = from[i];
+        to[starts[digit_of(from[i].value, shift)]++] = from[i];
     return true;
 }
 
-bool estimate_sort(double *values, size_t count, const riffle_allocator *allocator) {
+bool numbers_sort(struct tallied_number *numbers, size_t count, const riffle_allocator *allocator) {
     if (count < 2)
         return true;
-    size_t bytes = count * sizeof *values;
-    double *arrays[] = {values, allocator_alloc(allocator, bytes)};
+    size_t bytes = count * sizeof *numbers;
+    struct tallied_number *arrays[] = {numbers, allocator_alloc(allocator, bytes)};
     if (!arrays[1])
         return false;
     size_t current = 0;
     for (unsigned shift = 0; shift < KEY_BITS; shift += DIGIT_BITS)
         current ^= sort_by_digit(arrays[current], arrays[!current], count, shift);
     if (current)
-        memcpy(values, arrays[1], bytes);
+        memcpy(numbers, arrays[1], bytes);
     allocator_free(allocator, arrays[1], bytes);
     return true;
 }

@@ -5,7 +5,7 @@
 #include <float.h>
 #include <math.h>
 
-static struct histogram histogram_of(const double sorted[3]) {
+static struct histogram histogram_for(const double sorted[3]) {
     struct histogram histogram;
     estimate_histogram(&(struct survey){3, 3, false, 0.95}, sorted, 3, &histogram);
     return histogram;
@@ -30,7 +30,7 @@ static const struct {
 };
 
 START_TEST(edges_are_round_and_grow_for_a_long_tail) {
-    struct histogram histogram = histogram_of(LAYOUTS[_i].values);
+    struct histogram histogram = histogram_for(LAYOUTS[_i].values);
     ck_assert_uint_eq(histogram.bin_count, LAYOUTS[_i].bin_count);
     ck_assert_double_eq(histogram.edges[0], LAYOUTS[_i].first_edges[0]);
     ck_assert_double_eq(histogram.edges[1], LAYOUTS[_i].first_edges[1]);
@@ -51,7 +51,7 @@ START_TEST(zeros_have_a_bin_before_a_long_tail) {
 END_TEST
 
 static bool counts_each_value_in_its_bin(const double sorted[3]) {
-    struct histogram histogram = histogram_of(sorted);
+    struct histogram histogram = histogram_for(sorted);
     uint64_t total = 0;
     for (size_t i = 0; i < histogram.bin_count; i++) {
         double from = histogram.edges[i];

@@ -2,7 +2,7 @@
 #include "core/questions/estimate.h"
 
 /* A slot of the hash table, which is free while `hits` is 0. 32 bits suffice for any sample. */
-struct tally {
+struct counted {
     uint32_t index; /* of the value's first appearance */
     uint32_t hits;
 };
@@ -28,7 +28,7 @@ static int compare_bytes(struct span a, struct span b) {
     return order != 0 ? order : (a.length > b.length) - (a.length < b.length);
 }
 
-static void count_values(struct tally *table, size_t slots, const struct span *values, size_t count,
+static void count_values(struct counted *table, size_t slots, const struct span *values, size_t count,
                          uint64_t salt) {
     memset(table, 0, slots * sizeof *table);
     for (size_t i = 0; i < count; i++) {
@@ -59,7 +59,7 @@ static void offer(struct top *top, struct top_value value) {
 bool estimate_top(const struct survey *survey, const struct span *values, size_t count,
                   uint64_t salt, const riffle_allocator *allocator, struct top *top) {
     size_t slots = count + count / 2 + 1;
-    struct tally *table = allocator_alloc(allocator, slots * sizeof *table);
+    struct counted *table = allocator_alloc(allocator, slots * sizeof *table);
     if (!table)
         return false;
     count_values(table, slots, values, count, salt);
