@@ -16,6 +16,8 @@ static bool is_valid(const riffle_sampler *sampler, const struct minibatch *batc
         return false;
     if (batch->count > 0 && sampler->kind->takes_weights != (batch->weights != NULL))
         return false;
+    if (batch->count > 0 && batch->prefixes && !(batch->items && sampler->kind->takes_prefixes))
+        return false;
     if (batch->records)
         return records_are_valid(batch->records, batch->record_size, batch->count);
     return batch->count == 0 || batch->runs || batch->items || batch->fetch;

@@ -44,7 +44,14 @@ static inline void run_get_items(const struct run *run, uint64_t first, uint64_t
 }
 
 enum {
-    TAG_PREFIXED = 0x80
+    TAG_PREFIXED = 0x80,
+    PREFIX_BYTES = sizeof(uint64_t),
+
+    /*
+     * As a minibatch's `rate`, this gives a sliding sampler its shortest head: 2 to 4 times `size`,
+     * or up to 256 items. With a rate of 0, the head of listed items is twice as long.
+     */
+    RATE_FOR_LEAST_MEMORY = 1,
 };
 
 /* Its items come from `runs`, `items`, `records` or `fetch`. Only one of those is set. */
@@ -68,7 +75,8 @@ struct minibatch {
 
     /*
      * May be NULL; only for `items` and RIFFLE_SLIDING. Each item is kept with the eight bytes of
-     * its prefix before it, and with TAG_PREFIXED in its tag. These affect no choice.
+     * its prefix before it, and with TAG_PREFIXED in its tag. These affect no choice, and
+     * `bytes` leaves them out. An item's length must still fit in 32 bits with them.
      */
     const uint64_t *prefixes;
 

@@ -1,7 +1,7 @@
 /*
  * What a kind of sampler provides, and the state that all kinds share. The common code (sampler.c,
- * insert.c, query.c and state.c) checks every argument before it calls a kind, and keeps the count
- * of items seen.
+ * insert.c, query.c, visit.c and state.c) checks every argument before it calls a kind, and keeps
+ * the count of items seen.
  */
 #ifndef CORE_KIND_H
 #define CORE_KIND_H
@@ -10,6 +10,7 @@
 #include "core/codec.h"
 #include "core/insert.h"
 #include "core/query.h"
+#include "core/visit.h"
 
 #include <stdatomic.h>
 
@@ -31,6 +32,8 @@ struct riffle_sampler {
  */
 enum {
     DOMAIN_REPEATS = 1,
+    DOMAIN_THINNING,
+    DOMAIN_SHRUNK_SEED,
     DOMAIN_SLIDING_FIRST = 10,
     DOMAIN_RESERVOIR_FIRST = 100,
     DOMAIN_WEIGHTED_KEYS = 200,
@@ -48,6 +51,7 @@ struct kind {
     bool always_replaces; /* `sample` gives independent draws, and q may exceed the population */
     bool keeps_runs;      /* `publish` takes the runs; if not, insert.c releases them */
     bool takes_weights;   /* `prepare` checks their values; queries cannot replace */
+    bool takes_prefixes;
 
     /* Optional. It cannot fail, since a sampler allocates nothing until its first insert. */
     void (*create)(riffle_sampler *sampler);
@@ -86,6 +90,19 @@ struct kind {
 
     /* Optional. The rank, as in query.h, of the held item at this position. */
     double (*rank)(const riffle_sampler *sampler, uint64_t position);
+
+    /*
+     * Optional, but both or neither. The range is not empty, and lies within the window. `visit`
+     * returns false if it was cancelled.
+     */
+    bool (*visit)(const riffle_sampler *sampler, struct visit *visit);
+    double (*max_weight)(const riffle_sampler *sampler, riffle_range range);
+
+    /*
+     * Optional. Fills a new sampler, whose size is no larger and whose seed is fresh, with the same
+     * stream. It sets `seen` too. The caller destroys `smaller` after a failure.
+     */
+    riffle_status (*shrink)(const riffle_sampler *sampler, riffle_sampler *smaller);
 
     uint64_t (*retained)(const riffle_sampler *sampler);
 

@@ -1,5 +1,5 @@
 core_sources = files('codec.c', 'insert.c', 'kind.c', 'minibatch.c', 'query.c', 'sampler.c',
-  'state.c')
+  'state.c', 'visit.c')
 subdir('random')
 subdir('sliding')
 subdir('reservoir')

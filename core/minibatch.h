@@ -31,6 +31,11 @@ static inline uint64_t minibatch_bytes(const struct minibatch *batch) {
     return batch->records ? batch->count * batch->record_size : batch->bytes;
 }
 
+/* How many bytes longer each item is when it is kept. */
+static inline size_t minibatch_prefix_bytes(const struct minibatch *batch) {
+    return batch->prefixes ? PREFIX_BYTES : 0;
+}
+
 /* The part of minibatch_item() for a minibatch of runs. */
 riffle_item minibatch_run_item(const struct minibatch_reader *reader, uint64_t index);
 

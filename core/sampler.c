@@ -1,5 +1,6 @@
-/* Creating and destroying a sampler, and its statistics. */
+/* Creating, shrinking and destroying a sampler, and its statistics. */
 #include "core/kind.h"
+#include "core/random/rng.h"
 
 #include <stdlib.h>
 
@@ -58,6 +59,32 @@ void riffle_destroy(riffle_sampler *sampler) {
     sampler->kind->destroy(sampler);
     riffle_allocator allocator = sampler->config.allocator;
     allocator_free(&allocator, sampler, sampler->kind->struct_size);
+}
+
+riffle_status riffle_shrink(const riffle_sampler *sampler, uint64_t size,
+                            riffle_sampler **smaller) {
+    if (!sampler || !smaller || !sampler->kind->shrink || size > sampler->config.size)
+        return RIFFLE_INVALID;
+    /* With the old seed, a fold could repeat the draws that chose the entries it keeps. */
+    struct rng rng = rng_keyed(&sampler->config.seed, DOMAIN_SHRUNK_SEED, sampler->seen, size, 0);
+    riffle_config config = sampler->config;
+    config.size = size;
+    config.seed = rng_seed(&rng);
+
+    riffle_sampler *created = NULL;
+    riffle_status status = riffle_create(&config, &created);
+    if (status == RIFFLE_OK)
+        status = sampler->kind->shrink(sampler, created);
+    if (status != RIFFLE_OK) {
+        riffle_destroy(created);
+        return status;
+    }
+    *smaller = created;
+    return RIFFLE_OK;
+}
+
+uint64_t riffle_get_size(const riffle_sampler *sampler) {
+    return sampler->config.size;
 }
 
 riffle_stats riffle_get_stats(const riffle_sampler *sampler) {

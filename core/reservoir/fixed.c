@@ -92,6 +92,31 @@ static riffle_status sample(const riffle_sampler *sampler, const riffle_query *q
     return picking_fill(&picking, reservoir_table(sampler, now.open.reservoir), last_expired);
 }
 
+/*
+ * As in a query, uniform entries of the open bucket stand in for the closed one's expired entries.
+ * They depend on nothing but the sampler, so visits of different ranges see parts of one sample.
+ */
+static bool visit_window(const riffle_sampler *sampler, struct visit *visit) {
+    struct buckets now = buckets_after(sampler, 0);
+    const struct entry_table *closed = reservoir_table(sampler, now.closed.reservoir);
+    const struct entry_table *open = reservoir_table(sampler, now.open.reservoir);
+    uint64_t population = riffle_population(sampler, 0);
+    uint64_t wanted = min_u64(sampler->config.size, population);
+    for (size_t i = 0; i < closed->count; i++)
+        wanted -= closed->entries[i].position > sampler->seen - population;
+
+    double weight = reservoirs_max_weight(sampler, visit->range);
+    struct rng rng = rng_keyed(&sampler->config.seed, DOMAIN_STAND_INS, sampler->seen, 0, 0);
+    for (size_t i = 0; i < open->count; i++) {
+        if (rng_below(&rng, open->count - i) >= wanted)
+            continue;
+        wanted--;
+        if (!entry_visit(&open->entries[i], weight, visit))
+            return false;
+    }
+    return table_visit(closed, weight, visit);
+}
+
 static riffle_status load(riffle_sampler *sampler, struct decoder *in) {
     struct buckets now = buckets_after(sampler, 0);
     riffle_status status = RIFFLE_OK;
@@ -105,4 +130,5 @@ static riffle_status load(riffle_sampler *sampler, struct decoder *in) {
 const struct kind fixed_kind = {
     RESERVOIR_KIND_OPERATIONS, .window_use = WINDOW_WHOLE,       .cost = cost,     .memory = memory,
     .prepare = prepare,        .insert_quickly = insert_quickly, .sample = sample, .load = load,
+    .visit = visit_window,
 };

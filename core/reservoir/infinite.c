@@ -48,4 +48,5 @@ static riffle_status load(riffle_sampler *sampler, struct decoder *in) {
 const struct kind infinite_kind = {
     RESERVOIR_KIND_OPERATIONS, .window_use = WINDOW_NONE,        .cost = cost,     .memory = memory,
     .prepare = prepare,        .insert_quickly = insert_quickly, .sample = sample, .load = load,
+    .visit = reservoir_visit,
 };

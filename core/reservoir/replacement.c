@@ -87,5 +87,6 @@ const struct kind replacement_kind = {
     .prepare = prepare,
     .insert_quickly = insert_quickly,
     .sample = sample,
+    .visit = reservoir_visit,
     .load = load,
 };

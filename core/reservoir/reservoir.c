@@ -67,3 +67,27 @@ void reservoirs_destroy(riffle_sampler *sampler) {
 uint64_t reservoirs_retained(const riffle_sampler *sampler) {
     return reservoir_table(sampler, 0)->count + reservoir_table(sampler, 1)->count;
 }
+
+/* Every item has the same weight, whatever the range. */
+double reservoirs_max_weight(const riffle_sampler *sampler, riffle_range range) {
+    (void)range;
+    uint64_t population = riffle_population(sampler, 0);
+    return (double)population / (double)min_u64(sampler->config.size, population);
+}
+
+bool entry_visit(const struct reservoir_entry *entry, double weight, struct visit *visit) {
+    return !visit_covers(visit, entry->position) || !visit_keeps(visit, weight) ||
+           visit_item(visit, (riffle_pick){entry_item(entry), entry->position}, weight);
+}
+
+bool table_visit(const struct entry_table *table, double weight, struct visit *visit) {
+    for (size_t i = 0; i < table->count; i++)
+        if (!entry_visit(&table->entries[i], weight, visit))
+            return false;
+    return true;
+}
+
+bool reservoir_visit(const riffle_sampler *sampler, struct visit *visit) {
+    double weight = reservoirs_max_weight(sampler, visit->range);
+    return table_visit(reservoir_table(sampler, 0), weight, visit);
+}

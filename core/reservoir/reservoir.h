@@ -15,6 +15,7 @@
 enum reservoir_domain {
     DOMAIN_ADMISSION = DOMAIN_RESERVOIR_FIRST,
     DOMAIN_PICKS,
+    DOMAIN_STAND_INS,
 };
 
 struct entry_table {
@@ -97,12 +98,13 @@ void reservoirs_destroy(riffle_sampler *sampler);
 void reservoirs_publish(riffle_sampler *sampler);
 void reservoirs_finish(riffle_sampler *sampler);
 uint64_t reservoirs_retained(const riffle_sampler *sampler);
+double reservoirs_max_weight(const riffle_sampler *sampler, riffle_range range);
 void reservoirs_save(const riffle_sampler *sampler, struct encoder *out);
 
 #define RESERVOIR_KIND_OPERATIONS                                                              \
     .struct_size = sizeof(struct reservoir_sampler), .create = reservoirs_create,              \
     .destroy = reservoirs_destroy, .publish = reservoirs_publish, .finish = reservoirs_finish, \
-    .retained = reservoirs_retained, .save = reservoirs_save
+    .retained = reservoirs_retained, .max_weight = reservoirs_max_weight, .save = reservoirs_save
 
 /*
  * These four concern an insert after which a reservoir must be a sample without replacement of
@@ -162,6 +164,13 @@ riffle_status picking_fill(struct picking *picking, const struct entry_table *ta
 
 /* Overwrites every pick with an independent uniform entry. */
 void picking_fill_independently(struct picking *picking, const struct entry_table *table);
+
+/* These give the visit an entry, or all of a table's, if in its range. False if it is cancelled. */
+bool entry_visit(const struct reservoir_entry *entry, double weight, struct visit *visit);
+bool table_visit(const struct entry_table *table, double weight, struct visit *visit);
+
+/* The `visit` of a kind that has one reservoir. */
+bool reservoir_visit(const riffle_sampler *sampler, struct visit *visit);
 
 /* Reads a sample of `range` into an empty table. Entries that repeat share their bytes. */
 riffle_status table_load(riffle_sampler *sampler, struct entry_table *table, struct decoder *in,

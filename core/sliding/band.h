@@ -1,6 +1,6 @@
 /*
- * A band holds the tail's entries from one range of positions, indexed by slot. Once built, it
- * never changes, so successive tails can share it.
+ * A band holds the tail's entries from one range of positions, indexed by slot and by position.
+ * Once built, it never changes, so successive tails can share it.
  */
 #ifndef CORE_SLIDING_BAND_H
 #define CORE_SLIDING_BAND_H
@@ -36,7 +36,7 @@ static inline size_t spilled_bytes(size_t length) {
 /* The entries of consecutive slots. Those of its i-th slot are starts[i] up to starts[i + 1]. */
 struct stripe {
     uint32_t *starts;
-    struct band_entry *entries;
+    struct band_entry *entries; /* followed by their chains */
     char *bytes;
     size_t entry_count;
     size_t byte_capacity;
@@ -67,6 +67,19 @@ static inline riffle_item stripe_item(const struct stripe *stripe, const struct 
 }
 
 /*
+ * A stripe's index by position. The band's positions are cut into buckets of 2^bucket_bits, and the
+ * entries of each are chained together. A link is an entry's index plus 1, or 0 at a chain's end.
+ */
+struct stripe_chains {
+    uint32_t *first; /* for each bucket */
+    uint32_t *next;  /* for each entry */
+    unsigned bucket_bits;
+};
+
+/* The stripe must have entries. */
+struct stripe_chains stripe_chains(const struct stripe *stripe, const struct band *band);
+
+/*
  * Fills one stripe by a counting sort on the slot. Call stripe_open(), stripe_count() for each
  * entry, stripe_reserve(), stripe_add() for each entry, and stripe_close(). A step returns false
  * when out of memory, and band_destroy() then frees what was built.
@@ -90,28 +103,33 @@ static inline void stripe_count(const struct stripe_builder *builder, uint32_t s
 bool stripe_reserve(const struct stripe_builder *builder, size_t expected_bytes);
 bool stripe_resize_bytes(struct stripe *stripe, size_t capacity, const riffle_allocator *allocator);
 
-/* Copies the item. */
-static ALWAYS_INLINE bool stripe_add(struct stripe_builder *builder, uint32_t slot,
-                                     uint64_t position, uint64_t last_seen, riffle_item item) {
+/* Adds an entry, and returns where to write its item's bytes, or NULL when out of memory. */
+static ALWAYS_INLINE char *stripe_add_entry(struct stripe_builder *builder, uint32_t slot,
+                                            uint64_t position, uint64_t last_seen, uint32_t length,
+                                            uint8_t tag) {
     struct stripe *stripe = builder->stripe;
     slot -= builder->first_slot;
     struct band_entry *entry = &stripe->entries[builder->cursors[slot]++];
-    *entry = (struct band_entry){position, last_seen, .offset = builder->bytes_used, item.length,
-                                 (uint32_t)item.tag << MAX_STRIPE_BITS | slot};
-    if (!spilled_bytes(item.length)) {
-        copy_bytes(entry->data, item.data, item.length);
-        return true;
-    }
-    size_t end = builder->bytes_used += item.length;
+    *entry = (struct band_entry){position, last_seen, .offset = builder->bytes_used, length,
+                                 (uint32_t)tag << MAX_STRIPE_BITS | slot};
+    if (!spilled_bytes(length))
+        return entry->data;
+    size_t end = builder->bytes_used += length;
     if (end > stripe->byte_capacity &&
         !stripe_resize_bytes(stripe, end + end / 2, builder->allocator))
-        return false;
-    copy_bytes(stripe->bytes + entry->offset, item.data, item.length);
-    return true;
+        return NULL;
+    return stripe->bytes + entry->offset;
 }
 
-static inline bool stripe_close(const struct stripe_builder *builder) {
-    return stripe_resize_bytes(builder->stripe, builder->bytes_used, builder->allocator);
+/* Copies the item. */
+static ALWAYS_INLINE bool stripe_add(struct stripe_builder *builder, uint32_t slot,
+                                     uint64_t position, uint64_t last_seen, riffle_item item) {
+    char *data = stripe_add_entry(builder, slot, position, last_seen, item.length, item.tag);
+    if (data)
+        copy_bytes(data, item.data, item.length);
+    return data != NULL;
 }
+
+bool stripe_close(const struct stripe_builder *builder, const struct band *band);
 
 #endif

@@ -120,9 +120,21 @@ static bool add_from_head(const struct head *head, const struct choice *const *c
     return true;
 }
 
+static bool add_prefixed(struct stripe_builder *builder, const struct choice *choice,
+                         uint64_t prefix, riffle_item item) {
+    char *data = stripe_add_entry(builder, choice->slot, choice->position, choice->last_seen,
+                                  item.length + PREFIX_BYTES, item.tag | TAG_PREFIXED);
+    if (!data)
+        return false;
+    memcpy(data, &prefix, PREFIX_BYTES);
+    copy_bytes(data + PREFIX_BYTES, item.data, item.length);
+    return true;
+}
+
 static riffle_status add_chosen(const struct build_job *job, struct chosen chosen,
                                 struct stripe_builder *builder) {
     const struct head *head = &job->sliding->head;
+    const uint64_t *prefixes = job->reader.batch->prefixes;
     const struct choice *at = chosen.items;
     const struct choice *end = at + chosen.count;
     while (at < end) {
@@ -133,7 +145,9 @@ static riffle_status add_chosen(const struct build_job *job, struct chosen chose
                 in_head[count++] = at;
             else if (!minibatch_item(&job->reader, at->position - head->end, &item))
                 return RIFFLE_CANCELLED;
-            else if (!add_choice(builder, at, item))
+            else if (!(prefixes
+                           ? add_prefixed(builder, at, prefixes[at->position - head->end], item)
+                           : add_choice(builder, at, item)))
                 return RIFFLE_NO_MEMORY;
         }
         if (!add_from_head(head, in_head, count, builder))
@@ -204,7 +218,7 @@ static riffle_status fill_stripe(const struct build_job *job, size_t stripe,
         if (status != RIFFLE_OK)
             return status;
     }
-    return stripe_close(&builder) ? RIFFLE_OK : RIFFLE_NO_MEMORY;
+    return stripe_close(&builder, job->band) ? RIFFLE_OK : RIFFLE_NO_MEMORY;
 }
 
 riffle_status build_stripe(const struct build_job *job, size_t stripe) {

@@ -100,7 +100,7 @@ static uint64_t mean_length(const struct head *head, const struct minibatch *bat
 static size_t expected_length(const struct head *head, const struct minibatch *batch) {
     if (batch->records)
         return batch->record_size;
-    uint64_t mean = mean_length(head, batch);
+    uint64_t mean = mean_length(head, batch) + minibatch_prefix_bytes(batch);
     return min_u64(mean + mean / 8, MAX_EXPECTED_LENGTH);
 }
 
@@ -165,7 +165,8 @@ static struct band_estimate estimate_band(const struct sliding *sliding,
     uint64_t bytes = 0;
     uint64_t spare = 0; /* set aside for items, and given back when the stripe is complete */
     if (plan->ages.oldest > 0) {
-        uint64_t length = spilled_bytes(chosen_length(&sliding->head, batch, plan->ages));
+        uint64_t length = spilled_bytes(chosen_length(&sliding->head, batch, plan->ages) +
+                                        minibatch_prefix_bytes(batch));
         uint64_t expected = spilled_bytes(expected_length(&sliding->head, batch));
         chosen = likely_entries(planner, planner->seen - plan->ages.oldest + 1, plan->last);
         bytes = chosen * length;

@@ -190,16 +190,23 @@ static size_t room_for_marked(const struct head *head) {
  * each one's block has left the cache by its next turn, and a turn is too short for the processor's
  * own prefetcher to help.
  */
-static size_t pack(struct head *head, const riffle_item *items, size_t count) {
+static ALWAYS_INLINE size_t pack(struct head *head, const riffle_item *items,
+                                 const uint64_t *prefixes, size_t count) {
+    size_t extra = MARK_BYTES + (prefixes ? PREFIX_BYTES : 0);
     char *data = head->open->data;
     size_t used = head->open_used;
     size_t marks = used + room_for_marked(head);
     size_t packed = 0;
-    for (; packed < count && (size_t)items[packed].length + MARK_BYTES <= marks - used; packed++) {
+    for (; packed < count && items[packed].length + extra <= marks - used; packed++) {
         riffle_item item = items[packed];
         size_t ahead = min_u64(used + WRITE_AHEAD_BYTES, marks - item.length);
         prefetch_item((riffle_item){data + ahead, item.length, 0});
         __builtin_prefetch(data + marks - min_u64(marks, MARK_AHEAD_BYTES));
+        if (prefixes) {
+            memcpy(data + used, &prefixes[packed], PREFIX_BYTES);
+            used += PREFIX_BYTES;
+            item.tag |= TAG_PREFIXED;
+        }
         copy_bytes(data + used, item.data, item.length);
         used += item.length;
         marks -= MARK_BYTES;
@@ -211,13 +218,36 @@ static size_t pack(struct head *head, const riffle_item *items, size_t count) {
     return packed;
 }
 
-bool head_add_items(const struct head_edit *edit, const riffle_item *items, size_t count) {
-    for (size_t added = 0; added < count; added += pack(edit->next, items + added, count - added)) {
-        size_t needed = (size_t)items[added].length + MARK_BYTES;
+/* `prefixes` may be NULL. */
+static ALWAYS_INLINE bool add_marked(const struct head_edit *edit, const riffle_item *items,
+                                     const uint64_t *prefixes, size_t count) {
+    for (size_t added = 0; added < count;) {
+        size_t needed = (size_t)items[added].length + MARK_BYTES + (prefixes ? PREFIX_BYTES : 0);
         if (room_for_marked(edit->next) < needed && !open_block(edit, 0, needed))
             return false;
+        added += pack(edit->next, items + added, prefixes ? prefixes + added : NULL, count - added);
     }
     return true;
+}
+
+bool head_add_items(const struct head_edit *edit, const riffle_item *items, size_t count) {
+    return add_marked(edit, items, NULL, count);
+}
+
+bool head_copy_newest(struct head *copy, const struct head *head, uint64_t count,
+                      const riffle_allocator *allocator) {
+    uint64_t first = head->end - count;
+    *copy = (struct head){
+        .first = first, .end = first, .bytes = share_of(head->bytes, count, head_length(head))};
+    size_t needed = count * MARK_BYTES;
+    for (uint64_t position = first; position < head->end; position++)
+        needed += head_item(head, position).length;
+
+    struct head_edit edit = {&(struct head){0}, copy, allocator, NULL};
+    bool copied = count == 0 || open_block(&edit, 0, needed);
+    while (copied && copy->end < head->end)
+        copied = head_add_items(&edit, (riffle_item[]){head_item(head, copy->end)}, 1);
+    return copied;
 }
 
 static bool copy_run(const struct head_edit *edit, const struct run *run, uint64_t skipped) {
@@ -327,7 +357,10 @@ static bool add_records(const struct head_edit *edit, const struct minibatch *ba
 
 static bool add_listed(const struct head_edit *edit, const struct minibatch *batch) {
     uint64_t skipped = edit->next->end - edit->current->end;
-    return head_add_items(edit, batch->items + skipped, batch->count - skipped);
+    const riffle_item *items = batch->items + skipped;
+    uint64_t count = batch->count - skipped;
+    return batch->prefixes ? add_marked(edit, items, batch->prefixes + skipped, count)
+                           : head_add_items(edit, items, count);
 }
 
 /* The lengths of fetched items were not known beforehand, so this adds them to the head's bytes. */
@@ -452,7 +485,7 @@ uint64_t head_memory(const struct head *head, const struct minibatch *batch, uin
     else if (batch->records)
         estimate_records(&next, first < head->end ? head->open : NULL, batch->record_size, added);
     else
-        estimate_items(&next, count, added);
+        estimate_items(&next, count, added + count * minibatch_prefix_bytes(batch));
 
     /* An array of segments that is outgrown is replaced by one of twice the size. */
     bool shares_array = first == head->first && next.segments <= head->capacity;

@@ -37,7 +37,7 @@ struct segment {
 struct head {
     uint64_t first; /* the oldest position */
     uint64_t end;   /* one past the newest */
-    uint64_t bytes; /* an estimate that does not depend on how the items are stored */
+    uint64_t bytes; /* an estimate that does not depend on how items are stored, nor on prefixes */
     struct segment *segments;
     size_t count;
     size_t capacity;
@@ -107,6 +107,13 @@ riffle_status head_add_batch(const struct head_edit *edit, const struct minibatc
 
 /* Appends copies of the items. Returns false when out of memory. */
 bool head_add_items(const struct head_edit *edit, const riffle_item *items, size_t count);
+
+/*
+ * Makes a head of the newest `count` items, with no room to spare. Returns false when out of
+ * memory, and `copy` is then good only for head_free().
+ */
+bool head_copy_newest(struct head *copy, const struct head *head, uint64_t count,
+                      const riffle_allocator *allocator);
 
 /* How many items adding the whole minibatch would copy. */
 uint64_t head_copies(const struct minibatch *batch);

@@ -44,6 +44,9 @@ static inline const struct sliding *const_sliding_of(const riffle_sampler *sampl
 /* The operations of sliding_kind that have files of their own. */
 riffle_status sliding_sample(const riffle_sampler *sampler, const riffle_query *query,
                              const struct query_env *env, riffle_pick *picks);
+bool sliding_visit(const riffle_sampler *sampler, struct visit *visit);
+double sliding_max_weight(const riffle_sampler *sampler, riffle_range range);
+riffle_status sliding_shrink(const riffle_sampler *sampler, riffle_sampler *smaller);
 void sliding_save(const riffle_sampler *sampler, struct encoder *out);
 riffle_status sliding_load(riffle_sampler *sampler, struct decoder *in);
 

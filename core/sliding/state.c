@@ -110,7 +110,7 @@ static bool load_stripe(const struct sliding *sliding, struct band_input *input,
         struct saved_entry entry = decode_entry(input->in);
         added = stripe_add(&builder, entry.slot, entry.position, entry.last_seen, entry.item);
     }
-    return added && stripe_close(&builder);
+    return added && stripe_close(&builder, input->band);
 }
 
 /* Adds a position to a hash set that has room. Returns false if it was there already. */
