@@ -1,10 +1,14 @@
 /*
- * Marks are disjoint spans of time, in order. Each is no wider than the error allowed at its age. A
- * window that would start inside a mark starts at the mark's beginning instead; one that starts
- * between marks is exactly as asked.
+ * Marks are disjoint spans of time, in order. A window that would start inside a mark starts at the
+ * mark's beginning instead; one that starts between marks is exactly as asked.
  *
- * Ages only grow, so a mark that is narrow enough stays so. When the array is full, neighbours are
- * joined if the result is narrow enough. That leaves at most 200 marks for each factor of e in age.
+ * A cell is a span of time that starts at a multiple of its width. Widths come from a ladder in
+ * which each divides the next, so cells nest. A cell is usable once it ends long enough before the
+ * newest item, and it then stays so. When the array is full, marks within one usable cell are
+ * joined. So the edges of the widest usable cells lie between marks, in every timeline alike.
+ *
+ * A mark that was shifted, or saved in format 1, may span such an edge. It is no wider than the
+ * error allowed at its age, and is joined to others once a usable cell holds all of it.
  */
 #include "core/questions/timeline.h"
 
@@ -16,8 +20,49 @@ enum {
     MAX_MARKS = 1 << 16, /* several times what 2^64 ms can need */
 };
 
-static bool is_narrow(uint64_t first_ms, uint64_t last_ms, uint64_t now_ms) {
-    return last_ms - first_ms <= max_u64(TIMELINE_GRAIN_MS, (now_ms - last_ms) / AGE_PER_WIDTH);
+#define SECOND_MS UINT64_C(1000)
+#define MINUTE_MS (60 * SECOND_MS)
+#define HOUR_MS (60 * MINUTE_MS)
+#define DAY_MS (24 * HOUR_MS)
+
+static const uint64_t ladder_ms[] = {
+    TIMELINE_GRAIN_MS, SECOND_MS / 2,  SECOND_MS,    5 * SECOND_MS,
+    10 * SECOND_MS,    30 * SECOND_MS, MINUTE_MS,    10 * MINUTE_MS,
+    30 * MINUTE_MS,    HOUR_MS,        12 * HOUR_MS, DAY_MS,
+};
+
+enum {
+    DAY_RUNG = COUNT_OF(ladder_ms) - 1, /* widths double from here on */
+    TOP_RUNG = DAY_RUNG + 30,           /* the last whose min_age_ms() fits in 64 bits */
+};
+
+static uint64_t width_ms(unsigned rung) {
+    return rung < DAY_RUNG ? ladder_ms[rung] : DAY_MS << (rung - DAY_RUNG);
+}
+
+/* Seconds stay exact for ten minutes, minutes for two days, and hours for 90 days. */
+static uint64_t min_age_ms(uint64_t width) {
+    uint64_t exact_for_ms = width > HOUR_MS     ? 90 * DAY_MS
+                            : width > MINUTE_MS ? 2 * DAY_MS
+                            : width > SECOND_MS ? 10 * MINUTE_MS
+                                                : 0;
+    return max_u64(AGE_PER_WIDTH * width, exact_for_ms);
+}
+
+/* The rung of the widest usable cell around a time, if it is known to be no higher than `rung`. */
+static unsigned usable_rung(unsigned rung, uint64_t time_ms, uint64_t newest_ms) {
+    uint64_t age_ms = newest_ms - min_u64(time_ms, newest_ms);
+    for (; rung > 0; rung--) {
+        uint64_t width = width_ms(rung);
+        uint64_t needed_ms = min_age_ms(width);
+        if (age_ms > needed_ms && age_ms - needed_ms >= width - time_ms % width)
+            break;
+    }
+    return rung;
+}
+
+uint64_t timeline_grain_ms(uint64_t time_ms, uint64_t newest_ms) {
+    return width_ms(usable_rung(TOP_RUNG, time_ms, newest_ms));
 }
 
 /*
@@ -30,10 +75,13 @@ static void compact(struct timeline *timeline, uint64_t window) {
     uint32_t older = timeline->count - 1;
     uint64_t now_ms = marks[older - 1].last_ms;
     uint32_t kept = 0;
+    unsigned rung = TOP_RUNG;
     for (uint32_t i = 1; i < older; i++) {
+        uint64_t first_ms = marks[kept].first_ms;
+        rung = usable_rung(rung, first_ms, now_ms);
         if (marks[older].before - marks[i].before > window)
             marks[0] = marks[i];
-        else if (is_narrow(marks[kept].first_ms, marks[i].last_ms, now_ms))
+        else if (first_ms / width_ms(rung) == marks[i].last_ms / width_ms(rung))
             marks[kept].last_ms = marks[i].last_ms;
         else
             marks[++kept] = marks[i];
@@ -124,14 +172,30 @@ struct timeline_window timeline_last(const struct timeline *timeline, uint64_t n
     return (struct timeline_window){seen - mark->before, min_u64(start_ms, mark->first_ms), false};
 }
 
-void timeline_rewind(struct timeline *timeline, uint64_t now_ms) {
-    uint64_t step_ms = timeline_newest_ms(timeline) - min_u64(now_ms, timeline_newest_ms(timeline));
+struct timeline_rank timeline_rank(const struct timeline *timeline, uint64_t time_ms,
+                                   uint64_t seen) {
+    if (timeline->count == 0 || time_ms > timeline_newest_ms(timeline))
+        return (struct timeline_rank){seen, seen};
+    const struct timeline_mark *mark = find(timeline, time_ms, 0);
+    if (mark->first_ms >= time_ms)
+        return (struct timeline_rank){mark->before, mark->before};
+    bool is_newest = mark == &timeline->marks[timeline->count - 1];
+    return (struct timeline_rank){mark->before, is_newest ? seen : mark[1].before};
+}
+
+const struct timeline_mark *timeline_mark_at(const struct timeline *timeline, uint64_t position) {
+    if (timeline->count == 0 || position <= timeline->marks[0].before)
+        return NULL;
+    return find(timeline, 0, position - 1);
+}
+
+void timeline_shift(struct timeline *timeline, int64_t step_ms) {
     uint32_t kept = 0;
     for (uint32_t i = 0; i < timeline->count; i++) {
         struct timeline_mark mark = timeline->marks[i];
-        if (mark.first_ms >= step_ms)
-            timeline->marks[kept++] = (struct timeline_mark){mark.first_ms - step_ms,
-                                                             mark.last_ms - step_ms, mark.before};
+        if (!__builtin_add_overflow(mark.first_ms, step_ms, &mark.first_ms) &&
+            !__builtin_add_overflow(mark.last_ms, step_ms, &mark.last_ms))
+            timeline->marks[kept++] = mark;
     }
     timeline->count = kept;
 }
@@ -143,6 +207,10 @@ void timeline_save(const struct timeline *timeline, struct encoder *out) {
         encode_u64(out, timeline->marks[i].last_ms);
         encode_u64(out, timeline->marks[i].before);
     }
+}
+
+static bool is_narrow(uint64_t first_ms, uint64_t last_ms, uint64_t now_ms) {
+    return last_ms - first_ms <= max_u64(TIMELINE_GRAIN_MS, (now_ms - last_ms) / AGE_PER_WIDTH);
 }
 
 static bool is_valid(const struct timeline *timeline, uint64_t seen) {

@@ -3,6 +3,9 @@
  * newest items. An item's time is known to within 1% of its age or 100 ms, whichever is more, and
  * memory grows with the log of the oldest age.
  *
+ * Marks are cut at round times, which are the same in all timelines. Counting back from the newest
+ * item, each second is exact for ten minutes, each minute for two days, and each hour for 90 days.
+ *
  * Time never runs backwards here: a time earlier than the latest one noted counts as that latest
  * one. So cap a time from an untrusted source at the present before noting it.
  *
@@ -72,8 +75,9 @@ static inline void timeline_note(struct timeline *timeline, uint64_t time_ms,
                                  uint64_t seen_before) {
     if (timeline->count > 0) {
         struct timeline_mark *newest = &timeline->marks[timeline->count - 1];
-        time_ms = max_u64(time_ms, newest->last_ms);
-        if (time_ms - newest->first_ms <= TIMELINE_GRAIN_MS) {
+        if (time_ms <= newest->last_ms)
+            return;
+        if (time_ms / TIMELINE_GRAIN_MS == newest->first_ms / TIMELINE_GRAIN_MS) {
             newest->last_ms = time_ms;
             return;
         }
@@ -117,14 +121,16 @@ const struct timeline_mark *timeline_mark_at(const struct timeline *timeline, ui
 /*
  * The width of the round span of time around `time_ms` within which marks may have been joined, in
  * any timeline whose newest item is no later than `newest_ms`. Each such width divides the next.
+ * Both ends of that span have an exact timeline_rank(), except among marks that were shifted or
+ * come from format 1.
  */
 uint64_t timeline_grain_ms(uint64_t time_ms, uint64_t newest_ms);
 
 /*
- * For a clock that has been set back, as may be found after a load: moves all marks back together
- * until none is after `now_ms`, so that items go on ageing. Otherwise it does nothing.
+ * For a clock that has been set, as may be found after a load: moves all marks together, and drops
+ * any that would leave the range of a time. A sampler's timelines need the same step, to agree.
  */
-void timeline_rewind(struct timeline *timeline, uint64_t now_ms);
+void timeline_shift(struct timeline *timeline, int64_t step_ms);
 
 void timeline_save(const struct timeline *timeline, struct encoder *out);
 

@@ -147,34 +147,32 @@ static riffle_status decode_counters(struct sampler_state *state, struct decoder
 }
 
 /*
- * Converts times from the clock of the daemon that saved them to ours, by way of the wall clock.
- * The newest is capped at now, and the others move by the same amount, so that their spacing is
- * kept.
+ * What to add to the times of the daemon that saved them to get ours, by way of the wall clock. The
+ * newest is capped at now. All parts move by this one step, so that they still agree.
  */
-static void adopt_times(struct timeline *timeline, const struct clock *clock, int64_t skew_ms) {
-    uint64_t saved_ms = timeline->marks[timeline->count - 1].last_ms;
+static int64_t time_step_ms(const struct sampler_state *state, int64_t skew_ms) {
+    if (state->spec.time)
+        return 0;
+    const struct clock *clock = state->env->clock;
+    uint64_t saved_ms = timeline_newest_ms(&state->whole.timeline);
     uint64_t wall_ms = clock_shift_ms(saved_ms, skew_ms);
     uint64_t own_ms = min_u64(clock_shift_ms(wall_ms, -clock_skew_ms(clock)), clock_now_ms(clock));
-    timeline_rewind(timeline, own_ms);
-    for (uint32_t i = 0; own_ms > saved_ms && i < timeline->count; i++) {
-        timeline->marks[i].first_ms += own_ms - saved_ms;
-        timeline->marks[i].last_ms += own_ms - saved_ms;
-    }
+    return own_ms >= saved_ms ? (int64_t)(own_ms - saved_ms)
+                              : -(int64_t)min_u64(saved_ms - own_ms, INT64_MAX);
 }
 
 static riffle_status decode_part(const struct sampler_state *state, struct part *part,
-                                 int64_t skew_ms, riffle_config *config, struct decoder *in) {
+                                 int64_t step_ms, riffle_config *config, struct decoder *in) {
     *config = state_core_config(state);
     riffle_status status = state_decode(in, config, &part->core);
     if (status == RIFFLE_OK)
         status =
             timeline_load(&part->timeline, in, riffle_get_stats(part->core).seen, state->allocator);
-    if (status == RIFFLE_OK && part->timeline.count > 0 && !state->spec.time)
-        adopt_times(&part->timeline, state->env->clock, skew_ms);
+    timeline_shift(&part->timeline, step_ms);
     return status;
 }
 
-static riffle_status decode_key(struct sampler_state *state, int64_t skew_ms, struct decoder *in) {
+static riffle_status decode_key(struct sampler_state *state, int64_t step_ms, struct decoder *in) {
     struct span key = decode_text(in);
     if (in->failed || !key_is_valid(key) || map_find(&state->keys, key) ||
         state_keys_are_full(state))
@@ -186,7 +184,7 @@ static riffle_status decode_key(struct sampler_state *state, int64_t skew_ms, st
         return RIFFLE_NO_MEMORY;
     map_add(&state->keys, &keyed->entry);
     riffle_config config;
-    riffle_status status = decode_part(state, &keyed->part, skew_ms, &config, in);
+    riffle_status status = decode_part(state, &keyed->part, step_ms, &config, in);
     keyed_part_count(state, keyed);
     const struct spec *spec = &state->spec;
     decoder_require(in, config.kind == spec->kind && config.size == spec->size &&
@@ -197,14 +195,16 @@ static riffle_status decode_key(struct sampler_state *state, int64_t skew_ms, st
 static riffle_status decode_parts(struct sampler_state *state, struct decoder *in) {
     int64_t skew_ms = (int64_t)decode_u64(in);
     riffle_config config;
-    riffle_status status = decode_part(state, &state->whole, skew_ms, &config, in);
+    riffle_status status = decode_part(state, &state->whole, 0, &config, in);
+    int64_t step_ms = time_step_ms(state, skew_ms);
+    timeline_shift(&state->whole.timeline, step_ms);
     state->spec.kind = config.kind;
     state->spec.size = config.size;
     state->spec.window = config.window;
     state->seed = config.seed;
     for (uint64_t left = decode_count(in, sizeof(uint32_t)); left > 0 && status == RIFFLE_OK;
          left--)
-        status = decode_key(state, skew_ms, in);
+        status = decode_key(state, step_ms, in);
     return status;
 }
 

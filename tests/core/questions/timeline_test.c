@@ -148,7 +148,7 @@ START_TEST(memory_is_logarithmic_and_follows_the_window) {
     begin(_i ? 1000 : RIFFLE_MAX_WINDOW);
     for (uint64_t time_ms = 0; time_ms < 24 * HOUR_MS; time_ms += 51)
         push_unlogged(START_MS + time_ms, 1);
-    ck_assert_uint_le(stream.counter.peak_bytes, _i ? 12000 : 48000);
+    ck_assert_uint_le(stream.counter.peak_bytes, _i ? 16000 : 90000);
     finish();
 }
 END_TEST
@@ -165,21 +165,21 @@ START_TEST(a_refused_reserve_loses_nothing) {
 }
 END_TEST
 
-START_TEST(items_go_on_ageing_after_a_rewind) {
+START_TEST(items_go_on_ageing_after_a_shift) {
     begin(1000);
     push(START_MS, 1);
     push(START_MS + 60000, 2);
-    timeline_rewind(&stream.timeline, START_MS + HOUR_MS);
-    ck_assert_uint_eq(last(START_MS + 61000, 1000).w, 2);
+    timeline_shift(&stream.timeline, HOUR_MS);
+    ck_assert_uint_eq(last(START_MS + HOUR_MS + 61000, 1000).w, 2);
 
     uint64_t now_ms = START_MS - HOUR_MS;
-    timeline_rewind(&stream.timeline, now_ms);
+    timeline_shift(&stream.timeline, -2 * HOUR_MS - 60000);
     push_unlogged(now_ms + 5000, 4);
     ck_assert_uint_eq(last(now_ms + 5000, 1000).w, 4);
     ck_assert_uint_eq(last(now_ms + 5000, 64000).w, 6);
     ck_assert_uint_eq(last(now_ms + 5000, 65000).w, 7);
 
-    timeline_rewind(&stream.timeline, 6000);
+    timeline_shift(&stream.timeline, 1000 - (int64_t)now_ms);
     ck_assert_uint_eq(last(6000, HOUR_MS).w, 6);
     finish();
 }
@@ -246,7 +246,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, only_a_window_that_loses_items_is_truncated);
     tcase_add_loop_test(tests, memory_is_logarithmic_and_follows_the_window, 0, 2);
     tcase_add_test(tests, a_refused_reserve_loses_nothing);
-    tcase_add_test(tests, items_go_on_ageing_after_a_rewind);
+    tcase_add_test(tests, items_go_on_ageing_after_a_shift);
     tcase_add_test(tests, a_loaded_timeline_answers_and_goes_on);
     tcase_add_test(tests, unsound_marks_are_refused);
 }
