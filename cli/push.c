@@ -6,7 +6,7 @@
 
 #include "cli/progress.h"
 #include "cli/show/show.h"
-#include "cli/value.h"
+#include "proto/reply/value.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 #include "cli/report.h"
 
 #include "cli/show/text.h"
-#include "cli/value.h"
+#include "proto/reply/value.h"
 
 #include <errno.h>
 #include <stdarg.h>

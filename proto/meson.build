@@ -14,7 +14,8 @@ endif
 
 proto_sources = files(
   'address.c', 'buffer.c', 'error.c', 'number.c', 'tls.c', 'token.c',
-  'reply/http_head.c', 'reply/picks.c', 'reply/reply.c',
+  'reply/caution.c', 'reply/csv.c', 'reply/http_head.c', 'reply/picks.c', 'reply/reply.c',
+  'reply/value.c',
   'request/fields.c', 'request/ops.c', 'request/request.c', 'request/spec.c',
   'wire/http.c', 'wire/http_headers.c', 'wire/http_routes.c', 'wire/json_lines.c',
   'wire/payload.c', 'wire/sniff.c', 'wire/wire.c')

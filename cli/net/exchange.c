@@ -1,7 +1,7 @@
 #include "cli/net/exchange.h"
 
 #include "cli/commands.h"
-#include "cli/value.h"
+#include "proto/reply/value.h"
 #include "proto/request/fields.h"
 #include "proto/token.h"
 

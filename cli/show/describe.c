@@ -2,8 +2,8 @@
 #include "cli/report.h"
 #include "cli/show/show.h"
 #include "cli/show/text.h"
-#include "cli/value.h"
 #include "proto/number.h"
+#include "proto/reply/value.h"
 
 enum {
     LEAST_ZEROS = 6 /* that are worth an exponent */

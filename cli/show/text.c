@@ -1,7 +1,7 @@
 #include "cli/show/text.h"
 
-#include "cli/value.h"
 #include "proto/json/utf8.h"
+#include "proto/reply/value.h"
 
 #include <assert.h>
 

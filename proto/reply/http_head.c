@@ -1,8 +1,12 @@
 #include "proto/reply/http_head.h"
 
+#include "proto/request/fields.h"
+
 static const char *const CONTENT_TYPES[] = {
     [CONTENT_JSON] = "application/json",
     [CONTENT_TEXT] = "text/plain; charset=utf-8",
+    [CONTENT_JSONL] = "application/x-ndjson",
+    [CONTENT_CSV] = "text/csv; charset=utf-8; header=present",
     [CONTENT_METRICS] = "text/plain; version=0.0.4; charset=utf-8",
     [CONTENT_HTML] = "text/html; charset=utf-8",
     [CONTENT_CSS] = "text/css; charset=utf-8",
@@ -48,6 +52,11 @@ static const char *status_line(int status) {
     return "500 Internal Server Error";
 }
 
+static bool has_caution(const struct request *request, const struct reply *reply) {
+    return reply->type != CONTENT_JSON && op_takes(request->op, FIELD_OUTPUT) &&
+           reply->caution.text[0];
+}
+
 void http_write_head(struct buffer *out, const struct request *request, const struct reply *reply) {
     int status = status_of(request, reply);
     buffer_add_text(out, "HTTP/1.1 ");
@@ -59,6 +68,8 @@ void http_write_head(struct buffer *out, const struct request *request, const st
     buffer_add_text(out, "\r\nCache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n");
     if (reply->type == CONTENT_HTML)
         buffer_add_text(out, PAGE_HEADERS);
+    if (has_caution(request, reply))
+        buffer_add_format(out, CAUTION_HEADER ": %s\r\n", reply->caution.text);
     if (request->http.allow)
         buffer_add_format(out, "Allow: %s\r\n", request->http.allow);
     if (request->http.otlp && status == 503)

@@ -5,7 +5,7 @@
 
 #define HTTP_CONTINUE "HTTP/1.1 100 Continue\r\n\r\n"
 
-/* Writes the status line and headers. Nothing that a client sent goes into them. */
+/* Writes the status line and headers. Only the caution may quote what a client sent. */
 void http_write_head(struct buffer *out, const struct request *request, const struct reply *reply);
 
 #endif

@@ -6,12 +6,16 @@
 #include <math.h>
 #include <stdio.h>
 
+static const char END[] = "}\n";
+
 void reply_begin(struct reply *reply, const struct request *request) {
     bool refused = request_refused(request);
     if (reply->body.failed)
         buffer_free(&reply->body);
     reply->body.length = 0;
     reply->type = CONTENT_JSON;
+    reply->is_one_line = !request->http.used;
+    reply->caution.text[0] = '\0';
     if (refused)
         buffer_add_text(&reply->body, "{\"ok\":false");
     else
@@ -27,7 +31,31 @@ void reply_begin(struct reply *reply, const struct request *request) {
 }
 
 void reply_end(struct reply *reply) {
-    buffer_add_text(&reply->body, "}\n");
+    buffer_add_text(&reply->body, END);
+}
+
+static void add_document(struct reply *reply, struct span document) {
+    reply->body.length -= min_u64(reply->body.length, strlen(END));
+    if (reply->caution.text[0])
+        reply_add_text(reply, "caution", reply->caution.text);
+    reply_add_name(reply, "text");
+    if (!json_write_string(&reply->body, document))
+        reply_add_base64(reply, "raw", document);
+    reply_end(reply);
+}
+
+void reply_set_document(struct reply *reply, enum content_type type, struct buffer *document) {
+    bool failed = reply->body.failed || document->failed;
+    if (reply->is_one_line) {
+        add_document(reply, buffer_span(document));
+        buffer_free(document);
+    } else {
+        buffer_free(&reply->body);
+        reply->body = *document;
+        reply->type = type;
+        *document = (struct buffer){.allocator = document->allocator};
+    }
+    reply->body.failed |= failed;
 }
 
 void reply_add_flag(struct reply *reply, const char *name, bool flag) {

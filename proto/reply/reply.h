@@ -2,6 +2,7 @@
 #ifndef PROTO_REPLY_REPLY_H
 #define PROTO_REPLY_REPLY_H
 
+#include "proto/reply/caution.h"
 #include "proto/request/request.h"
 
 #include <cJSON.h>
@@ -9,6 +10,8 @@
 enum content_type {
     CONTENT_JSON,
     CONTENT_TEXT,
+    CONTENT_JSONL,
+    CONTENT_CSV,
     CONTENT_METRICS,
     CONTENT_HTML,
     CONTENT_CSS,
@@ -20,11 +23,21 @@ struct reply {
     struct buffer body;
     enum content_type type;
     bool created;
+
+    /* These are set only once reply_begin() has been called. */
+    bool is_one_line;       /* it goes by JSON lines, not by HTTP */
+    struct caution caution; /* goes with a document, as a header */
 };
 
 /* Starts the object afresh, with `ok`, the request's `id`, and its error if it has one. */
 void reply_begin(struct reply *reply, const struct request *request);
 void reply_end(struct reply *reply);
+
+/*
+ * Takes a document in place of the ended object. Where a reply must be one line of JSON, the object
+ * stays, and gets the document as `text` and the caution as `caution`.
+ */
+void reply_set_document(struct reply *reply, enum content_type type, struct buffer *document);
 
 /* Writes `,"name":`, for the caller to follow with a value. An array's elements have no name. */
 static ALWAYS_INLINE void reply_add_name(struct reply *reply, const char *name) {

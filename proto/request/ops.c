@@ -104,17 +104,101 @@ static bool check_payload(struct request *request) {
     return !problem || error_set(&request->error, ERROR_BAD_REQUEST, "%s", problem);
 }
 
+static bool gives_items(const struct request *request) {
+    return request->op == OP_SAMPLE || request->op == OP_SEARCH;
+}
+
+/* Each of these returns what is wrong, or NULL. An Accept header may have set OUTPUT_LINES. */
+static const char *output_problem(const struct request *request) {
+    enum output output = request->query.output;
+    bool is_given = request_has(request, FIELD_OUTPUT);
+    if (is_given && !request->http.used && (output == OUTPUT_JSON || output == OUTPUT_LINES))
+        return "\"output\" works only over HTTP; here every reply is one JSON line";
+    if (output == OUTPUT_PROMETHEUS && request->op != OP_ESTIMATE)
+        return "output \"prometheus\" is only for estimate; use output=csv";
+    if (output == OUTPUT_PROMETHEUS && request_has(request, FIELD_EVERY))
+        return "Prometheus takes one value of a series at each scrape, so leave out \"every\", and "
+               "set \"last\" to the time between scrapes";
+    if (is_given && !gives_items(request) && (output == OUTPUT_LINES || output == OUTPUT_JSONL))
+        return "outputs \"lines\" and \"jsonl\" are for the items of sample and search; use "
+               "output=csv";
+    return NULL;
+}
+
+static const char *key_problem(const struct request *request) {
+    if (!request->query.per_key)
+        return NULL;
+    if (request_has(request, FIELD_KEY))
+        return "\"key\" and \"per_key\" do not go together; leave one out";
+    if (!gives_items(request) || request->query.output == OUTPUT_JSON)
+        return NULL;
+    return request->query.output == OUTPUT_LINES
+               ? "\"per_key\" answers in groups, which bare lines cannot show; use output=json"
+               : "\"per_key\" answers in groups of items, which only output=json can show";
+}
+
+static const char *filter_problem(const struct request *request) {
+    const uint64_t selecting =
+        F(WHERE) | F(MATCH) | F(SINCE) | F(UNTIL) | F(LAST) | F(W) | F(AFTER);
+    if (request->op == OP_COMPARE && !(request->given & selecting))
+        return "compare needs some items to set against the rest; choose them with \"where\", "
+               "\"since\" or \"until\"";
+    if (request->op == OP_ESTIMATE || (request->given & (F(FIELD) | F(MATCH))) != F(FIELD))
+        return NULL;
+    return request->op == OP_SAMPLE
+               ? "in a sample, \"field\" says where \"match\" looks, so it needs \"match\" too"
+               : "here \"field\" only says where \"match\" looks, so it needs \"match\" too";
+}
+
+/* A time and a duration cannot be compared without a clock. */
+static bool is_backwards(struct moment since, struct moment until) {
+    return since.kind == until.kind && since.kind != MOMENT_NONE &&
+           (since.kind == MOMENT_AT ? since.ms >= until.ms : since.ms <= until.ms);
+}
+
+static const char *range_problem(const struct request *request) {
+    const struct query_fields *query = &request->query;
+    if (request_has(request, FIELD_SINCE) && request_has(request, FIELD_LAST))
+        return "\"since\" and \"last\" do not go together; leave one out";
+    if (request_has(request, FIELD_SINCE) && request_has(request, FIELD_W))
+        return "\"w\" and \"since\" do not go together; leave one out";
+    if (is_backwards(query->since, query->until))
+        return "\"since\" must be earlier than \"until\"";
+    if (query->last_ms > 0 &&
+        is_backwards((struct moment){MOMENT_AGO, query->last_ms}, query->until))
+        return "\"last\" counts back from now, so it must be longer than \"until\"";
+    if (is_backwards(query->baseline_since, query->baseline_until))
+        return "\"baseline_since\" must be earlier than \"baseline_until\"";
+    if (query->replace && request_has(request, FIELD_UNTIL))
+        return "\"replace\" needs a range that ends now; leave out \"until\" or \"replace\"";
+    return NULL;
+}
+
+static const char *rows_problem(const struct request *request) {
+    bool has_groups = request_has(request, FIELD_GROUP_BY);
+    if (request_has(request, FIELD_ORDER) && !has_groups)
+        return "\"order\" sorts groups, so it needs \"group_by\" too";
+    if (request->op == OP_ESTIMATE && request_has(request, FIELD_LIMIT) && !has_groups)
+        return "in an estimate, \"limit\" counts groups, so it needs \"group_by\" too";
+    if (request->query.order != ORDER_SUM)
+        return NULL;
+    if (!request_has(request, FIELD_FIELD))
+        return "order \"sum\" needs \"field\", the number to add up";
+    return request_has(request, FIELD_MATCH)
+               ? "with \"match\", \"field\" is not measured, so order \"sum\" has nothing to add "
+                 "up; filter with \"where\""
+               : NULL;
+}
+
+/* An offer's fields were checked by the daemon that asks, which may have added to them. */
 static bool check_query(struct request *request) {
-    const char *problem = NULL;
-    if (request_has(request, FIELD_OUTPUT) && !request->http.used)
-        problem = "\"output\" works only over HTTP; here every reply is one JSON line";
-    else if (request->query.per_key && request_has(request, FIELD_KEY))
-        problem = "\"key\" and \"per_key\" do not go together; leave one out";
-    else if (request->query.per_key && request->query.output == OUTPUT_LINES &&
-             request->op == OP_SAMPLE)
-        problem = "\"per_key\" answers in groups, which bare lines cannot show; use output=json";
-    else if (request->op == OP_SAMPLE && (request->given & (F(FIELD) | F(MATCH))) == F(FIELD))
-        problem = "in a sample, \"field\" says where \"match\" looks, so it needs \"match\" too";
+    const char *problem = output_problem(request);
+    problem = problem ? problem : key_problem(request);
+    if (op_takes(request->op, FIELD_OUTPUT)) {
+        problem = problem ? problem : filter_problem(request);
+        problem = problem ? problem : range_problem(request);
+        problem = problem ? problem : rows_problem(request);
+    }
     return !problem || error_set(&request->error, ERROR_BAD_REQUEST, "%s", problem);
 }
 

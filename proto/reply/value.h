@@ -2,8 +2,8 @@
  * Looking into a reply. A value is a span of its JSON text, so that numbers keep their digits. One
  * that is not there is empty, and can be looked into like any other.
  */
-#ifndef CLI_VALUE_H
-#define CLI_VALUE_H
+#ifndef PROTO_REPLY_VALUE_H
+#define PROTO_REPLY_VALUE_H
 
 #include "proto/json/scan.h"
 
@@ -22,6 +22,7 @@ bool walk_next(struct walk *walk);
 bool walk_is_at(const struct walk *walk, const char *name);
 
 struct span value_member(struct span object, const char *name);
+bool value_is_absent(struct span value); /* or null */
 bool value_is_true(struct span object, const char *name);
 uint64_t value_count(struct span object, const char *name); /* 0 if it is not there */
 

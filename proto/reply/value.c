@@ -1,4 +1,4 @@
-#include "cli/value.h"
+#include "proto/reply/value.h"
 
 #include "proto/number.h"
 
@@ -56,6 +56,10 @@ struct span value_member(struct span object, const char *name) {
     return span_of("");
 }
 
+bool value_is_absent(struct span value) {
+    return value.length == 0 || span_is(value, "null");
+}
+
 bool value_is_true(struct span object, const char *name) {
     return span_is(value_member(object, name), "true");
 }
@@ -71,10 +75,11 @@ struct span value_text(struct span value, struct buffer *scratch) {
 
 struct span value_bytes(struct span value, struct buffer *scratch) {
     scratch->length = 0;
-    if (!span_starts_with(value, "\""))
+    char *bytes = span_starts_with(value, "\"") ? buffer_reserve(scratch, value.length) : NULL;
+    if (!bytes)
         return buffer_span(scratch);
-    int length = EVP_DecodeBlock((unsigned char *)buffer_reserve(scratch, value.length),
-                                 (const unsigned char *)value.data + 1, (int)(value.length - 2));
+    int length = EVP_DecodeBlock((unsigned char *)bytes, (const unsigned char *)value.data + 1,
+                                 (int)(value.length - 2));
     /* OpenSSL decodes the padding too. */
     for (const char *last = value.data + value.length - 2; *last == '='; last--)
         length--;
