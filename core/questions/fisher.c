@@ -9,7 +9,8 @@
 #include <stdbool.h>
 
 enum {
-    LARGE_SHAPE = 100,
+    LARGE_SHAPE = 400,
+    NEAR_PEAK = 6, /* a fall of the density's log. Further out, the fraction is always short */
     MAX_TERMS = 500,
     MAX_STEPS = 200,
 };
@@ -102,12 +103,11 @@ static struct fisher_point evaluate(const struct fisher *law, double point) {
     double log_density = law->log_peak - fall;
 
     double log_chance;
-    if (a >= LARGE_SHAPE && b >= LARGE_SHAPE && fall < LARGE_SHAPE / 4.0)
+    if (a >= LARGE_SHAPE && b >= LARGE_SHAPE && fall < NEAR_PEAK)
         log_chance = log_chance_of_large(law, point, fall, gap);
-    else if (gap + 1 > 2 * x) {
-        double slope = continued_fraction(a, b, x, gap);
-        return (struct fisher_point){log_density - log(slope), slope, gap};
-    } else
+    else if (gap + 1 > 2 * x)
+        log_chance = log_density - log(continued_fraction(a, b, x, gap));
+    else
         log_chance = log1p(-exp(log_density) / continued_fraction(b, a, y, -gap));
     return (struct fisher_point){log_chance, exp(log_density - log_chance), gap};
 }

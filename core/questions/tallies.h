@@ -29,7 +29,7 @@ static inline double risk_per_side(double confidence) {
     return (1 - clamped(confidence, 0, 1)) / 2;
 }
 
-/* The same, with sums so limited that no arithmetic on them can give NaN. */
+/* Limits the sums, which may have come from a peer, so that no arithmetic on them gives NaN. */
 static inline struct tally tally_checked(struct tally tally) {
     tally.weight = tally.sampled > 0 ? clamped(tally.weight, 1e-30, 1e30) : 0;
     tally.variance = tally.sampled > 0 ? clamped(tally.variance, 0, 1e60) : 0;
@@ -50,6 +50,7 @@ static inline struct tally tally_of_numbers(const struct tallied_number *numbers
     return tally_checked(sum);
 }
 
+/* With no variance, the shape is merely huge. */
 static inline double mass_shape(struct mass mass) {
     return mass.mean * mass.mean / (mass.variance > 1e-99 ? mass.variance : 1e-99);
 }
@@ -59,10 +60,10 @@ static inline struct mass mass_with_one_more(struct mass mass, double weight) {
     return (struct mass){mass.mean + weight, mass.variance + weight * weight};
 }
 
-/* The same stratum, made to agree with itself and with a checked `part` of its items. */
+/* Makes a stratum agree with itself, and with a checked `part` of its items. */
 struct stratum stratum_checked(const struct stratum *stratum, struct tally part);
 
-/* These take checked tallies and strata. */
+/* This and the next take a checked stratum. */
 struct count_limits stratum_limits(const struct stratum *stratum, struct tally part);
 
 /* The factor that makes the sample's weights add up to the population. */

@@ -1,4 +1,4 @@
-#include "core/questions/estimate.h"
+#include "core/questions/intervals.h"
 #include "core/random/rng.h"
 #include "tests/support/suite.h"
 
@@ -6,8 +6,11 @@
 #include <math.h>
 
 static struct histogram histogram_for(const double sorted[3]) {
+    struct tallied_number numbers[3];
+    for (size_t i = 0; i < 3; i++)
+        numbers[i] = (struct tallied_number){sorted[i], {.exact = 1}};
     struct histogram histogram;
-    estimate_histogram(&(struct survey){3, 3, false, 0.95}, sorted, 3, &histogram);
+    histogram_of(&(struct distribution){numbers, 3, .confidence = 0.95}, &histogram);
     return histogram;
 }
 
@@ -40,13 +43,26 @@ END_TEST
 
 START_TEST(zeros_have_a_bin_before_a_long_tail) {
     struct histogram histogram;
-    struct survey survey = {4000, 4, false, 0.95};
-    estimate_histogram(&survey, (double[]){0, 2, 3, 900}, 4, &histogram);
+    struct tally one = tally_of(1000, false);
+    struct tallied_number numbers[] = {{0, one}, {2, one}, {3, one}, {900, one}};
+    struct stratum stratum = {4000, {0, 4, 4 * one.weight, 4 * one.variance}, 1000, false};
+    histogram_of(&(struct distribution){numbers, 4, stratum, 0.95}, &histogram);
     ck_assert(histogram.edges[0] == 0 && histogram.edges[1] == 2 && histogram.edges[2] == 5);
     ck_assert_uint_eq(histogram.counts[1].estimate, 2000);
-    ck_assert_uint_eq(histogram.counts[2].high, estimate_count(&survey, 0).high);
-    estimate_histogram(&survey, NULL, 0, &histogram);
+    ck_assert_uint_eq(histogram.counts[2].high,
+                      interval_of_count((struct tally){0}, &stratum, 0.95, false).high);
+    histogram_of(&(struct distribution){NULL, 0, stratum, 0.95}, &histogram);
     ck_assert_uint_eq(histogram.bin_count, 0);
+}
+END_TEST
+
+START_TEST(a_tail_is_long_by_the_weights_of_values) {
+    struct tallied_number numbers[] = {
+        {1, {.exact = 10}}, {800, {.exact = 1}}, {900, {.exact = 1}}};
+    struct histogram histogram;
+    histogram_of(&(struct distribution){numbers, 3, .confidence = 0.95}, &histogram);
+    ck_assert(histogram.edges[0] == 1 && histogram.edges[1] == 2 && histogram.edges[2] == 5);
+    ck_assert_uint_eq(histogram.counts[0].estimate, 10);
 }
 END_TEST
 
@@ -101,5 +117,6 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, edges_are_round_and_grow_for_a_long_tail, 0, COUNT_OF(LAYOUTS));
     tcase_add_test(tests, zeros_have_a_bin_before_a_long_tail);
+    tcase_add_test(tests, a_tail_is_long_by_the_weights_of_values);
     tcase_add_test(tests, any_values_fall_in_their_bins);
 }
