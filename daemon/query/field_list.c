@@ -14,7 +14,7 @@ enum {
 };
 
 /* The first ones are numbers, one type for each dimension. These values go between daemons. */
-enum field_type {
+enum listed_type {
     TYPE_TEXT = DIMENSION_COUNT,
     TYPE_TIME,
     TYPE_BOOLEAN,
@@ -37,12 +37,12 @@ struct type_census {
 struct listed_field {
     struct span name;
     double size;
-    enum field_type type;
+    enum listed_type type;
     double type_size;
     struct span example;
 };
 
-static enum field_type type_of(struct span value, bool may_be_epoch) {
+static enum listed_type type_of(struct span value, bool may_be_epoch) {
     struct quantity quantity;
     if (value.length == 0 || span_is(value, "null") || span_is(value, "-"))
         return TYPE_BLANK;
@@ -51,7 +51,7 @@ static enum field_type type_of(struct span value, bool may_be_epoch) {
     if (!quantity_read(value, &quantity))
         return value_is_time(value, false) ? TYPE_TIME : TYPE_TEXT;
     return may_be_epoch && value_is_time(value, true) ? TYPE_TIME
-                                                      : (enum field_type)quantity.dimension;
+                                                      : (enum listed_type)quantity.dimension;
 }
 
 /* Does not cut within a character. */
@@ -68,7 +68,7 @@ static bool count_type(struct field_scan *scan, const struct scanned_field *fiel
     struct typed_field *typed = &census->fields[field->index];
     if (!typed->is_met)
         *typed = (struct typed_field){.is_met = true, .may_be_epoch = name_is_of_time(field->name)};
-    enum field_type type = type_of(value, typed->may_be_epoch);
+    enum listed_type type = type_of(value, typed->may_be_epoch);
     if (!typed->types[type]) {
         struct cell_key key = {cell_period(CELL_TYPE, SIDE_SELECTION, type), field->name,
                                shortened(value)};
@@ -135,7 +135,7 @@ static bool choose_types(const struct table *cells, struct listed_field *fields,
             continue;
         struct listed_field wanted = {.name = cell->key.group};
         struct listed_field *field = bsearch(&wanted, fields, count, sizeof *fields, by_name);
-        enum field_type type = (enum field_type)cell_detail(cell);
+        enum listed_type type = (enum listed_type)cell_detail(cell);
         double size = tally_size(cells_find(&types, cell->key.period, wanted.name).tally);
         size = type == TYPE_BLANK ? 0 : size;
         if (field && size > field->type_size)
