@@ -48,19 +48,7 @@ static uint64_t evidence_of(const struct difference *difference) {
            tally_evidence(difference->parts[SIDE_BASELINE]);
 }
 
-/* Rounding, or a faulty peer, must not leave anything negative. */
-static struct tally tally_without(struct tally whole, struct tally part) {
-    struct tally rest = {.exact = whole.exact - min_u64(whole.exact, part.exact)};
-    if (whole.sampled > part.sampled && whole.weight > part.weight &&
-        whole.variance > part.variance) {
-        rest.sampled = whole.sampled - part.sampled;
-        rest.weight = whole.weight - part.weight;
-        rest.variance = whole.variance - part.variance;
-    }
-    return rest;
-}
-
-/* A quick check that spares nearly all intervals: they are wider than one standard error. */
+/* A quick check that spares nearly all intervals: they need more than two standard errors. */
 static bool may_differ(const struct difference *difference) {
     double variance = 0;
     for (enum item_side side = 0; side < SIDE_COUNT; side++) {
@@ -82,13 +70,10 @@ static bool test_shares(struct difference *difference, const struct comparison *
     if (!may_differ(difference))
         return false;
     struct interval shares[SIDE_COUNT];
-    for (enum item_side side = 0; side < SIDE_COUNT; side++) {
-        struct tally whole = tally_without(difference->wholes[side], difference->parts[side]);
-        tally_add(&whole, difference->parts[side]);
-        shares[side] =
-            interval_of_chance(difference->parts[side], whole, comparison->max_weights[side],
-                               fmax(risk / BOUNDS_PER_TEST, MIN_BOUND_RISK));
-    }
+    for (enum item_side side = 0; side < SIDE_COUNT; side++)
+        shares[side] = interval_of_chance(difference->parts[side], difference->wholes[side],
+                                          comparison->max_weights[side],
+                                          fmax(risk / BOUNDS_PER_TEST, MIN_BOUND_RISK));
     difference->gap = fmax(shares[SIDE_SELECTION].low - shares[SIDE_BASELINE].high, 0) +
                       fmin(shares[SIDE_SELECTION].high - shares[SIDE_BASELINE].low, 0);
     return difference->gap != 0;
@@ -179,7 +164,7 @@ static bool try_numbers(struct field_trial *trial, const struct table_cell *cons
     struct difference numbers = {.kind = DIFFERENCE_NUMBERS, .field = trial->presence.field};
     uint64_t head = cell_period(CELL_NUMBERS, SIDE_SELECTION, 0);
     size_t cut_count = 0;
-    if (cells_find(comparison->cells, head, numbers.field).population == 0 &&
+    if (cell_counts(comparison->cells, head, numbers.field).population == 0 &&
         !compare_numbers(&numbers, &cut_count, cells, count, comparison->arena))
         return false;
     uint64_t evidence = tally_evidence(numbers.wholes[SIDE_SELECTION]) +
@@ -197,12 +182,12 @@ static struct field_trial open_trial(struct comparison *comparison, struct span 
                                 .presence = {.kind = DIFFERENCE_PRESENCE, .field = name}};
     for (enum item_side side = 0; side < SIDE_COUNT; side++) {
         trial.presence.parts[side] =
-            cells_find(comparison->cells, cell_period(CELL_FIELD, side, 0), name).tally;
+            cell_counts(comparison->cells, cell_period(CELL_FIELD, side, 0), name).tally;
         trial.presence.wholes[side] = comparison->totals[side];
     }
     trial.evidence = max_u64(evidence_of(&trial.presence), 1);
-    trial.marks =
-        cells_find(comparison->cells, cell_period(CELL_VALUES, SIDE_SELECTION, 0), name).population;
+    trial.marks = cell_counts(comparison->cells, cell_period(CELL_VALUES, SIDE_SELECTION, 0), name)
+                      .population;
     size_t value_cells = 0;
     for (size_t i = 0; i < count; i++)
         value_cells += cell_is(cells[i], CELL_VALUE);

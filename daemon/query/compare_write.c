@@ -18,7 +18,7 @@ static const char *const SIDE_NAMES[SIDE_COUNT] = {"selection", "baseline"};
 static bool is_compared(const struct table *cells, const struct table_cell *cell) {
     uint64_t ignored = cell_period(CELL_IGNORED, SIDE_SELECTION, 0);
     return cell_is_whole_field(cells, cell) &&
-           cells_find(cells, ignored, cell->key.group).population == 0;
+           cell_counts(cells, ignored, cell->key.group).population == 0;
 }
 
 static int by_field(const void *left, const void *right) {
@@ -161,7 +161,7 @@ static void hint_at_fields(struct answer *answer, const struct comparison *compa
     bool has_fields = false;
     for (const struct table_cell *cell = cells->first; cell && !has_fields; cell = cell->next)
         has_fields = cell_is(cell, CELL_FIELD);
-    if (cells_find(cells, head, (struct span){0}).population > 0)
+    if (cell_counts(cells, head, (struct span){0}).population > 0)
         buffer_add_format(answer_hint(answer),
                           "the items have over %d names, and not all were compared; name one "
                           "with field",
@@ -182,7 +182,7 @@ bool compare_write(struct answer *answer, const struct findings *findings) {
     reply_add_number(answer->reply, "confidence", answer->query->confidence);
     for (enum item_side side = 0; side < SIDE_COUNT; side++) {
         comparison.totals[side] =
-            cells_find(comparison.cells, cell_period(CELL_ITEMS, side, 0), (struct span){0}).tally;
+            cell_counts(comparison.cells, cell_period(CELL_ITEMS, side, 0), (struct span){0}).tally;
         write_side(answer->reply, side, comparison.totals[side]);
     }
     bool compared = compare_fields(&comparison, answer->query);

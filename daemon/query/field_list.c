@@ -136,7 +136,7 @@ static bool choose_types(const struct table *cells, struct listed_field *fields,
         struct listed_field wanted = {.name = cell->key.group};
         struct listed_field *field = bsearch(&wanted, fields, count, sizeof *fields, by_name);
         enum listed_type type = (enum listed_type)cell_detail(cell);
-        double size = tally_size(cells_find(&types, cell->key.period, wanted.name).tally);
+        double size = tally_size(cell_counts(&types, cell->key.period, wanted.name).tally);
         size = type == TYPE_BLANK ? 0 : size;
         if (field && size > field->type_size)
             *field = (struct listed_field){field->name, field->size, type, size, cell->key.value};
@@ -193,7 +193,7 @@ bool field_list_write(struct answer *answer, const struct findings *findings) {
     qsort(fields, count, sizeof *fields, by_size);
 
     struct table_cell all =
-        cells_find(cells, cell_period(CELL_ITEMS, SIDE_SELECTION, 0), (struct span){0});
+        cell_counts(cells, cell_period(CELL_ITEMS, SIDE_SELECTION, 0), (struct span){0});
     uint64_t limit = answer->query->fields->limit;
     size_t shown = min_u64(count, limit > 0 ? limit : DEFAULT_LIMIT);
     size_t start = reply_open(answer->reply, "fields");

@@ -5,7 +5,6 @@
 static const char *const AT_NAMES[] = {"@pattern", "@level", "@status", "@time"};
 
 static const double GOLDEN_RATIO = 1.618033988749895;
-static const double MAX_TALLY_WEIGHT = 0x1p80;
 
 enum {
     AT_NAME_COUNT = COUNT_OF(AT_NAMES),
@@ -168,15 +167,7 @@ bool field_scan_run(struct field_scan *scan, struct held_items items, struct tab
            add_cells(&progress, cells);
 }
 
-struct tally cell_tally(const struct table_cell *cell) {
-    struct tally tally = cell->tally;
-    bool is_possible = tally.weight <= MAX_TALLY_WEIGHT && tally.weight >= (double)tally.sampled &&
-                       tally.variance <= tally.weight * tally.weight &&
-                       (tally.sampled > 0 ? tally.variance > 0 : tally.weight == 0);
-    return is_possible ? tally : (struct tally){0};
-}
-
-struct table_cell cells_find(const struct table *cells, uint64_t period, struct span name) {
+struct table_cell cell_counts(const struct table *cells, uint64_t period, struct span name) {
     const struct table_cell *cell =
         table_find(cells, (struct cell_key){.period = period, .group = name});
     return cell ? (struct table_cell){.tally = cell_tally(cell), .population = cell->population}
@@ -188,7 +179,7 @@ bool cell_is_whole_field(const struct table *cells, const struct table_cell *cel
         cell->key.value.data)
         return false;
     uint64_t head = cell_period(CELL_ITEMS, SIDE_SELECTION, 0);
-    return cell->population == cells_find(cells, head, (struct span){0}).population;
+    return cell->population == cell_counts(cells, head, (struct span){0}).population;
 }
 
 double rounded_share(double part, double whole) {

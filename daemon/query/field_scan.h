@@ -8,6 +8,7 @@
 #ifndef DAEMON_QUERY_FIELD_SCAN_H
 #define DAEMON_QUERY_FIELD_SCAN_H
 
+#include "core/questions/tallies.h"
 #include "daemon/query/examiner.h"
 
 enum {
@@ -100,10 +101,11 @@ bool field_scan_run(struct field_scan *scan, struct held_items items, struct tab
 /* The rest read the cells of all shards, which need not make sense. */
 
 /* The cell with no value, or an empty one if there is none. */
-struct table_cell cells_find(const struct table *cells, uint64_t period, struct span name);
+struct table_cell cell_counts(const struct table *cells, uint64_t period, struct span name);
 
-/* The cell's tally, or an empty one if no items could have given it. */
-struct tally cell_tally(const struct table_cell *cell);
+static inline struct tally cell_tally(const struct table_cell *cell) {
+    return tally_checked(cell->tally);
+}
 
 /* Whether this is the selection's cell of a field that every shard has counted. */
 bool cell_is_whole_field(const struct table *cells, const struct table_cell *cell);
