@@ -37,6 +37,7 @@ struct difference {
     struct tally wholes[SIDE_COUNT];
     double gap; /* the least that the shares differ by; negative if the selection's is smaller */
     double strength;
+    bool is_of_amounts; /* the field's numbers are compared as a distribution */
 
     double medians[SIDE_COUNT];
     double threshold;

@@ -22,8 +22,7 @@ static const double MIN_BOUND_RISK = 1e-12;
 static const double MIN_EXCESS_AMONG_MANY = 0.01;
 static const double MIN_EXCESS_AMONG_AMOUNTS = 0.25;
 
-/* A value that shrank is put first only if it lost much more than any one other gained. */
-static const double PRIORITY_OF_LOSS = 0.4;
+static const double PRIORITY_OF_LOSS = 0.6;
 
 struct field_trial {
     struct comparison *comparison;
@@ -31,6 +30,7 @@ struct field_trial {
     uint64_t evidence; /* of that presence */
     uint64_t marks;    /* that a whole value has */
     bool has_many_values;
+    bool has_amounts;               /* many values, most of which are numbers */
     struct tally named[SIDE_COUNT]; /* the items of the values that have been named */
 };
 
@@ -105,9 +105,20 @@ static void try_share(struct field_trial *trial, struct difference *difference, 
         tally_add(&trial->named[side], difference->parts[side]);
 }
 
+/*
+ * Of two values that mirror each other, the one that is tried first is named. That is one that has
+ * doubled, or else the largest gain, unless a value has lost much more than that.
+ */
+static double priority_of(const struct difference *value) {
+    double excess = difference_excess(value);
+    if (excess < 0)
+        return -excess * PRIORITY_OF_LOSS;
+    return excess + (excess >= share_at(value, SIDE_BASELINE));
+}
+
 /* Fills in the value of a cell of the selection. Returns whether it is worth a test. */
 static bool read_value(const struct field_trial *trial, const struct table_cell *cell,
-                       double min_excess, struct difference *value) {
+                       struct difference *value) {
     if (cell->key.period != cell_period(CELL_VALUE, SIDE_SELECTION, 0) || !cell->key.value.data ||
         cell->population != trial->marks)
         return false;
@@ -122,10 +133,13 @@ static bool read_value(const struct field_trial *trial, const struct table_cell 
     value->parts[SIDE_SELECTION] = cell_tally(cell);
     value->parts[SIDE_BASELINE] = cell_tally(baseline);
     double excess = difference_excess(value);
-    value->strength = excess > 0 ? excess : -excess * PRIORITY_OF_LOSS;
+    value->strength = priority_of(value);
+    value->is_of_amounts = trial->has_amounts;
     bool is_mere_id = trial->has_many_values && evidence_of(value) < MIN_ID_EVIDENCE &&
                       name_is_of_id(value->field);
-    return value->strength >= min_excess && !is_mere_id && may_differ(value);
+    bool is_large = trial->has_amounts ? excess >= MIN_EXCESS_AMONG_AMOUNTS
+                                       : trial->marks == 0 || fabs(excess) >= MIN_EXCESS_AMONG_MANY;
+    return is_large && !is_mere_id && may_differ(value);
 }
 
 int difference_order(const void *left, const void *right) {
@@ -138,12 +152,12 @@ int difference_order(const void *left, const void *right) {
 }
 
 static void try_values(struct field_trial *trial, const struct table_cell *const *cells,
-                       size_t count, double min_excess) {
+                       size_t count) {
     struct buffer *found = &trial->comparison->found;
     struct buffer candidates = {.allocator = found->allocator};
     struct difference value;
     for (size_t i = 0; i < count; i++)
-        if (read_value(trial, cells[i], min_excess, &value))
+        if (read_value(trial, cells[i], &value))
             buffer_add(&candidates, &value, sizeof value);
     struct difference *values = (void *)candidates.data;
     count = candidates.length / sizeof value;
@@ -157,9 +171,8 @@ static void try_values(struct field_trial *trial, const struct table_cell *const
     buffer_free(&candidates);
 }
 
-/* Sets *has_amounts if most of the field's values are numbers. */
 static bool try_numbers(struct field_trial *trial, const struct table_cell *const *cells,
-                        size_t count, bool *has_amounts) {
+                        size_t count) {
     struct comparison *comparison = trial->comparison;
     struct difference numbers = {.kind = DIFFERENCE_NUMBERS, .field = trial->presence.field};
     uint64_t head = cell_period(CELL_NUMBERS, SIDE_SELECTION, 0);
@@ -169,9 +182,10 @@ static bool try_numbers(struct field_trial *trial, const struct table_cell *cons
         return false;
     uint64_t evidence = tally_evidence(numbers.wholes[SIDE_SELECTION]) +
                         tally_evidence(numbers.wholes[SIDE_BASELINE]);
-    *has_amounts = cut_count > 0 && evidence > trial->evidence / 2;
-    if (*has_amounts && test_shares(&numbers, comparison,
-                                    comparison->field_risk / TESTS_PER_FIELD / (double)cut_count))
+    trial->has_amounts = cut_count > 0 && evidence > trial->evidence / 2;
+    if (trial->has_amounts &&
+        test_shares(&numbers, comparison,
+                    comparison->field_risk / TESTS_PER_FIELD / (double)cut_count))
         buffer_add(&comparison->found, &numbers, sizeof numbers);
     return true;
 }
@@ -198,11 +212,9 @@ static struct field_trial open_trial(struct comparison *comparison, struct span 
 bool compare_field(struct comparison *comparison, struct span name,
                    const struct table_cell *const *cells, size_t count) {
     struct field_trial trial = open_trial(comparison, name, cells, count);
-    bool has_amounts = false;
-    if (trial.has_many_values && !try_numbers(&trial, cells, count, &has_amounts))
+    if (trial.has_many_values && !try_numbers(&trial, cells, count))
         return false;
-    double min_excess = trial.marks > 0 ? MIN_EXCESS_AMONG_MANY : 0;
-    try_values(&trial, cells, count, has_amounts ? MIN_EXCESS_AMONG_AMOUNTS : min_excess);
+    try_values(&trial, cells, count);
     try_share(&trial, &trial.presence, comparison->field_risk / TESTS_PER_FIELD);
     return !comparison->found.failed || error_no_memory(comparison->arena->error);
 }

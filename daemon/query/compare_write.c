@@ -58,8 +58,8 @@ static bool compare_fields(struct comparison *comparison, const struct query *qu
  * where they happen. So what describes an outcome counts for half, and so does what is missing.
  */
 static double strength_of(const struct difference *difference) {
-    bool is_outcome =
-        difference->kind != DIFFERENCE_VALUE || name_role(difference->field) != ROLE_COUNT;
+    bool is_outcome = difference->kind != DIFFERENCE_VALUE || difference->is_of_amounts ||
+                      name_role(difference->field) != ROLE_COUNT;
     bool is_lack = difference->kind != DIFFERENCE_NUMBERS && difference->gap < 0;
     return fabs(difference->gap) / (is_outcome ? 2 : 1) / (is_lack ? 2 : 1);
 }

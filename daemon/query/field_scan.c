@@ -1,5 +1,7 @@
 #include "daemon/query/field_scan.h"
 
+#include "core/random/rng.h"
+
 #include <math.h>
 
 static const char *const AT_NAMES[] = {"@pattern", "@level", "@status", "@time"};
@@ -127,6 +129,17 @@ static void add_pilot(const struct field_scan *scan, enum item_side side, struct
     }
 }
 
+/* Room may run out during the pilot, which must then have favoured no side and no time. */
+static void shuffle(struct held_items items) {
+    struct rng rng = rng_keyed(&(riffle_seed){0}, 0, 0, 0, 0);
+    for (size_t left = items.count; left > 1; left--) {
+        struct held_item *chosen = &items.list[rng_below(&rng, left)];
+        struct held_item last = items.list[left - 1];
+        items.list[left - 1] = *chosen;
+        *chosen = last;
+    }
+}
+
 static bool add_sides(struct scan_progress *progress, struct table *cells, enum cell_kind kind,
                       const struct scanned_field *field) {
     for (enum item_side side = 0; side < SIDE_COUNT; side++) {
@@ -160,6 +173,7 @@ bool field_scan_run(struct field_scan *scan, struct held_items items, struct tab
         return false;
     for (enum item_side side = 0; items.count > 0 && side < SIDE_COUNT; side++)
         add_pilot(scan, side, items, &pilot);
+    shuffle(pilot);
     if (!examiner_each(scan->examiner, pilot, scan_item, &progress))
         return false;
     progress.is_pilot = false;
