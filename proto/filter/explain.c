@@ -16,6 +16,9 @@ struct failed_term {
     struct buffer *hint;
 };
 
+static const char ADVICE_ON_CASE[] = "case matters, except in @level and after ~(?i)";
+static const char ADVICE_ON_LEVELS[] = "@level knows all the ways to write a level";
+
 static bool contains(struct span text, const char *part) {
     return phrase_is_in(span_of(part), false, text);
 }
@@ -48,12 +51,16 @@ static bool explain_number(const struct failed_term *failed) {
                               : "compare them with a size, such as 500B or 2MB");
 }
 
+static bool is_network(struct span text) {
+    return ascii_is_digit(ascii_at(text, 0)) && glob_matches(span_of("*.*.*.*/*"), text);
+}
+
 /* For = and : on text. */
 static bool explain_text(const struct failed_term *failed) {
     const struct term *term = failed->term;
     struct quantity number;
     if (equals_in_any_case(term->value, failed->field))
-        return advise(failed, "case matters, except in @level and after ~(?i)");
+        return advise(failed, ADVICE_ON_CASE);
     if (term->kind == TERM_TEXT && term->value.length <= GLOB_MAX_LENGTH &&
         glob_matches(term->value, failed->field))
         return advise(failed, "* and ? are wildcards only after a colon, as in path:/api/*");
@@ -63,9 +70,11 @@ static bool explain_text(const struct failed_term *failed) {
     if (term->value.length > 0 && phrase_is_in(term->value, term->kind == TERM_GLOB, failed->field))
         return advise(failed, "the whole value must match, so for a part write a glob such as "
                               "msg:*part*, and quote a value that has spaces");
+    if (is_network(term->value))
+        return advise(failed, "for a network, write a glob such as client:10.1.*");
     if (level_of_word(term->value) != LEVEL_NONE &&
         level_of_word(term->value) == level_of_word(failed->field))
-        return advise(failed, "@level knows all the ways to write a level");
+        return advise(failed, ADVICE_ON_LEVELS);
     return false;
 }
 
@@ -77,8 +86,7 @@ static bool explain_glob(const struct failed_term *failed) {
         !glob.failed && !field.failed;
     buffer_free(&glob);
     buffer_free(&field);
-    return fits ? advise(failed, "case matters, except in @level and after ~(?i)")
-                : explain_text(failed);
+    return fits ? advise(failed, ADVICE_ON_CASE) : explain_text(failed);
 }
 
 static bool explain_value(const struct failed_term *failed) {
@@ -92,8 +100,7 @@ static bool explain_value(const struct failed_term *failed) {
     if (term->kind == TERM_NUMBER)
         return explain_number(failed);
     if (term->kind == TERM_LEVEL)
-        return level_of_word(failed->field) == LEVEL_NONE &&
-               advise(failed, "@level knows all the ways to write a level");
+        return level_of_word(failed->field) == LEVEL_NONE && advise(failed, ADVICE_ON_LEVELS);
     if (term->kind == TERM_GLOB)
         return explain_glob(failed);
     return term->kind == TERM_TEXT && term->accepts == RELATION_EQUAL && explain_text(failed);

@@ -16,6 +16,7 @@ fuzz_targets = {
   'splitter': proto_dep,
   'state': loaded_dep,
   'value': proto_dep,
+  'where': proto_dep,
   'wire': proto_dep,
 }
 
