@@ -15,18 +15,34 @@ const struct command COMMANDS[] = {
     {"sample", OP_SAMPLE, show_sample, " NAME", "Print random items, one a line",
      "With --per-key, each line starts with its key and a tab.\n\n"
      "  riffle sample logs -q 20 -w 1e6\n"
-     "  riffle sample logs --last 5m --field status --match '^5'\n"},
+     "  riffle sample logs --last 5m --where 'status>=500 and path:/api/*'\n"
+     "  riffle sample logs --since 2026-03-03T13:00:00Z --until 2026-03-03T13:05:00Z\n"},
+    {"search", OP_SEARCH, show_search, " NAME", "Print every held item that matches, newest first",
+     "They are not a uniform sample. With --output csv, each has its weight: the\n"
+     "number of items that it stands for.\n\n"
+     "  riffle search logs --where 'order=48213'\n"
+     "  riffle search logs --last 1h --limit 1e5 --output csv >hour.csv\n"},
     {"estimate", OP_ESTIMATE, show_estimate, " NAME", "Estimate a count, or the spread of a field",
-     "--match counts the items that match. --field alone gives the field's commonest\n"
-     "values, and for numbers the mean, quantiles and a histogram.\n\n"
-     "  riffle estimate logs --last 1h --match timeout\n"
-     "  riffle estimate logs --field duration\n"},
+     "It counts the items that pass --where or --match. Without --match, --field gives\n"
+     "the field's commonest values, and for numbers the mean, sum, quantiles and a\n"
+     "histogram. --every and --group-by split the answer into rows.\n\n"
+     "  riffle estimate logs --last 1h --where timeout --every 1m\n"
+     "  riffle estimate logs --field duration --group-by route\n"},
+    {"compare", OP_COMPARE, show_compare, " NAME", "Find what sets some items apart from the rest",
+     "Choose the items with --where, a range, or both. The strongest difference comes\n"
+     "first.\n\n"
+     "  riffle compare logs --where 'status>=500'\n"
+     "  riffle compare logs --since 30m --baseline-until 90m\n"},
+    {"fields", OP_FIELDS, show_fields, " NAME", "List the names that the items have",
+     "SHARE is the part of the items that have the name.\n\n"
+     "  riffle fields logs --last 1h\n"},
     {"list", OP_LIST, show_list, "", "List the samplers",
      "SEEN counts the items ever pushed, and RETAINED those that are held.\n"},
     {"create", OP_CREATE, NULL, " NAME", "Make a sampler with settings of your own",
      "It is no error if the sampler is there with the same settings. A FIELD is a name\n"
      "such as service.name or @level, a JSON Pointer, or the number of a column.\n\n"
      "  riffle create logs --size 10000 --by service\n"
+     "  riffle create web --by host,@status --budget 256MiB\n"
      "  riffle create app --preset logs --timezone Europe/Berlin\n"
      "  riffle create recent --kind fixed --window 1e6\n"
      "  riffle create traffic --weight bytes\n"},
@@ -59,6 +75,10 @@ static enum status ask(struct exchange *exchange, struct buffer *out) {
     enum status status = exchange_await(exchange, &reply);
     if (status != STATUS_OK)
         return status;
+    if (exchange->is_document) {
+        show_document(out, reply, exchange->caution);
+        return STATUS_OK;
+    }
     status = report_refusal(reply);
     if (options->values[OPTION_JSON])
         show_json(out, reply);

@@ -20,8 +20,21 @@ const struct option_info OPTIONS[] = {
     {FIELD_Q, 'q', "count", "N", "How many items (10)", NULL},
     {FIELD_W, 'w', "newest", "N", "Only the newest N items, as in 1e6", NULL},
     {FIELD_LAST, 0, "last", "TIME", "Only items of this much past time, as in 5m", NULL},
+    {FIELD_SINCE, 0, "since", "WHEN", "From this time on: RFC 3339, or how long ago", NULL},
+    {FIELD_UNTIL, 0, "until", "WHEN", "Only items from before this time", NULL},
+    {FIELD_AFTER, 0, "after", "N", "Only items with a position above N", NULL},
+    {FIELD_BASELINE_SINCE, 0, "baseline-since", "WHEN", "Compare with items from this time on",
+     NULL},
+    {FIELD_BASELINE_UNTIL, 0, "baseline-until", "WHEN", "Compare with items from before this time",
+     NULL},
+    {FIELD_WHERE, 0, "where", "FILTER", "Only items that pass, as in 'status>=500 timeout'", NULL},
     {FIELD_MATCH, 0, "match", "REGEX", "Only items that this PCRE2 pattern matches", NULL},
     {FIELD_FIELD, 0, "field", "FIELD", "Look at this name, JSON Pointer or column", NULL},
+    {FIELD_EVERY, 0, "every", "TIME", "A row for each interval of this length; or auto", NULL},
+    {FIELD_GROUP_BY, 0, "group-by", "FIELDS", "A row for each value of these, with commas", NULL},
+    {FIELD_ORDER, 0, "order", "ORDER", "Of the groups: count (default) or sum", NULL},
+    {FIELD_LIMIT, 0, "limit", "N", "The most items, groups or rows to give", NULL},
+    {FIELD_OUTPUT, 0, "output", "OUTPUT", "csv, json, jsonl, lines or prometheus", NULL},
     {FIELD_KEY, 0, "key", "KEY", "Ask one key of a sampler that was made with --by", NULL},
     {FIELD_PER_KEY, 0, "per-key", NULL, "Ask every key", NULL},
     {FIELD_REPLACE, 0, "replace", NULL, "Draw each item on its own, so that some may repeat", NULL},
@@ -32,18 +45,20 @@ const struct option_info OPTIONS[] = {
     {FIELD_TIME, 0, "time", "FIELD", "Date items by the stamp in this field, or auto", NULL},
     {FIELD_TIMEZONE, 0, "timezone", "ZONE", "Of stamps with no offset (the daemon's)", NULL},
     {FIELD_PARSE, 0, "parse", "REGEX", "Take this pattern's named groups as fields", NULL},
-    {FIELD_MULTILINE, 0, "multiline", "REGEX", "Start an item only at such a line; or auto, or off", NULL},
+    {FIELD_MULTILINE, 0, "multiline", "REGEX", "Start an item only at such a line; or auto, or off",
+     NULL},
     {FIELD_COLUMNS, 0, "columns", "NAMES", "Of CSV or TSV that has no header, with commas", NULL},
     {FIELD_KIND, 0, "kind", "KIND", "sliding (default), fixed, infinite, replacement, weighted",
      NULL},
     {FIELD_SIZE, 0, "size", "N", "The largest sample that can be asked for (1000)", NULL},
     {FIELD_WINDOW, 0, "window", "N", "The most items that a question can cover (1e12)", NULL},
-    {FIELD_BY, 0, "by", "FIELD", "Also keep a sampler for each value of this field", NULL},
+    {FIELD_BY, 0, "by", "FIELDS", "Also keep a sampler for each value of these, or auto", NULL},
     {FIELD_MAX_KEYS, 0, "max-keys", "N", "The most values that get one (1000)", NULL},
+    {FIELD_BUDGET, 0, "budget", "SIZE", "Memory for all of those together, as in 64MiB", NULL},
     {FIELD_WEIGHT, 0, "weight", "FIELD", "Draw in proportion to this field", NULL},
     {FIELD_SEED, 0, "seed", "N", "Make the random choices repeatable", NULL},
-    {FIELD_FORMAT, 0, "format", "FORMAT", "lines, jsonl, json, csv, tsv, container, syslog, records",
-     NULL},
+    {FIELD_FORMAT, 0, "format", "FORMAT",
+     "lines, jsonl, json, csv, tsv, container, syslog, records", NULL},
     {FIELD_RECORD_SIZE, 0, "record-size", "N", "Cut the input into records of N bytes", NULL},
     {FIELD_CHARSET, 0, "charset", "NAME", "Convert text from this encoding to UTF-8", NULL},
     {FIELD_DURABLE, 0, "durable", NULL, "At the end, wait until the items are on disk", NULL},
@@ -162,6 +177,17 @@ static bool check_command(struct options *options, struct error *error) {
     return true;
 }
 
+static bool check_output(struct options *options, struct error *error) {
+    const char **values = options->values;
+    if (text_equals(values[FIELD_OUTPUT], "json")) {
+        values[FIELD_OUTPUT] = NULL;
+        values[OPTION_JSON] = "true";
+    }
+    return !values[FIELD_OUTPUT] || !values[OPTION_JSON] ||
+           error_set(error, ERROR_BAD_REQUEST,
+                     "--json and --output do not go together; leave one out");
+}
+
 static void fill_in(const char **values) {
     for (const struct option_info *option = OPTIONS; option->name; option++) {
         const char *inherited = option->variable ? getenv(option->variable) : NULL;
@@ -213,8 +239,8 @@ enum status options_parse(struct options *options, int argc, char **argv) {
     struct error error = {0};
     if (read_arguments(options, argc, argv) && find_command(options, &error) &&
         (options->values[OPTION_HELP] || options->values[OPTION_VERSION] ||
-         (check_command(options, &error) && check_connection(options, &error) &&
-          check_request(options, &error))))
+         (check_command(options, &error) && check_output(options, &error) &&
+          check_connection(options, &error) && check_request(options, &error))))
         return STATUS_OK;
     if (error.code != ERROR_NONE)
         report_note("%s", error.message);

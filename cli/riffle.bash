@@ -36,6 +36,8 @@ _riffle() {
     FILE,*) source=(-f) ;;
     KIND,*) source=(-W 'sliding fixed infinite replacement weighted') ;;
     FORMAT,*) source=(-W 'lines jsonl json csv tsv container syslog records') ;;
+    ORDER,*) source=(-W 'count sum') ;;
+    OUTPUT,*) source=(-W 'csv json jsonl lines prometheus') ;;
     PRESET,*) source=(-W 'logs none') ;;
     ,-*) source=(-W "$(sed -n 's/^  \(-., \|    \)\(--[a-z-]*\).*/\2/p' <<<"$usage")") ;;
     ,*,0,) source=(-W "$(sed -n 's/^  \([a-z]\+\)  .*/\1/p' <<<"$usage")") ;;

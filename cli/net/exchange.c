@@ -1,6 +1,7 @@
 #include "cli/net/exchange.h"
 
 #include "cli/commands.h"
+#include "proto/reply/caution.h"
 #include "proto/reply/value.h"
 #include "proto/request/fields.h"
 #include "proto/token.h"
@@ -8,7 +9,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-#define LENGTH_HEADER "\r\nContent-Length:"
+#define HEADER(name) "\r\n" name ":"
 #define END_OF_HEAD "\r\n\r\n"
 
 enum {
@@ -25,6 +26,9 @@ static const struct op_route {
     [OP_STREAM] = {"POST /v1/samplers/", "/stream", true},
     [OP_SAMPLE] = {"GET /v1/samplers/", "/sample", false},
     [OP_ESTIMATE] = {"GET /v1/samplers/", "/estimate", false},
+    [OP_SEARCH] = {"GET /v1/samplers/", "/search", false},
+    [OP_COMPARE] = {"GET /v1/samplers/", "/compare", false},
+    [OP_FIELDS] = {"GET /v1/samplers/", "/fields", false},
     [OP_INFO] = {"GET /v1/samplers/", "", false},
     [OP_LIST] = {"GET /v1/samplers", NULL, false},
     [OP_DROP] = {"DELETE /v1/samplers/", "", false},
@@ -103,6 +107,25 @@ static bool is_foreign(struct exchange *exchange) {
     return false;
 }
 
+/* `start` is made by HEADER(). The value has NULL data if there is no such header. */
+static struct span find_header(const char *head, const char *start) {
+    const char *value = strcasestr(head, start);
+    if (!value)
+        return (struct span){0};
+    value += strlen(start);
+    value += strspn(value, " ");
+    return (struct span){value, strcspn(value, "\r")};
+}
+
+static bool announces_document(const char *head) {
+    static const char *const TYPES[] = {"text/csv", "text/plain", "application/x-ndjson"};
+    struct span type = find_header(head, HEADER("Content-Type"));
+    for (size_t i = 0; i < COUNT_OF(TYPES); i++)
+        if (span_starts_with(type, TYPES[i]))
+            return span_starts_with(span_of(head), "HTTP/1.1 200 ");
+    return false;
+}
+
 static bool receive_head(struct exchange *exchange, size_t *head_length, size_t *body_length) {
     struct buffer *input = &exchange->input;
     char *end = NULL;
@@ -115,11 +138,11 @@ static bool receive_head(struct exchange *exchange, size_t *head_length, size_t 
             return is_foreign(exchange);
     }
     *end = '\0';
-    const char *header = strcasestr(input->data, LENGTH_HEADER);
-    if (!header)
+    const char *length = find_header(input->data, HEADER("Content-Length")).data;
+    if (!length)
         return is_foreign(exchange);
     *head_length = (size_t)(end - input->data) + strlen(END_OF_HEAD);
-    *body_length = strtoull(header + strlen(LENGTH_HEADER), NULL, 10);
+    *body_length = strtoull(length, NULL, 10);
     return true;
 }
 
@@ -131,7 +154,12 @@ static bool receive_reply(struct exchange *exchange, struct span *reply) {
     while (exchange->input.length - head_length < body_length)
         if (!link_receive(&exchange->link, &exchange->input))
             return false;
-    *reply = (struct span){exchange->input.data + head_length, body_length};
+    const char *head = exchange->input.data;
+    *reply = (struct span){head + head_length, body_length};
+    exchange->caution = find_header(head, HEADER(CAUTION_HEADER));
+    exchange->is_document = exchange->options->values[FIELD_OUTPUT] && announces_document(head);
+    if (exchange->is_document)
+        return true;
     while (reply->length > 0 && isspace((unsigned char)reply->data[reply->length - 1]))
         reply->length--;
     return value_member(*reply, "ok").length > 0 || is_foreign(exchange);

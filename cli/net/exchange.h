@@ -13,6 +13,10 @@ struct exchange {
     struct buffer token;
     struct buffer input;
     bool in_chunk; /* one has been sent, but not the line ending after it */
+
+    /* Of the last reply. */
+    bool is_document; /* in the form that --output asks for, and not a JSON object */
+    struct span caution;
 };
 
 /* It borrows the options, and reports a failure. Close the exchange either way. */

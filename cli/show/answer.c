@@ -2,6 +2,7 @@
 #include "cli/report.h"
 #include "cli/show/show.h"
 #include "cli/show/text.h"
+#include "proto/reply/caution.h"
 #include "proto/reply/value.h"
 
 #include <unistd.h>
@@ -19,6 +20,26 @@ void show_line(struct buffer *out, struct span bytes) {
 
 void show_json(struct buffer *out, struct span reply) {
     show_line(out, reply);
+}
+
+void show_document(struct buffer *out, struct span document, struct span caution) {
+    if (caution.length > 0)
+        report_note("caution: %.*s", SPAN_ARGS(caution));
+    bool on_terminal = isatty(STDOUT_FILENO);
+    for (const char *end; on_terminal && (end = memchr(document.data, '\n', document.length));) {
+        size_t length = (size_t)(end - document.data);
+        show_line(out, (struct span){document.data, length - (length > 0 && end[-1] == '\r')});
+        document = span_after(document, length + 1);
+    }
+    (on_terminal ? text_add_escaped : buffer_add_span)(out, document);
+}
+
+void show_key(struct buffer *out, const struct span *key) {
+    if (!key)
+        return;
+    buffer_add_text(out, out->length > 0 ? "\n== " : "== ");
+    text_add_label(out, *key);
+    buffer_add_text(out, "\n");
 }
 
 static void note(struct span subject, const char *lead_in, struct span value) {
@@ -55,8 +76,11 @@ void show_notes(struct span reply, struct span subject) {
         else if (walk_is_at(&walk, "missing_shards"))
             note_each(subject, "missing shard ", walk.value);
         else if (walk_is_at(&walk, "truncated") && span_is(walk.value, "true"))
-            note(subject, "warning: the sampler's window does not reach back as far as --last",
+            note(subject,
+                 "warning: the sampler's window does not reach back as far as --last or --since",
                  span_of(""));
+        else if (walk_is_at(&walk, "complete") && span_is(walk.value, "false"))
+            note(subject, "caution: " CAUTION_INCOMPLETE, span_of(""));
         else if (walk_is_at(&walk, "unkeyed") && !span_is(walk.value, "0"))
             note(subject, "warning: items that have no key, and so are in no group: ", walk.value);
     }

@@ -1,63 +1,21 @@
 #include "cli/report.h"
+#include "cli/show/figure.h"
 #include "cli/show/show.h"
 #include "cli/show/text.h"
-#include "proto/number.h"
 #include "proto/reply/value.h"
-
-#include <math.h>
-
-#define INTERVAL_HEADINGS "estimate\tlow\thigh"
 
 enum {
     BAR_WIDTH = 30,
     FEW_VALUES = 20, /* numbers with no more values than this are likely codes */
-    MEAN_DIGITS = 6,
 };
-
-typedef void figure_writer(struct buffer *rows, struct span figure);
-
-static void add_count(struct buffer *rows, struct span figure) {
-    uint64_t count = 0;
-    if (number_read_count(figure, &count))
-        text_add_grouped(rows, count);
-}
-
-/* For values of the field, which keep all their digits. */
-static void add_exact(struct buffer *rows, struct span figure) {
-    text_add_value(rows, span_is(figure, "null") ? span_of("?") : figure);
-}
-
-static void add_rounded(struct buffer *rows, struct span figure) {
-    double number = 0;
-    if (!decimal_read(figure, &number))
-        add_exact(rows, figure);
-    else if (fabs(number) >= 1e5 && fabs(number) < 1e15)
-        buffer_add_format(rows, "%.0f", number);
-    else
-        buffer_add_format(rows, "%.*g", MEAN_DIGITS, number);
-}
-
-/* Three cells, each with a tab after it. */
-static void add_interval(struct buffer *rows, struct span interval, figure_writer *add) {
-    static const char *const PARTS[] = {"estimate", "low", "high"};
-    for (size_t i = 0; i < COUNT_OF(PARTS); i++) {
-        add(rows, value_member(interval, PARTS[i]));
-        buffer_add_text(rows, "\t");
-    }
-}
 
 static void add_row(struct buffer *rows, const char *label, struct span interval,
                     figure_writer *add) {
     if (interval.length == 0)
         return;
     buffer_add_format(rows, "%s\t", label);
-    add_interval(rows, interval, add);
+    figure_add_interval(rows, interval, add);
     buffer_add_text(rows, "\n");
-}
-
-static double read_percentage(struct span fraction) {
-    double number = 0;
-    return decimal_read(fraction, &number) ? 100 * number : 0;
 }
 
 static void add_population(struct buffer *out, struct span answer) {
@@ -65,19 +23,29 @@ static void add_population(struct buffer *out, struct span answer) {
     text_add_grouped(out, population);
     buffer_add_text(out, population == 1 ? " item" : " items");
     struct span since = value_member(answer, "since");
-    if (since.length > 0) {
+    if (!value_is_absent(since)) {
         buffer_add_text(out, " since ");
         text_add_value(out, since);
     }
+    struct span until = value_member(answer, "until");
+    if (!value_is_absent(until)) {
+        buffer_add_text(out, " until ");
+        text_add_value(out, until);
+    }
+}
+
+/* The figures may rest on more items than those of the one uniform sample. */
+static uint64_t examined_in(struct span answer) {
+    return max_u64(value_count(answer, "examined"), value_count(answer, "evidence"));
 }
 
 static void show_basis(struct buffer *out, struct span answer) {
     buffer_add_text(out, "Examined ");
-    add_count(out, value_member(answer, "examined"));
+    text_add_grouped(out, examined_in(answer));
     buffer_add_text(out, " of ");
     add_population(out, answer);
     buffer_add_format(out, ". Intervals are at %.10g%%.",
-                      read_percentage(value_member(answer, "confidence")));
+                      figure_percentage(value_member(answer, "confidence")));
     struct span unit = value_member(answer, "unit");
     if (unit.length > 0) {
         buffer_add_text(out, " Values are in ");
@@ -91,16 +59,17 @@ static void show_figures(struct buffer *out, struct span answer) {
     struct buffer rows = {.allocator = &HEAP};
     buffer_add_text(&rows, "\t" INTERVAL_HEADINGS "\n");
     bool matches = value_member(answer, "matched").length > 0;
-    add_row(&rows, matches ? "matching" : "count", value_member(answer, "count"), add_count);
+    add_row(&rows, matches ? "matching" : "count", value_member(answer, "count"), figure_add_count);
     struct span missing = value_member(answer, "missing");
     if (value_count(missing, "estimate") > 0)
-        add_row(&rows, "missing", missing, add_count);
-    add_row(&rows, "not numbers", value_member(answer, "not_numbers"), add_count);
-    add_row(&rows, "mean", value_member(answer, "mean"), add_rounded);
+        add_row(&rows, "missing", missing, figure_add_count);
+    add_row(&rows, "not numbers", value_member(answer, "not_numbers"), figure_add_count);
+    add_row(&rows, "mean", value_member(answer, "mean"), figure_add_rounded);
+    add_row(&rows, "sum", value_member(answer, "sum"), figure_add_rounded);
     for (struct walk walk = walk_open(value_member(answer, "quantiles")); walk_next(&walk);) {
         struct span fraction = {walk.name.data + 1, walk.name.length - 2};
-        buffer_add_format(&rows, "p%g", read_percentage(fraction));
-        add_row(&rows, "", walk.value, add_exact);
+        buffer_add_format(&rows, "p%g", figure_percentage(fraction));
+        add_row(&rows, "", walk.value, figure_add_exact);
     }
     text_add_table(out, &rows, "lrrrl");
 }
@@ -116,11 +85,11 @@ static void show_histogram(struct buffer *out, struct span bins) {
     struct buffer rows = {.allocator = &HEAP};
     buffer_add_text(&rows, "\nfrom\tto\t" INTERVAL_HEADINGS "\n");
     for (struct walk walk = walk_open(bins); walk_next(&walk);) {
-        add_exact(&rows, value_member(walk.value, "from"));
+        figure_add_exact(&rows, value_member(walk.value, "from"));
         buffer_add_text(&rows, "\t");
-        add_exact(&rows, value_member(walk.value, "to"));
+        figure_add_exact(&rows, value_member(walk.value, "to"));
         buffer_add_text(&rows, "\t");
-        add_interval(&rows, value_member(walk.value, "count"), add_count);
+        figure_add_interval(&rows, value_member(walk.value, "count"), figure_add_count);
         uint64_t count = count_in(walk.value);
         text_add_run(&rows, '#', max_u64(share_of(BAR_WIDTH, count, most), count > 0));
         buffer_add_text(&rows, "\n");
@@ -135,7 +104,7 @@ static void show_top(struct buffer *out, struct span top, uint64_t distinct) {
     text_add_grouped(&rows, distinct);
     buffer_add_text(&rows, " distinct among the examined)\n");
     for (struct walk walk = walk_open(top); walk_next(&walk);) {
-        add_interval(&rows, value_member(walk.value, "count"), add_count);
+        figure_add_interval(&rows, value_member(walk.value, "count"), figure_add_count);
         struct span raw = value_member(walk.value, "raw");
         if (raw.length > 0)
             text_add_label(&rows, value_bytes(raw, &scratch));
@@ -147,20 +116,28 @@ static void show_top(struct buffer *out, struct span top, uint64_t distinct) {
     text_add_table(out, &rows, "rrrl");
 }
 
+/* As with no filter and no field, or no items. */
+static bool is_only_population(struct span answer) {
+    uint64_t population = value_count(answer, "population");
+    return population == 0 || (value_count(value_member(answer, "count"), "low") == population &&
+                               value_member(answer, "matched").length == 0 &&
+                               value_member(answer, "missing").length == 0);
+}
+
 static void show_one(struct buffer *out, struct span answer, const struct span *key) {
-    if (key) {
-        buffer_add_text(out, out->length > 0 ? "\n== " : "== ");
-        text_add_label(out, *key);
-        buffer_add_text(out, "\n");
-    }
-    /* With no pattern and no field, or no items, there is nothing to estimate. */
-    if (value_count(answer, "examined") == 0) {
+    show_key(out, key);
+    struct span rows = value_member(answer, "rows");
+    if (rows.length == 0 && is_only_population(answer)) {
         add_population(out, answer);
         buffer_add_text(out, "\n");
         return;
     }
     show_basis(out, answer);
     show_figures(out, answer);
+    if (rows.length > 0) {
+        show_rows(out, rows);
+        return;
+    }
     struct span bins = value_member(answer, "histogram");
     if (bins.length > 0)
         show_histogram(out, bins);

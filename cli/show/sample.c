@@ -2,6 +2,7 @@
 #include "cli/show/show.h"
 #include "cli/show/text.h"
 #include "proto/number.h"
+#include "proto/reply/caution.h"
 #include "proto/reply/value.h"
 
 #include <unistd.h>
@@ -47,4 +48,20 @@ static void show_items(struct buffer *out, struct span answer, const struct span
 
 void show_sample(struct buffer *out, struct span reply) {
     show_answers(out, reply, show_items);
+}
+
+static void show_matches(struct buffer *out, struct span answer, const struct span *key) {
+    show_items(out, answer, key);
+    size_t count = 0;
+    for (struct walk walk = walk_open(value_member(answer, "items")); walk_next(&walk);)
+        count++;
+    uint64_t matched = value_count(answer, "matched");
+    struct span subject = key ? *key : span_of("");
+    if (matched > count)
+        report_note("%.*s%scaution: " CAUTION_LIMITED, SPAN_ARGS(subject), key ? ": " : "", count,
+                    matched);
+}
+
+void show_search(struct buffer *out, struct span reply) {
+    show_answers(out, reply, show_matches);
 }

@@ -6,9 +6,21 @@
 
 void show_json(struct buffer *out, struct span reply);
 void show_sample(struct buffer *out, struct span reply);
+void show_search(struct buffer *out, struct span reply);
 void show_estimate(struct buffer *out, struct span reply);
+void show_compare(struct buffer *out, struct span reply);
+void show_fields(struct buffer *out, struct span reply);
 void show_info(struct buffer *out, struct span reply);
 void show_list(struct buffer *out, struct span reply);
+
+/* What --output asked for, as it came unless standard output is a terminal. */
+void show_document(struct buffer *out, struct span document, struct span caution);
+
+/* The table of an estimate that is split. */
+void show_rows(struct buffer *out, struct span rows);
+
+/* The line above one key's tables. With no key it adds nothing. */
+void show_key(struct buffer *out, const struct span *key);
 
 /* A reply's hints, warnings, cautions and missing shards, each after `subject` if there is one. */
 void show_notes(struct span reply, struct span subject);

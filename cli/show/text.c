@@ -6,7 +6,7 @@
 #include <assert.h>
 
 enum {
-    MAX_COLUMNS = 8,
+    MAX_COLUMNS = 12,
     GUTTER = 2,
     DELETE = 0x7F,
     C1_LEAD = 0xC2,

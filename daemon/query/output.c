@@ -4,8 +4,6 @@
 #include "proto/json/utf8.h"
 #include "proto/reply/picks.h"
 
-#include <inttypes.h>
-
 static const enum content_type CONTENT_TYPES[] = {
     [OUTPUT_LINES] = CONTENT_TEXT,
     [OUTPUT_JSONL] = CONTENT_JSONL,
@@ -66,9 +64,7 @@ bool output_items(struct reply *reply, enum output output, const struct item_row
                   struct examiner *examiner) {
     uint64_t matched = value_count(buffer_span(&reply->body), "matched");
     if (examiner->query->op == OP_SEARCH && matched > rows->count)
-        caution_add(&reply->caution,
-                    "these are the newest %zu of %" PRIu64 " held matches; raise limit for more",
-                    rows->count, matched);
+        caution_add(&reply->caution, CAUTION_LIMITED, rows->count, matched);
     struct document document;
     bool is_written =
         open_document(&document, reply, examiner->query, examiner->arena) &&

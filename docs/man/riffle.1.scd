@@ -7,7 +7,8 @@ riffle - feed and query the sampling daemon
 # SYNOPSIS
 
 *riffle push* _NAME_ [_FILE_]... [_OPTION_]...++
-*riffle* *sample*|*estimate*|*create*|*info*|*drop* _NAME_ [_OPTION_]...++
+*riffle* *sample*|*search*|*estimate*|*compare*|*fields* _NAME_ [_OPTION_]...++
+*riffle* *create*|*info*|*drop* _NAME_ [_OPTION_]...++
 *riffle save* [_NAME_] [_OPTION_]...++
 *riffle list* [_OPTION_]...
 
@@ -19,7 +20,9 @@ missing shards go to standard error.
 
 A count may be written _1e6_, and a _TIME_ _90s_ or _1h30m_. A _FIELD_ is a name
 such as _status_, _http.method_ or _@level_, a JSON Pointer such as _/status_, or
-the number of a column, from 1 or from -1 at the end.
+the number of a column, from 1 or from -1 at the end. _FIELDS_ are one or more
+with commas between. _WHEN_ is a time such as _2026-03-03T13:00:00Z_, or a _TIME_
+before now.
 
 # COMMANDS
 
@@ -33,9 +36,21 @@ the number of a column, from 1 or from -1 at the end.
 	Print random items, one a line. Lines come byte for byte, JSON compact, and
 	records in base64. Control characters are escaped only on a terminal.
 
+*search*
+	Print every held item that matches, newest first. They are not a uniform
+	sample.
+
 *estimate*
 	Count the items that match, or describe a field: its commonest values, and
-	for numbers the mean, quantiles and a histogram. Each figure has an interval.
+	for numbers the mean, sum, quantiles and a histogram. Each figure has an
+	interval.
+
+*compare*
+	Show the fields that set the chosen items apart from the rest, strongest
+	first.
+
+*fields*
+	List the names that the items have, each with its share, type and an example.
 
 *list*, *info*
 	Show a table of all samplers, or the settings and counts of one.
@@ -71,7 +86,7 @@ the number of a column, from 1 or from -1 at the end.
 	Add each file whole or not at all, once it has ended. The daemon's max_batch
 	limits its size.
 
-## sample and estimate
+## sample, search, estimate, compare and fields
 
 *-q*, *--count* _N_
 	For *sample*: how many items. The default is 10.
@@ -80,13 +95,39 @@ the number of a column, from 1 or from -1 at the end.
 	For *sample*: draw each item on its own, so that some may repeat.
 
 *--confidence* _P_
-	For *estimate*: of the intervals. The default is 0.95.
+	For *estimate* and *compare*: of the intervals. The default is 0.95.
 
 *-w*, *--newest* _N_
 	Only the newest _N_ items.
 
 *--last* _TIME_
 	Only the items of this much past time.
+
+*--since* _WHEN_, *--until* _WHEN_
+	Only the items from the first time on, and from before the second.
+
+*--after* _N_
+	Only the items with a position above _N_.
+
+*--baseline-since* _WHEN_, *--baseline-until* _WHEN_
+	For *compare*: the range to compare with. The default is the whole window.
+
+*--where* _FILTER_
+	Only the items that pass, as in _status>=500 and not host=web-07_.
+
+*--every* _TIME_
+	For *estimate*: a row for each interval of this length, or _auto_.
+
+*--group-by* _FIELDS_, *--order* _count_|_sum_
+	For *estimate*: a row for each value of these fields, largest first.
+
+*--limit* _N_
+	The most items of *search* (1000), groups of *estimate* (20), or rows of
+	*compare* and *fields*.
+
+*--output* _OUTPUT_
+	_csv_ or _json_; for items also _jsonl_ or _lines_; for *estimate* also
+	_prometheus_.
 
 *--match* _REGEX_
 	Only the items that this PCRE2 pattern matches.
@@ -136,8 +177,12 @@ the number of a column, from 1 or from -1 at the end.
 *--window* _N_
 	The most items that a question can cover. _fixed_ needs it.
 
-*--by* _FIELD_, *--max-keys* _N_
-	Also keep a sampler for each of up to _N_ (1000) values of this field.
+*--by* _FIELDS_, *--max-keys* _N_
+	Also keep a sampler for each of up to _N_ (1000) values of these fields.
+
+*--budget* _SIZE_
+	Memory for those samplers together, as in _64MiB_. The largest are made
+	smaller to keep to it.
 
 *--weight* _FIELD_
 	Draw in proportion to this field. It implies *--kind weighted*.
@@ -207,6 +252,8 @@ given.
 journalctl -f | riffle push logs
 riffle sample logs -q 20 -w 1e6
 riffle estimate logs --last 5m --match 'error|timeout'
+riffle estimate logs --where 'status>=500' --every 1m
+riffle search logs --last 1h --output csv >hour.csv
 ```
 
 # SEE ALSO

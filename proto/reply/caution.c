@@ -44,7 +44,7 @@ static void add_answer(struct caution *caution, struct span answer, struct buffe
     if (value_is_true(answer, "truncated"))
         caution_add(caution, "the sampler's window does not reach back as far as was asked");
     if (span_is(value_member(answer, "complete"), "false"))
-        caution_add(caution, "the answer is not complete: other items may match too");
+        caution_add(caution, CAUTION_INCOMPLETE);
     add_string(caution, value_member(answer, "hint"), scratch);
 }
 

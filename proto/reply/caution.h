@@ -4,7 +4,11 @@
 
 #include "core/base.h"
 
+#include <inttypes.h>
+
 #define CAUTION_HEADER "Riffle-Caution"
+#define CAUTION_INCOMPLETE "the answer is not complete: other items may match too"
+#define CAUTION_LIMITED "these are the newest %zu of %" PRIu64 " held matches; raise limit for more"
 
 enum {
     CAUTION_SIZE = 768

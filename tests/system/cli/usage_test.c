@@ -12,6 +12,12 @@ static const char *const MISTAKES[][2] = {
     {"sample a --atomic", "sample has no option --atomic"},
     {"estimate a -q 1", "estimate has no option --count"},
     {"sample a -w 1 --last 1s", "do not go together"},
+    {"sample a --every 1m", "sample has no option --every"},
+    {"search a --since 13:00", "a time with its offset"},
+    {"search a --output prometheus", "only for estimate"},
+    {"search a --output csv --json", "--json and --output"},
+    {"compare a", "choose them with"},
+    {"create a --budget much", "64MiB"},
     {"create a --kind other", "sliding, fixed"},
     {"list --server nowhere", "HOST:PORT"},
     {"list --timeout 5", "unit"},
@@ -40,11 +46,12 @@ END_TEST
 
 /* A line, its last word as bash splits it, and what is offered. */
 static const char *const COMPLETIONS[][3] = {
-    {"riffle s", "s", "sample save"},
+    {"riffle s", "s", "sample search save"},
     {"riffle sample a --p", "--p", "--per-key --parse"},
     {"riffle push --s", "--s", "--size --seed --server"},
     {"riffle create a --kind f", "f", "fixed"},
     {"riffle push a --format=js", "js", "jsonl json"},
+    {"riffle search a --output j", "j", "json jsonl"},
     {"riffle push a notes", "notes", "notes.txt"},
     {"riffle sample -q 5 ", "", "logs web:1"},
     {"riffle info web:", ":", "1"},

@@ -1,0 +1,21 @@
+/* The figures of a reply, as cells of a table. A figure that is null is shown as "?". */
+#ifndef CLI_SHOW_FIGURE_H
+#define CLI_SHOW_FIGURE_H
+
+#include "proto/buffer.h"
+
+#define INTERVAL_HEADINGS "estimate\tlow\thigh"
+
+typedef void figure_writer(struct buffer *rows, struct span figure);
+
+void figure_add_count(struct buffer *rows, struct span figure);
+void figure_add_exact(struct buffer *rows, struct span figure); /* with all its digits */
+void figure_add_rounded(struct buffer *rows, struct span figure);
+void figure_add_share(struct buffer *rows, struct span figure); /* as a percentage */
+
+/* Three cells, each with a tab after it. */
+void figure_add_interval(struct buffer *rows, struct span interval, figure_writer *add);
+
+double figure_percentage(struct span fraction);
+
+#endif
