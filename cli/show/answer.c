@@ -81,6 +81,8 @@ void show_notes(struct span reply, struct span subject) {
                  span_of(""));
         else if (walk_is_at(&walk, "complete") && span_is(walk.value, "false"))
             note(subject, "caution: " CAUTION_INCOMPLETE, span_of(""));
+        else if (walk_is_at(&walk, "omitted") && !span_is(walk.value, "0"))
+            note(subject, "caution: " CAUTION_OMITTED, walk.value);
         else if (walk_is_at(&walk, "unkeyed") && !span_is(walk.value, "0"))
             note(subject, "warning: items that have no key, and so are in no group: ", walk.value);
     }

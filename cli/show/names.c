@@ -10,20 +10,31 @@ static void add_cell(struct buffer *rows, struct span row, const char *member, f
     buffer_add_text(rows, "\t");
 }
 
+/* Numbers may differ only in their tails, so the medians alone would not do. */
+static void add_numbers(struct buffer *rows, struct span difference) {
+    add_cell(rows, difference, "share_above", figure_add_share);
+    add_cell(rows, difference, "baseline_share_above", figure_add_share);
+    buffer_add_text(rows, "above ");
+    figure_add_rounded(rows, value_member(difference, "threshold"));
+    struct span unit = value_member(difference, "unit");
+    buffer_add_text(rows, unit.length > 0 ? " " : "");
+    text_add_value(rows, unit);
+    buffer_add_text(rows, " (median ");
+    figure_add_rounded(rows, value_member(difference, "median"));
+    buffer_add_text(rows, " against ");
+    figure_add_rounded(rows, value_member(difference, "baseline_median"));
+    buffer_add_text(rows, ")");
+}
+
 static void add_difference(struct buffer *rows, struct span difference) {
     add_cell(rows, difference, "field", text_add_value);
     if (value_member(difference, "median").length > 0) {
-        add_cell(rows, difference, "median", figure_add_rounded);
-        add_cell(rows, difference, "baseline_median", figure_add_rounded);
-        struct span unit = value_member(difference, "unit");
-        buffer_add_text(rows, value_is_absent(unit) ? "(median" : "(median, in ");
-        text_add_value(rows, value_is_absent(unit) ? span_of("") : unit);
-        buffer_add_text(rows, ")");
+        add_numbers(rows, difference);
     } else {
         add_cell(rows, difference, "share", figure_add_share);
         add_cell(rows, difference, "baseline_share", figure_add_share);
-        struct span value = value_member(difference, "value");
-        text_add_value(rows, value_is_absent(value) ? span_of("(none)") : value);
+        bool is_any = value_is_true(difference, "any_value");
+        text_add_value(rows, is_any ? span_of("(any)") : value_member(difference, "value"));
     }
     buffer_add_text(rows, "\n");
 }

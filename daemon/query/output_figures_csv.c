@@ -33,18 +33,23 @@ static const struct figure_column MEASURES[] = {
 };
 
 static const struct figure_column DIFFERENCES[] = {
-    {"field", {"field"}, false},   {"value", {"value"}, false},
-    {"share", {"share"}, false},   {"baseline_share", {"baseline_share"}, false},
-    {"median", {"median"}, false}, {"baseline_median", {"baseline_median"}, false},
-    {"unit", {"unit"}, false},     {0},
+    {"field", {"field"}, false},
+    {"value", {"value"}, false},
+    {"share", {"share"}, false},
+    {"baseline_share", {"baseline_share"}, false},
+    {"median", {"median"}, false},
+    {"baseline_median", {"baseline_median"}, false},
+    {"unit", {"unit"}, false},
+    {"threshold", {"threshold"}, false},
+    {"share_above", {"share_above"}, false},
+    {"baseline_share_above", {"baseline_share_above"}, false},
+    {"any_value", {"any_value"}, false},
+    {0},
 };
 
 static const struct figure_column NAMES[] = {
-    {"name", {"name"}, false},
-    {"share", {"share"}, false},
-    {"type", {"type"}, false},
-    {"example", {"example"}, false},
-    {0},
+    {"name", {"name"}, false}, {"share", {"share"}, false},     {"type", {"type"}, false},
+    {"unit", {"unit"}, false}, {"example", {"example"}, false}, {0},
 };
 
 static const struct {

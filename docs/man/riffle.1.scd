@@ -133,7 +133,7 @@ before now.
 	Only the items that this PCRE2 pattern matches.
 
 *--field* _FIELD_
-	The part of an item that *--match* or *estimate* looks at.
+	The part of an item that *--match*, *estimate* or *compare* looks at.
 
 *--parse* _REGEX_
 	Take this pattern's named groups as fields.

@@ -45,6 +45,8 @@ static void add_answer(struct caution *caution, struct span answer, struct buffe
         caution_add(caution, "the sampler's window does not reach back as far as was asked");
     if (span_is(value_member(answer, "complete"), "false"))
         caution_add(caution, CAUTION_INCOMPLETE);
+    if (value_count(answer, "omitted") > 0)
+        caution_add(caution, CAUTION_OMITTED "%" PRIu64, value_count(answer, "omitted"));
     add_string(caution, value_member(answer, "hint"), scratch);
 }
 

@@ -143,7 +143,8 @@ static const char *filter_problem(const struct request *request) {
     if (request->op == OP_COMPARE && !(request->given & selecting))
         return "compare needs some items to set against the rest; choose them with \"where\", "
                "\"since\" or \"until\"";
-    if (request->op == OP_ESTIMATE || (request->given & (F(FIELD) | F(MATCH))) != F(FIELD))
+    bool measures = request->op == OP_ESTIMATE || request->op == OP_COMPARE;
+    if (measures || (request->given & (F(FIELD) | F(MATCH))) != F(FIELD))
         return NULL;
     return request->op == OP_SAMPLE
                ? "in a sample, \"field\" says where \"match\" looks, so it needs \"match\" too"

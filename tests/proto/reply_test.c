@@ -1,6 +1,7 @@
 #include "core/random/rng.h"
 #include "proto/item.h"
 #include "proto/otlp/response.h"
+#include "proto/reply/csv.h"
 #include "proto/reply/http_head.h"
 #include "proto/reply/picks.h"
 #include "tests/core/workers.h"
@@ -126,6 +127,36 @@ START_TEST(the_head_describes_the_reply) {
     expect_in_head("HTTP/1.1 431 ", true);
     reply.type = CONTENT_HTML;
     expect_in_head("\r\nContent-Security-Policy: default-src 'none';", true);
+}
+END_TEST
+
+START_TEST(a_caution_goes_with_its_document_and_no_further) {
+    request.op = OP_SEARCH;
+    request.http.used = true;
+    reply_begin(&reply, &request);
+    caution_add(&reply.caution, "a\r\nb");
+    caution_add(&reply.caution, "%*s", CAUTION_SIZE, "c");
+    reply_set_document(&reply, CONTENT_CSV, &(struct buffer){0});
+    expect_in_head("\r\nContent-Type: text/csv;", true);
+    expect_in_head("\r\nRiffle-Caution: a??b. Also,  ", true);
+    expect_in_head(" ...\r\n\r\n", true);
+    request.op = OP_METRICS;
+    expect_in_head("Caution", false);
+}
+END_TEST
+
+static const char *const CELLS[][2] = {
+    {"a b", "a b"},      {"", "\"\""},         {"a,b", "\"a,b\""},      {"\"a\"", "\"\"\"a\"\"\""},
+    {"a;b", "\"a;b\""},  {"-1.5e3", "-1.5e3"}, {"-1+1", "'-1+1"},       {"-", "'-"},
+    {"+49", "'+49"},     {"=A1", "'=A1"},      {"@a", "'@a"},           {"  =1", "'  =1"},
+    {"\t1", "\"'\t1\""}, {"\r1", "\"'\r1\""},  {"\uFF1D1", "'\uFF1D1"}, {"'a", "''a"},
+    {"-inf", "'-inf"},   {"a=1", "a=1"},
+};
+
+START_TEST(a_cell_is_never_a_formula) {
+    csv_add_text(&reply.body, span_of(CELLS[_i][0]));
+    reply.body.length--;
+    ck_assert_str_eq(buffer_string(&reply.body), CELLS[_i][1]);
 }
 END_TEST
 
@@ -284,6 +315,8 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, an_error_replaces_what_was_written);
     tcase_add_loop_test(tests, each_error_has_its_name_and_status, 0, COUNT_OF(ERRORS));
     tcase_add_test(tests, the_head_describes_the_reply);
+    tcase_add_test(tests, a_caution_goes_with_its_document_and_no_further);
+    tcase_add_loop_test(tests, a_cell_is_never_a_formula, 0, COUNT_OF(CELLS));
     tcase_add_test(tests, trees_keep_their_counts_exact);
     tcase_add_test(tests, items_come_back_in_their_own_form);
     tcase_add_test(tests, bare_items_are_one_a_line);

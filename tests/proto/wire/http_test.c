@@ -63,6 +63,40 @@ static const struct turn ROUTES[] = {
     {ASK("GET /v1/samplers/a?op=drop") END, "400 bad_request: \"op\" is not a field over HTTP*"},
 };
 
+#define QUESTION(op_and_fields) ASK("GET /v1/samplers/a/" op_and_fields)
+#define NOON "2026-03-03T12:00:00Z"
+#define REFUSED(piece) "400 bad_request: *" piece "*"
+
+static const struct turn QUESTIONS[] = {
+    {QUESTION("estimate?output=prometheus") WITH("Accept: text/plain;version=0.0.4") END,
+     "200 estimate a"},
+    {QUESTION("estimate?per_key=true") WITH("Accept: text/plain") END, "200 estimate a bare"},
+    {QUESTION("estimate?per_key=true&output=csv") END, "200 estimate a"},
+    {QUESTION("estimate?group_by=a&order=sum&field=b&limit=3") END, "200 estimate a"},
+    {QUESTION("search?last=5m&until=1m&limit=3&output=jsonl") END, "200 search a"},
+    {QUESTION("search?since=" NOON "&until=1m") END, "200 search a"},
+    {QUESTION("compare?w=5&field=b") END, "200 compare a"},
+    {QUESTION("sample?output=prometheus") END, REFUSED("only for estimate")},
+    {QUESTION("estimate?output=prometheus&every=1m") END, REFUSED("leave out \"every\"")},
+    {QUESTION("estimate?output=lines") END, REFUSED("for the items")},
+    {QUESTION("fields?output=jsonl") END, REFUSED("for the items")},
+    {QUESTION("sample?per_key=true&output=csv") END, REFUSED("only output=json")},
+    {QUESTION("search?per_key=true") WITH("Accept: text/plain") END, REFUSED("bare lines")},
+    {QUESTION("search?field=b&where=c") END, REFUSED("needs \"match\"")},
+    {QUESTION("compare?baseline_since=1h") END, REFUSED("compare needs")},
+    {QUESTION("sample?since=1m&last=1m") END, REFUSED("\"since\" and \"last\"")},
+    {QUESTION("sample?since=1m&w=1") END, REFUSED("\"w\" and \"since\"")},
+    {QUESTION("sample?since=1m&until=2m") END, REFUSED("must be earlier")},
+    {QUESTION("sample?since=" NOON "&until=" NOON) END, REFUSED("must be earlier")},
+    {QUESTION("sample?last=1m&until=2m") END, REFUSED("must be longer")},
+    {QUESTION("compare?w=1&baseline_since=1m&baseline_until=2m") END, REFUSED("must be earlier")},
+    {QUESTION("sample?replace=true&until=1m") END, REFUSED("ends now")},
+    {QUESTION("estimate?order=count") END, REFUSED("\"order\" sorts groups")},
+    {QUESTION("estimate?every=1m&limit=5") END, REFUSED("\"limit\" counts groups")},
+    {QUESTION("estimate?group_by=a&order=sum") END, REFUSED("needs \"field\"")},
+    {QUESTION("estimate?group_by=a&order=sum&field=b&match=c") END, REFUSED("not measured")},
+};
+
 static const struct turn HEADERS[] = {
     {SAMPLE WITH("Accept: text/plain;q=0.9") END, "200 sample a bare"},
     {SAMPLE WITH("Accept: application/json, text/plain") END, "200 sample a"},
@@ -224,6 +258,11 @@ START_TEST(paths_choose_ops) {
 }
 END_TEST
 
+START_TEST(a_question_that_cannot_work_is_refused_by_name) {
+    expect_turn(QUESTIONS[_i]);
+}
+END_TEST
+
 START_TEST(headers_are_applied) {
     expect_turn(HEADERS[_i]);
 }
@@ -269,6 +308,8 @@ END_TEST
 
 void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, paths_choose_ops, 0, COUNT_OF(ROUTES));
+    tcase_add_loop_test(tests, a_question_that_cannot_work_is_refused_by_name, 0,
+                        COUNT_OF(QUESTIONS));
     tcase_add_loop_test(tests, headers_are_applied, 0, COUNT_OF(HEADERS));
     tcase_add_loop_test(tests, bodies_are_read, 0, COUNT_OF(BODIES));
     tcase_add_loop_test(tests, the_body_of_a_refused_request_is_skipped, 0,
