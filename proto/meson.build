@@ -16,7 +16,7 @@ proto_sources = files(
   'address.c', 'buffer.c', 'error.c', 'number.c', 'tls.c', 'token.c',
   'reply/caution.c', 'reply/csv.c', 'reply/http_head.c', 'reply/picks.c', 'reply/reply.c',
   'reply/value.c',
-  'request/fields.c', 'request/ops.c', 'request/request.c', 'request/spec.c',
+  'request/by.c', 'request/fields.c', 'request/ops.c', 'request/request.c', 'request/spec.c',
   'wire/http.c', 'wire/http_headers.c', 'wire/http_routes.c', 'wire/json_lines.c',
   'wire/payload.c', 'wire/sniff.c', 'wire/wire.c')
 proto_deps = [core_dep, llhttp_dep, dependency('openssl'),

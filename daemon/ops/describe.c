@@ -28,7 +28,8 @@ static bool describe_spec(cJSON *info, const struct sampler_state *state) {
                                   : cJSON_AddNullToObject(info, "window") != NULL) &&
                  (!spec.weight || tree_add_text(info, "weight", spec.weight)) &&
                  (!spec.by || (tree_add_text(info, "by", spec.by) &&
-                               tree_add_count(info, "max_keys", spec.max_keys)));
+                               tree_add_count(info, "max_keys", spec.max_keys))) &&
+                 (spec.budget == 0 || tree_add_count(info, "budget", spec.budget));
     for (size_t i = SPEC_FIRST_TEXT_COUNT; whole && i < SPEC_TEXT_COUNT; i++)
         whole =
             !spec.texts[i] || tree_add_text(info, field_name(SPEC_TEXT_FIELDS[i]), spec.texts[i]);

@@ -37,11 +37,14 @@ static double read_weight(const struct selector *selector, struct span text) {
     return valid ? weight.value + 0.0 : NO_WEIGHT; /* the sum turns -0 into 0 */
 }
 
-static void add_key(struct buffer *keys, struct span key) {
-    uint16_t length = key.data && key.length <= KEY_MAX_LENGTH ? (uint16_t)key.length : NO_KEY;
+static void add_key(struct buffer *keys, const struct span *values, size_t count) {
+    uint16_t length = NO_KEY;
+    size_t start = keys->length;
     buffer_add(keys, &length, sizeof length);
-    if (length != NO_KEY)
-        buffer_add_span(keys, key);
+    if (!key_name_write(keys, values, count) || keys->failed)
+        return;
+    length = (uint16_t)(keys->length - start - sizeof length);
+    memcpy(keys->data + start, &length, sizeof length);
 }
 
 static uint64_t read_stamp(struct extractor *extractor, struct span text, uint64_t wrapper_ms) {
@@ -60,11 +63,11 @@ static void read_items(struct extractor *extractor, const struct run *run, size_
     const struct field_settings *fields = extractor->job->state->fields;
     for (size_t i = first; i < end; i++) {
         struct span texts[COUNT_OF(fields->all)];
-        const struct span *text = texts;
+        const struct span *text = texts + fields->by.count;
         selector_extract_many(fields->all, fields->count, extraction->items[i], &extractor->scratch,
                               texts);
-        if (extractor->job->state->spec.by)
-            add_key(&extractor->keys, *text++);
+        if (fields->by.count > 0)
+            add_key(&extractor->keys, texts, fields->by.count);
         if (extraction->weights)
             extraction->weights[i] = read_weight(&fields->weight, *text++);
         if (extraction->times_ms)
@@ -119,6 +122,13 @@ static struct extraction *create(const struct sampler_state *state, size_t count
     return extraction;
 }
 
+struct field_context extraction_context(const struct sampler_state *state,
+                                        const struct batch *batch) {
+    return (struct field_context){.parse = {NULL, state->fields->parse},
+                                  .columns = span_of(batch->columns ? batch->columns : ""),
+                                  .is_lenient = true};
+}
+
 struct extraction *extraction_create(const struct sampler_state *state, const struct batch *batch,
                                      uint64_t previous_ms, const riffle_allocator *allocator,
                                      const riffle_workers *workers) {
@@ -127,9 +137,7 @@ struct extraction *extraction_create(const struct sampler_state *state, const st
         .state = state,
         .list = &batch->items,
         .previous_ms = previous_ms,
-        .context = {.parse = {NULL, state->fields->parse},
-                    .columns = span_of(batch->columns ? batch->columns : ""),
-                    .is_lenient = true}};
+        .context = extraction_context(state, batch)};
     if (!job.extraction)
         return NULL;
     workers_run(workers, job.extraction->tasks, run_task, &job);

@@ -27,6 +27,10 @@ struct extraction *extraction_create(const struct sampler_state *state, const st
                                      const riffle_workers *workers);
 void extraction_free(struct extraction *extraction);
 
+/* How the batch's fields are read. */
+struct field_context extraction_context(const struct sampler_state *state,
+                                        const struct batch *batch);
+
 /* Where extraction_next_key() has got to. Starts zeroed. */
 struct key_cursor {
     size_t task;

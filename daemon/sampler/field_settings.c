@@ -10,10 +10,19 @@ static bool compile_field(struct field_settings *settings, struct selector *sele
                           error);
 }
 
+static bool compile_by(struct field_settings *settings, const char *text,
+                       const riffle_allocator *allocator, struct error *error) {
+    if (!by_parse(&settings->by, span_of(text), allocator, error))
+        return false;
+    for (size_t i = 0; i < settings->by.count; i++)
+        settings->all[settings->count++] = &settings->by.at[i];
+    return true;
+}
+
 static bool compile(struct field_settings *settings, const struct spec *spec,
                     const riffle_allocator *allocator, struct error *error) {
     settings->prefers_wrapper_time = text_equals(spec->time, "auto");
-    return compile_field(settings, &settings->by, spec->by, "by", "@level", error) &&
+    return (!spec->by || compile_by(settings, spec->by, allocator, error)) &&
            compile_field(settings, &settings->weight, spec->weight, "weight", "auto", error) &&
            compile_field(settings, &settings->time, spec->time, "time", "@time", error) &&
            (!spec->time || (settings->zone = zone_open(spec->timezone, error))) &&

@@ -2,15 +2,15 @@
 #ifndef DAEMON_SAMPLER_FIELD_SETTINGS_H
 #define DAEMON_SAMPLER_FIELD_SETTINGS_H
 
-#include "proto/field/selector.h"
+#include "proto/request/by.h"
 #include "proto/request/spec.h"
 #include "proto/value/zone.h"
 
 struct field_settings {
-    struct selector by; /* each of these three is valid only if the spec has it */
+    struct by_fields by; /* each of these three is valid only if the spec has it */
     struct selector weight;
     struct selector time;
-    const struct selector *all[3]; /* those that it has, in that order */
+    const struct selector *all[SELECTOR_MAX_AT_ONCE]; /* those that it has, in that order */
     size_t count;
     bool prefers_wrapper_time; /* a container's own stamp, to the message's */
     struct pattern *parse;     /* these two may be NULL */

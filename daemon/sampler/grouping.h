@@ -3,12 +3,14 @@
 #define DAEMON_SAMPLER_GROUPING_H
 
 #include "daemon/sampler/extraction.h"
+#include "daemon/sampler/key_admission.h"
 
 /* The items for one part. */
 struct group {
     struct part *part;
     struct minibatch minibatch;
     uint64_t *times_ms;   /* of each item, or NULL if all have the batch's */
+    riffle_sampler *core; /* the part's; or NULL, until there is the smaller one that replaces it */
     riffle_status status; /* these two are for the transaction */
     bool prepared;
 };
@@ -18,7 +20,7 @@ struct grouping {
     struct group *groups;          /* one for each key that occurs */
     size_t group_count;
     size_t groups_size;
-    struct map new_keys; /* their parts, which it owns until they are moved out */
+    struct key_admission admission;
     uint64_t unkeyed;
     uint64_t keyless; /* those of them that lack the field */
 
@@ -34,6 +36,21 @@ struct grouping {
 bool grouping_create(struct grouping *grouping, const struct sampler_state *state,
                      struct extraction *extraction, const struct batch *batch, struct error *error);
 
-void grouping_free(struct grouping *grouping, const struct sampler_state *state);
+void grouping_free(struct grouping *grouping, struct sampler_state *state);
+
+/* NULL if the batch is too small to be worth sharing out. */
+const riffle_workers *grouping_workers(const struct grouping *grouping,
+                                       const struct sampler_state *state);
+
+/* NULL if the batch has no item for this part. */
+static inline struct group *grouping_find(const struct grouping *grouping,
+                                          const struct keyed_part *keyed) {
+    return keyed->group > 0 ? &grouping->groups[keyed->group - 1] : NULL;
+}
+
+/* Not for the group of the whole. */
+static inline struct keyed_part *group_key(const struct group *group) {
+    return CONTAINER_OF(group->part, struct keyed_part, part);
+}
 
 #endif

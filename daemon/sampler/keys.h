@@ -14,7 +14,8 @@ bool keyed_part_is_hidden(const struct keyed_part *keyed);
 
 /*
  * Returns whether all of the key's items that come after this position of the whole stream have one
- * value of the field. If so, *value is that, or has NULL data if they all lack it.
+ * value of the field. If so, *value is that, or has NULL data if they all lack it; it borrows from
+ * the key. That is the value as the sampler reads it, so not as a question's own `parse` might.
  */
 bool key_decides(const struct sampler_state *state, const struct keyed_part *keyed,
                  const struct selector *selector, uint64_t after, struct span *value);

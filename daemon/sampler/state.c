@@ -1,7 +1,10 @@
 #include "daemon/sampler/state.h"
 
 #include "daemon/sampler/producers.h"
-#include "proto/json/utf8.h"
+
+enum {
+    LEAST_SLOT_BYTES = 256 /* so a key that starts at this share of a budget cannot be too small */
+};
 
 void state_init(struct sampler_state *state, const struct state_env *env,
                 const riffle_allocator *allocator) {
@@ -43,6 +46,11 @@ riffle_config state_core_config(const struct sampler_state *state) {
                            .workers = state->env->workers};
 }
 
+uint64_t state_first_key_size(const struct sampler_state *state) {
+    uint64_t affordable = min_u64(state->spec.budget / LEAST_SLOT_BYTES, RIFFLE_MAX_SIZE);
+    return max_u64(state->spec.size, affordable);
+}
+
 bool state_create(struct sampler_state *state, const struct spec *spec, riffle_seed seed,
                   struct error *error) {
     state->spec = *spec;
@@ -64,6 +72,7 @@ static void free_part(const struct sampler_state *state, struct part *part) {
 
 void state_free(struct sampler_state *state) {
     keyed_parts_free(state, &state->keys);
+    aliases_truncate(&state->aliases, 0, state->allocator);
     producers_free(&state->producers);
     free_part(state, &state->whole);
     field_settings_free(state->fields, state->allocator);
@@ -87,7 +96,7 @@ struct state_summary state_summarize(const struct sampler_state *state) {
     return (struct state_summary){.stats = stats,
                                   .skipped = state->skipped,
                                   .unkeyed = state->unkeyed,
-                                  .keys = state->keys.count,
+                                  .keys = key_census_visible(&state->census),
                                   .next_offset = state->log.end.next_offset,
                                   .dropped = state->drops.count,
                                   .stamps = state->clock.counts,
@@ -104,33 +113,52 @@ int64_t state_skew_ms(const struct sampler_state *state) {
     return state->spec.time ? 0 : clock_skew_ms(state->env->clock);
 }
 
+/* Where its alias values would start. */
+static size_t key_end(struct span key) {
+    size_t alignment = _Alignof(struct alias_values);
+    return divide_up(sizeof(struct keyed_part) + key.length, alignment) * alignment;
+}
+
+static size_t keyed_part_bytes(struct span key, bool has_aliases) {
+    return key_end(key) + (has_aliases ? sizeof(struct alias_values) : 0);
+}
+
 struct keyed_part *keyed_part_new(const struct sampler_state *state, struct span key) {
-    struct keyed_part *keyed = allocator_alloc(state->allocator, sizeof *keyed + key.length);
-    if (keyed) {
-        *keyed = (struct keyed_part){.entry.key = {keyed->key, key.length}};
-        memcpy(keyed->key, key.data, key.length);
-    }
+    enum key_class class = key_name_class(key, spec_has_auto_keys(&state->spec));
+    bool has_aliases = state_has_auto_parts(state) && !key_class_is_hidden(class);
+    struct keyed_part *keyed = allocator_alloc(state->allocator, keyed_part_bytes(key, has_aliases));
+    if (!keyed)
+        return NULL;
+    *keyed = (struct keyed_part){.entry.key = {keyed->key, key.length}, .class = class};
+    memcpy(keyed->key, key.data, key.length);
+    if (has_aliases)
+        keyed->alias_values = memset((char *)keyed + key_end(key), 0, sizeof(struct alias_values));
     return keyed;
 }
 
-void keyed_parts_free(const struct sampler_state *state, struct map *keys) {
+static void set_counted(struct sampler_state *state, struct keyed_part *keyed, riffle_stats stats) {
+    state->keys_retained += stats.retained - keyed->counted.retained;
+    state->keys_memory += stats.memory - keyed->counted.memory;
+    keyed->counted = stats;
+}
+
+void keyed_part_free(struct sampler_state *state, struct keyed_part *keyed) {
+    set_counted(state, keyed, (riffle_stats){0});
+    free_part(state, &keyed->part);
+    allocator_free(state->allocator, keyed,
+                   keyed_part_bytes(keyed->entry.key, keyed->alias_values != NULL));
+}
+
+void keyed_parts_free(struct sampler_state *state, struct map *keys) {
     for (struct map_entry *entry = map_next(keys, NULL), *next; entry; entry = next) {
         next = map_next(keys, entry);
-        struct keyed_part *keyed = keyed_part_of(entry);
-        free_part(state, &keyed->part);
-        allocator_free(state->allocator, keyed, sizeof *keyed + entry->key.length);
+        keyed_part_free(state, keyed_part_of(entry));
     }
     map_free(keys);
 }
 
 void keyed_part_count(struct sampler_state *state, struct keyed_part *keyed) {
     riffle_stats stats = part_stats(&keyed->part);
-    stats.memory += sizeof *keyed + keyed->entry.key.length;
-    state->keys_retained += stats.retained - keyed->counted.retained;
-    state->keys_memory += stats.memory - keyed->counted.memory;
-    keyed->counted = stats;
-}
-
-bool key_is_valid(struct span key) {
-    return key.length <= KEY_MAX_LENGTH && utf8_is_valid(key);
+    stats.memory += keyed_part_bytes(keyed->entry.key, keyed->alias_values != NULL);
+    set_counted(state, keyed, stats);
 }

@@ -5,29 +5,49 @@
 #include "core/questions/timeline.h"
 #include "daemon/base/clock.h"
 #include "daemon/base/map.h"
+#include "daemon/sampler/aliases.h"
 #include "daemon/sampler/event_clock.h"
 #include "daemon/sampler/field_settings.h"
+#include "daemon/sampler/key_name.h"
 
 #include <stdatomic.h>
 
-enum {
-    KEY_MAX_LENGTH = 256
+/* The lengths of all the items that a part was given, whether it kept them or not. */
+struct offered {
+    uint64_t bytes;
+    double recent_length; /* a moving mean */
 };
 
 /* The sample of one stream: of all items, or of those with one key. */
 struct part {
     riffle_sampler *core;
     struct timeline timeline; /* a key's is empty for the kinds that take no `last` */
+    struct offered offered;   /* only with a budget */
 };
 
 struct keyed_part {
     struct map_entry entry;
     struct part part;
     uint64_t unprefixed;  /* its first items, from format 1, carry no position in the whole */
+    uint64_t last_position; /* none of its items is later in the whole; only if it is sliding */
+    struct alias_values *alias_values; /* in the same block; NULL unless it is an automatic key */
+    enum key_class class;
     riffle_stats counted; /* what the state's totals include for it */
     uint32_t group;       /* while a batch is grouped by key: its number there, from 1 */
     char key[];
 };
+
+struct key_census {
+    uint32_t parts[KEY_CLASS_COUNT];
+    uint64_t made; /* all the visible keys that there have been */
+};
+
+static inline uint64_t key_census_visible(const struct key_census *census) {
+    uint64_t count = 0;
+    for (enum key_class class = 0; !key_class_is_hidden(class); class++)
+        count += census->parts[class];
+    return count;
+}
 
 /* Datagrams that were lost on their way to a sampler. */
 struct drops {
@@ -65,7 +85,10 @@ struct sampler_state {
     const char *columns; /* from the first rows that came, or NULL; it never changes after that */
 
     struct part whole;
-    struct map keys;
+    struct map keys; /* with the hidden parts */
+    struct key_census census;
+    struct aliases aliases;
+    uint64_t retired_on_day; /* when idle keys were last looked for */
     uint64_t covered_after; /* the keys lack some of the items up to this position */
     uint64_t unprefixed;    /* the first items, from format 1; no more than covered_after */
     struct map producers;
@@ -84,7 +107,7 @@ struct state_summary {
     riffle_stats stats; /* `seen` is of the whole; the other two count the keys too */
     uint64_t skipped;
     uint64_t unkeyed;
-    uint64_t keys;
+    uint64_t keys; /* the visible ones */
     uint64_t next_offset;
     uint64_t dropped;
     struct stamp_counts stamps;
@@ -127,11 +150,18 @@ int64_t state_skew_ms(const struct sampler_state *state);
 
 /* Whether an item with a new key would go without a sampler of its own. */
 static inline bool state_keys_are_full(const struct sampler_state *state) {
-    return state->keys.count >= state->spec.max_keys;
+    return key_census_visible(&state->census) >= state->spec.max_keys;
 }
 
-/* Whether a reply can show the key as it is. */
-bool key_is_valid(struct span key);
+/* Whether keys.h applies: every item goes to one of the keyed parts, with its position. */
+static inline bool state_has_partition(const struct sampler_state *state) {
+    return state->spec.by && state->spec.kind == RIFFLE_SLIDING;
+}
+
+/* Whether its keys also have aliases, and retire. */
+static inline bool state_has_auto_parts(const struct sampler_state *state) {
+    return state_has_partition(state) && spec_has_auto_keys(&state->spec);
+}
 
 /* The rest are for inserting into a state, and for loading one. */
 
@@ -144,11 +174,15 @@ bool state_compile_fields(struct sampler_state *state, struct error *error);
 
 riffle_config state_core_config(const struct sampler_state *state);
 
+/* The size of a new key's sampler. */
+uint64_t state_first_key_size(const struct sampler_state *state);
+
 /* It has no core yet, and is in no map. Returns NULL if memory ran out. */
 struct keyed_part *keyed_part_new(const struct sampler_state *state, struct span key);
 
-/* Frees a map of them, and its parts. */
-void keyed_parts_free(const struct sampler_state *state, struct map *keys);
+/* These take the parts out of the state's totals too. The second frees the map as well. */
+void keyed_part_free(struct sampler_state *state, struct keyed_part *keyed);
+void keyed_parts_free(struct sampler_state *state, struct map *keys);
 
 /* Brings the state's totals up to date with this part. */
 void keyed_part_count(struct sampler_state *state, struct keyed_part *keyed);

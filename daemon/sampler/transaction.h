@@ -5,8 +5,8 @@
 #ifndef DAEMON_SAMPLER_TRANSACTION_H
 #define DAEMON_SAMPLER_TRANSACTION_H
 
-#include "daemon/sampler/batch.h"
-#include "daemon/sampler/grouping.h"
+#include "daemon/sampler/alias_update.h"
+#include "daemon/sampler/budget.h"
 
 struct transaction {
     struct sampler_state *state;
@@ -15,7 +15,9 @@ struct transaction {
     const char *columns; /* a copy of the batch's, if the state has none yet */
     bool committed;
     bool grouped;
-    struct grouping grouping; /* only if `grouped` */
+    struct grouping grouping; /* these three only if `grouped` */
+    struct alias_update aliases;
+    struct budget_plan budget;
 };
 
 /* Whether the loop can afford to do it. The items must be sealed, here and below. */

@@ -2,6 +2,7 @@
 
 #include "core/state.h"
 #include "daemon/sampler/producers.h"
+#include "daemon/snapshot/key_encoding.h"
 
 /* These numbers of a Kafka partition are saved as if they were producers. */
 #define FIRST_OFFSET "first-offset"
@@ -71,10 +72,13 @@ void snapshot_encode_body(const struct sampler_state *state, struct encoder *out
 
     encode_u64(out, (uint64_t)state_skew_ms(state));
     encode_part(out, &state->whole);
+    if (spec->by)
+        snapshot_encode_key_set(state, out);
     encode_u64(out, state->keys.count);
     for (struct map_entry *entry = NULL; (entry = map_next(&state->keys, entry));) {
         encode_text(out, entry->key);
         encode_part(out, &keyed_part_of(entry)->part);
+        snapshot_encode_key_facts(state, keyed_part_of(entry), out);
     }
 }
 
@@ -172,10 +176,20 @@ static riffle_status decode_part(const struct sampler_state *state, struct part 
     return status;
 }
 
-static riffle_status decode_key(struct sampler_state *state, int64_t step_ms, struct decoder *in) {
+static bool is_key_name(struct span key, uint32_t format) {
+    return key_is_valid(key) || (format >= 2 && key_class_is_hidden(key_name_class(key, false)));
+}
+
+static bool suits_a_key(const riffle_config *config, const struct sampler_state *state) {
+    const struct spec *spec = &state->spec;
+    return config->kind == spec->kind && config->window == spec->window &&
+           (spec->budget > 0 ? config->size <= state_first_key_size(state)
+                             : config->size == spec->size);
+}
+
+static riffle_status decode_key(struct sampler_state *state, uint32_t format, int64_t step_ms, struct decoder *in) {
     struct span key = decode_text(in);
-    if (in->failed || !key_is_valid(key) || map_find(&state->keys, key) ||
-        state_keys_are_full(state))
+    if (in->failed || !is_key_name(key, format) || map_find(&state->keys, key))
         return RIFFLE_DAMAGED;
     struct keyed_part *keyed = NULL;
     if (map_reserve(&state->keys, state->keys.count + 1))
@@ -183,16 +197,17 @@ static riffle_status decode_key(struct sampler_state *state, int64_t step_ms, st
     if (!keyed)
         return RIFFLE_NO_MEMORY;
     map_add(&state->keys, &keyed->entry);
+    state->census.parts[keyed->class]++;
     riffle_config config;
     riffle_status status = decode_part(state, &keyed->part, step_ms, &config, in);
     keyed_part_count(state, keyed);
-    const struct spec *spec = &state->spec;
-    decoder_require(in, config.kind == spec->kind && config.size == spec->size &&
-                            config.window == spec->window);
+    if (status == RIFFLE_OK && format >= 2)
+        snapshot_decode_key_facts(state, keyed, in);
+    decoder_require(in, suits_a_key(&config, state));
     return status;
 }
 
-static riffle_status decode_parts(struct sampler_state *state, struct decoder *in) {
+static riffle_status decode_parts(struct sampler_state *state, uint32_t format, struct decoder *in) {
     int64_t skew_ms = (int64_t)decode_u64(in);
     riffle_config config;
     riffle_status status = decode_part(state, &state->whole, 0, &config, in);
@@ -202,9 +217,13 @@ static riffle_status decode_parts(struct sampler_state *state, struct decoder *i
     state->spec.size = config.size;
     state->spec.window = config.window;
     state->seed = config.seed;
+    if (status == RIFFLE_OK && format >= 2 && state->spec.by)
+        status = snapshot_decode_key_set(state, in);
     for (uint64_t left = decode_count(in, sizeof(uint32_t)); left > 0 && status == RIFFLE_OK;
          left--)
-        status = decode_key(state, step_ms, in);
+        status = decode_key(state, format, step_ms, in);
+    if (status == RIFFLE_OK && format < 2)
+        snapshot_upgrade_keys(state);
     return status;
 }
 
@@ -213,7 +232,7 @@ static bool parts_agree(const struct sampler_state *state) {
     uint64_t seen = state_summarize(state).stats.seen;
     return (spec->kind == RIFFLE_WEIGHTED) == (spec->weight != NULL) &&
            (spec->max_keys > 0) == (spec->by != NULL) && state->log.whole_from <= seen &&
-           state->drops.last_seen <= seen;
+           state->drops.last_seen <= seen && snapshot_keys_agree(state);
 }
 
 riffle_status snapshot_decode_body(struct sampler_state *state, uint32_t format,
@@ -224,8 +243,8 @@ riffle_status snapshot_decode_body(struct sampler_state *state, uint32_t format,
     if (status == RIFFLE_OK && format >= 2)
         status = decode_log_reading(state, in);
     if (status == RIFFLE_OK)
-        status = decode_parts(state, in);
+        status = decode_parts(state, format, in);
     if (status != RIFFLE_OK)
         return status;
-    return decoder_require(in, parts_agree(state)) ? RIFFLE_OK : RIFFLE_DAMAGED;
+    return decoder_require(in, !in->failed && parts_agree(state)) ? RIFFLE_OK : RIFFLE_DAMAGED;
 }

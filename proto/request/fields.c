@@ -4,6 +4,7 @@
 #include "proto/intake/columns.h"
 #include "proto/json/write.h"
 #include "proto/number.h"
+#include "proto/request/by.h"
 #include "proto/request/ops.h"
 #include "proto/value/stamp.h"
 #include "proto/value/timestamp.h"
@@ -182,6 +183,21 @@ static bool read_selector(struct request *request, const struct field_info *fiel
         return refuse(request, field, "free of NULs", value);
     return selector_parse(&selector, value.text, field->name, &request->error) &&
            field_copy_text(request, member(request, field), value.text);
+}
+
+static bool read_by(struct request *request, const struct field_info *field,
+                    struct field_value value) {
+    bool is_list = value.type == JSON_ARRAY;
+    if (!is_of_type(value, JSON_STRING) && value.type != JSON_NUMBER && !is_list)
+        return refuse(request, field,
+                      "a name, a JSON Pointer such as \"/status\", or a column's number", value);
+    if (memchr(value.text.data, '\0', value.text.length))
+        return refuse(request, field, "free of NULs", value);
+    struct buffer text = {.allocator = request->allocator};
+    bool read = by_read(&text, value.text, is_list, &request->error) &&
+                field_copy_text(request, member(request, field), buffer_span(&text));
+    buffer_free(&text);
+    return read;
 }
 
 static bool read_duration(struct request *request, const struct field_info *field,
@@ -369,6 +385,7 @@ static const struct field_type SETTING_TEXT = {read_setting, write_text, true};
 static const struct field_type NAMES = {read_names, write_text, true};
 static const struct field_type KEY = {read_key, write_text, true};
 static const struct field_type SELECTOR = {read_selector, write_text, true};
+static const struct field_type BY = {read_by, write_text, true};
 
 #define AT(name) offsetof(struct request, name)
 #define IN(op) (UINT32_C(1) << OP_##op)
@@ -394,7 +411,7 @@ static const struct field_info FIELDS[FIELD_COUNT] = {
     [FIELD_KIND] = {"kind", &CHOICE, AT(kind), SETTING, KINDS},
     [FIELD_SIZE] = {"size", &RANGED, AT(size), SETTING, NULL},
     [FIELD_WINDOW] = {"window", &RANGED, AT(window), SETTING, NULL},
-    [FIELD_BY] = {"by", &SELECTOR, AT(by), SETTING, NULL},
+    [FIELD_BY] = {"by", &BY, AT(by), SETTING, NULL},
     [FIELD_MAX_KEYS] = {"max_keys", &RANGED, AT(max_keys), SETTING, NULL},
     [FIELD_WEIGHT] = {"weight", &SELECTOR, AT(weight), SETTING, NULL},
     [FIELD_BUDGET] = {"budget", &SIZE, AT(budget), SETTING, NULL},

@@ -12,6 +12,16 @@
 #define MOST_KEYS 1000000
 #define DEFAULT_WINDOW UINT64_C(1000000000000)
 
+enum {
+    DEFAULT_BUDGET = 64 << 20,
+    MIN_BUDGET = 256 << 10,
+    /* The sample of all items comes out of the budget too. These are for each unit of `size`. */
+    DEFAULT_BUDGET_PER_SLOT = 16 << 10,
+    MIN_BUDGET_PER_SLOT = 4 << 10,
+    BUDGET_PER_AUTO_KEY = 64 << 10,
+    MIN_AUTO_KEYS = 16,
+};
+
 const enum field SPEC_TEXT_FIELDS[SPEC_TEXT_COUNT] = {
     FIELD_BY, FIELD_WEIGHT, FIELD_TIME, FIELD_TIMEZONE, FIELD_PARSE, FIELD_MULTILINE, FIELD_COLUMNS,
 };
@@ -64,14 +74,43 @@ static void read_texts(const struct request *request, struct spec *spec) {
         spec->columns = NULL;
 }
 
+static bool read_budget(struct request *request, struct spec *spec) {
+    if (!request_has(request, FIELD_BUDGET)) {
+        if (spec_has_auto_keys(spec) && spec->kind == RIFFLE_SLIDING)
+            spec->budget = max_u64(DEFAULT_BUDGET, DEFAULT_BUDGET_PER_SLOT * spec->size);
+        return true;
+    }
+    if (!spec->by)
+        return error_set(&request->error, ERROR_BAD_REQUEST,
+                         "\"budget\" needs \"by\" too, such as \"auto\"");
+    if (spec->kind != RIFFLE_SLIDING)
+        return error_set(&request->error, ERROR_BAD_REQUEST,
+                         "\"budget\" goes only with kind sliding");
+    spec->budget = request->budget;
+    uint64_t least = max_u64(MIN_BUDGET, MIN_BUDGET_PER_SLOT * spec->size);
+    return spec->budget >= least ||
+           error_set(&request->error, ERROR_BAD_REQUEST,
+                     "\"budget\" must be at least %" PRIu64 "KiB for a size of %" PRIu64,
+                     least >> 10, spec->size);
+}
+
+/* Even the smallest key takes memory, so a small budget allows fewer automatic ones. */
+static uint64_t default_max_keys(const struct spec *spec) {
+    if (spec->budget == 0 || !spec_has_auto_keys(spec))
+        return DEFAULT_MAX_KEYS;
+    return min_u64(max_u64(spec->budget / BUDGET_PER_AUTO_KEY, MIN_AUTO_KEYS), DEFAULT_MAX_KEYS);
+}
+
 static bool read_fields(struct request *request, struct spec *spec) {
     read_texts(request, spec);
     if (spec->timezone && !spec->time)
         return error_set(&request->error, ERROR_BAD_REQUEST,
                          "\"timezone\" needs \"time\" too, such as \"auto\"");
+    if (!read_budget(request, spec))
+        return false;
     if (spec->by)
         spec->max_keys =
-            request_has(request, FIELD_MAX_KEYS) ? request->max_keys : DEFAULT_MAX_KEYS;
+            request_has(request, FIELD_MAX_KEYS) ? request->max_keys : default_max_keys(spec);
     if (spec->by && (spec->max_keys == 0 || spec->max_keys > MOST_KEYS))
         return error_set(&request->error, ERROR_BAD_REQUEST,
                          "\"max_keys\" must be a whole number from 1 to %d", MOST_KEYS);
@@ -119,6 +158,8 @@ const char *spec_difference(const struct spec *a, const struct spec *b) {
     for (size_t i = 0; i < SPEC_TEXT_COUNT; i++)
         if (!text_equals(a->texts[i], b->texts[i]))
             return field_name(SPEC_TEXT_FIELDS[i]);
+    if (a->budget != b->budget)
+        return "budget";
     if (a->max_keys != b->max_keys)
         return "max_keys";
     if (a->seeded != b->seeded || a->seed != b->seed)
@@ -136,6 +177,7 @@ const char *spec_conflict(const struct spec *spec, const struct request *request
     asked.size = request_has(request, FIELD_SIZE) ? request->size : spec->size;
     asked.window = request_has(request, FIELD_WINDOW) ? request->window : spec->window;
     asked.max_keys = request_has(request, FIELD_MAX_KEYS) ? request->max_keys : spec->max_keys;
+    asked.budget = request_has(request, FIELD_BUDGET) ? request->budget : spec->budget;
     asked.seed = request_has(request, FIELD_SEED) ? request->seed : spec->seed;
     asked.seeded |= request_has(request, FIELD_SEED);
     for (size_t i = 0; i < SPEC_TEXT_COUNT; i++) {

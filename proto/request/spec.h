@@ -40,6 +40,10 @@ static inline bool spec_takes_any_w(const struct spec *spec) {
     return spec->kind == RIFFLE_SLIDING || spec->kind == RIFFLE_WEIGHTED;
 }
 
+static inline bool spec_has_auto_keys(const struct spec *spec) {
+    return text_equals(spec->by, "auto");
+}
+
 /*
  * Applies the preset, fills in the defaults and checks the ranges. It borrows from the request, and
  * sets its error.

@@ -10,7 +10,8 @@
 #define NUMBERED_PUSH "{'op':'push','name':'%s','items':[],'producer':'p','seq':41}"
 
 enum {
-    SIZE = 4
+    SIZE = 4,
+    LOG_LINES = 6000,
 };
 
 /* It has all that format 2 adds, but for dropped datagrams. Its last stamp is a leap on trial. */
@@ -32,6 +33,28 @@ static void expect_rows(struct client *client) {
     EXPECT(ask(client, "{'op':'estimate','name':'rows','field':'ms'}"), "{'mean/estimate':9}");
 }
 
+/* Its common keys were made smaller, and some patterns found no room. */
+static void make_logs(struct client *client) {
+    struct buffer lines = scratch_buffer();
+    for (int i = 0; i < LOG_LINES; i++) {
+        bool fails = i % 1000 == 500;
+        buffer_add_format(&lines, "{\"level\":\"%s\",\"status\":%d,\"msg\":\"step %c\"}\n",
+                          fails ? "ERROR" : "INFO", fails ? 503 : 200, 'g' + i % 3);
+    }
+    EXPECT_OK(ask_with(client, buffer_span(&lines),
+                       "{'op':'push','name':'logs','by':'auto','budget':'256KiB','size':4,"
+                       "'max_keys':4,'seed':7}"));
+}
+
+static void expect_logs(struct client *client) {
+    const char *line = "{\"level\":\"ERROR\",\"status\":503,\"msg\":\"step i\"}\n";
+    EXPECT_OK(ask_with(client, span_of(line), "{'op':'push','name':'logs'}"));
+    EXPECT(ask(client, "{'op':'info','name':'logs'}"),
+           "{'by':'auto','budget':262144,'keys':4,'unkeyed':4}");
+    EXPECT(ask(client, "{'op':'sample','name':'logs','key':'error\\t503\\tstep i'}"),
+           "{'population':3}");
+}
+
 START_TEST(make_fixtures) {
     static const uint64_t COUNTS[] = {3, 900, 6000, 250, 5};
     const char *folder = getenv("MAKE_FIXTURES");
@@ -45,6 +68,7 @@ START_TEST(make_fixtures) {
                    span_of(subject_describe(client, subject)));
     }
     make_rows(client);
+    make_logs(client);
 }
 END_TEST
 
@@ -67,8 +91,10 @@ START_TEST(each_format_opens_whole_and_goes_on) {
         subject_push(client, subject, 2000);
         expect_items_at_their_positions(ask(client, "{'op':'sample','name':'%s'}", subject->name));
     }
-    if (_i >= 2)
+    if (_i >= 2) {
         expect_rows(client);
+        expect_logs(client);
+    }
     EXPECT_OK(ask(client, "{'op':'save'}"));
 }
 END_TEST
