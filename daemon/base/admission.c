@@ -77,6 +77,12 @@ static size_t room_for_queries(const struct memory *memory, bool half) {
     return less((memory_sixteenths(memory, QUERY_SHARE) + unused) >> half, memory->queries);
 }
 
+size_t admission_query_room(const struct admission_control *control) {
+    const struct memory *memory = control->memory;
+    return memory_sixteenths(memory, QUERY_SHARE) +
+           less(memory_sixteenths(memory, CEILING_INSERT), memory_stored(memory)) / 2;
+}
+
 static enum verdict judge_query(struct admission_control *control, struct claim *claim) {
     const struct memory *memory = control->memory;
     size_t share = memory_sixteenths(memory, QUERY_SHARE);

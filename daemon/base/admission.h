@@ -65,4 +65,7 @@ void admission_end_turn(struct admission_control *control, struct account *accou
 /* Whether sources should hold as little input as they can. */
 bool admission_is_tight(const struct admission_control *control);
 
+/* How much a query can count on getting, if it waits. */
+size_t admission_query_room(const struct admission_control *control);
+
 #endif

@@ -219,6 +219,31 @@ bool coverage_find(struct coverage *coverage, struct member *members, size_t mem
                      coverage->missing->name, coverage->missing->reason);
 }
 
+bool coverage_is_whole(const struct coverage *coverage) {
+    bool is_whole =
+        coverage->missing_count == 0 && coverage->shard_count >= coverage->partition_total;
+    for (size_t i = 0; i < coverage->shard_count; i++) {
+        const struct shard *shard = coverage->shards[i].shard;
+        is_whole &= !shard->catching_up && !shard->has_gap && shard->draws.dropped == 0;
+    }
+    return is_whole;
+}
+
+/* Each shard widens a bound only as far as it must, and some keep that time more finely. */
+static bool has_uneven_bounds(const struct coverage *coverage, const struct query *query) {
+    const struct draw *first = NULL;
+    for (size_t i = 0; i < coverage->shard_count && !query->fields->per_key; i++) {
+        const struct draws *draws = &coverage->shards[i].shard->draws;
+        if (draws->count == 0)
+            continue;
+        first = first ? first : draws->list;
+        if ((query->fields->since.kind == MOMENT_AT && draws->list->since_ms != first->since_ms) ||
+            (query->fields->until.kind == MOMENT_AT && draws->list->until_ms != first->until_ms))
+            return true;
+    }
+    return false;
+}
+
 static void write_shard(const struct covered_shard *counted, const struct query *query,
                         struct reply *reply) {
     const struct shard *shard = counted->shard;
@@ -230,6 +255,8 @@ static void write_shard(const struct covered_shard *counted, const struct query 
         reply_add_count(reply, "population", draw.population);
         if (draw.since_ms > 0)
             reply_add_time(reply, "since", draw.since_ms);
+        if (draw.until_ms > 0)
+            reply_add_time(reply, "until", draw.until_ms);
     }
     if (counted->member->offer.topic) {
         reply_add_text(reply, "daemon", counted->member->name);
@@ -275,6 +302,9 @@ static void write_cautions(const struct coverage *coverage, const struct query *
         {any.draws.dropped > 0, "dropped", DROPPED_CAUTION},
         {any.draws.keys_overflowed && query->fields->per_key, "keys_overflowed",
          "a shard has reached max_keys, so a group may lack that shard's items"},
+        {has_uneven_bounds(coverage, query), "uneven_bounds",
+         "the shards used different bounds, which \"shards\" has; give rounder times to avoid "
+         "that"},
         {coverage->shares_seed, "shared_seed",
          "some shards were created with the same seed, so their samples are not independent and "
          "the merge is not exactly uniform; give each its own seed, or none"},

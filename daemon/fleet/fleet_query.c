@@ -1,7 +1,7 @@
 /*
  * A fleet query goes in rounds: it gathers every member's offer, plans the merge on a worker, takes
  * the items that the plan needs, and answers on a worker. If a peer fails in the second round, it
- * plans again without it.
+ * plans again without it. A query that scans has only the first round.
  *
  * The second round goes to each peer that has shards, also if the plan needs none of its items.
  * Otherwise a failure would show only in those answers that had drawn from it, and bias the rest.
@@ -85,17 +85,19 @@ static bool read_peer(struct fleet_query *asking, size_t index, bool offered) {
     return read;
 }
 
+static void write_coverage(const void *coverage, const struct query *query, struct reply *reply) {
+    coverage_write(coverage, query, reply);
+}
+
 static void answer(struct fleet_query *asking) {
     struct answer merged = *asking->answer;
     merged.query = &asking->query;
     merged.names_sources = true;
+    merged.lacks_input = !coverage_is_whole(&asking->coverage);
     asking->answered = true;
     plan_fill(&asking->plan);
-    if (!answer_write(&merged, &asking->plan.merged))
-        return;
-    if (answer_is_json(&merged))
-        coverage_write(&asking->coverage, &asking->query, merged.reply);
-    answer_end(&merged);
+    answer_write(&merged, &asking->plan.merged,
+                 &(struct answer_appendix){write_coverage, &asking->coverage});
 }
 
 static void plan(struct fleet_query *asking) {
@@ -115,6 +117,12 @@ static void run_own_draw(struct job *job) {
     struct fleet_query *asking = asking_of(job);
     riffle_workers workers = pool_workers(asking->fleet->readers);
     offer_draw(&asking->members->offer, &asking->query, &workers, &asking->own_arena);
+}
+
+static void run_own_reduction(struct job *job) {
+    struct fleet_query *asking = asking_of(job);
+    offer_reduce(&asking->members->offer, &asking->query, asking->answer->workers,
+                 &asking->own_arena);
 }
 
 static void run_after_offers(struct job *job) {
@@ -204,12 +212,22 @@ static void after_worker(struct job *job) {
         ask_for_items(asking);
 }
 
-static void after_own_draw(struct job *job) {
+static void after_own_offer(struct job *job) {
     struct fleet_query *asking = asking_of(job);
-    offer_release(&asking->members->offer);
     if (asking->own_error.code != ERROR_NONE)
         asking->members->problem = asking->own_error.message;
     count_down(asking);
+}
+
+static void after_own_draw(struct job *job) {
+    struct fleet_query *asking = asking_of(job);
+    offer_release(&asking->members->offer);
+    if (asking->own_error.code != ERROR_NONE || !asking->query.scans) {
+        after_own_offer(job);
+        return;
+    }
+    asking->job = (struct job){.run = run_own_reduction, .done = after_own_offer};
+    pool_submit(asking->fleet->background, &asking->job, NULL);
 }
 
 static void ask_for_offers(struct fleet_query *asking) {

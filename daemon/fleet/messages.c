@@ -4,7 +4,6 @@
 #include "proto/json/write.h"
 
 #include <limits.h>
-#include <math.h>
 #include <openssl/evp.h>
 
 #define XXH_INLINE_ALL
@@ -27,7 +26,8 @@ void message_ask_offer(struct buffer *out, const struct query *query, struct spa
     }
     struct request offer = {.op = OP_OFFER, .query = *query->fields};
     offer.query.full = query_examines(query);
-    if (!offer.query.asks)
+    offer.query.asks = query_is_basic(query) ? 0 : query->op;
+    if (!offer.query.asks) /* the asker examines the items, so that any version can answer */
         offer.query.match = offer.query.field = offer.query.parse = (struct buffer){0};
     memcpy(offer.name, query->name, strlen(query->name));
     if (query->given_seed) {
@@ -68,11 +68,8 @@ static void encode_draw(struct encoder *out, const struct draw *draw) {
     encode_u64(out, draw->since_ms);
     encode_u8(out, draw->truncated);
     encode_u64(out, draw->count);
-    for (size_t i = 0; draw->ranks && i < draw->count; i++) {
-        uint64_t bits;
-        memcpy(&bits, &draw->ranks[i], sizeof bits);
-        encode_u64(out, bits);
-    }
+    for (size_t i = 0; draw->ranks && i < draw->count; i++)
+        encode_double(out, draw->ranks[i]);
 }
 
 static void encode_shard(struct encoder *out, const struct shard *shard) {
@@ -89,18 +86,22 @@ static void encode_shard(struct encoder *out, const struct shard *shard) {
 
 /* An offer has the oldest format that can hold it, so that older daemons can still ask. */
 static uint32_t format_for(const struct offer *offer) {
-    bool needs_2 = false;
+    bool needs_2 = offer->spec.budget > 0;
     for (size_t i = SPEC_FIRST_TEXT_COUNT; i < SPEC_TEXT_COUNT; i++)
         needs_2 |= offer->spec.texts[i] != NULL;
-    for (size_t i = 0; i < offer->shard_count; i++)
-        needs_2 |= offer->shards[i].draws.columns || offer->shards[i].draws.dropped > 0;
+    for (size_t i = 0; i < offer->shard_count; i++) {
+        const struct draws *draws = &offer->shards[i].draws;
+        needs_2 |=
+            draws->columns || draws->dropped > 0 || (draws->count > 0 && draws->list->findings);
+    }
     return needs_2 ? 2 : 1;
 }
 
 /* Format 2 is format 1 followed by this. */
-static void encode_log_reading(struct encoder *out, const struct offer *offer) {
+static void encode_additions(struct encoder *out, const struct offer *offer) {
     for (size_t i = SPEC_FIRST_TEXT_COUNT; i < SPEC_TEXT_COUNT; i++)
         encode_optional_text(out, offer->spec.texts[i]);
+    encode_u64(out, offer->spec.budget);
     for (size_t i = 0; i < offer->shard_count; i++) {
         const struct draws *draws = &offer->shards[i].draws;
         encode_optional_text(out, draws->columns);
@@ -108,6 +109,10 @@ static void encode_log_reading(struct encoder *out, const struct offer *offer) {
         for (const struct draw *draw = draws->list; draw < draws->list + draws->count; draw++) {
             encode_u64(out, draw->oldest_ms);
             encode_u64(out, draw->newest_ms);
+            encode_u64(out, draw->until_ms);
+            encode_u8(out, draw->findings != NULL);
+            if (draw->findings)
+                findings_encode(draw->findings, out);
         }
     }
 }
@@ -133,7 +138,7 @@ void message_add_offer(struct reply *reply, const struct offer *offer) {
     for (size_t i = 0; i < offer->shard_count; i++)
         encode_shard(&out, &offer->shards[i]);
     if (format >= 2)
-        encode_log_reading(&out, offer);
+        encode_additions(&out, offer);
     add_data(reply, &out);
 }
 
@@ -142,12 +147,9 @@ void message_add_items(struct reply *reply, const struct offer *offer, const siz
     struct encoder out = {.sink = add_piece, .context = &bytes};
     for (const struct shard *shard = offer->shards; shard < offer->shards + offer->shard_count;
          shard++) {
-        for (size_t i = 0; i < shard->draws.count; i++, counts++) {
-            for (size_t j = 0; j < *counts; j++) {
-                encode_u64(&out, shard->draws.list[i].picks[j].position);
-                encode_item(&out, shard->draws.list[i].picks[j].item);
-            }
-        }
+        for (size_t i = 0; i < shard->draws.count; i++, counts++)
+            for (size_t j = 0; j < *counts; j++)
+                pick_encode(&out, shard->draws.list[i].picks[j]);
     }
     add_data(reply, &out);
 }
@@ -211,10 +213,8 @@ static void decode_ranks(struct decoder *in, struct draw *draw, struct arena *ar
         draw->ranks = arena_alloc(arena, draw->count, sizeof(double));
     decoder_require(in, draw->ranks != NULL);
     for (size_t i = 0; draw->ranks && !in->failed && i < draw->count; i++) {
-        uint64_t bits = decode_u64(in);
-        memcpy(&draw->ranks[i], &bits, sizeof bits);
-        decoder_require(in, isfinite(draw->ranks[i]) &&
-                                (i == 0 || draw->ranks[i] >= draw->ranks[i - 1]));
+        draw->ranks[i] = decode_double(in);
+        decoder_require(in, i == 0 || draw->ranks[i] >= draw->ranks[i - 1]);
     }
 }
 
@@ -262,9 +262,10 @@ static void decode_spec(struct decoder *in, struct spec *spec, struct arena *are
                             (spec->kind == RIFFLE_WEIGHTED) == (spec->weight != NULL));
 }
 
-static void decode_log_reading(struct decoder *in, struct offer *offer, struct arena *arena) {
+static void decode_additions(struct decoder *in, struct offer *offer, struct arena *arena) {
     for (size_t i = SPEC_FIRST_TEXT_COUNT; i < SPEC_TEXT_COUNT; i++)
         offer->spec.texts[i] = decode_kept_text(in, arena);
+    offer->spec.budget = decode_u64(in);
     for (size_t i = 0; !in->failed && i < offer->shard_count; i++) {
         struct draws *draws = &offer->shards[i].draws;
         draws->columns = decode_kept_text(in, arena);
@@ -272,6 +273,12 @@ static void decode_log_reading(struct decoder *in, struct offer *offer, struct a
         for (struct draw *draw = draws->list; draw < draws->list + draws->count; draw++) {
             draw->oldest_ms = decode_u64(in);
             draw->newest_ms = decode_u64(in);
+            draw->until_ms = decode_u64(in);
+            if (!decode_flag(in))
+                continue;
+            draw->findings = arena_alloc_zeroed(arena, 1, sizeof *draw->findings);
+            if (decoder_require(in, draw->findings != NULL))
+                findings_decode(draw->findings, in, arena);
         }
     }
 }
@@ -296,7 +303,7 @@ bool message_read_offer(struct offer *offer, struct span lines, struct arena *ar
     for (size_t i = 0; offer->shards && !in.failed && i < offer->shard_count; i++)
         decode_shard(&in, offer, &offer->shards[i], arena);
     if (format >= 2)
-        decode_log_reading(&in, offer, arena);
+        decode_additions(&in, offer, arena);
     return decoder_require(&in, in.rest.length == 0) || refuse(arena);
 }
 
@@ -305,13 +312,8 @@ static void decode_picks(struct decoder *in, struct draw *draw, size_t count, st
         return;
     draw->picks = arena_alloc(arena, count, sizeof *draw->picks);
     decoder_require(in, draw->picks != NULL);
-    for (size_t i = 0; draw->picks && !in->failed && i < count; i++) {
-        draw->picks[i].position = decode_u64(in);
-        riffle_item item = draw->picks[i].item = decode_item(in);
-        decoder_require(in, item.tag < ITEM_FORMAT_COUNT &&
-                                (item.tag != ITEM_JSON ||
-                                 json_is_valid((struct span){item.data, item.length})));
-    }
+    for (size_t i = 0; draw->picks && !in->failed && i < count; i++)
+        draw->picks[i] = pick_decode(in);
 }
 
 bool message_read_items(struct offer *offer, const size_t *counts, struct span lines,

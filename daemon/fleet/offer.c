@@ -1,5 +1,7 @@
 #include "daemon/fleet/offer.h"
 
+#include "daemon/query/ops.h"
+#include "daemon/query/range.h"
 #include "daemon/sampler/partitions.h"
 
 static bool keep_text(const char **text, struct arena *arena) {
@@ -81,10 +83,13 @@ static bool reaches_gap(const struct sampler_state *state, const struct query *q
     uint64_t window = state_window(state);
     uint64_t wanted = fields->w > 0 ? fields->w : window;
     bool keyed = query_is_keyed(query);
-    if (fields->last_ms > 0) {
-        struct timeline_window last = timeline_last(&state->whole.timeline, state_now_ms(state),
-                                                    fields->last_ms, seen, window);
-        return last.truncated ? keyed || last.w > unbroken : last.w >= unbroken;
+    if (query->op == OP_COMPARE)
+        return keyed || window > unbroken;
+    if (query_has_since(query)) {
+        struct stream whole = stream_of(state, query);
+        struct range range = range_find(&whole, query);
+        return range.truncated ? keyed || range.start.position < log->whole_from
+                               : range.start.position <= log->whole_from;
     }
     if (!keyed)
         return wanted > unbroken;
@@ -107,7 +112,7 @@ static bool draw_shard(struct shard *shard, const struct query *query,
                        const riffle_workers *workers, struct arena *arena) {
     const struct sampler_state *state = &shard->sampler->state;
     pthread_rwlock_rdlock(&shard->sampler->lock);
-    bool drawn = draws_make(&shard->draws, state, query, workers, arena) &&
+    bool drawn = draws_make(&shard->draws, state, shard->partition, query, workers, arena) &&
                  draws_detach(&shard->draws, arena);
     shard->next_offset = state->log.end.next_offset;
     shard->has_gap = drawn && !is_filling(shard) && reaches_gap(state, query, &shard->draws);
@@ -120,6 +125,14 @@ bool offer_draw(struct offer *offer, const struct query *query, const riffle_wor
     for (size_t i = 0; i < offer->shard_count; i++)
         if (!interrupt_check(query->interrupt, arena->error) ||
             !draw_shard(&offer->shards[i], query, workers, arena))
+            return false;
+    return true;
+}
+
+bool offer_reduce(struct offer *offer, const struct query *query, riffle_workers workers,
+                  struct arena *arena) {
+    for (size_t i = 0; i < offer->shard_count; i++)
+        if (!draws_reduce(&offer->shards[i].draws, query, workers, arena))
             return false;
     return true;
 }

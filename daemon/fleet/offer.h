@@ -2,7 +2,8 @@
  * One daemon's part in a query to several shards. It draws a full answer from each of its shards
  * at once, and at first tells only their sizes. The asker works out from those how many items of
  * each the merge uses, and takes just that many. So the items that cross the network add up to one
- * answer, however many shards there are.
+ * answer, however many shards there are. If the query scans, the offer has each shard's findings,
+ * and there is nothing more to take.
  */
 #ifndef DAEMON_FLEET_OFFER_H
 #define DAEMON_FLEET_OFFER_H
@@ -45,6 +46,10 @@ bool offer_collect(struct offer *offer, uint64_t daemon_id, struct sampler *samp
 /* On a worker: draws from each. */
 bool offer_draw(struct offer *offer, const struct query *query, const riffle_workers *workers,
                 struct arena *arena);
+
+/* On a worker, with no lock: examines what was scanned. */
+bool offer_reduce(struct offer *offer, const struct query *query, riffle_workers workers,
+                  struct arena *arena);
 
 /* On the loop, after offer_collect() whatever came of it: lets the samplers go. */
 void offer_release(struct offer *offer);

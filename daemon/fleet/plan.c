@@ -4,6 +4,10 @@
 
 #include <stdlib.h>
 
+enum {
+    DOMAIN_FINDINGS = 0x66696e64
+};
+
 /* One shard's draw for one key. */
 struct merge_input {
     const struct draw *draw;
@@ -63,10 +67,25 @@ static bool order_by_rank(struct key_merge *merging, uint64_t depth, struct aren
     return true;
 }
 
+/*
+ * Under a budget a shard's key may have too small a size to supply a whole answer. The length is
+ * then fixed beforehand: to merge until that shard ran out would be biased.
+ */
+static uint64_t merged_length(const struct key_merge *merging, const struct query *query) {
+    uint64_t length =
+        query->replace ? query->depth : min_u64(query->depth, merging->merged->population);
+    for (size_t i = 0; query->spec->budget > 0 && i < merging->input_count; i++) {
+        const struct draw *draw = merging->inputs[i].draw;
+        if (draw->population > (query->replace ? 0 : draw->count))
+            length = min_u64(length, draw->count);
+    }
+    return length;
+}
+
 static bool order_at_random(struct key_merge *merging, const struct query *query,
                             const riffle_seed *seed, struct arena *arena) {
     struct draw *merged = merging->merged;
-    uint64_t most = query->replace ? query->depth : min_u64(query->depth, merged->population);
+    uint64_t most = merged_length(merging, query);
     uint64_t *populations = arena_alloc(arena, merging->input_count, sizeof *populations);
     merging->steps = arena_alloc(arena, merged->population > 0 ? most : 0, sizeof *merging->steps);
     if (!populations || !merging->steps)
@@ -92,6 +111,7 @@ static bool add_up(struct key_merge *merging, struct arena *arena) {
         merged->seen += draw->seen;
         merged->population += draw->population;
         merged->since_ms = i == 0 ? draw->since_ms : min_u64(merged->since_ms, draw->since_ms);
+        merged->until_ms = max_u64(merged->until_ms, draw->until_ms);
         merged->truncated |= draw->truncated;
         merged->oldest_ms = earliest_known_ms(merged->oldest_ms, draw->oldest_ms);
         merged->newest_ms = max_u64(merged->newest_ms, draw->newest_ms);
@@ -99,6 +119,20 @@ static bool add_up(struct key_merge *merging, struct arena *arena) {
             return refuse(arena);
     }
     return true;
+}
+
+static bool add_findings(struct key_merge *merging, const struct query *query,
+                         const riffle_seed *seed, struct arena *arena) {
+    struct rng rng = rng_keyed(seed, DOMAIN_FINDINGS, 0, 0, 0);
+    struct findings *sum = merging->merged->findings = arena_alloc_zeroed(arena, 1, sizeof *sum);
+    for (size_t i = 0; sum && i < merging->input_count; i++) {
+        const struct merge_input *input = &merging->inputs[i];
+        if (!input->draw->findings)
+            return refuse(arena);
+        if (!findings_add(sum, input->draw->findings, input->shard->name, query, &rng, arena))
+            return false;
+    }
+    return sum != NULL;
 }
 
 static bool count_steps(struct key_merge *merging, struct arena *arena) {
@@ -127,7 +161,7 @@ static bool plan_group(struct plan *plan, const struct merge_input *inputs, size
     riffle_seed number = riffle_seed_from(index);
     riffle_seed seed = seed_combine(&number, &query->seed);
     bool planned =
-        add_up(&merging, arena) &&
+        add_up(&merging, arena) && (!query->scans || add_findings(&merging, query, &seed, arena)) &&
         (coverage->model->spec.weight ? order_by_rank(&merging, query->depth, arena)
                                       : order_at_random(&merging, query, &seed, arena)) &&
         count_steps(&merging, arena);

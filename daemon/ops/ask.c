@@ -1,10 +1,11 @@
 /*
- * `sample` and `estimate`. A query draws once, and is answered from that draw or not at all: to
+ * The questions. A query draws once, and is answered from that draw or not at all: to
  * draw again because the first was too large, say, would favour small items.
  */
 #include "daemon/fleet/offer.h"
 #include "daemon/ops/handlers.h"
 #include "daemon/ops/reading.h"
+#include "daemon/query/ops.h"
 #include "proto/reply/picks.h"
 
 enum {
@@ -15,14 +16,14 @@ enum {
 /* It needs the read lock, and so does what it draws until that is copied. */
 static bool draw(struct call *call, const riffle_workers *workers) {
     struct reading *reading = &call->reading;
-    return draws_make(&reading->draws, &call->sampler->state, &reading->query, workers,
+    return draws_make(&reading->draws, &call->sampler->state, 0, &reading->query, workers,
                       &reading->arena);
 }
 
 static void write_answer(struct call *call) {
     struct reading *reading = &call->reading;
-    if (answer_write(&reading->answer, &reading->draws))
-        answer_end(&reading->answer);
+    if (draws_reduce(&reading->draws, &reading->query, reading->answer.workers, &reading->arena))
+        answer_write(&reading->answer, &reading->draws, NULL);
 }
 
 static void draw_and_answer(struct call *call) {
@@ -72,8 +73,12 @@ static bool answer_at_once(struct call *call) {
     return true;
 }
 
+static bool copies_items(const struct query *query) {
+    return query_examines(query) || query->fields->output == OUTPUT_CSV;
+}
+
 static void ask_sampler(struct call *call) {
-    if (query_examines(&call->reading.query))
+    if (copies_items(&call->reading.query))
         reading_run(call, call->service->readers, draw_and_copy, start_examining);
     else if (!answer_at_once(call))
         reading_run(call, call->service->readers, draw_and_answer, call_finish);
@@ -87,23 +92,32 @@ static void ask_shards(struct call *call) {
     fleet_query_start(&call->service->fleet, &call->reading.answer, finish_shards);
 }
 
-static void compile(struct call *call) {
-    query_compile(&call->reading.query, &call->reading.arena);
+static bool has_shards(const struct call *call) {
+    return call->request.query.scope == SCOPE_FLEET || call->sampler->partitions;
 }
 
-static void await_memory(struct call *call) {
-    struct request *request = &call->request;
+/* Returns false if the sampler cannot answer. */
+static bool find_need(struct call *call, size_t *need) {
     struct query *query = &call->reading.query;
-    bool valid = !request_refused(request);
-    if (valid && (request->query.scope == SCOPE_FLEET || call->sampler->partitions)) {
-        struct sampler *own = registry_find(&call->service->registry, span_of(request->name));
-        reading_await_memory(call, offer_memory(own, *query), ask_shards);
-    } else if (valid && query_resolve(query, &call->sampler->state.spec, &request->error)) {
-        size_t need = query_memory(query, &call->sampler->summary, query_examines(query));
-        reading_await_memory(call, need, ask_sampler);
-    } else {
-        call_finish(call);
+    if (has_shards(call))
+        *need = offer_memory(registry_find(&call->service->registry, span_of(query->name)), *query);
+    else if (query_resolve(query, &call->sampler->state.spec, &call->request.error))
+        *need = query_memory(query, &call->sampler->summary, copies_items(query));
+    return !request_refused(&call->request);
+}
+
+/* An estimate that can do with one sample does so, rather than fail for the memory of a scan. */
+static void await_memory(struct call *call) {
+    size_t need = 0;
+    bool valid = !request_refused(&call->request) && find_need(call, &need);
+    if (valid && need > admission_query_room(&call->service->admission)) {
+        call->reading.query.is_frugal = true;
+        find_need(call, &need);
     }
+    if (valid)
+        reading_await_memory(call, need, has_shards(call) ? ask_shards : ask_sampler);
+    else
+        call_finish(call);
 }
 
 void op_ask(struct call *call) {
@@ -115,12 +129,8 @@ void op_ask(struct call *call) {
                                       .workers = pool_workers(service->background),
                                       .clock = &service->clock};
     reply_begin(&call->reply, &call->request);
-    if (call->request.query.scope != SCOPE_FLEET && !call_find_sampler(call)) {
+    if (call->request.query.scope == SCOPE_FLEET || call_find_sampler(call))
+        reading_compile(call, await_memory);
+    else
         call_finish(call);
-    } else if (query_has_patterns(&reading->query)) {
-        reading_run(call, service->background, compile, await_memory);
-    } else {
-        compile(call);
-        await_memory(call);
-    }
 }

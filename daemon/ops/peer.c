@@ -24,7 +24,13 @@ void caller_drop_offer(struct caller *caller) {
 static void draw_offer(struct call *call) {
     struct held_offer *held = call->caller->offer;
     riffle_workers workers = pool_workers(call->service->readers);
-    if (!offer_draw(&held->offer, &call->reading.query, &workers, &held->arena))
+    offer_draw(&held->offer, &call->reading.query, &workers, &held->arena);
+}
+
+static void write_offer(struct call *call) {
+    struct held_offer *held = call->caller->offer;
+    if (!offer_reduce(&held->offer, &call->reading.query, pool_workers(call->service->background),
+                      &held->arena))
         return;
     reply_begin(&call->reply, &call->request);
     message_add_offer(&call->reply, &held->offer);
@@ -33,9 +39,13 @@ static void draw_offer(struct call *call) {
 
 static void finish_offer(struct call *call) {
     offer_release(&call->caller->offer->offer);
-    if (request_refused(&call->request))
+    if (request_refused(&call->request) || call->reading.query.scans)
         caller_drop_offer(call->caller);
     call_finish(call);
+}
+
+static void start_writing(struct call *call) {
+    reading_run(call, call->service->background, write_offer, finish_offer);
 }
 
 static void start_offer(struct call *call) {
@@ -49,15 +59,22 @@ static void start_offer(struct call *call) {
     if (offer_collect(&held->offer, call->service->fleet.daemon_id,
                       registry_find(&call->service->registry, span_of(call->request.name)),
                       &call->reading.query, &held->arena))
-        reading_run(call, call->service->readers, draw_offer, finish_offer);
+        reading_run(call, call->service->readers, draw_offer, start_writing);
     else
         finish_offer(call);
+}
+
+static void await_memory(struct call *call) {
+    if (request_refused(&call->request))
+        call_finish(call);
+    else
+        reading_await_memory(call, 0, start_offer);
 }
 
 void op_offer(struct call *call) {
     caller_drop_offer(call->caller);
     reading_begin(call);
-    reading_await_memory(call, 0, start_offer);
+    reading_compile(call, await_memory);
 }
 
 static bool read_counts(const struct item_list *list, const struct offer *offer, size_t *counts) {

@@ -28,20 +28,20 @@ struct reading *reading_begin(struct call *call) {
     uint64_t peers_ms = request->query.scope == SCOPE_FLEET ? fleet_wait_ms(settings) : 0;
     bool seeded = request_has(request, FIELD_SEED);
     call->is_reading = true;
-    *reading = (struct reading){.interrupt = {may_go_on},
-                                .gone = &call->caller->gone,
-                                .deadline_ns = call->started_ns +
-                                               (settings->query_timeout_ms + peers_ms) * NS_PER_MS,
-                                .timeout_ms = settings->query_timeout_ms,
-                                .arena = {&call->caller->replies.allocator, &request->error, NULL},
-                                .query = {.op = request->op,
-                                          .name = request->name,
-                                          .fields = &request->query,
-                                          .given_seed = seeded ? &request->seed : NULL,
-                                          .seed = seeded ? riffle_seed_from(request->seed)
-                                                         : rng_seed(&service->query_seeds),
-                                          .max_reply = settings->max_reply,
-                                          .interrupt = &reading->interrupt}};
+    *reading = (struct reading){
+        .interrupt = {may_go_on},
+        .gone = &call->caller->gone,
+        .deadline_ns = call->started_ns + (settings->query_timeout_ms + peers_ms) * NS_PER_MS,
+        .timeout_ms = settings->query_timeout_ms,
+        .arena = {&call->caller->replies.allocator, &request->error, NULL},
+        .query = {.op = request->query.asks ? request->query.asks : request->op,
+                  .name = request->name,
+                  .fields = &request->query,
+                  .given_seed = seeded ? &request->seed : NULL,
+                  .seed =
+                      seeded ? riffle_seed_from(request->seed) : rng_seed(&service->query_seeds),
+                  .max_reply = settings->max_reply,
+                  .interrupt = &reading->interrupt}};
     return reading;
 }
 
@@ -108,6 +108,19 @@ void reading_run(struct call *call, struct pool *pool, call_step *run, call_step
     reading->next = next;
     reading->job = (struct job){.run = run_step, .done = after_step};
     pool_submit(pool, &reading->job, NULL);
+}
+
+static void compile(struct call *call) {
+    query_compile(&call->reading.query, &call->reading.arena);
+}
+
+void reading_compile(struct call *call, call_step *next) {
+    if (query_has_patterns(&call->reading.query)) {
+        reading_run(call, call->service->background, compile, next);
+    } else {
+        compile(call);
+        next(call);
+    }
 }
 
 static int compare_names(const void *left, const void *right) {

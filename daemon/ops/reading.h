@@ -11,6 +11,9 @@
 struct reading *reading_begin(struct call *call);
 void reading_end(struct call *call);
 
+/* Compiles the query, which may refuse the request, and then calls `next`. */
+void reading_compile(struct call *call, call_step *next);
+
 /* Calls `next` once the call may take about `need` bytes, or else finishes the call. */
 void reading_await_memory(struct call *call, size_t need, call_step *next);
 

@@ -1,19 +1,13 @@
 #include "daemon/query/answer.h"
 
+#include "daemon/query/ops.h"
 #include "proto/json/write.h"
-#include "proto/reply/picks.h"
 
-#include <inttypes.h>
-
-static bool fits(struct answer *answer, uint64_t more_bytes) {
+bool answer_fits(struct answer *answer, uint64_t more_bytes) {
     if (answer->reply->body.failed || answer->hint.failed)
         return error_no_memory(answer->arena->error);
     return reply_check_length(answer->reply->body.length + more_bytes, answer->query->max_reply,
                               answer->arena->error);
-}
-
-bool answer_is_json(const struct answer *answer) {
-    return answer->query->fields->output == OUTPUT_JSON || answer->query->op != OP_SAMPLE;
 }
 
 struct buffer *answer_hint(struct answer *answer) {
@@ -34,75 +28,28 @@ static void write_window(struct answer *answer, const struct draw *draw) {
     struct reply *reply = answer->reply;
     reply_add_count(reply, "seen", draw->seen);
     reply_add_count(reply, "population", draw->population);
-    if (answer->query->fields->last_ms > 0)
+    if (query_has_since(answer->query))
         reply_add_time(reply, "since", draw->since_ms);
+    if (answer->query->fields->until.kind)
+        reply_add_time(reply, "until", draw->until_ms);
     if (draw->truncated)
         reply_add_flag(reply, "truncated", true);
     if (draw->population > 0 || draw->oldest_ms == 0 || answer->query->fields->per_key)
         return;
     const struct spec *spec = answer->query->spec;
+    bool is_too_recent = draw->newest_ms < draw->since_ms;
     buffer_add_format(answer_hint(answer),
-                      "no item is that recent: the oldest is from %s, and the newest from %s%s",
+                      "no item is %s: the oldest is from %s, and the newest from %s%s",
+                      is_too_recent ? "that recent" : "in this range",
                       clock_format(draw->oldest_ms).text, clock_format(draw->newest_ms).text,
-                      spec && spec->time ? ". If they should be newer, check the sampler's timezone"
-                                         : "");
-}
-
-/* A draw is shorter than asked only if nothing else can be drawn, as when other weights are 0. */
-static bool examined_all(const struct query *query, uint64_t population, size_t examined) {
-    return examined < query->depth || (examined == population && !query->replace);
-}
-
-static void write_matches(struct answer *answer, const struct draw *draw, size_t examined) {
-    const struct query *query = answer->query;
-    reply_add_count(answer->reply, "examined", examined);
-    reply_add_count(answer->reply, "matched", draw->count);
-    if (draw->count >= query->q || examined_all(query, draw->population, examined))
-        return;
-    struct buffer *hint = answer_hint(answer);
-    if (draw->count > 0)
-        buffer_add_format(hint, "only %zu", draw->count);
-    else
-        buffer_add_text(hint, "none");
-    buffer_add_format(hint,
-                      " of the %zu items examined matched, and the window of %" PRIu64
-                      " may hold more. To get them, %suse a sampler of a larger size, or give such "
-                      "items a sampler or key of their own",
-                      examined, draw->population,
-                      query->takes_any_w ? "narrow it with w or last, " : "");
-}
-
-static void write_sources(struct reply *reply, const struct draw *draw, size_t count) {
-    size_t start = reply_open(reply, "sources");
-    for (size_t i = 0; i < count; i++)
-        reply_add_text(reply, NULL, draw->sources[i]);
-    reply_enclose(reply, start, "[]");
-}
-
-static bool write_sample(struct answer *answer, struct draw *draw) {
-    size_t examined = draw->count;
-    if (answer->query->pattern && !answer_filter(answer, draw))
-        return false;
-    size_t count = min_u64(draw->count, answer->query->q);
-    if (!fits(answer, picks_bytes(draw->picks, count)))
-        return false;
-    if (!answer_is_json(answer)) {
-        reply_set_lines(answer->reply, draw->picks, count);
-        return true;
-    }
-    if (answer->query->pattern)
-        write_matches(answer, draw, examined);
-    answer_write_hint(answer);
-    reply_add_picks(answer->reply, draw->picks, count, &answer->workers);
-    if (answer->names_sources)
-        write_sources(answer->reply, draw, count);
-    return true;
+                      spec && spec->time && is_too_recent
+                          ? ". If they should be newer, check the sampler's timezone"
+                          : "");
 }
 
 static bool write_draw(struct answer *answer, struct draw *draw) {
     write_window(answer, draw);
-    return answer->query->op == OP_ESTIMATE ? answer_estimate(answer, draw)
-                                            : write_sample(answer, draw);
+    return draw_write(answer, draw);
 }
 
 static bool write_groups(struct answer *answer, struct draws *draws) {
@@ -115,7 +62,7 @@ static bool write_groups(struct answer *answer, struct draws *draws) {
         buffer_add_text(&reply->body, ":");
         size_t start = reply->body.length;
         if (!interrupt_check(answer->query->interrupt, answer->arena->error) ||
-            !write_draw(answer, draw) || !fits(answer, 0))
+            !write_draw(answer, draw) || !answer_fits(answer, 0))
             return false;
         reply_enclose(reply, start, "{}");
     }
@@ -131,9 +78,10 @@ static bool write_nothing(struct answer *answer, const struct draws *draws) {
                          "this key has no sampler, and max_keys is reached, so it may have had "
                          "items all the same; look for them with match and field");
     uint64_t now_ms = clock_wall_ms(answer->clock);
-    struct draw empty = {.since_ms = now_ms - min_u64(now_ms, fields->last_ms)};
+    struct draw empty = {.since_ms = moment_ms(query_since(answer->query), now_ms),
+                         .until_ms = moment_ms(fields->until, now_ms)};
     if (fields->key.data)
-        reply_add_text(answer->reply, "hint", "no item has had this key; per_key shows the keys");
+        buffer_add_text(answer_hint(answer), "no item has had this key; per_key shows the keys");
     return write_draw(answer, &empty);
 }
 
@@ -152,29 +100,33 @@ static bool write_draws(struct answer *answer, struct draws *draws) {
     return draws->count > 0 ? write_draw(answer, draws->list) : write_nothing(answer, draws);
 }
 
-/* In a fleet the spec may be a peer's, so its `parse` is compiled here and not by the sampler. */
-bool answer_write(struct answer *answer, struct draws *draws) {
+/* An `Accept: text/plain` asks for lines whatever the op, and those that have no items ignore it.
+ */
+static bool convert(struct answer *answer) {
     const struct query *query = answer->query;
-    struct arena *arena = answer->arena;
-    struct pattern *parse = NULL;
-    if ((query->selector || query->pattern) && query->spec && query->spec->parse &&
-        !(parse = parse_compile(span_of(query->spec->parse), arena->allocator, arena->error)))
-        return false;
-    answer->context =
-        (struct field_context){.parse = {query->parse, parse}, .interrupt = query->interrupt};
-    if (draws->columns)
-        answer->context.columns = span_of(draws->columns);
-    answer->lenient_context = answer->context;
-    answer->lenient_context.is_lenient = true;
-    answer->hint.allocator = arena->allocator;
-    bool written = write_draws(answer, draws) && fits(answer, 0);
-    buffer_free(&answer->hint);
-    pattern_free(parse);
-    return written;
+    enum output output = query->fields->output;
+    if (output == OUTPUT_JSON)
+        return true;
+    if (query_returns_items(query))
+        return output_items(answer->reply, output, &answer->items, &answer->examiner);
+    return output == OUTPUT_LINES || output_figures(answer->reply, output, query, answer->arena);
 }
 
-void answer_end(struct answer *answer) {
-    if (answer_is_json(answer))
-        reply_end(answer->reply);
-    fits(answer, 0);
+bool answer_write(struct answer *answer, struct draws *draws,
+                  const struct answer_appendix *appendix) {
+    answer->examiner = (struct examiner){
+        .query = answer->query, .arena = answer->arena, .workers = answer->workers};
+    answer->hint.allocator = answer->arena->allocator;
+    answer->lacks_input |= draws->dropped > 0;
+    bool written = examiner_open(&answer->examiner, draws->columns);
+    answer->lenient_context = answer->examiner.context;
+    answer->lenient_context.is_lenient = true;
+    written = written && write_draws(answer, draws);
+    if (written && appendix)
+        appendix->write(appendix->context, answer->query, answer->reply);
+    reply_end(answer->reply);
+    written = written && answer_fits(answer, 0) && convert(answer) && answer_fits(answer, 0);
+    buffer_free(&answer->hint);
+    examiner_close(&answer->examiner);
+    return written;
 }

@@ -3,7 +3,8 @@
 #define DAEMON_QUERY_ANSWER_H
 
 #include "daemon/query/draw.h"
-#include "proto/reply/reply.h"
+#include "daemon/query/examiner.h"
+#include "daemon/query/output.h"
 
 #define DROPPED_CAUTION                                                                        \
     "datagrams were dropped in this range, so counts are too low and bursts have too small a " \
@@ -17,24 +18,29 @@ struct answer {
     riffle_workers workers;
     const struct clock *clock;
     bool names_sources;
+    bool lacks_input; /* some of the range never reached a shard that answered */
 
     /* These last as long as answer_write(). */
-    struct field_context context;
+    struct examiner examiner;
     struct field_context lenient_context; /* for hints, which a runaway `parse` must not fail */
+    const struct draw *draw;              /* the one at hand */
+    struct item_rows items;
     struct buffer hint;
     uint64_t inspected_bytes;
 };
 
+/* Adds members to the reply, after those of the draws. */
+struct answer_appendix {
+    void (*write)(const void *context, const struct query *query, struct reply *reply);
+    const void *context;
+};
+
 /*
- * Adds to a reply that has been begun, and leaves it open for answer_end(). It reorders the draws'
- * picks. After a failure the reply is incomplete.
+ * Finishes a reply that has been begun, in the output that the query asks for. It reorders the
+ * draws' picks. The appendix may be NULL. After a failure the reply is incomplete.
  */
-bool answer_write(struct answer *answer, struct draws *draws);
-
-/* Whether the reply is an object, to which the caller may add. */
-bool answer_is_json(const struct answer *answer);
-
-void answer_end(struct answer *answer);
+bool answer_write(struct answer *answer, struct draws *draws,
+                  const struct answer_appendix *appendix);
 
 /* The rest are for the files of this folder. */
 
@@ -44,10 +50,7 @@ struct buffer *answer_hint(struct answer *answer);
 /* Adds the hints so far, if there are any, as the one member `hint`. Call it once for each draw. */
 void answer_write_hint(struct answer *answer);
 
-/* Leaves only the picks that match, in their order. */
-bool answer_filter(struct answer *answer, struct draw *draw);
-
-/* Adds `examined`, `count` and, for a field, what its values are like. */
-bool answer_estimate(struct answer *answer, struct draw *draw);
+/* Whether the reply can take that many more bytes. If not, it sets the error. */
+bool answer_fits(struct answer *answer, uint64_t more_bytes);
 
 #endif

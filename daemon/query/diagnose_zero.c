@@ -44,10 +44,11 @@ static void write_as_name(struct span field, char name[SELECTOR_MAX_LENGTH + 1])
 }
 
 /* Returns false if the items have no names. */
-static bool offer_names(struct inspection *inspection, const char *wanted, struct buffer *hint) {
+static bool offer_names(struct inspection *inspection, const char *wanted, const char *setting,
+                        struct buffer *hint) {
     struct field_guess guess;
     if (wanted && guess_field(&guess, inspection, span_of(wanted))) {
-        buffer_add_format(hint, "; use field=%s", guess.name);
+        buffer_add_format(hint, "; use %s%s", setting, guess.name);
         return true;
     }
     struct name_tally tally = {0};
@@ -60,7 +61,7 @@ static bool offer_names(struct inspection *inspection, const char *wanted, struc
     return true;
 }
 
-bool diagnose_absent_field(struct answer *answer, const struct draw *draw) {
+static bool diagnose_absent_field(struct answer *answer, const struct draw *draw) {
     enum selector_kind kind = answer->query->selector->kind;
     bool is_name = kind != SELECTOR_POINTER && kind != SELECTOR_COLUMN;
     char wanted[SELECTOR_MAX_LENGTH + 1];
@@ -72,8 +73,8 @@ bool diagnose_absent_field(struct answer *answer, const struct draw *draw) {
     if (!is_name)
         buffer_add_text(hint, "; a JSON Pointer such as /status is for JSON, and a number counts "
                               "blank-separated columns from 1");
-    if (!offer_names(&inspection, kind == SELECTOR_COLUMN ? NULL : wanted, hint) && is_name &&
-        inspection.count > 0)
+    if (!offer_names(&inspection, kind == SELECTOR_COLUMN ? NULL : wanted, "field=", hint) &&
+        is_name && inspection.count > 0)
         buffer_add_text(hint, "; they have no names, so give a column's number, counting from 1, "
                               "or name a part with parse, as in parse=took (?<ms>\\d+)");
     inspection_hint_format(&inspection);
@@ -119,11 +120,10 @@ static void hint_order(struct answer *answer, struct written_comparison comparis
     if (field.length == 0)
         field =
             answer->query->selector ? buffer_span(&answer->query->fields->field) : span_of("NAME");
-    buffer_add_format(answer_hint(answer),
-                      "match is a regular expression, and does not compare numbers; give "
-                      "field=%.*s and a pattern for its digits, such as match=^[45]..$ for 400 to "
-                      "599, or estimate with that field alone for its quantiles",
-                      SPAN_ARGS(field));
+    buffer_add_format(
+        answer_hint(answer),
+        "match is a regular expression, and does not compare numbers; use where=%.*s%.*s%.*s",
+        SPAN_ARGS(field), SPAN_ARGS(comparison.sign), SPAN_ARGS(comparison.value));
 }
 
 /* Whether the item spells the field as the match does, so that the match would have found it. */
@@ -146,12 +146,9 @@ static void hint_equality(struct inspection *inspection, struct written_comparis
     if (!guess_field(&guess, inspection, comparison.name) ||
         (!inspection->answer->query->selector && is_spelt_alike(&guess, comparison)))
         return;
-    bool is_negated = span_is(comparison.sign, "!=");
     buffer_add_format(answer_hint(inspection->answer),
-                      "match is a regular expression, and knows no fields; to compare one, give "
-                      "field=%s and match=^%s%.*s$%s",
-                      guess.name, is_negated ? "(?!" : "", SPAN_ARGS(comparison.value),
-                      is_negated ? ")" : "");
+                      "match is a regular expression, and knows no fields; use where=%s%.*s%.*s",
+                      guess.name, SPAN_ARGS(comparison.sign), SPAN_ARGS(comparison.value));
     if (text_equals(guess.name, "@level"))
         hint_levels(inspection->answer);
 }
@@ -163,7 +160,9 @@ static void hint_comparison(struct inspection *inspection) {
     if (span_is(sign, "=") || span_is(sign, "==") || span_is(sign, "!="))
         hint_equality(inspection, comparison);
     else if ((span_starts_with(sign, "<") || span_starts_with(sign, ">")) &&
-             quantity_read(take_run(&comparison.value, is_of_name), &(struct quantity){0}))
+             quantity_read(take_run(&(struct span){comparison.value.data, comparison.value.length},
+                                    is_of_name),
+                           &(struct quantity){0}))
         hint_order(inspection->answer, comparison);
 }
 
@@ -187,7 +186,7 @@ static bool can_match_a_level(const struct query *query) {
     return can;
 }
 
-bool diagnose_no_match(struct answer *answer, const struct draw *draw) {
+static bool diagnose_no_match(struct answer *answer, const struct draw *draw) {
     const struct selector *selector = answer->query->selector;
     if (selector && selector->kind == SELECTOR_LEVEL && !can_match_a_level(answer->query))
         hint_levels(answer);
@@ -201,4 +200,65 @@ bool diagnose_no_match(struct answer *answer, const struct draw *draw) {
     if (inspection.layout == LAYOUT_CONTAINER && !selector)
         inspection_hint_format(&inspection);
     return inspection_close(&inspection);
+}
+
+/* Filters */
+
+static bool any_has(const struct selector *selector, const riffle_pick *picks, size_t count,
+                    struct selector_scratch *scratch) {
+    struct span text;
+    for (size_t i = 0; i < count; i++)
+        if (selector_extract(selector, picks[i].item, scratch, &text))
+            return true;
+    return false;
+}
+
+static void hint_absent_term(struct inspection *inspection, const struct filter_field *field) {
+    char wanted[SELECTOR_MAX_LENGTH + 1];
+    write_as_name(span_of(field->name), wanted);
+    struct buffer *hint = answer_hint(inspection->answer);
+    buffer_add_format(hint, "none of %zu items taken at random has the field %s", inspection->count,
+                      field->name);
+    if (!offer_names(inspection, wanted, "", hint))
+        buffer_add_text(hint,
+                        "; they have no names, so look for a word, or name a part with parse");
+    inspection_hint_format(inspection);
+}
+
+static bool diagnose_where(struct answer *answer, const struct draw *draw) {
+    const struct filter *filter = answer->query->filter;
+    struct inspection inspection = inspection_open(answer, draw, INSPECTED_ITEMS);
+    size_t count = 0;
+    const struct filter_field *fields = filter_fields(filter, &count);
+    for (size_t i = 0; i < count && inspection.count > 0; i++)
+        if (!any_has(fields[i].selector, inspection.picks, inspection.count, &inspection.scratch))
+            hint_absent_term(&inspection, &fields[i]);
+    struct buffer reason = {.allocator = answer->arena->allocator};
+    for (size_t i = 0; i < inspection.count; i++) {
+        if (filter_explain(filter, inspection.picks[i].item, &inspection.scratch, &reason)) {
+            buffer_add_span(answer_hint(answer), buffer_span(&reason));
+            break;
+        }
+    }
+    buffer_free(&reason);
+    return inspection_close(&inspection);
+}
+
+bool diagnose(struct answer *answer, const struct draw *draw, bool found) {
+    const struct query *query = answer->query;
+    if (draw->count == 0)
+        return true;
+    struct selector_scratch scratch =
+        selector_scratch_open(answer->arena->allocator, &answer->examiner.context);
+    bool has_field =
+        !query->selector || any_has(query->selector, draw->picks, draw->count, &scratch);
+    if (!selector_scratch_close(&scratch, answer->arena->error) ||
+        (query->selector && has_field && !diagnose_column(answer, draw)))
+        return false;
+    if (found)
+        return true;
+    if (!has_field)
+        return diagnose_absent_field(answer, draw);
+    return (!query->pattern || diagnose_no_match(answer, draw)) &&
+           (!query->fields->where.data || diagnose_where(answer, draw));
 }

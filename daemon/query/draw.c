@@ -2,64 +2,63 @@
 
 #include "core/copy.h"
 #include "core/query.h"
+#include "daemon/query/gather.h"
+#include "daemon/sampler/keys.h"
 #include "proto/reply/picks.h"
 
 enum {
     PICKS_PER_BLOCK = 4096,
     PREFETCH_DISTANCE = 16,
+    DOMAIN_SCAN = 0x7363616e,
 };
 
 /* What the draws from all parts of a sampler share, such as the time. */
 struct drawing {
-    const struct sampler_state *state;
     const struct query *query;
     struct arena *arena;
     struct query_env env;
-    uint64_t now_ms;
-    int64_t skew_ms;
+    struct stream whole;
+    struct rng rng; /* for a scan */
 };
 
-static void find_window(struct draw *draw, const struct part *part, const struct drawing *drawing) {
-    const struct query_fields *fields = drawing->query->fields;
-    draw->seen = riffle_get_stats(part->core).seen;
-    if (fields->last_ms == 0) {
-        draw->population = riffle_population(part->core, fields->w);
+static void describe(struct draw *draw, const struct stream *stream, const struct range *range) {
+    const struct timeline *timeline = &stream->part->timeline;
+    draw->seen = riffle_get_stats(stream->part->core).seen;
+    draw->population = range_population(range);
+    draw->since_ms = range->since_ms;
+    draw->until_ms = range->until_ms;
+    draw->truncated = range->truncated;
+    if (range->since_ms == 0 && range->until_ms == 0)
         return;
-    }
-    struct timeline_window window = timeline_last(&part->timeline, drawing->now_ms, fields->last_ms,
-                                                  draw->seen, drawing->state->spec.window);
-    draw->population = window.w;
-    draw->since_ms = clock_shift_ms(window.since_ms, drawing->skew_ms);
-    draw->truncated = window.truncated;
-    uint64_t oldest_ms =
-        timeline_oldest_ms(&part->timeline, draw->seen, state_window(drawing->state));
+    uint64_t oldest_ms = timeline_oldest_ms(timeline, draw->seen, state_window(stream->state));
     if (oldest_ms > 0) {
-        draw->oldest_ms = clock_shift_ms(oldest_ms, drawing->skew_ms);
-        draw->newest_ms = clock_shift_ms(timeline_newest_ms(&part->timeline), drawing->skew_ms);
+        draw->oldest_ms = clock_shift_ms(oldest_ms, stream->skew_ms);
+        draw->newest_ms = clock_shift_ms(timeline_newest_ms(timeline), stream->skew_ms);
     }
 }
 
 /* A key's `w` items go further back than the whole's, so for a key the answer errs towards yes. */
 static bool reaches_drops(const struct drawing *drawing) {
-    const struct sampler_state *state = drawing->state;
-    const struct query_fields *fields = drawing->query->fields;
-    if (fields->last_ms > 0) {
-        struct draw whole = {0};
-        find_window(&whole, &state->whole, drawing);
-        return state->drops.last_ms >= whole.since_ms ||
-               (whole.truncated && query_is_keyed(drawing->query));
+    const struct sampler_state *state = drawing->whole.state;
+    const struct query *query = drawing->query;
+    if (query->op == OP_COMPARE)
+        return true;
+    if (query_has_since(query)) {
+        struct range range = range_find(&drawing->whole, query);
+        return state->drops.last_ms >= range.since_ms || (range.truncated && query_is_keyed(query));
     }
     uint64_t unbroken = riffle_get_stats(state->whole.core).seen - state->drops.last_seen;
-    return query_is_keyed(drawing->query) ||
-           (fields->w > 0 ? fields->w : state_window(state)) > unbroken;
+    return query_is_keyed(query) ||
+           (query->fields->w > 0 ? query->fields->w : state_window(state)) > unbroken;
 }
 
-static bool draw_part(struct draw *draw, const struct part *part, const struct drawing *drawing) {
+/* The range ends now. Under a budget, a key's size may be below the query's depth. */
+static bool draw_picks(struct draw *draw, const struct stream *stream,
+                       const struct drawing *drawing) {
     const struct query *query = drawing->query;
-    const struct spec *spec = &drawing->state->spec;
-    find_window(draw, part, drawing);
-    riffle_query asked = {.q = query->replace ? query->depth
-                                              : min_u64(query->depth, draw->population),
+    const struct spec *spec = &stream->state->spec;
+    uint64_t depth = min_u64(query->depth, riffle_get_size(stream->part->core));
+    riffle_query asked = {.q = query->replace ? depth : min_u64(depth, draw->population),
                           .w = spec_takes_any_w(spec) ? draw->population : 0,
                           .replace = query->replace,
                           .seed = query->seed};
@@ -72,42 +71,54 @@ static bool draw_part(struct draw *draw, const struct part *part, const struct d
         return false;
     uint64_t count = 0;
     riffle_status status =
-        query_sample(part->core, &asked, &drawing->env, draw->picks, draw->ranks, &count);
+        query_sample(stream->part->core, &asked, &drawing->env, draw->picks, draw->ranks, &count);
     draw->count = count;
+    for (size_t i = 0; stream->keyed && i < count; i++)
+        keyed_item_unwrap(&draw->picks[i].item);
     return status == RIFFLE_OK || error_no_memory(drawing->arena->error);
 }
 
-static bool draw_keys(struct draws *draws, const struct drawing *drawing) {
-    const struct map *keys = &drawing->state->keys;
+static bool draw_stream(struct draw *draw, const struct stream *stream, struct drawing *drawing) {
+    const struct query *query = drawing->query;
+    struct range range = range_find(stream, query);
+    describe(draw, stream, &range);
+    return draw_picks(draw, stream, drawing) &&
+           (!query->scans || gather(draw, stream, &range, query, &drawing->rng, drawing->arena));
+}
+
+static bool draw_keys(struct draws *draws, struct drawing *drawing) {
+    const struct map *keys = &drawing->whole.state->keys;
     const struct query_fields *fields = drawing->query->fields;
     struct map_entry *only = map_find(keys, buffer_span(&fields->key));
     struct map_entry **entries = &only;
-    draws->count = only != NULL;
+    size_t count = only != NULL;
     if (fields->per_key) {
-        draws->count = keys->count;
+        count = keys->count;
         entries = arena_alloc(drawing->arena, keys->count, sizeof(struct map_entry *));
         if (!entries)
             return false;
         map_list_sorted(keys, entries);
     }
-    draws->list = arena_alloc_zeroed(drawing->arena, draws->count, sizeof *draws->list);
-    for (size_t i = 0; draws->list && i < draws->count; i++) {
-        draws->list[i].key = entries[i]->key;
+    draws->list = arena_alloc_zeroed(drawing->arena, count, sizeof *draws->list);
+    for (size_t i = 0; draws->list && i < count; i++) {
+        struct stream stream = stream_of_key(&drawing->whole, keyed_part_of(entries[i]));
+        if (keyed_part_is_hidden(stream.keyed))
+            continue;
+        struct draw *draw = &draws->list[draws->count++];
+        draw->key = entries[i]->key;
         if (!interrupt_check(drawing->query->interrupt, drawing->arena->error) ||
-            !draw_part(&draws->list[i], &keyed_part_of(entries[i])->part, drawing))
+            !draw_stream(draw, &stream, drawing))
             return false;
     }
     return draws->list != NULL;
 }
 
-bool draws_make(struct draws *draws, const struct sampler_state *state, const struct query *query,
-                const riffle_workers *workers, struct arena *arena) {
-    const struct query_fields *fields = query->fields;
-    struct drawing drawing = {state, query, arena, {arena->allocator, workers}, 0, 0};
-    if (fields->last_ms > 0) {
-        drawing.now_ms = state_now_ms(state);
-        drawing.skew_ms = state_skew_ms(state);
-    }
+bool draws_make(struct draws *draws, const struct sampler_state *state, size_t shard,
+                const struct query *query, const riffle_workers *workers, struct arena *arena) {
+    struct drawing drawing = {
+        query, arena, {arena->allocator, workers}, .whole = stream_of(state, query)};
+    if (query->scans)
+        drawing.rng = rng_keyed(&query->seed, DOMAIN_SCAN, shard, 0, 0);
     *draws = (struct draws){.unkeyed = state->unkeyed,
                             .keys_overflowed = state->unkeyed > 0 && state_keys_are_full(state),
                             .columns = state_columns(state)};
@@ -117,7 +128,7 @@ bool draws_make(struct draws *draws, const struct sampler_state *state, const st
         return draw_keys(draws, &drawing);
     draws->count = 1;
     draws->list = arena_alloc_zeroed(arena, 1, sizeof *draws->list);
-    return draws->list && draw_part(draws->list, &state->whole, &drawing);
+    return draws->list && draw_stream(draws->list, &drawing.whole, &drawing);
 }
 
 /* Picks lie all over memory, so it fetches ahead. Small blocks reuse resident pages. */

@@ -1,118 +1,100 @@
-/* The reply to `estimate`. core/questions/estimate.h does the statistics. */
-#include "core/questions/estimate.h"
-#include "daemon/base/entropy.h"
-#include "daemon/query/diagnosis.h"
-#include "daemon/query/values.h"
-#include "proto/json/write.h"
+/* `estimate`. Its findings count the items that pass by period, by group and by the field's value.
+ */
+#include "daemon/query/figures.h"
+#include "daemon/query/ops.h"
+#include "daemon/query/rows.h"
 
-#define DEFAULT_CONFIDENCE 0.95
+struct tabulation {
+    struct findings *findings;
+    struct examiner *examiner;
+    const struct selector *selectors[MAX_GROUP_FIELDS + 1]; /* the measured one comes last */
+    size_t selector_count;
+    struct buffer group;
+};
 
-static const struct {
-    const char *name;
-    unsigned per_mille;
-} QUANTILES[] = {{"0.5", 500}, {"0.9", 900}, {"0.99", 990}};
-
-static void write_count(struct reply *reply, const char *name, struct count_interval count) {
-    size_t start = reply_open(reply, name);
-    reply_add_count(reply, "estimate", count.estimate);
-    reply_add_count(reply, "low", count.low);
-    reply_add_count(reply, "high", count.high);
-    reply_enclose(reply, start, "{}");
-}
-
-static void write_interval(struct reply *reply, const char *name, struct interval interval) {
-    size_t start = reply_open(reply, name);
-    reply_add_number(reply, "estimate", interval.estimate);
-    reply_add_number(reply, "low", interval.low);
-    reply_add_number(reply, "high", interval.high);
-    reply_enclose(reply, start, "{}");
-}
-
-static void write_histogram(struct reply *reply, const struct histogram *histogram) {
-    size_t bins_start = reply_open(reply, "histogram");
-    for (size_t i = 0; i < histogram->bin_count; i++) {
-        size_t start = reply_open(reply, NULL);
-        reply_add_number(reply, "from", histogram->edges[i]);
-        reply_add_number(reply, "to", histogram->edges[i + 1]);
-        write_count(reply, "count", histogram->counts[i]);
-        reply_enclose(reply, start, "{}");
-    }
-    reply_enclose(reply, bins_start, "[]");
-}
-
-static bool write_numbers(struct answer *answer, const struct survey *survey,
-                          struct field_values *values) {
-    struct reply *reply = answer->reply;
-    size_t count = values->number_count;
-    if (!estimate_sort(values->numbers, count, answer->arena->allocator))
-        return error_no_memory(answer->arena->error);
-    if (count < values->text_count)
-        write_count(reply, "not_numbers", estimate_count(survey, values->text_count - count));
-    if (values->dimension != DIMENSION_NONE)
-        reply_add_text(reply, "unit", dimension_unit(values->dimension));
-    write_interval(reply, "mean", estimate_mean(survey, values->numbers, count));
-    size_t start = reply_open(reply, "quantiles");
-    for (size_t i = 0; i < COUNT_OF(QUANTILES); i++)
-        write_interval(reply, QUANTILES[i].name,
-                       estimate_quantile(survey, values->numbers, count, QUANTILES[i].per_mille));
-    reply_enclose(reply, start, "{}");
-    struct histogram histogram;
-    estimate_histogram(survey, values->numbers, count, &histogram);
-    write_histogram(reply, &histogram);
+static bool tabulate(void *context, const struct held_item *item,
+                     struct selector_scratch *scratch) {
+    if (!item->passes)
+        return true;
+    struct tabulation *tabulation = context;
+    const struct query *query = tabulation->examiner->query;
+    struct arena *arena = tabulation->examiner->arena;
+    struct span texts[MAX_GROUP_FIELDS + 1] = {0};
+    if (tabulation->selector_count > 0)
+        selector_extract_many(tabulation->selectors, tabulation->selector_count, item->pick.item,
+                              scratch, texts);
+    struct cell_key key = {item->period,
+                           group_write(&tabulation->group, texts, query->group_field_count),
+                           texts[query->group_field_count]};
+    struct table_cell *cell = table_cell(&tabulation->findings->values, key, arena);
+    if (!cell || tabulation->group.failed)
+        return error_no_memory(arena->error);
+    tally_add(&cell->tally, tally_of(item->weight, query->replace));
+    tabulation->findings->found += !query->measured || key.value.data;
     return true;
 }
 
-static bool write_top(struct answer *answer, const struct survey *survey,
-                      const struct field_values *values) {
-    struct reply *reply = answer->reply;
-    struct top top;
-    if (!estimate_top(survey, values->texts, values->text_count, entropy_seed().words[0],
-                      answer->arena->allocator, &top))
-        return error_no_memory(answer->arena->error);
-    reply_add_count(reply, "distinct", top.distinct);
-    size_t top_start = reply_open(reply, "top");
-    for (const struct top_value *value = top.values; value < top.values + top.count; value++) {
-        size_t start = reply_open(reply, NULL);
-        reply_add_name(reply, "value");
-        if (!json_write_string(&reply->body, value->text))
-            reply_add_base64(reply, "raw", value->text);
-        write_count(reply, "count", value->count);
-        reply_enclose(reply, start, "{}");
-    }
-    reply_enclose(reply, top_start, "[]");
-    return true;
+bool estimate_reduce(struct findings *findings, struct held_items items,
+                     struct examiner *examiner) {
+    const struct query *query = examiner->query;
+    struct tabulation tabulation = {findings, examiner,
+                                    .group.allocator = examiner->arena->allocator};
+    for (size_t i = 0; i < query->group_field_count; i++)
+        tabulation.selectors[tabulation.selector_count++] = &query->group_by[i].selector;
+    if (query->measured)
+        tabulation.selectors[tabulation.selector_count++] = query->measured;
+    bool reduced = examiner_each(examiner, items, tabulate, &tabulation);
+    buffer_free(&tabulation.group);
+    return reduced;
 }
 
-static bool write_field(struct answer *answer, const struct survey *survey,
-                        const struct draw *draw) {
-    struct field_values values;
-    if (!field_values_read(&values, answer, draw) ||
-        !diagnose_field(answer, draw, values.text_count))
+/* With no scan, the sample is all the evidence that there is. */
+static bool find_in_sample(struct findings *findings, struct held_items items, uint64_t population,
+                           struct examiner *examiner) {
+    struct cell_key key = {.group = group_write(NULL, NULL, 0)};
+    findings->evidence = items.count > 0 ? items.count : population;
+    if (items.count == 0)
+        return table_add(&findings->values, key, &(struct table_cell){.tally.exact = population},
+                         examiner->arena);
+    struct table_cell *stratum = table_cell(&findings->strata, key, examiner->arena);
+    if (!stratum)
         return false;
-    write_count(answer->reply, "count", estimate_count(survey, values.text_count));
-    write_count(answer->reply, "missing", estimate_count(survey, draw->count - values.text_count));
-    answer_write_hint(answer);
-    return (values.number_count == 0 || write_numbers(answer, survey, &values)) &&
-           write_top(answer, survey, &values);
+    stratum->population = population;
+    stratum->max_weight = items.list->weight;
+    for (size_t i = 0; i < items.count; i++)
+        stratum_cell_count(stratum, items.list[i].weight, examiner->query->replace);
+    return estimate_reduce(findings, items, examiner);
 }
 
-bool answer_estimate(struct answer *answer, struct draw *draw) {
-    const struct query_fields *fields = answer->query->fields;
+bool estimate_examine(struct findings *findings, const struct draw *draw,
+                      struct examiner *examiner) {
+    double weight = (double)draw->population / (double)max_u64(draw->count, 1);
+    struct held_items items = held_items_of(draw->picks, draw->count, weight, examiner->arena);
+    if (!items.list || !examiner_filter(examiner, items))
+        return false;
+    findings->sample = (struct thinned_sample){items.count, 0, weight};
+    for (size_t i = 0; i < items.count; i++)
+        findings->sample.matched += items.list[i].passes;
+    findings->examples = draw->picks;
+    findings->example_count = draw->count;
+    return draw->findings || find_in_sample(findings, items, draw->population, examiner);
+}
+
+bool estimate_write(struct answer *answer, const struct findings *findings) {
+    const struct query *query = answer->query;
     struct reply *reply = answer->reply;
-    struct survey survey = {draw->population, draw->count, answer->query->replace,
-                            fields->confidence > 0 ? fields->confidence : DEFAULT_CONFIDENCE};
-    reply_add_count(reply, "examined", survey.examined);
-    reply_add_number(reply, "confidence", survey.confidence);
-    if (answer->query->selector && !answer->query->pattern)
-        return write_field(answer, &survey, draw);
-    struct count_interval count = {draw->population, draw->population, draw->population};
-    if (answer->query->pattern) {
-        if (!answer_filter(answer, draw))
-            return false;
-        reply_add_count(reply, "matched", draw->count);
-        count = estimate_count(&survey, draw->count);
-    }
-    write_count(reply, "count", count);
-    answer_write_hint(answer);
-    return true;
+    reply_add_count(reply, "examined", findings->sample.examined);
+    reply_add_number(reply, "confidence", query->confidence);
+    if (query->filter)
+        reply_add_count(reply, "matched", findings->sample.matched);
+
+    struct cell_list cells = table_list(&findings->values, answer->arena);
+    struct row all = {.cells = cells, .stratum.replace = query->replace};
+    if (!cells.list)
+        return false;
+    for (const struct table_cell *cell = findings->strata.first; cell; cell = cell->next)
+        stratum_add_cell(&all.stratum, cell);
+    all.dimension = values_choose_dimension(cells, answer);
+    return figures_write(answer, &all) &&
+           ((!query->fields->every_ms && !query->group_by) || rows_write(answer, findings, &all));
 }

@@ -5,7 +5,13 @@
 #ifndef DAEMON_QUERY_FINDINGS_H
 #define DAEMON_QUERY_FINDINGS_H
 
+#include "core/random/rng.h"
+#include "daemon/query/query.h"
 #include "daemon/query/table.h"
+
+enum {
+    MAX_EXAMPLES = 64
+};
 
 /* A period is the start of a row of `every`, or else 0. In a `compare` it has these bits. */
 enum {
@@ -17,9 +23,11 @@ struct held_item {
     riffle_pick pick;
     double weight;
     uint64_t period;
-    uint64_t time_ms;   /* by the wall clock; 0 if it is not known */
-    const char *source; /* once merged: the name of its shard */
-    bool passes;        /* the filter */
+    uint64_t time_ms;            /* by the wall clock; 0 if it is not known */
+    uint64_t time_slack_ms;      /* it may be later by this much */
+    const char *source;          /* once merged: the name of its shard */
+    enum filter_verdict verdict; /* its key's */
+    bool passes;                 /* the filter */
 };
 
 struct held_items {
@@ -37,18 +45,46 @@ struct thinned_sample {
 
 struct findings {
     uint64_t evidence;          /* how many items were looked at */
+    uint64_t found;             /* and how many of those passed, and had the measured field */
     double max_weight;          /* of the items in the range that may pass, whatever was drawn */
     double baseline_max_weight; /* likewise */
     struct thinned_sample sample;
 
+    uint64_t first_ms; /* the times of the first and last items of the range; 0 if not known */
+    uint64_t last_ms;
     uint64_t every_ms;
     uint64_t blur_ms;     /* how far the edges of the rows may be from their round times */
     struct table periods; /* the population of each */
     struct table strata;  /* by period and by group; the group is absent if it may be any */
     struct table values;  /* of the items that pass; each op has its own groups and values */
 
-    struct held_items items;    /* for a sample or a search: the first of those that pass */
-    struct held_items examples; /* a few that did not, if a hint may be needed */
+    struct held_items items; /* for a sample or a search: the first of those that pass */
+    riffle_pick *examples;   /* a few of the range's items, if a hint may need them */
+    size_t example_count;
 };
+
+/* The group of an estimate is its fields' values as a JSON array. It is written over `out`. */
+struct span group_write(struct buffer *out, const struct span *values, size_t count);
+
+/* Notes a held item in a cell of `strata`, whose population includes it. */
+static inline void stratum_cell_count(struct table_cell *stratum, double weight, bool replace) {
+    struct tally tally = tally_of(weight, replace);
+    stratum->population -= tally.exact;
+    tally.exact = 0;
+    tally_add(&stratum->tally, tally);
+}
+
+/* Adds those of the shard `source`. The sum starts zeroed, and borrows their items. */
+bool findings_add(struct findings *sum, const struct findings *more, const char *source,
+                  const struct query *query, struct rng *rng, struct arena *arena);
+
+void findings_encode(const struct findings *findings, struct encoder *out);
+
+/* They borrow from the input. */
+void findings_decode(struct findings *findings, struct decoder *in, struct arena *arena);
+
+/* As peers send them. */
+void pick_encode(struct encoder *out, riffle_pick pick);
+riffle_pick pick_decode(struct decoder *in);
 
 #endif

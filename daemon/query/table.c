@@ -18,11 +18,6 @@ struct table_slot {
     struct table_cell *cell;
 };
 
-static bool is_same(struct span a, struct span b) {
-    return a.length == b.length && !a.data == !b.data &&
-           (!a.data || memcmp(a.data, b.data, a.length) == 0);
-}
-
 static uint64_t hash_of(const struct table *table, struct cell_key key) {
     uint64_t hash = XXH3_64bits_withSeed(&key.period, sizeof key.period, table->seed);
     hash = XXH3_64bits_withSeed(key.group.data, key.group.length, hash);
@@ -34,8 +29,8 @@ static struct table_slot *find_slot(const struct table *table, struct cell_key k
     for (uint64_t i = hash;; i++) {
         struct table_slot *slot = &table->slots[i & (table->slot_count - 1)];
         if (!slot->cell || (slot->hash == hash && slot->cell->key.period == key.period &&
-                            is_same(slot->cell->key.group, key.group) &&
-                            is_same(slot->cell->key.value, key.value)))
+                            cell_text_equals(slot->cell->key.group, key.group) &&
+                            cell_text_equals(slot->cell->key.value, key.value)))
             return slot;
     }
 }
@@ -96,6 +91,13 @@ bool table_add(struct table *table, struct cell_key key, const struct table_cell
     return true;
 }
 
+struct cell_list table_list(const struct table *table, struct arena *arena) {
+    struct cell_list cells = {arena_alloc(arena, table->count, sizeof(struct table_cell *)), 0};
+    for (const struct table_cell *cell = table->first; cells.list && cell; cell = cell->next)
+        cells.list[cells.count++] = cell;
+    return cells;
+}
+
 static void encode_optional(struct encoder *out, struct span text) {
     encode_u8(out, text.data != NULL);
     if (text.data)
@@ -132,9 +134,9 @@ void table_decode(struct table *table, struct decoder *in, struct arena *arena) 
         cell.tally.variance = decode_double(in);
         cell.population = decode_u64(in);
         cell.max_weight = decode_double(in);
-        bool is_valid =
-            (cell.tally.exact | cell.tally.sampled | cell.population) <= RIFFLE_MAX_SEEN * 2 - 1 &&
-            cell.tally.weight >= 0 && cell.tally.variance >= 0 && cell.max_weight >= 0;
+        bool is_valid = max_u64(max_u64(cell.tally.exact, cell.tally.sampled), cell.population) <=
+                            RIFFLE_MAX_SEEN &&
+                        cell.tally.weight >= 0 && cell.tally.variance >= 0 && cell.max_weight >= 0;
         if (decoder_require(in, is_valid))
             decoder_require(in, table_add(table, cell.key, &cell, arena));
     }

@@ -13,6 +13,11 @@ struct cell_key {
     struct span value;
 };
 
+static inline bool cell_text_equals(struct span a, struct span b) {
+    return a.length == b.length && !a.data == !b.data &&
+           (!a.data || memcmp(a.data, b.data, a.length) == 0);
+}
+
 struct table_cell {
     struct cell_key key;
     struct tally tally;
@@ -40,6 +45,22 @@ struct table_cell *table_find(const struct table *table, struct cell_key key);
 /* Adds the counts of a cell, which may be another table's, under this key. */
 bool table_add(struct table *table, struct cell_key key, const struct table_cell *counts,
                struct arena *arena);
+
+struct cell_list {
+    const struct table_cell **list;
+    size_t count;
+};
+
+/* The `list` is NULL if memory ran out. */
+struct cell_list table_list(const struct table *table, struct arena *arena);
+
+/* The cell may be NULL. */
+static inline void stratum_add_cell(struct stratum *sum, const struct table_cell *cell) {
+    if (cell && cell->population > 0)
+        stratum_add(sum, &(struct stratum){.population = cell->population,
+                                           .sample = cell->tally,
+                                           .max_weight = cell->max_weight});
+}
 
 void table_encode(const struct table *table, struct encoder *out);
 void table_decode(struct table *table, struct decoder *in, struct arena *arena);

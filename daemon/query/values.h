@@ -1,20 +1,20 @@
-/* The values that a question's field has in the examined items. */
+/* The values of a measured field, as numbers. */
 #ifndef DAEMON_QUERY_VALUES_H
 #define DAEMON_QUERY_VALUES_H
 
 #include "daemon/query/answer.h"
 #include "proto/value/quantity.h"
 
-/* The arrays are in the answer's arena. */
-struct field_values {
-    struct span *texts; /* one for each item that has the field */
-    size_t text_count;
-    double *numbers; /* those of the commonest dimension */
-    size_t number_count;
-    enum dimension dimension;
-};
+/* Picks the commonest. It adds a hint if that leaves out values that a reader would take for
+ * numbers. */
+enum dimension values_choose_dimension(struct cell_list cells, struct answer *answer);
 
-/* Adds a hint if it leaves out values that a reader would take for numbers. */
-bool field_values_read(struct field_values *values, struct answer *answer, const struct draw *draw);
+static inline bool value_read_number(struct span text, enum dimension dimension, double *number) {
+    struct quantity quantity;
+    if (!text.data || !quantity_read(text, &quantity) || !quantity_fits(quantity, dimension))
+        return false;
+    *number = quantity.value;
+    return true;
+}
 
 #endif

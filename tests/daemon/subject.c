@@ -1,6 +1,6 @@
 #include "tests/daemon/subject.h"
 
-#include "daemon/query/answer.h"
+#include "daemon/query/ops.h"
 #include "daemon/sampler/transaction.h"
 #include "daemon/snapshot/encoding.h"
 #include "daemon/snapshot/snapshot.h"
@@ -81,9 +81,9 @@ static const char *answer_request(struct subject *subject, struct request *reque
     reply_begin(&reply, request);
     if (query_compile(&query, &arena) &&
         query_resolve(&query, &subject->state.spec, &request->error) &&
-        draws_make(&draws, &subject->state, &query, NULL, &arena) && draws_detach(&draws, &arena) &&
-        answer_write(&answer, &draws))
-        answer_end(&answer);
+        draws_make(&draws, &subject->state, 0, &query, NULL, &arena) &&
+        draws_detach(&draws, &arena) && draws_reduce(&draws, &query, answer.workers, &arena))
+        answer_write(&answer, &draws, NULL);
     const char *body = request_refused(request) ? NULL : text_of(buffer_span(&reply.body));
     buffer_free(&reply.body);
     query_free(&query);

@@ -1,5 +1,6 @@
 #include "tests/system/release/daemons.h"
 
+#include "tests/system/release/figures.h"
 #include "tests/system/release/input.h"
 #include "tests/system/release/mask.h"
 
@@ -134,7 +135,10 @@ static void note_reply(const char *reply) {
     const char *recorded = transcript_peek("<");
     bool is_help = span_starts_with(span_of(reply), "{\"ok\":true,\"ops\":");
     bool has_grown = is_help && recorded && only_adds_to(reply, recorded);
-    transcript_result("<", has_grown ? recorded : mask_reply(reply));
+    bool is_estimate =
+        span_starts_with(span_of(reply), "{\"ok\":true") && strstr(reply, "\"evidence\":");
+    bool has_improved = is_estimate && recorded && figures_agree(mask_reply(reply), recorded);
+    transcript_result("<", has_grown || has_improved ? recorded : mask_reply(reply));
 }
 
 static void exchange_json(const char *request) {

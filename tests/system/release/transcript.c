@@ -48,11 +48,13 @@ static const char *take_line(void) {
     return line;
 }
 
-/* What the folder's amendments give in place of the line just taken, or NULL. */
-static const char *amended(void) {
+/* What the folder's amendments give in place of that line, or NULL. */
+static const char *amended(unsigned line_number) {
+    if (!file.amends)
+        return NULL;
     const char *name = strrchr(file.path, '/') + 1;
     const char *all = file_read(text("%.*samendments", (int)(name - file.path), file.path)).data;
-    const char *label = text("\n%s:%u ", name, file.line_number);
+    const char *label = text("\n%s:%u ", name, line_number);
     const char *found = strstr(all, label);
     if (!found)
         return NULL;
@@ -66,13 +68,13 @@ const char *transcript_next(void) {
         REQUIRE(*line != '<', "%s: this never came: %s", transcript_place(), line);
         buffer_add_format(&file.copy, "%s\n", line);
         if (*line && *line != '#')
-            return file.amends && amended() ? amended() : line;
+            return amended(file.line_number) ? amended(file.line_number) : line;
     }
     return NULL;
 }
 
 const char *transcript_peek(const char *mark) {
-    const char *line = peek_line();
+    const char *line = amended(file.line_number + 1) ? amended(file.line_number + 1) : peek_line();
     return span_starts_with(span_of(line), text("%s ", mark)) ? line + strlen(mark) + 1 : NULL;
 }
 
@@ -93,8 +95,8 @@ void transcript_result(const char *mark, const char *result) {
         return;
     }
     const char *recorded = take_line();
-    if (file.amends && amended())
-        recorded = amended();
+    if (amended(file.line_number))
+        recorded = amended(file.line_number);
     if (strcmp(line, recorded) != 0 && getenv("LIST_DIFFERENCES")) {
         printf("# %s\n%s:%u %s\n", recorded, strrchr(file.path, '/') + 1, file.line_number, line);
         (void)fflush(stdout);

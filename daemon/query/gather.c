@@ -1,0 +1,205 @@
+/*
+ * An item that is held with chance 1/weight is kept with chance weight/max_weight. Then every item
+ * of the range has had the same chance, independently, so those that are left are a uniform sample
+ * of whatever size they come to. That holds across keys and shards, as long as max_weight depends
+ * on no draw.
+ */
+#include "daemon/query/gather.h"
+
+#include "daemon/query/slices.h"
+#include "daemon/sampler/keys.h"
+
+#include <math.h>
+
+struct gathering {
+    const struct stream *stream;
+    const struct query *query;
+    struct findings *findings;
+    struct arena *arena;
+    struct rng *rng;
+    struct buffer held;
+
+    const struct slice *slice;
+    struct table_cell *stratum; /* the slice's */
+};
+
+static bool is_in_baseline(const struct query *query, const struct slice *slice) {
+    return query->op == OP_COMPARE && (slice->period & PERIOD_IN_BASELINE);
+}
+
+static bool may_pass(const struct query *query, const struct slice *slice) {
+    return slice->facts->verdict != FILTER_NONE_PASS &&
+           (query->op != OP_COMPARE || (slice->period & PERIOD_IN_RANGE));
+}
+
+static bool is_counted_whole(const struct query *query, const struct key_facts *facts) {
+    return query->op == OP_ESTIMATE && facts->verdict == FILTER_ALL_PASS && facts->group.data &&
+           facts->has_one_value;
+}
+
+static double max_weight_of(const struct slice *slice) {
+    return riffle_max_weight(slice->part->core, slice->own);
+}
+
+static void weigh(struct findings *findings, struct slices slices, const struct query *query) {
+    findings->max_weight = findings->baseline_max_weight = 1;
+    for (const struct slice *slice = slices.list; slice < slices.list + slices.count; slice++) {
+        bool all_pass = slice->facts->verdict == FILTER_ALL_PASS && may_pass(query, slice);
+        if (may_pass(query, slice))
+            findings->max_weight = fmax(findings->max_weight, max_weight_of(slice));
+        if (is_in_baseline(query, slice) && !all_pass)
+            findings->baseline_max_weight =
+                fmax(findings->baseline_max_weight, max_weight_of(slice));
+    }
+}
+
+static void date(struct held_item *item, const struct stream *stream) {
+    const struct timeline_mark *mark =
+        timeline_mark_at(&stream->part->timeline, item->pick.position);
+    if (!mark)
+        return;
+    item->time_ms = clock_shift_ms(mark->first_ms, stream->skew_ms);
+    item->time_slack_ms = mark->last_ms - mark->first_ms;
+}
+
+static bool take_item(void *context, const riffle_pick *pick, double weight) {
+    struct gathering *gathering = context;
+    const struct slice *slice = gathering->slice;
+    struct held_item item = {
+        .pick = *pick, .weight = weight, .period = slice->period, .verdict = slice->facts->verdict};
+    uint64_t position = keyed_item_unwrap(&item.pick.item);
+    if (slice->whole.last > 0) {
+        if (position <= slice->whole.after || position > slice->whole.last)
+            return true;
+        item.pick.position = position;
+    }
+    if (gathering->stratum)
+        stratum_cell_count(gathering->stratum, weight, gathering->query->replace);
+    if (query_returns_items(gathering->query))
+        date(&item, gathering->stream);
+    riffle_item *held = &item.pick.item;
+    held->data = arena_copy_text(gathering->arena, (struct span){held->data, held->length});
+    buffer_add(&gathering->held, &item, sizeof item);
+    return held->data && !gathering->held.failed;
+}
+
+static bool visit(struct gathering *gathering, const struct slice *slice, double min_weight) {
+    riffle_visit_options options = {slice->own, min_weight, rng_seed(gathering->rng)};
+    gathering->slice = slice;
+    return riffle_visit(slice->part->core, &options, take_item, gathering) == RIFFLE_OK ||
+           error_no_memory(gathering->arena->error);
+}
+
+static bool take_slice(struct gathering *gathering, const struct slice *slice) {
+    const struct query *query = gathering->query;
+    const struct key_facts *facts = slice->facts;
+    struct findings *findings = gathering->findings;
+    if (!may_pass(query, slice) && !is_in_baseline(query, slice))
+        return true;
+    struct cell_key key = {slice->period, facts->group, {NULL, 0}};
+    if (is_counted_whole(query, facts)) {
+        key.value = facts->value;
+        findings->evidence += slice->population;
+        findings->found += !query->measured || key.value.data ? slice->population : 0;
+        return slice->population == 0 ||
+               table_add(&findings->values, key,
+                         &(struct table_cell){.tally.exact = slice->population}, gathering->arena);
+    }
+    if (query->op == OP_ESTIMATE) {
+        struct table_cell *stratum = gathering->stratum =
+            table_cell(&findings->strata, key, gathering->arena);
+        if (!stratum)
+            return false;
+        stratum->population += slice->population;
+        stratum->max_weight = fmax(stratum->max_weight, max_weight_of(slice));
+    }
+    return visit(gathering, slice, query->op == OP_SAMPLE ? findings->max_weight : 0);
+}
+
+/* Moves what has been taken into the arena. */
+static bool hand_over(struct gathering *gathering, struct held_items *items) {
+    items->count = gathering->held.length / sizeof *items->list;
+    items->list = (void *)arena_copy_text(gathering->arena, buffer_span(&gathering->held));
+    buffer_free(&gathering->held);
+    return items->list != NULL;
+}
+
+static void shuffle(struct held_items items, struct rng *rng) {
+    for (size_t i = items.count; i > 1; i--) {
+        struct held_item *other = &items.list[rng_below(rng, i)];
+        struct held_item last = items.list[i - 1];
+        items.list[i - 1] = *other;
+        *other = last;
+    }
+}
+
+/* An estimate tells how many of it match. The other ops need only a few items, for their hints. */
+static bool take_thinned_sample(struct gathering *gathering, const struct range *range,
+                                struct draw *draw) {
+    static const struct key_facts UNKNOWN = {.verdict = FILTER_UNDECIDED};
+    struct slice slice = {gathering->stream->part, &UNKNOWN,
+                          .own = {range->start.position, range->end.position}};
+    double weight = max_weight_of(&slice);
+    if (gathering->query->op == OP_ESTIMATE)
+        gathering->findings->sample.weight = weight;
+    else
+        weight = fmax(weight, (double)range_population(range) / MAX_EXAMPLES);
+    gathering->stratum = NULL;
+    struct held_items items;
+    if (!visit(gathering, &slice, weight) || !hand_over(gathering, &items) ||
+        !(draw->picks = arena_alloc(gathering->arena, items.count, sizeof *draw->picks)))
+        return false;
+    shuffle(items, gathering->rng);
+    for (draw->count = 0; draw->count < items.count; draw->count++)
+        draw->picks[draw->count] = items.list[draw->count].pick;
+    return true;
+}
+
+/* Keys make a sample longer only if the heaviest of those that may pass is lighter than the whole.
+ */
+static bool find_slices(struct slices *slices, const struct gathering *gathering,
+                        const struct range *range) {
+    const struct query *query = gathering->query;
+    struct stream stream = *gathering->stream;
+    struct periods periods;
+    if (!periods_find(&periods, &stream, range, query, gathering->findings, gathering->arena) ||
+        !slices_find(slices, &stream, periods, query, gathering->arena))
+        return false;
+    weigh(gathering->findings, *slices, query);
+    riffle_range all = {range->start.position, range->end.position};
+    if (query->op != OP_SAMPLE ||
+        gathering->findings->max_weight <= riffle_max_weight(stream.part->core, all))
+        return true;
+    stream.uses_keys = false;
+    if (!slices_find(slices, &stream, periods, query, gathering->arena))
+        return false;
+    weigh(gathering->findings, *slices, query);
+    return true;
+}
+
+static bool take_all(struct gathering *gathering, const struct range *range, struct draw *draw) {
+    const struct query *query = gathering->query;
+    struct slices slices;
+    if (!find_slices(&slices, gathering, range))
+        return false;
+    for (size_t i = 0; i < slices.count; i++)
+        if (!interrupt_check(query->interrupt, gathering->arena->error) ||
+            !take_slice(gathering, &slices.list[i]))
+            return false;
+    if (!hand_over(gathering, &draw->held))
+        return false;
+    if (query->op == OP_SAMPLE)
+        shuffle(draw->held, gathering->rng);
+    return query->depth > 0 || (!query->filter && !query->selector) ||
+           take_thinned_sample(gathering, range, draw);
+}
+
+bool gather(struct draw *draw, const struct stream *stream, const struct range *range,
+            const struct query *query, struct rng *rng, struct arena *arena) {
+    draw->findings = arena_alloc_zeroed(arena, 1, sizeof *draw->findings);
+    struct gathering gathering = {stream, query, draw->findings,
+                                  arena,  rng,   .held.allocator = arena->allocator};
+    bool gathered = draw->findings && take_all(&gathering, range, draw);
+    buffer_free(&gathering.held);
+    return gathered;
+}
