@@ -133,8 +133,8 @@ static size_t first_branch(const struct filter *filter) {
     return program_length(filter) > 0 ? 0 : BRANCH_PASS;
 }
 
-enum match filter_test(struct filter_tester *tester, riffle_item item,
-                       struct selector_scratch *scratch, struct error *error) {
+static enum match follow_branches(struct filter_tester *tester, riffle_item item,
+                                  struct selector_scratch *scratch, struct error *error) {
     struct filter_subject subject = {.item = item, .scratch = scratch};
     size_t at = first_branch(tester->filter);
     while (at < BRANCH_PASS) {
@@ -150,6 +150,18 @@ enum match filter_test(struct filter_tester *tester, riffle_item item,
         at = branch->next[match == MATCH_YES];
     }
     return at == BRANCH_PASS ? MATCH_YES : MATCH_NO;
+}
+
+/* A lone `match` skips the bookkeeping, since its matcher checks the interrupt itself. */
+enum match filter_test(struct filter_tester *tester, riffle_item item,
+                       struct selector_scratch *scratch, struct error *error) {
+    const struct filter *filter = tester->filter;
+    if (!filter->match || program_length(filter) > 1)
+        return follow_branches(tester, item, scratch, error);
+    struct span text;
+    return selector_extract(program_branch(filter, 0)->term.selector, item, scratch, &text)
+               ? matcher_test(tester->matchers[0], text, error)
+               : MATCH_NO;
 }
 
 /* Takes both ways from a term that the oracle cannot settle, and sees which exits are reached. */

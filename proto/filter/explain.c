@@ -103,6 +103,11 @@ static bool explain_value(const struct failed_term *failed) {
         return level_of_word(failed->field) == LEVEL_NONE && advise(failed, ADVICE_ON_LEVELS);
     if (term->kind == TERM_GLOB)
         return explain_glob(failed);
+    if (term_asks_order(term))
+        return ascii_has_shape(term->value, "0000-00") &&
+               !ascii_has_shape(failed->field, "0000-00") &&
+               advise(failed,
+                      "text compares byte by byte, so for a range of time give since and until");
     return term->kind == TERM_TEXT && term->accepts == RELATION_EQUAL && explain_text(failed);
 }
 
@@ -161,8 +166,9 @@ static bool explain_phrase(const struct branch *branch, struct buffer *hint) {
 }
 
 static bool asks_one_value(const struct branch *branch) {
-    return branch->written.data && !branch->is_negated && branch->term.accepts == RELATION_EQUAL &&
-           branch->term.kind >= TERM_TEXT;
+    enum term_kind kind = branch->term.kind;
+    return !branch->is_negated && branch->term.accepts == RELATION_EQUAL && kind != TERM_PHRASE &&
+           kind != TERM_REGEX && kind != TERM_GLOB;
 }
 
 /* As in host=a and host=b. */

@@ -35,7 +35,10 @@ const struct filter_field *filter_fields(const struct filter *filter, size_t *co
 struct filter_tester *filter_tester_create(const struct filter *filter,
                                            const struct interrupt *interrupt);
 
-/* Sets the error with MATCH_FAILED. It checks the interrupt now and then. */
+/*
+ * Sets the error with MATCH_FAILED. It checks the interrupt now and then. As with
+ * selector_extract(), do not act on the results until selector_scratch_close() has succeeded.
+ */
 enum match filter_test(struct filter_tester *tester, riffle_item item,
                        struct selector_scratch *scratch, struct error *error);
 

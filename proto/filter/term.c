@@ -17,9 +17,10 @@ static bool is_of_number(char byte) {
 }
 
 static bool is_of_unit(char byte) {
-    return ascii_is_letter(byte) || byte == '%';
+    return ascii_is_letter(byte) || is_of_number(byte) || ascii_is_among(byte, "%_");
 }
 
+/* As in 10k, 90% and 1m30. */
 static bool has_unknown_unit(struct span value) {
     size_t digits = ascii_run(value, 0, is_of_number);
     return digits > 0 && digits < value.length &&

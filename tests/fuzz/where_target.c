@@ -14,9 +14,8 @@ static const char *const SEEDS[] = {
     "@level in (warn, ERROR) && @status not in (4xx,500)\nlevel=warning status=502",
     "http://h/x?a=1&b=2 12:30:01 10.0.0.1:443 time*out\n12:30:01 10.0.0.1:443 http://h/x?a=1&b=2",
     "\"\u00dc \\\"b\\\" \U0001F600\"\n{\"m\":\"\\u00fc \\\"B\\\" \\ud83d\\ude00\"}",
-    "path!~^/(a|[)b])\\)$ \"a b\":?\u00e9*x @pattern>=a\n{\"path\":\"/a\",\"a "
-    "b\":\"\u00e9\u00e9x\"}",
-    "k:81e7 bytes<1MiB level>=warn 9:5*\n\"k:81e7 bytes=12 level=30\"",
+    "path!~^/(a|[)b])\\)$ \"a b\":?\u00e9*x\n{\"path\":\"/a\",\"a b\":\"\u00e9\u00e9x\"}",
+    "k:81e7 bytes<1MiB level>=warn 9:5* @pattern>=a\n\"k:81e7 bytes=12 level=30\"",
 };
 
 void fuzz_add_seeds(void) {
