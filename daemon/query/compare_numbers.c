@@ -48,7 +48,8 @@ static size_t list_buckets(struct number_bucket *buckets, enum dimension dimensi
     for (size_t i = 0; i < count; i++) {
         const struct table_cell *cell = cells[i];
         if (!is_bucket(cell) ||
-            !quantity_fits((struct quantity){cell->max_weight, dimension_of(cell)}, dimension))
+            !quantity_fits((struct quantity){cell->max_weight, (enum dimension)dimension_of(cell)},
+                           dimension))
             continue;
         int64_t sign = cell_detail(cell) & BUCKET_NEGATIVE ? -1 : 1;
         buckets[listed++] = (struct number_bucket){

@@ -37,23 +37,19 @@ static void BEFORE_MAIN fill_last_words(void) {
     vocabulary_add(&last_words, ENDS_TIME, "at time ts timestamp date epoch");
 }
 
-static char *put(char *at, const char *text) {
-    return (char *)memcpy(at, text, strlen(text)) + strlen(text);
-}
-
 /* Writes {"a":{"b":value}} for a.b. Gives NULL data for a name that is too odd to be a usual one.
  */
 static struct span write_probe(struct span name, const char *value, char probe[PROBE_SIZE]) {
     size_t steps = 1;
-    char *end = put(probe, "{\"");
+    char *end = stpcpy(probe, "{\"");
     for (size_t i = 0; i < name.length; i++) {
         char byte = name.data[i];
         steps += byte == '.';
         if (i == MAX_ROLE_NAME_LENGTH || steps > MAX_ROLE_STEPS || byte == '"' || byte == '\\')
             return (struct span){0};
-        end = put(end, byte == '.' ? "\":{\"" : (char[]){byte, '\0'});
+        end = stpcpy(end, byte == '.' ? "\":{\"" : (char[]){byte, '\0'});
     }
-    end = put(put(end, "\":"), value);
+    end = stpcpy(stpcpy(end, "\":"), value);
     memset(end, '}', steps);
     return ascii_between(probe, end + steps);
 }

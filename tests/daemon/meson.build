@@ -1,4 +1,4 @@
-foreach name : ['heap', 'memory', 'output', 'rate', 'parts', 'pool']
+foreach name : ['compare', 'heap', 'memory', 'output', 'rate', 'parts', 'pool']
   test('daemon_' + name,
     executable(name + '_test', name + '_test.c', dependencies: [daemon_dep, harness_dep]),
     suite: 'daemon', timeout: 900)
