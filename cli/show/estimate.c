@@ -79,7 +79,7 @@ static uint64_t count_in(struct span bin) {
 }
 
 static void show_histogram(struct buffer *out, struct span bins) {
-    uint64_t most = 1;
+    uint64_t most = 0;
     for (struct walk walk = walk_open(bins); walk_next(&walk);)
         most = max_u64(most, count_in(walk.value));
     struct buffer rows = {.allocator = &HEAP};
@@ -91,7 +91,8 @@ static void show_histogram(struct buffer *out, struct span bins) {
         buffer_add_text(&rows, "\t");
         figure_add_interval(&rows, value_member(walk.value, "count"), figure_add_count);
         uint64_t count = count_in(walk.value);
-        text_add_run(&rows, '#', max_u64(share_of(BAR_WIDTH, count, most), count > 0));
+        text_add_run(&rows, '#',
+                     count > 0 && most > 0 ? max_u64(share_of(BAR_WIDTH, count, most), 1) : 0);
         buffer_add_text(&rows, "\n");
     }
     text_add_table(out, &rows, "rrrrrl");

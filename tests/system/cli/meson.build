@@ -1,6 +1,6 @@
 user_lib = static_library('user', 'user.c', dependencies: harness_dep)
 
-foreach name : ['connect', 'push', 'recipes', 'show', 'usage']
+foreach name : ['connect', 'push', 'questions', 'recipes', 'show', 'usage']
   test('cli_' + name,
     executable(name + '_test', name + '_test.c', link_with: user_lib, dependencies: harness_dep),
     kwargs: system_test + {'depends': [riffled, riffle_cli]})
