@@ -13,7 +13,7 @@ struct item_rows {
     const riffle_pick *picks;
     size_t count;
 
-    /* Each of these may be NULL. */
+    /* Each of these may be NULL. Only the CSV of a search shows the first two. */
     const double *weights;
     const uint64_t *times_ms; /* 0 if it is not known */
     const char **sources;

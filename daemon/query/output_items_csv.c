@@ -27,8 +27,7 @@ struct item_sheet {
     struct item_column *columns;
     size_t column_count;
     struct buffer cells; /* of the item at hand, in its own order */
-    bool has_times;
-    bool has_weights;
+    bool is_search;      /* which alone has times and weights, even with no rows */
 };
 
 /* A record is binary, and has no names. */
@@ -94,8 +93,8 @@ static bool write_header(struct item_sheet *sheet) {
     struct span item = span_of("item");
     bool added = document_claim_name(document, &item) &&
                  document_add_heading(document, out, span_of("position")) &&
-                 (!sheet->has_times || document_add_heading(document, out, span_of("time"))) &&
-                 (!sheet->has_weights || document_add_heading(document, out, span_of("weight"))) &&
+                 (!sheet->is_search || document_add_heading(document, out, span_of("time"))) &&
+                 (!sheet->is_search || document_add_heading(document, out, span_of("weight"))) &&
                  (!sheet->rows->sources || document_add_heading(document, out, span_of("source")));
     for (size_t i = 0; added && i < sheet->column_count; i++)
         added = document_add_heading(document, out, sheet->columns[i].name);
@@ -117,9 +116,8 @@ static void write_origin(struct item_sheet *sheet, size_t index) {
     struct buffer *out = &sheet->document->text;
     buffer_add_u64(out, rows->picks[index].position);
     buffer_add_text(out, ",");
-    if (sheet->has_times)
+    if (sheet->is_search) {
         write_time(sheet, rows->times_ms ? rows->times_ms[index] : 0);
-    if (sheet->has_weights) {
         json_write_double(out, rows->weights ? rows->weights[index] : 1);
         buffer_add_text(out, ",");
     }
@@ -180,13 +178,11 @@ static bool write_rows(struct item_sheet *sheet) {
 bool document_write_items_csv(struct document *document, const struct item_rows *rows,
                               const struct field_context *context) {
     struct arena *arena = document->arena;
-    bool is_search = document->query->op == OP_SEARCH; /* its header is the same with no rows */
     struct item_sheet sheet = {.document = document,
                                .rows = rows,
                                .scratch = selector_scratch_open(arena->allocator, context),
                                .cells.allocator = arena->allocator,
-                               .has_times = is_search || rows->times_ms,
-                               .has_weights = is_search || rows->weights};
+                               .is_search = document->query->op == OP_SEARCH};
     bool is_written =
         count_names(&sheet) && choose_columns(&sheet) && write_header(&sheet) && write_rows(&sheet);
     buffer_free(&sheet.cells);

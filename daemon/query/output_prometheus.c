@@ -133,7 +133,7 @@ static void add_label(struct exposition *exposition, struct span name, struct sp
         write_label(&exposition->labels, name, value_text(value, &exposition->document->scratch));
 }
 
-/* Values that are not UTF-8 can come out alike, and Prometheus would keep only one of them. */
+/* Two values can come out alike, and Prometheus would keep only one of them. */
 static bool make_labels_unique(struct exposition *exposition) {
     struct buffer *labels = &exposition->labels;
     struct cell_key key = {.value = buffer_span(labels)};

@@ -9,7 +9,7 @@ static void push_events(void) {
         buffer_add_format(&lines, "time=2020-03-03T12:%02d:%02dZ %s\n", i / 60, i % 60,
                           i % 4 == 0 ? "host=b status=500 ms=900" : "host=a status=200 ms=10");
     file_write("events", buffer_span(&lines));
-    run_ok("riffle push s events --time time --by host,status --budget 1MiB");
+    run_ok("riffle push s events --time time --by host,status --budget 64MiB");
 }
 
 START_TEST(search_prints_the_newest_first_and_says_when_it_stops_short) {
