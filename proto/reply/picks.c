@@ -10,7 +10,7 @@ enum {
 };
 
 /* The parts of the reply for one stretch of the picks. Each element starts with a comma. */
-struct slice {
+struct pick_slice {
     const riffle_pick *picks;
     size_t first;
     size_t end;
@@ -33,7 +33,7 @@ static void add_raw(struct buffer *raw, size_t index, riffle_item item) {
 }
 
 static void write_slice(void *argument, size_t index) {
-    struct slice slice = ((struct slice *)argument)[index];
+    struct pick_slice slice = ((struct pick_slice *)argument)[index];
     size_t count = slice.end - slice.first;
     buffer_reserve(&slice.items, picks_bytes(slice.picks + slice.first, count) + 4 * count);
     buffer_reserve(&slice.positions, BYTES_AROUND_PICK / 2 * count);
@@ -44,11 +44,11 @@ static void write_slice(void *argument, size_t index) {
         buffer_add_text(&slice.positions, ",");
         buffer_add_u64(&slice.positions, slice.picks[i].position);
     }
-    ((struct slice *)argument)[index] = slice;
+    ((struct pick_slice *)argument)[index] = slice;
 }
 
 /* Joins and frees the same part of every slice, between the two brackets. */
-static void join(struct buffer *out, struct slice *slices, size_t count, size_t part_offset,
+static void join(struct buffer *out, struct pick_slice *slices, size_t count, size_t part_offset,
                  const char *brackets) {
     buffer_add(out, &brackets[0], 1);
     size_t start = out->length;
@@ -65,10 +65,10 @@ static void join(struct buffer *out, struct slice *slices, size_t count, size_t 
 void reply_add_picks(struct reply *reply, const riffle_pick *picks, size_t count,
                      const riffle_workers *workers) {
     struct buffer empty = {.allocator = reply->body.allocator};
-    struct slice slices[MAX_SLICES];
+    struct pick_slice slices[MAX_SLICES];
     size_t slice_count = min_u64(count / PICKS_PER_SLICE + 1, MAX_SLICES);
     for (size_t i = 0; i < slice_count; i++)
-        slices[i] = (struct slice){
+        slices[i] = (struct pick_slice){
             picks, count * i / slice_count, count * (i + 1) / slice_count, empty, empty, empty};
     workers_run(workers, slice_count, write_slice, slices);
 
@@ -80,24 +80,14 @@ void reply_add_picks(struct reply *reply, const riffle_pick *picks, size_t count
     }
     buffer_reserve(&reply->body, length + 2 * (size_t)BYTES_AROUND_PICK);
     reply_add_name(reply, "items");
-    join(&reply->body, slices, slice_count, offsetof(struct slice, items), "[]");
+    join(&reply->body, slices, slice_count, offsetof(struct pick_slice, items), "[]");
     reply_add_name(reply, "positions");
-    join(&reply->body, slices, slice_count, offsetof(struct slice, positions), "[]");
+    join(&reply->body, slices, slice_count, offsetof(struct pick_slice, positions), "[]");
     if (!inexact)
         return;
     reply_add_name(reply, "raw");
-    join(&reply->body, slices, slice_count, offsetof(struct slice, raw), "{}");
+    join(&reply->body, slices, slice_count, offsetof(struct pick_slice, raw), "{}");
     reply_add_text(reply, "warning",
                    "some items are not UTF-8, so they show U+FFFD; \"raw\" has their exact bytes "
                    "in base64. Name the encoding with \"charset\" when you push");
-}
-
-void reply_set_lines(struct reply *reply, const riffle_pick *picks, size_t count) {
-    buffer_free(&reply->body);
-    reply->type = CONTENT_TEXT;
-    buffer_reserve(&reply->body, picks_bytes(picks, count) + count);
-    for (size_t i = 0; i < count; i++) {
-        item_write_bare(&reply->body, picks[i].item);
-        buffer_add_text(&reply->body, "\n");
-    }
 }

@@ -14,7 +14,4 @@ uint64_t picks_bytes(const riffle_pick *picks, size_t count);
 void reply_add_picks(struct reply *reply, const riffle_pick *picks, size_t count,
                      const riffle_workers *workers);
 
-/* Makes the bare items, one a line, the whole reply. */
-void reply_set_lines(struct reply *reply, const riffle_pick *picks, size_t count);
-
 #endif

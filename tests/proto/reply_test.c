@@ -47,6 +47,16 @@ static const char *finish(void) {
     return buffer_string(&reply.body);
 }
 
+static void set_lines(size_t count) {
+    struct buffer lines = {.allocator = &counter.allocator};
+    for (size_t i = 0; i < count; i++) {
+        item_write_bare(&lines, PICKS[i].item);
+        buffer_add_text(&lines, "\n");
+    }
+    reply.is_one_line = false;
+    reply_set_document(&reply, CONTENT_TEXT, &lines);
+}
+
 static void expect_body(const char *expected) {
     const char *body = finish();
     ck_assert_str_eq(body, expected);
@@ -73,7 +83,7 @@ START_TEST(members_follow_ok_and_id) {
 END_TEST
 
 START_TEST(an_error_replaces_what_was_written) {
-    reply_set_lines(&reply, PICKS, 1);
+    set_lines(1);
     error_set(&request.error, ERROR_EXISTS, "\"%s\"", "\xc3");
     error_no_memory(&request.error);
     reply_begin(&reply, &request);
@@ -196,7 +206,7 @@ END_TEST
 
 START_TEST(bare_items_are_one_a_line) {
     reply_begin(&reply, &request);
-    reply_set_lines(&reply, PICKS, COUNT_OF(PICKS));
+    set_lines(COUNT_OF(PICKS));
     ck_assert(span_equals(
         buffer_span(&reply.body),
         BYTES("say \"hi\"\0\n{\"id\":9007199254740993}\n[3.10]\n[3.10\n/wo=\ncaf\xe9\n")));
