@@ -217,24 +217,24 @@ static void hint_absent_term(struct inspection *inspection, const struct filter_
     char wanted[SELECTOR_MAX_LENGTH + 1];
     write_as_name(span_of(field->name), wanted);
     struct buffer *hint = answer_hint(inspection->answer);
-    buffer_add_format(hint, "none of %zu items taken at random has the field %s", inspection->count,
-                      field->name);
+    buffer_add_format(hint, "no examined item has the field %s", field->name);
     if (!offer_names(inspection, wanted, "", hint))
         buffer_add_text(hint,
                         "; they have no names, so look for a word, or name a part with parse");
     inspection_hint_format(inspection);
 }
 
-static bool diagnose_where(struct answer *answer, const struct draw *draw) {
+static bool diagnose_where(struct answer *answer, const struct draw *draw, uint64_t absent,
+                           bool found) {
     const struct filter *filter = answer->query->filter;
     struct inspection inspection = inspection_open(answer, draw, INSPECTED_ITEMS);
     size_t count = 0;
     const struct filter_field *fields = filter_fields(filter, &count);
-    for (size_t i = 0; i < count && inspection.count > 0; i++)
-        if (!any_has(fields[i].selector, inspection.picks, inspection.count, &inspection.scratch))
+    for (size_t i = 0; i < count; i++)
+        if (absent >> i & 1)
             hint_absent_term(&inspection, &fields[i]);
     struct buffer reason = {.allocator = answer->arena->allocator};
-    for (size_t i = 0; i < inspection.count; i++) {
+    for (size_t i = 0; !found && i < inspection.count; i++) {
         if (filter_explain(filter, inspection.picks[i].item, &inspection.scratch, &reason)) {
             buffer_add_span(answer_hint(answer), buffer_span(&reason));
             break;
@@ -244,7 +244,10 @@ static bool diagnose_where(struct answer *answer, const struct draw *draw) {
     return inspection_close(&inspection);
 }
 
-bool diagnose(struct answer *answer, const struct draw *draw, bool found) {
+bool diagnose(struct answer *answer, const struct findings *findings) {
+    const struct draw *draw =
+        &(struct draw){.picks = findings->examples, .count = findings->example_count};
+    bool found = findings->found > 0;
     const struct query *query = answer->query;
     if (draw->count == 0)
         return true;
@@ -255,10 +258,10 @@ bool diagnose(struct answer *answer, const struct draw *draw, bool found) {
     if (!selector_scratch_close(&scratch, answer->arena->error) ||
         (query->selector && has_field && !diagnose_column(answer, draw)))
         return false;
-    if (found)
-        return true;
-    if (!has_field)
-        return diagnose_absent_field(answer, draw);
-    return (!query->pattern || diagnose_no_match(answer, draw)) &&
-           (!query->fields->where.data || diagnose_where(answer, draw));
+    if (!found && (!has_field ? !diagnose_absent_field(answer, draw)
+                              : query->pattern && !diagnose_no_match(answer, draw)))
+        return false;
+    uint64_t absent = findings_absent_fields(findings, query);
+    return !query->fields->where.data || (found && absent == 0) ||
+           diagnose_where(answer, draw, absent, found);
 }

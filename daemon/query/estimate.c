@@ -69,12 +69,10 @@ static bool find_in_sample(struct findings *findings, struct held_items items, u
 bool estimate_examine(struct findings *findings, const struct draw *draw,
                       struct examiner *examiner) {
     double weight = (double)draw->population / (double)max_u64(draw->count, 1);
-    struct held_items items = held_items_of(draw->picks, draw->count, weight, examiner->arena);
-    if (!items.list || !examiner_filter(examiner, items))
+    struct held_items items = examiner_filter_picks(examiner, draw->picks, draw->count, weight);
+    if (!items.list)
         return false;
-    findings->sample = (struct thinned_sample){items.count, 0, weight};
-    for (size_t i = 0; i < items.count; i++)
-        findings->sample.matched += items.list[i].passes;
+    findings->sample = (struct thinned_sample){items.count, held_items_passing(items), weight};
     findings->examples = draw->picks;
     findings->example_count = draw->count;
     return draw->findings || find_in_sample(findings, items, draw->population, examiner);

@@ -68,30 +68,43 @@ bool examiner_filter(struct examiner *examiner, struct held_items items) {
     return !filtering.failed;
 }
 
-struct held_items held_items_of(const riffle_pick *picks, size_t count, double weight,
-                                struct arena *arena) {
-    struct held_item *list = arena_alloc(arena, count, sizeof *list);
-    for (size_t i = 0; list && i < count; i++)
-        list[i] =
+struct held_items examiner_filter_picks(struct examiner *examiner, const riffle_pick *picks,
+                                        size_t count, double weight) {
+    struct held_items items = {arena_alloc(examiner->arena, count, sizeof *items.list), count};
+    for (size_t i = 0; items.list && i < count; i++)
+        items.list[i] =
             (struct held_item){.pick = picks[i], .weight = weight, .verdict = FILTER_UNDECIDED};
-    return (struct held_items){list, count};
+    if (items.list && !examiner_filter(examiner, items))
+        items.list = NULL;
+    return items;
 }
 
-/* However many items of a uniform sample pass, they are uniform among all that do. */
-bool examiner_filter_picks(struct examiner *examiner, riffle_pick *picks, const char **sources,
-                           size_t *count) {
-    struct held_items items = held_items_of(picks, *count, 1, examiner->arena);
-    if (!items.list || !examiner_filter(examiner, items))
-        return false;
-    *count = 0;
-    for (size_t i = 0; i < items.count; i++) {
-        if (!items.list[i].passes)
-            continue;
-        if (sources)
-            sources[*count] = sources[i];
-        picks[(*count)++] = picks[i];
+struct field_search {
+    const struct filter_field *fields;
+    uint64_t wanted; /* a bit for each that has not been found */
+};
+
+static bool look_for_fields(void *context, const struct held_item *item,
+                            struct selector_scratch *scratch) {
+    struct field_search *search = context;
+    for (uint64_t left = search->wanted; left != 0; left &= left - 1) {
+        int index = __builtin_ctzll(left);
+        if (selector_extract(search->fields[index].selector, item->pick.item, scratch,
+                             &(struct span){0}))
+            search->wanted &= ~(UINT64_C(1) << index);
     }
     return true;
+}
+
+bool examiner_find_fields(struct examiner *examiner, struct held_items items,
+                          struct findings *findings) {
+    uint64_t wanted = findings_absent_fields(findings, examiner->query);
+    if (wanted == 0)
+        return true;
+    struct field_search search = {filter_fields(examiner->query->filter, &(size_t){0}), wanted};
+    bool searched = examiner_each(examiner, items, look_for_fields, &search);
+    findings->filter_fields |= wanted & ~search.wanted;
+    return searched;
 }
 
 bool examiner_each(struct examiner *examiner, struct held_items items, item_examiner *examine,

@@ -26,13 +26,13 @@ void examiner_close(struct examiner *examiner);
 /* Sets `passes` in each item. It tests only those that their keys leave undecided. */
 bool examiner_filter(struct examiner *examiner, struct held_items items);
 
-/* Leaves only the picks that pass the filter, in their order. `sources` may be NULL. */
-bool examiner_filter_picks(struct examiner *examiner, riffle_pick *picks, const char **sources,
-                           size_t *count);
+/* Filters picks that all have one weight. The result's `list` is NULL if the error is set. */
+struct held_items examiner_filter_picks(struct examiner *examiner, const riffle_pick *picks,
+                                        size_t count, double weight);
 
-/* Copies picks, all of one weight, into the arena. Their `list` is NULL if memory ran out. */
-struct held_items held_items_of(const riffle_pick *picks, size_t count, double weight,
-                                struct arena *arena);
+/* Adds to the findings' `filter_fields` those that one of these items has. */
+bool examiner_find_fields(struct examiner *examiner, struct held_items items,
+                          struct findings *findings);
 
 /* Calls `examine` for each item in turn, until it returns false with the error set. */
 typedef bool item_examiner(void *context, const struct held_item *item,

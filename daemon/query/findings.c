@@ -10,6 +10,13 @@ enum {
     MIN_PICK_BYTES = 8 + ENCODED_ITEM_MIN_BYTES
 };
 
+uint64_t findings_absent_fields(const struct findings *findings, const struct query *query) {
+    size_t count = 0;
+    if (query->filter)
+        filter_fields(query->filter, &count);
+    return ((UINT64_C(1) << count) - 1) & ~findings->filter_fields;
+}
+
 struct span group_write(struct buffer *out, const struct span *values, size_t count) {
     if (count == 0)
         return span_of("[]");
@@ -77,6 +84,7 @@ bool findings_add(struct findings *sum, const struct findings *more, const char 
                   const struct query *query, struct rng *rng, struct arena *arena) {
     sum->evidence += more->evidence;
     sum->found += more->found;
+    sum->filter_fields |= more->filter_fields;
     sum->max_weight = fmax(sum->max_weight, more->max_weight);
     sum->baseline_max_weight = fmax(sum->baseline_max_weight, more->baseline_max_weight);
     sum->first_ms = earliest_known_ms(sum->first_ms, more->first_ms);
@@ -119,6 +127,7 @@ riffle_pick pick_decode(struct decoder *in) {
 void findings_encode(const struct findings *findings, struct encoder *out) {
     encode_u64(out, findings->evidence);
     encode_u64(out, findings->found);
+    encode_u64(out, findings->filter_fields);
     encode_double(out, findings->max_weight);
     encode_double(out, findings->baseline_max_weight);
     encode_u64(out, findings->sample.examined);
@@ -162,6 +171,7 @@ void findings_decode(struct findings *findings, struct decoder *in, struct arena
     struct thinned_sample *sample = &findings->sample;
     findings->evidence = decode_u64(in);
     findings->found = decode_u64(in);
+    findings->filter_fields = decode_u64(in);
     findings->max_weight = decode_double(in);
     findings->baseline_max_weight = decode_double(in);
     sample->examined = decode_u64(in);

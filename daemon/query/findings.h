@@ -46,6 +46,7 @@ struct thinned_sample {
 struct findings {
     uint64_t evidence;          /* how many items were looked at */
     uint64_t found;             /* and how many of those passed, and had the measured field */
+    uint64_t filter_fields;     /* a bit for each of the filter's fields that some item has */
     double max_weight;          /* of the items in the range that may pass, whatever was drawn */
     double baseline_max_weight; /* likewise */
     struct thinned_sample sample;
@@ -62,6 +63,16 @@ struct findings {
     riffle_pick *examples;   /* a few of the range's items, if a hint may need them */
     size_t example_count;
 };
+
+static inline size_t held_items_passing(struct held_items items) {
+    size_t count = 0;
+    for (size_t i = 0; i < items.count; i++)
+        count += items.list[i].passes;
+    return count;
+}
+
+/* A bit for each of the filter's fields that no item was seen to have. */
+uint64_t findings_absent_fields(const struct findings *findings, const struct query *query);
 
 /* The group of an estimate is its fields' values as a JSON array. It is written over `out`. */
 struct span group_write(struct buffer *out, const struct span *values, size_t count);

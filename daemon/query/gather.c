@@ -11,7 +11,7 @@
 
 #include <math.h>
 
-struct gathering {
+struct scan {
     const struct stream *stream;
     const struct query *query;
     struct findings *findings;
@@ -63,8 +63,8 @@ static void date(struct held_item *item, const struct stream *stream) {
 }
 
 static bool take_item(void *context, const riffle_pick *pick, double weight) {
-    struct gathering *gathering = context;
-    const struct slice *slice = gathering->slice;
+    struct scan *scan = context;
+    const struct slice *slice = scan->slice;
     struct held_item item = {
         .pick = *pick, .weight = weight, .period = slice->period, .verdict = slice->facts->verdict};
     uint64_t position = keyed_item_unwrap(&item.pick.item);
@@ -73,27 +73,28 @@ static bool take_item(void *context, const riffle_pick *pick, double weight) {
             return true;
         item.pick.position = position;
     }
-    if (gathering->stratum)
-        stratum_cell_count(gathering->stratum, weight, gathering->query->replace);
-    if (query_returns_items(gathering->query))
-        date(&item, gathering->stream);
+    if (scan->stratum)
+        stratum_cell_count(scan->stratum, weight, scan->query->replace);
+    if (query_returns_items(scan->query))
+        date(&item, scan->stream);
     riffle_item *held = &item.pick.item;
-    held->data = arena_copy_text(gathering->arena, (struct span){held->data, held->length});
-    buffer_add(&gathering->held, &item, sizeof item);
-    return held->data && !gathering->held.failed;
+    held->data = arena_copy_text(scan->arena, (struct span){held->data, held->length});
+    buffer_add(&scan->held, &item, sizeof item);
+    return held->data && !scan->held.failed;
 }
 
-static bool visit(struct gathering *gathering, const struct slice *slice, double min_weight) {
-    riffle_visit_options options = {slice->own, min_weight, rng_seed(gathering->rng)};
-    gathering->slice = slice;
-    return riffle_visit(slice->part->core, &options, take_item, gathering) == RIFFLE_OK ||
-           error_no_memory(gathering->arena->error);
+static bool visit(struct scan *scan, const struct slice *slice, double min_weight) {
+    riffle_visit_options options = {slice->own, min_weight, rng_seed(scan->rng)};
+    scan->slice = slice;
+    return riffle_visit(slice->part->core, &options, take_item, scan) == RIFFLE_OK ||
+           error_no_memory(scan->arena->error);
 }
 
-static bool take_slice(struct gathering *gathering, const struct slice *slice) {
-    const struct query *query = gathering->query;
+static bool take_slice(struct scan *scan, const struct slice *slice) {
+    const struct query *query = scan->query;
     const struct key_facts *facts = slice->facts;
-    struct findings *findings = gathering->findings;
+    struct findings *findings = scan->findings;
+    findings->filter_fields |= facts->filter_fields;
     if (!may_pass(query, slice) && !is_in_baseline(query, slice))
         return true;
     struct cell_key key = {slice->period, facts->group, {NULL, 0}};
@@ -103,24 +104,24 @@ static bool take_slice(struct gathering *gathering, const struct slice *slice) {
         findings->found += !query->measured || key.value.data ? slice->population : 0;
         return slice->population == 0 ||
                table_add(&findings->values, key,
-                         &(struct table_cell){.tally.exact = slice->population}, gathering->arena);
+                         &(struct table_cell){.tally.exact = slice->population}, scan->arena);
     }
     if (query->op == OP_ESTIMATE) {
-        struct table_cell *stratum = gathering->stratum =
-            table_cell(&findings->strata, key, gathering->arena);
+        struct table_cell *stratum = scan->stratum =
+            table_cell(&findings->strata, key, scan->arena);
         if (!stratum)
             return false;
         stratum->population += slice->population;
         stratum->max_weight = fmax(stratum->max_weight, max_weight_of(slice));
     }
-    return visit(gathering, slice, query->op == OP_SAMPLE ? findings->max_weight : 0);
+    return visit(scan, slice, query->op == OP_SAMPLE ? findings->max_weight : 0);
 }
 
 /* Moves what has been taken into the arena. */
-static bool hand_over(struct gathering *gathering, struct held_items *items) {
-    items->count = gathering->held.length / sizeof *items->list;
-    items->list = (void *)arena_copy_text(gathering->arena, buffer_span(&gathering->held));
-    buffer_free(&gathering->held);
+static bool hand_over(struct scan *scan, struct held_items *items) {
+    items->count = scan->held.length / sizeof *items->list;
+    items->list = (void *)arena_copy_text(scan->arena, buffer_span(&scan->held));
+    buffer_free(&scan->held);
     return items->list != NULL;
 }
 
@@ -134,22 +135,21 @@ static void shuffle(struct held_items items, struct rng *rng) {
 }
 
 /* An estimate tells how many of it match. The other ops need only a few items, for their hints. */
-static bool take_thinned_sample(struct gathering *gathering, const struct range *range,
-                                struct draw *draw) {
+static bool take_thinned_sample(struct scan *scan, const struct range *range, struct draw *draw) {
     static const struct key_facts UNKNOWN = {.verdict = FILTER_UNDECIDED};
-    struct slice slice = {gathering->stream->part, &UNKNOWN,
+    struct slice slice = {scan->stream->part, &UNKNOWN,
                           .own = {range->start.position, range->end.position}};
     double weight = max_weight_of(&slice);
-    if (gathering->query->op == OP_ESTIMATE)
-        gathering->findings->sample.weight = weight;
+    if (scan->query->op == OP_ESTIMATE)
+        scan->findings->sample.weight = weight;
     else
         weight = fmax(weight, (double)range_population(range) / MAX_EXAMPLES);
-    gathering->stratum = NULL;
+    scan->stratum = NULL;
     struct held_items items;
-    if (!visit(gathering, &slice, weight) || !hand_over(gathering, &items) ||
-        !(draw->picks = arena_alloc(gathering->arena, items.count, sizeof *draw->picks)))
+    if (!visit(scan, &slice, weight) || !hand_over(scan, &items) ||
+        !(draw->picks = arena_alloc(scan->arena, items.count, sizeof *draw->picks)))
         return false;
-    shuffle(items, gathering->rng);
+    shuffle(items, scan->rng);
     for (draw->count = 0; draw->count < items.count; draw->count++)
         draw->picks[draw->count] = items.list[draw->count].pick;
     return true;
@@ -157,49 +157,48 @@ static bool take_thinned_sample(struct gathering *gathering, const struct range 
 
 /* Keys make a sample longer only if the heaviest of those that may pass is lighter than the whole.
  */
-static bool find_slices(struct slices *slices, const struct gathering *gathering,
-                        const struct range *range) {
-    const struct query *query = gathering->query;
-    struct stream stream = *gathering->stream;
+static bool find_slices(struct slices *slices, const struct scan *scan, const struct range *range) {
+    const struct query *query = scan->query;
+    struct stream stream = *scan->stream;
     struct periods periods;
-    if (!periods_find(&periods, &stream, range, query, gathering->findings, gathering->arena) ||
-        !slices_find(slices, &stream, periods, query, gathering->arena))
+    if (!periods_find(&periods, &stream, range, query, scan->findings, scan->arena) ||
+        !slices_find(slices, &stream, periods, query, scan->arena))
         return false;
-    weigh(gathering->findings, *slices, query);
+    weigh(scan->findings, *slices, query);
     riffle_range all = {range->start.position, range->end.position};
     if (query->op != OP_SAMPLE ||
-        gathering->findings->max_weight <= riffle_max_weight(stream.part->core, all))
+        scan->findings->max_weight <= riffle_max_weight(stream.part->core, all))
         return true;
     stream.uses_keys = false;
-    if (!slices_find(slices, &stream, periods, query, gathering->arena))
+    if (!slices_find(slices, &stream, periods, query, scan->arena))
         return false;
-    weigh(gathering->findings, *slices, query);
+    weigh(scan->findings, *slices, query);
     return true;
 }
 
-static bool take_all(struct gathering *gathering, const struct range *range, struct draw *draw) {
-    const struct query *query = gathering->query;
+static bool take_all(struct scan *scan, const struct range *range, struct draw *draw) {
+    const struct query *query = scan->query;
     struct slices slices;
-    if (!find_slices(&slices, gathering, range))
+    if (!find_slices(&slices, scan, range))
         return false;
     for (size_t i = 0; i < slices.count; i++)
-        if (!interrupt_check(query->interrupt, gathering->arena->error) ||
-            !take_slice(gathering, &slices.list[i]))
+        if (!interrupt_check(query->interrupt, scan->arena->error) ||
+            !take_slice(scan, &slices.list[i]))
             return false;
-    if (!hand_over(gathering, &draw->held))
+    if (!hand_over(scan, &draw->held))
         return false;
     if (query->op == OP_SAMPLE)
-        shuffle(draw->held, gathering->rng);
+        shuffle(draw->held, scan->rng);
     return query->depth > 0 || (!query->filter && !query->selector) ||
-           take_thinned_sample(gathering, range, draw);
+           take_thinned_sample(scan, range, draw);
 }
 
 bool gather(struct draw *draw, const struct stream *stream, const struct range *range,
             const struct query *query, struct rng *rng, struct arena *arena) {
     draw->findings = arena_alloc_zeroed(arena, 1, sizeof *draw->findings);
-    struct gathering gathering = {stream, query, draw->findings,
-                                  arena,  rng,   .held.allocator = arena->allocator};
-    bool gathered = draw->findings && take_all(&gathering, range, draw);
-    buffer_free(&gathering.held);
+    struct scan scan = {stream, query, draw->findings,
+                        arena,  rng,   .held.allocator = arena->allocator};
+    bool gathered = draw->findings && take_all(&scan, range, draw);
+    buffer_free(&scan.held);
     return gathered;
 }

@@ -42,9 +42,13 @@ static bool read_stamps(struct held_items items, struct examiner *examiner) {
 bool items_reduce(struct findings *findings, struct held_items items, struct examiner *examiner) {
     const struct query *query = examiner->query;
     size_t matched = 0;
-    for (size_t i = 0; i < items.count; i++)
-        if (items.list[i].passes)
-            items.list[matched++] = items.list[i];
+    for (size_t i = 0; i < items.count; i++) {
+        struct held_item item = items.list[i];
+        if (item.passes) { /* the others stay in the list, for the hints */
+            items.list[i] = items.list[matched];
+            items.list[matched++] = item;
+        }
+    }
     if (query->op == OP_SEARCH)
         qsort(items.list, matched, sizeof *items.list, compare_newest_first);
     findings->sample = (struct thinned_sample){items.count, matched,
@@ -188,18 +192,33 @@ static void hint_short_draw(struct answer *answer, const struct draw *draw, size
                               "the op search, or as in where=@level=error");
 }
 
+/* However many items of a uniform sample pass, they are uniform among all that do. */
+static bool filter_draw(struct answer *answer, struct draw *draw) {
+    struct held_items items = examiner_filter_picks(&answer->examiner, draw->picks, draw->count, 1);
+    if (!items.list)
+        return false;
+    struct findings findings = {
+        .found = held_items_passing(items), .examples = draw->picks, .example_count = draw->count};
+    if (!examiner_find_fields(&answer->examiner, items, &findings) || !diagnose(answer, &findings))
+        return false;
+    draw->count = 0;
+    for (size_t i = 0; i < items.count; i++) {
+        if (!items.list[i].passes)
+            continue;
+        if (draw->sources)
+            draw->sources[draw->count] = draw->sources[i];
+        draw->picks[draw->count++] = draw->picks[i];
+    }
+    reply_add_count(answer->reply, "examined", items.count);
+    reply_add_count(answer->reply, "matched", draw->count);
+    return true;
+}
+
 bool picks_write(struct answer *answer, struct draw *draw) {
     const struct query *query = answer->query;
     size_t examined = draw->count;
-    if (query->filter) {
-        /* If none passes, the picks are left as they were. */
-        if (!examiner_filter_picks(&answer->examiner, draw->picks, draw->sources, &draw->count) ||
-            !diagnose(answer, &(struct draw){.picks = draw->picks, .count = examined},
-                      draw->count > 0))
-            return false;
-        reply_add_count(answer->reply, "examined", examined);
-        reply_add_count(answer->reply, "matched", draw->count);
-    }
+    if (query->filter && !filter_draw(answer, draw))
+        return false;
     if (draw->count < query->q && !examined_all(query, draw->population, examined))
         hint_short_draw(answer, draw, examined);
     return write_rows(answer, (struct item_rows){.picks = draw->picks,

@@ -50,6 +50,17 @@ static bool find_group(struct key_judge *judge, struct span *group) {
     return kept;
 }
 
+static uint64_t find_filter_fields(struct key_judge *judge) {
+    size_t count = 0;
+    const struct filter_field *fields = filter_fields(judge->query->filter, &count);
+    uint64_t bits = 0;
+    struct span value;
+    for (size_t i = 0; i < count; i++)
+        if (decides(judge, fields[i].selector, &value) && value.data)
+            bits |= UINT64_C(1) << i;
+    return bits;
+}
+
 const struct key_facts *key_judge_ask(struct key_judge *judge, const struct keyed_part *keyed) {
     const struct selector *measured = judge->query->measured;
     struct key_facts *facts = arena_alloc_zeroed(judge->arena, 1, sizeof *facts);
@@ -60,6 +71,8 @@ const struct key_facts *key_judge_ask(struct key_judge *judge, const struct keye
     facts->verdict = judge->tester ? FILTER_UNDECIDED : FILTER_ALL_PASS;
     if (judge->tester && keyed && has_time(&judge->interrupt, &ignored))
         facts->verdict = filter_decide(judge->tester, decides, judge, &ignored);
+    if (judge->tester)
+        facts->filter_fields = find_filter_fields(judge);
     struct span value = {NULL, 0};
     facts->has_one_value = !measured || decides(judge, measured, &value);
     if (facts->has_one_value)
@@ -68,6 +81,7 @@ const struct key_facts *key_judge_ask(struct key_judge *judge, const struct keye
 }
 
 void key_facts_join(struct key_facts *facts, const struct key_facts *other) {
+    facts->filter_fields |= other->filter_fields;
     if (facts->verdict != other->verdict)
         facts->verdict = FILTER_UNDECIDED;
     if (!cell_text_equals(facts->group, other->group))

@@ -7,7 +7,8 @@
 /* What is known of all the items of a key, without a look at any. */
 struct key_facts {
     enum filter_verdict verdict;
-    struct span group; /* NULL data if they differ in it, or may */
+    struct span group;      /* NULL data if they differ in it, or may */
+    uint64_t filter_fields; /* a bit for each of the filter's fields that they have */
     bool has_one_value;
     struct span value; /* of the measured field; NULL data if they lack it */
 };

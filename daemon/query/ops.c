@@ -30,18 +30,19 @@ static bool keep_examples(struct findings *findings, const struct draw *draw, st
 static bool reduce_picks(struct draw *draw, struct examiner *examiner) {
     const struct query *query = examiner->query;
     struct findings *findings = draw->findings;
-    bool may_hint =
-        findings->found == 0 || (query->selector && query->selector->kind == SELECTOR_COLUMN);
-    if (may_hint && !keep_examples(findings, draw, examiner->arena))
+    struct held_items items = examiner_filter_picks(examiner, draw->picks, draw->count, 1);
+    if (!items.list || !examiner_find_fields(examiner, items, findings) ||
+        !examiner_find_fields(examiner, draw->held, findings))
         return false;
     if (query->op == OP_ESTIMATE) {
-        findings->sample.examined = draw->count;
-        if (!examiner_filter_picks(examiner, draw->picks, NULL, &draw->count))
-            return false;
-        findings->sample.matched = draw->count;
+        findings->sample.examined = items.count;
+        findings->sample.matched = held_items_passing(items);
     }
+    bool may_hint = findings->found == 0 || findings_absent_fields(findings, query) != 0 ||
+                    (query->selector && query->selector->kind == SELECTOR_COLUMN);
+    bool kept = !may_hint || keep_examples(findings, draw, examiner->arena);
     draw->count = 0;
-    return true;
+    return kept;
 }
 
 static bool reduce(struct draw *draw, struct examiner *examiner) {
@@ -51,8 +52,8 @@ static bool reduce(struct draw *draw, struct examiner *examiner) {
         !examiner_filter(examiner, draw->held))
         return false;
     findings->evidence += draw->held.count;
-    for (size_t i = 0; query->op != OP_ESTIMATE && i < draw->held.count; i++)
-        findings->found += draw->held.list[i].passes;
+    if (query->op != OP_ESTIMATE)
+        findings->found = held_items_passing(draw->held);
     return QUESTIONS[query->op].reduce(findings, draw->held, examiner) &&
            (query->depth > 0 || reduce_picks(draw, examiner));
 }
@@ -78,10 +79,8 @@ bool draw_write(struct answer *answer, struct draw *draw) {
         return false;
     if (!query_returns_items(query))
         reply_add_count(answer->reply, "evidence", findings.evidence);
-    struct draw examples = {.picks = findings.examples, .count = findings.example_count};
     answer->draw = draw;
-    if (!diagnose(answer, &examples, findings.found > 0) ||
-        !QUESTIONS[query->op].write(answer, &findings))
+    if (!diagnose(answer, &findings) || !QUESTIONS[query->op].write(answer, &findings))
         return false;
     answer_write_hint(answer);
     return true;

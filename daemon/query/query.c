@@ -34,7 +34,9 @@ static bool check_fields(const struct query *query, struct error *error) {
     bool is_question = query->op >= OP_SAMPLE && query->op <= OP_FIELDS;
     if (!is_question &&
         (query->op != OP_OFFER || !query_is_basic(query) || query_has_patterns(query)))
-        return error_set(error, ERROR_BAD_REQUEST, "this offer needs a question's op in \"asks\"");
+        return error_set(
+            error, ERROR_BAD_REQUEST,
+            "an offer with \"match\", \"where\" or a range needs the question's op in \"asks\"");
     if (!key_is_valid(buffer_span(&fields->key)))
         return error_set(error, ERROR_BAD_REQUEST,
                          "a key is UTF-8 of at most %d bytes; items with any other are unkeyed",
@@ -236,6 +238,8 @@ size_t query_memory(const struct query *query, const struct state_summary *summa
     double examined = scanned + (query_examines(query) ? picks : 0);
     double copied = scanned + (copies ? fmin(picks, distinct) : 0);
     double returned = fmin(picks + scanned, draws * (double)query_max_items(query));
+    if (query->fields->output == OUTPUT_CSV) /* it has each item whole, and each of its fields */
+        returned *= 2;
     bool tabulates = !query_returns_items(query) && (query->measured || !query_is_basic(query));
     double bytes = draws * BYTES_PER_DRAW + picks * BYTES_PER_PICK +
                    examined * (BYTES_PER_HELD_ITEM + (tabulates ? BYTES_PER_VALUE : 0)) +

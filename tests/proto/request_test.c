@@ -76,8 +76,8 @@ START_TEST(a_request_is_written_as_it_was_read) {
 }
 END_TEST
 
-START_TEST(an_offer_has_only_the_fields_that_change_a_draw) {
-    expect_accepted(ESTIMATE "\"w\":7,\"per_key\":true,\"match\":\"a\",\"scope\":\"fleet\"");
+START_TEST(an_offer_has_only_the_fields_that_a_peer_needs) {
+    expect_accepted(ESTIMATE "\"w\":7,\"per_key\":true,\"confidence\":0.5,\"scope\":\"fleet\"");
     request.op = OP_OFFER;
     expect_written("{\"op\":\"offer\",\"name\":\"a\",\"w\":7,\"per_key\":true}\n");
 }
@@ -231,7 +231,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_loop_test(tests, each_example_in_the_help_is_valid, 0, OP_NAMED_COUNT);
     tcase_add_test(tests, each_field_belongs_to_some_op);
     tcase_add_test(tests, a_request_is_written_as_it_was_read);
-    tcase_add_test(tests, an_offer_has_only_the_fields_that_change_a_draw);
+    tcase_add_test(tests, an_offer_has_only_the_fields_that_a_peer_needs);
     tcase_add_test(tests, settings_are_read_exactly);
     tcase_add_test(tests, a_push_is_read);
     tcase_add_test(tests, a_question_is_read);

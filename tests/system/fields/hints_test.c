@@ -42,7 +42,7 @@ START_TEST(wrapped_messages_get_the_name_and_the_format) {
                text_repeat("{'log':'{\\'level\\':\\'error\\'}\\n','stream':'stderr'}\n", 2).data);
     expect_field_hint(venue, "level", "use field=log.level");
     expect_field_hint(venue, "/level", "format=container");
-    expect_hint(venue, "'match':'level=error'", "field=log.level and match=^error$");
+    expect_hint(venue, "'match':'level=error'", "use where=log.level=error");
     venue_fill(venue, "", text_repeat("2025-06-09T08:15:00Z stderr F {'level':'error'}\n", 2).data);
     expect_field_hint(venue, "/level", "format=container");
     expect_hint(venue, "'match':'^.level'", "format=container");
@@ -67,18 +67,27 @@ START_TEST(a_shifted_column_gets_the_name_or_the_format) {
 }
 END_TEST
 
+START_TEST(a_misspelt_name_in_where_is_named_even_if_items_pass) {
+    struct venue venue = venue_start(_i);
+    venue_fill(venue, "", JSON_LOG);
+    expect_hint(venue, "'where':'levle=error'", "has the field levle; the nearest names");
+    expect_hint(venue, "'where':'status>0 and not levle=error'", "has the field levle");
+    expect_no_hint(venue, "'where':'status>0 and not level=error'");
+}
+END_TEST
+
 START_TEST(a_comparison_in_match_gets_the_way_to_ask_it) {
     struct venue venue = venue_start(_i);
     venue_fill(venue, "", JSON_LOG);
-    expect_hint(venue, "'match':'status>=500'", "does not compare numbers; give field=status");
-    expect_hint(venue, "'field':'/status','match':'> 499'", "give field=/status");
-    expect_hint(venue, "'match':'level=error'", "field=level and match=^error$");
-    expect_hint(venue, "'match':'level != info'", "field=level and match=^(?!info$)");
+    expect_hint(venue, "'match':'status>=500'", "does not compare numbers; use where=status>=500");
+    expect_hint(venue, "'field':'/status','match':'> 499'", "use where=/status>499");
+    expect_hint(venue, "'match':'level=error'", "use where=level=error");
+    expect_hint(venue, "'match':'level != info'", "use where=level!=info");
     expect_no_hint(venue, "'match':'user=ann'");
     expect_no_hint(venue, "'match':'<html>'");
     venue_fill(venue, "", "level=info n=1\nlevel=warn n=2\n");
     expect_no_hint(venue, "'match':'level=error'");
-    expect_hint(venue, "'match':'level==warn'", "field=level and match=^warn$");
+    expect_hint(venue, "'match':'level==warn'", "use where=level==warn");
 }
 END_TEST
 
@@ -96,7 +105,7 @@ START_TEST(a_level_in_other_words_gets_the_usual_ones) {
     venue_fill(venue, "", "08:15 WARNING a\n08:16 INFO b\n");
     expect_field_hint(venue, "level", "use field=@level");
     expect_hint(venue, "'field':'@level','match':'WARNING'", "one of trace, debug, info, warn,");
-    expect_hint(venue, "'match':'level=warn'", "field=@level and match=^warn$");
+    expect_hint(venue, "'match':'level=warn'", "use where=@level=warn");
 }
 END_TEST
 
@@ -130,6 +139,7 @@ void suite_add_tests(TCase *tests) {
     add_in_all(tests, an_absent_field_gets_the_names_that_there_are);
     add_in_all(tests, wrapped_messages_get_the_name_and_the_format);
     add_in_all(tests, a_shifted_column_gets_the_name_or_the_format);
+    add_in_all(tests, a_misspelt_name_in_where_is_named_even_if_items_pass);
     add_in_all(tests, a_comparison_in_match_gets_the_way_to_ask_it);
     add_in_all(tests, colours_that_foil_a_match_are_named);
     add_in_all(tests, a_level_in_other_words_gets_the_usual_ones);

@@ -91,7 +91,8 @@ static bool shows_gap(struct spec spec, uint64_t whole_from, bool catching_up) {
     struct shard shard = {.catching_up = catching_up, .sampler = &sampler};
     struct arena arena = {allocator, &(struct error){0}, NULL};
     ck_assert(offer_draw(&(struct offer){.shards = &shard, .shard_count = 1},
-                         &(struct query){.fields = &(struct query_fields){0}}, NULL, &arena));
+                         &(struct query){.op = OP_SAMPLE, .fields = &(struct query_fields){0}},
+                         NULL, &arena));
     arena_free(&arena);
     state_free(&sampler.state);
     return shard.has_gap;

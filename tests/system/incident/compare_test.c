@@ -125,18 +125,13 @@ START_TEST(it_has_a_route) {
 }
 END_TEST
 
-static void add_alone_and_in_fleet(TCase *tests, const TTest *test) {
-    tcase_add_loop_test(tests, test, JSON_LINES, JSON_LINES + 1);
-    tcase_add_loop_test(tests, test, VENUE_FLEET, VENUE_FLEET + 1);
-}
-
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_test(tests, it_has_a_route);
-    add_alone_and_in_fleet(tests, where_it_fails_comes_before_how);
-    add_alone_and_in_fleet(tests, what_the_filter_fixes_is_left_out_under_any_name);
-    add_alone_and_in_fleet(tests, two_periods_differ_in_no_time_or_id);
-    add_alone_and_in_fleet(tests, field_compares_only_that);
-    add_alone_and_in_fleet(tests, a_value_that_vanishes_is_named_without_those_that_fill_in);
-    add_alone_and_in_fleet(tests, an_empty_or_thin_side_has_a_hint);
+    add_in_all(tests, where_it_fails_comes_before_how);
+    add_in_all(tests, what_the_filter_fixes_is_left_out_under_any_name);
+    add_in_all(tests, two_periods_differ_in_no_time_or_id);
+    add_in_all(tests, field_compares_only_that);
+    add_in_all(tests, a_value_that_vanishes_is_named_without_those_that_fill_in);
+    add_in_all(tests, an_empty_or_thin_side_has_a_hint);
 }

@@ -75,16 +75,11 @@ START_TEST(it_has_a_route) {
 }
 END_TEST
 
-static void add_alone_and_in_fleet(TCase *tests, const TTest *test) {
-    tcase_add_loop_test(tests, test, JSON_LINES, JSON_LINES + 1);
-    tcase_add_loop_test(tests, test, VENUE_FLEET, VENUE_FLEET + 1);
-}
-
 void suite_add_tests(TCase *tests) {
     harness_attach(tests);
     tcase_add_test(tests, it_has_a_route);
-    add_alone_and_in_fleet(tests, each_name_has_a_share_a_type_and_an_example);
-    add_alone_and_in_fleet(tests, where_and_limit_narrow_the_list);
-    add_alone_and_in_fleet(tests, plain_text_gets_its_names_from_parse);
-    add_alone_and_in_fleet(tests, a_long_example_is_cut_between_characters);
+    add_in_all(tests, each_name_has_a_share_a_type_and_an_example);
+    add_in_all(tests, where_and_limit_narrow_the_list);
+    add_in_all(tests, plain_text_gets_its_names_from_parse);
+    add_in_all(tests, a_long_example_is_cut_between_characters);
 }

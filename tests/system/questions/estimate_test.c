@@ -142,7 +142,9 @@ START_TEST(intervals_cover_the_truth) {
     const char *reply = ESTIMATE(client, "'per_key':true,'seed':3,'field':2");
     ck_assert_double_ge(coverage(reply, "quantiles/0.5", 49), 0.93);
     double of_mean = coverage(reply, "mean", 49.5);
-    REQUIRE(of_mean >= 0.92 && of_mean <= 0.98, "the mean's coverage is %g", of_mean);
+    bool holds_all = strcmp(KINDS[_i], "'sliding'") == 0; /* so that its figures are exact */
+    REQUIRE(holds_all ? of_mean == 1 : of_mean >= 0.92 && of_mean <= 0.98,
+            "the mean's coverage is %g", of_mean);
 }
 END_TEST
 
