@@ -42,11 +42,21 @@ static bool describe_time(cJSON *info, const char *name, uint64_t time_ms, int64
 }
 
 static bool describe_stamps(cJSON *info, const struct state_summary *summary) {
-    const char *warning = stamps_warning(summary->stamps, summary->stats.seen);
     return tree_add_count(info, "late", summary->stamps.late) &&
            tree_add_count(info, "ahead", summary->stamps.ahead) &&
-           tree_add_count(info, "unstamped", summary->stamps.unstamped) &&
-           (!warning || cJSON_AddStringToObject(info, "warning", warning));
+           tree_add_count(info, "unstamped", summary->stamps.unstamped);
+}
+
+/* The budget is held against the state's own memory, since each Kafka partition has one. */
+static bool describe_warning(cJSON *info, const struct sampler_state *state,
+                             const struct state_summary *summary) {
+    const char *warning =
+        state->spec.time ? stamps_warning(summary->stamps, summary->stats.seen) : NULL;
+    if (!warning && state->spec.budget > 0 &&
+        state_summarize(state).stats.memory > state->spec.budget)
+        warning = "this sampler needs more than its budget, even with small keys; make it again "
+                  "with a larger budget, a lower max_keys or a smaller size";
+    return !warning || cJSON_AddStringToObject(info, "warning", warning);
 }
 
 static bool describe_state(cJSON *info, const struct sampler_state *state,
@@ -62,6 +72,7 @@ static bool describe_state(cJSON *info, const struct sampler_state *state,
            describe_time(info, "oldest", summary.oldest_ms, skew_ms) &&
            describe_time(info, "newest", summary.newest_ms, skew_ms) &&
            (!spec->time || describe_stamps(info, &summary)) &&
+           describe_warning(info, state, &summary) &&
            ((!spec->time && summary.dropped == 0) ||
             tree_add_count(info, "dropped", summary.dropped)) &&
            describe_producers(info, &state->producers);

@@ -118,8 +118,7 @@ static const char *times_warning(const struct call *call) {
 
 static void write_keys_warning(const struct call *call, struct buffer *out) {
     const char *by = call->sampler->state.spec.by;
-    if (call->totals.keyless == 0 || call->totals.keyless < call->totals.count ||
-        text_equals(by, "auto"))
+    if (call->totals.keyless == 0 || call->totals.keyless < call->totals.count)
         return;
     buffer_add_format(out, "no item has the field \"%s\" of \"by\", so none got a key", by);
     struct span names = buffer_span(&call->request.first_names);

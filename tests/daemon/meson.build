@@ -5,7 +5,7 @@ foreach name : ['compare', 'heap', 'memory', 'output', 'rate', 'parts', 'pool']
 endforeach
 
 subject_lib = static_library('subject', 'subject.c', dependencies: [daemon_dep, harness_dep])
-foreach name : ['event_clock', 'no_memory', 'partition', 'times']
+foreach name : ['budget', 'event_clock', 'keys', 'no_memory', 'partition', 'times']
   test('daemon_' + name,
     executable(name + '_test', name + '_test.c', link_with: subject_lib,
       dependencies: [daemon_dep, harness_dep]),

@@ -16,6 +16,7 @@ static const struct spec SPECS[] = {
     {RIFFLE_REPLACEMENT, 2, .by = "/k", .max_keys = MAX_KEYS},
     {RIFFLE_WEIGHTED, 2, 500, .by = "/k", .max_keys = MAX_KEYS, .weight = "/w"},
     {RIFFLE_SLIDING, 2, 500, .by = "k", .max_keys = MAX_KEYS, .time = "t", .multiline = "auto"},
+    {RIFFLE_SLIDING, 2, 500, .by = "k,j", .max_keys = MAX_KEYS, .budget = 256 << 10},
 };
 
 /* Each round has old keys and new, until they overflow. The escape makes reading them allocate. */

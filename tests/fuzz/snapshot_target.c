@@ -82,6 +82,7 @@ void fuzz_add_seeds(void) {
         {RIFFLE_REPLACEMENT, 2, .window = 0},
         {RIFFLE_WEIGHTED, 2, 9, .weight = "2"},
         {RIFFLE_SLIDING, 2, 9, .time = "auto", .multiline = "auto", .columns = "a,b"},
+        {RIFFLE_SLIDING, 2, 6, .by = "auto", .max_keys = 2, .budget = 4096},
     };
     for (size_t i = 0; i < COUNT_OF(SPECS); i++) {
         struct sampler_state *state = new_state();
