@@ -132,12 +132,11 @@ struct field_context extraction_context(const struct sampler_state *state,
 struct extraction *extraction_create(const struct sampler_state *state, const struct batch *batch,
                                      uint64_t previous_ms, const riffle_allocator *allocator,
                                      const riffle_workers *workers) {
-    struct extraction_job job = {
-        .extraction = create(state, batch->items.count, allocator),
-        .state = state,
-        .list = &batch->items,
-        .previous_ms = previous_ms,
-        .context = extraction_context(state, batch)};
+    struct extraction_job job = {.extraction = create(state, batch->items.count, allocator),
+                                 .state = state,
+                                 .list = &batch->items,
+                                 .previous_ms = previous_ms,
+                                 .context = extraction_context(state, batch)};
     if (!job.extraction)
         return NULL;
     workers_run(workers, job.extraction->tasks, run_task, &job);

@@ -64,8 +64,8 @@ struct footprint footprint_of(const struct sampler_state *state, const struct pa
 uint64_t footprint_bytes(const struct footprint *footprint, uint64_t size) {
     double limit = (double)head_limit(size);
     double head = fmin(footprint->count, limit);
-    double tail = fmin((double)size * log(fmax(2 * footprint->count / limit, 1)),
-                       footprint->count - head);
+    double tail =
+        fmin((double)size * log(fmax(2 * footprint->count / limit, 1)), footprint->count - head);
     return PART_BYTES + (uint64_t)(HEAD_SLACK * head * (footprint->length + HEAD_ITEM_BYTES) +
                                    TAIL_SLACK * tail * (footprint->length + TAIL_ENTRY_BYTES) +
                                    MARKS_SLACK * footprint->marks * sizeof(struct timeline_mark));

@@ -16,9 +16,8 @@ bool key_is_valid(struct span key) {
 
 /* Quoting would mend a value that is not UTF-8, and so give two values one key. */
 static bool needs_quotes(struct span value) {
-    return value.length == 0 ||
-           ((value.data[0] == '"' || memchr(value.data, '\t', value.length)) &&
-            utf8_is_valid(value));
+    return value.length == 0 || ((value.data[0] == '"' || memchr(value.data, '\t', value.length)) &&
+                                 utf8_is_valid(value));
 }
 
 bool key_name_write(struct buffer *out, const struct span *values, size_t count) {
@@ -77,7 +76,7 @@ static bool is_error(struct span key) {
 }
 
 enum key_class key_name_class(struct span key, bool is_auto) {
-    for (enum key_class class = KEY_OVERFLOW; class < KEY_CLASS_COUNT; class++)
+    for (enum key_class class = KEY_OVERFLOW; class < KEY_CLASS_COUNT; class ++)
         if (span_is(key, HIDDEN_NAMES[class]))
             return class;
     if (!is_auto)

@@ -126,7 +126,8 @@ static size_t keyed_part_bytes(struct span key, bool has_aliases) {
 struct keyed_part *keyed_part_new(const struct sampler_state *state, struct span key) {
     enum key_class class = key_name_class(key, spec_has_auto_keys(&state->spec));
     bool has_aliases = state_has_auto_parts(state) && !key_class_is_hidden(class);
-    struct keyed_part *keyed = allocator_alloc(state->allocator, keyed_part_bytes(key, has_aliases));
+    struct keyed_part *keyed =
+        allocator_alloc(state->allocator, keyed_part_bytes(key, has_aliases));
     if (!keyed)
         return NULL;
     *keyed = (struct keyed_part){.entry.key = {keyed->key, key.length}, .class = class};

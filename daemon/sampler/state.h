@@ -28,7 +28,7 @@ struct part {
 struct keyed_part {
     struct map_entry entry;
     struct part part;
-    uint64_t unprefixed;  /* its first items, from format 1, carry no position in the whole */
+    uint64_t unprefixed;    /* its first items, from format 1, carry no position in the whole */
     uint64_t last_position; /* none of its items is later in the whole; only if it is sliding */
     struct alias_values *alias_values; /* in the same block; NULL unless it is an automatic key */
     enum key_class class;
@@ -44,7 +44,7 @@ struct key_census {
 
 static inline uint64_t key_census_visible(const struct key_census *census) {
     uint64_t count = 0;
-    for (enum key_class class = 0; !key_class_is_hidden(class); class++)
+    for (enum key_class class = 0; !key_class_is_hidden(class); class ++)
         count += census->parts[class];
     return count;
 }
@@ -89,8 +89,8 @@ struct sampler_state {
     struct key_census census;
     struct aliases aliases;
     uint64_t retired_on_day; /* when idle keys were last looked for */
-    uint64_t covered_after; /* the keys lack some of the items up to this position */
-    uint64_t unprefixed;    /* the first items, from format 1; no more than covered_after */
+    uint64_t covered_after;  /* the keys lack some of the items up to this position */
+    uint64_t unprefixed;     /* the first items, from format 1; no more than covered_after */
     struct map producers;
     uint64_t unkeyed;
     uint64_t skipped;         /* items of streams that had no valid weight */

@@ -25,7 +25,8 @@ bool transaction_is_quick(const struct sampler_state *state, const struct batch 
     if (state->fields && (state->fields->parse || batch->items.count > QUICK_FIELD_ITEMS ||
                           batch->items.bytes > QUICK_COST))
         return false;
-    if (state->spec.by && (state->spec.weight || state->spec.budget > 0 || state->spec.size > QUICK_KEYED_SIZE))
+    if (state->spec.by &&
+        (state->spec.weight || state->spec.budget > 0 || state->spec.size > QUICK_KEYED_SIZE))
         return false;
     return insert_cost(state->whole.core, &minibatch) <= QUICK_COST;
 }
@@ -40,11 +41,12 @@ static void describe_groups(struct transaction *transaction) {
     const struct extraction *extraction = grouping->extraction;
     bool has_budget = transaction->state->spec.budget > 0;
     if (extraction->weights || has_budget)
-        transaction->whole.minibatch = (struct minibatch){.count = extraction->count,
-                                                          .rate = has_budget ? SHORTEST_HEAD_RATE : 0,
-                                                          .items = extraction->items,
-                                                          .bytes = batch->items.bytes,
-                                                          .weights = extraction->weights};
+        transaction->whole.minibatch =
+            (struct minibatch){.count = extraction->count,
+                               .rate = has_budget ? SHORTEST_HEAD_RATE : 0,
+                               .items = extraction->items,
+                               .bytes = batch->items.bytes,
+                               .weights = extraction->weights};
     transaction->whole.times_ms = extraction->times_ms;
     uint64_t rate = has_budget ? SHORTEST_HEAD_RATE : batch->rate;
     for (size_t i = 0; i < grouping->group_count && rate > 0; i++) {
@@ -170,7 +172,8 @@ static bool make_room(struct transaction *transaction) {
         !(transaction->columns = state_copy_text(state, span_of(batch->columns))))
         return false;
     return (!transaction->grouped ||
-            map_reserve(&state->keys, state->keys.count + transaction->grouping.admission.new_keys.count)) &&
+            map_reserve(&state->keys,
+                        state->keys.count + transaction->grouping.admission.new_keys.count)) &&
            (!batch->producer ||
             producers_set(&state->producers, span_of(batch->producer), batch->seq));
 }
@@ -211,8 +214,8 @@ static void note_times(const struct transaction *transaction, const struct group
     }
     for (size_t i = 0; i < group->minibatch.count && group->times_ms[i] < latest_ms; i++)
         group->times_ms[i] = latest_ms;
-    timeline_note_each(timeline, group->times_ms, group->minibatch.count, seen,
-                       state_window(state), state->allocator);
+    timeline_note_each(timeline, group->times_ms, group->minibatch.count, seen, state_window(state),
+                       state->allocator);
 }
 
 static void publish(const struct transaction *transaction, const struct group *group) {

@@ -187,7 +187,8 @@ static bool suits_a_key(const riffle_config *config, const struct sampler_state 
                              : config->size == spec->size);
 }
 
-static riffle_status decode_key(struct sampler_state *state, uint32_t format, int64_t step_ms, struct decoder *in) {
+static riffle_status decode_key(struct sampler_state *state, uint32_t format, int64_t step_ms,
+                                struct decoder *in) {
     struct span key = decode_text(in);
     if (in->failed || !is_key_name(key, format) || map_find(&state->keys, key))
         return RIFFLE_DAMAGED;
@@ -207,7 +208,8 @@ static riffle_status decode_key(struct sampler_state *state, uint32_t format, in
     return status;
 }
 
-static riffle_status decode_parts(struct sampler_state *state, uint32_t format, struct decoder *in) {
+static riffle_status decode_parts(struct sampler_state *state, uint32_t format,
+                                  struct decoder *in) {
     int64_t skew_ms = (int64_t)decode_u64(in);
     riffle_config config;
     riffle_status status = decode_part(state, &state->whole, 0, &config, in);

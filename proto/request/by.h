@@ -1,6 +1,6 @@
 /*
- * The setting `by`: the fields whose values make an item's key. Its text is "auto", one JSON Pointer
- * whatever it contains, or else a row of CSV with a field in each cell.
+ * The setting `by`: the fields whose values make an item's key. Its text is "auto", one JSON
+ * Pointer whatever it contains, or else a row of CSV with a field in each cell.
  */
 #ifndef PROTO_REQUEST_BY_H
 #define PROTO_REQUEST_BY_H

@@ -73,7 +73,8 @@ START_TEST(it_uses_most_of_the_budget_and_holds_errors_whole) {
     for (uint64_t i = 0; i < BATCHES; i++) {
         push(subject, batch_of(i, _i && i > BATCHES / 2 ? 800 : 100));
         uint64_t memory = state_summarize(&subject->state).stats.memory;
-        REQUIRE(max_u64(memory, subject->counter.bytes) <= BUDGET, "batch %" PRIu64 " went over", i);
+        REQUIRE(max_u64(memory, subject->counter.bytes) <= BUDGET, "batch %" PRIu64 " went over",
+                i);
         sum += memory;
     }
     ck_assert_uint_gt(sum / BATCHES, BUDGET / 2);
@@ -150,9 +151,14 @@ END_TEST
 
 static void damage(struct sampler_state *state, int how) {
     struct keyed_part *keyed = keyed_part_of(map_find(&state->keys, span_of(ERROR_KEY)));
-    uint64_t *const NUMBERS[] = {&state->covered_after, &state->unprefixed, &keyed->unprefixed,
-                                 &keyed->last_position, &keyed->alias_values->at[0].after,
-                                 &state->census.made,   &state->spec.budget, &keyed->last_position};
+    uint64_t *const NUMBERS[] = {&state->covered_after,
+                                 &state->unprefixed,
+                                 &keyed->unprefixed,
+                                 &keyed->last_position,
+                                 &keyed->alias_values->at[0].after,
+                                 &state->census.made,
+                                 &state->spec.budget,
+                                 &keyed->last_position};
     *NUMBERS[how] = how < 5 ? BATCH_ITEMS + 1 : how < 7 ? 1 : BATCH_ITEMS / 2;
 }
 

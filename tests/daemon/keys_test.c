@@ -28,11 +28,20 @@ static const char *const FIELDS[] = {
 
 /* Stamps mostly go on, but some are late, wild or missing. */
 static const char *random_item(struct rng *rng, size_t position) {
-    static const char *const LEVELS[] = {
-        "",            "'level':'info',",    "'level':'info',",  "'level':'ERROR',",
-        "'level':50,", "'severity':'warn',", "'level':'error',", "'level':'far too long for a level',"};
-    static const char *const STATUSES[] = {"", "'http':{'status':200},", "'http':{'status':503},",
-                                           "'http.status':200,", "'status':'ok',", "'status':404,"};
+    static const char *const LEVELS[] = {"",
+                                         "'level':'info',",
+                                         "'level':'info',",
+                                         "'level':'ERROR',",
+                                         "'level':50,",
+                                         "'severity':'warn',",
+                                         "'level':'error',",
+                                         "'level':'far too long for a level',"};
+    static const char *const STATUSES[] = {"",
+                                           "'http':{'status':200},",
+                                           "'http':{'status':503},",
+                                           "'http.status':200,",
+                                           "'status':'ok',",
+                                           "'status':404,"};
     static const char *const MESSAGES[] = {"up", "down 7", "\\'quoted\\'", "a\\tb"};
     static const char *const KS[] = {"", "'k':'',", "'k':'a',", "'k':'a\\t',", "'k':'\\'\\'',"};
     static const char *const JS[] = {"", "'j':'',", "'j':'\\tb',", "'j':'b',"};

@@ -32,8 +32,8 @@ static void release(struct sampler_state *state) {
 }
 
 static bool push(struct sampler_state *state, uint64_t time_ms) {
-    struct json_cursor cursor =
-        json_open(span_of("[\"a 1\",\"b 2.5\",\"a 0\",\"c 7\"]"), JSON_DEFAULT_MAX_DEPTH);
+    struct json_cursor cursor = json_open(span_of("[\"a 1\",\"b 2.5\",\"a 0\",\"c 7 level=warn\"]"),
+                                          JSON_DEFAULT_MAX_DEPTH);
     struct batch batch = {.time_ms = time_ms, .producer = "p", .seq = 1};
     struct error error = {0};
     REQUIRE(item_list_read_items(&batch.items, &cursor, UINT8_MAX, &HEAP, &error));
@@ -101,6 +101,7 @@ void fuzz_add_seeds(void) {
 
 static void require_sound_part(const struct sampler_state *state, const struct part *part) {
     riffle_config config = state_core_config(state);
+    config.size = riffle_get_size(part->core);
     require_sound_answers(part->core, &config);
     uint64_t seen = riffle_get_stats(part->core).seen;
     uint64_t shorter = 0;

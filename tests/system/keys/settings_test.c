@@ -4,7 +4,7 @@
 #define INFO "{'op':'info','name':'a'}"
 
 static struct client *start(int dialect) {
-    return client_open(riffled_start("--log-level warning")->tcp, (enum dialect)dialect);
+    return client_open(riffled_start("--workers 2")->tcp, (enum dialect)dialect);
 }
 
 START_TEST(several_fields_make_one_key) {
@@ -39,7 +39,8 @@ START_TEST(settings_are_shown_as_they_are_kept) {
     struct client *client = start(JSON_LINES);
     for (size_t i = 0; i < COUNT_OF(ACCEPTED); i++) {
         EXPECT_OK(ask(client, "{'op':'create','name':'a',%s}", ACCEPTED[i].settings));
-        EXPECT_OK(ask(client, "{'op':'push','name':'a','items':[{'h':1}],%s}", ACCEPTED[i].settings));
+        EXPECT_OK(
+            ask(client, "{'op':'push','name':'a','items':[{'h':1}],%s}", ACCEPTED[i].settings));
         EXPECT(ask(client, INFO), "%s", ACCEPTED[i].info);
         EXPECT_OK(ask(client, "{'op':'drop','name':'a'}"));
     }
