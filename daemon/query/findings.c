@@ -155,15 +155,16 @@ static void decode_items(struct findings *findings, struct decoder *in, struct a
     struct held_items *items = &findings->items;
     items->count = decode_count(in, MIN_PICK_BYTES);
     items->list = arena_alloc_zeroed(arena, items->count, sizeof *items->list);
-    for (size_t i = 0; decoder_require(in, items->list != NULL) && i < items->count; i++) {
+    decoder_require(in, items->list != NULL);
+    for (size_t i = 0; items->list && i < items->count; i++) {
         items->list[i].pick = pick_decode(in);
         items->list[i].weight = decode_double(in);
         items->list[i].time_ms = decode_u64(in);
     }
     findings->example_count = decode_count(in, MIN_PICK_BYTES);
     findings->examples = arena_alloc(arena, findings->example_count, sizeof *findings->examples);
-    for (size_t i = 0;
-         decoder_require(in, findings->examples != NULL) && i < findings->example_count; i++)
+    decoder_require(in, findings->examples != NULL);
+    for (size_t i = 0; findings->examples && i < findings->example_count; i++)
         findings->examples[i] = pick_decode(in);
 }
 
