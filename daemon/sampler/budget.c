@@ -76,7 +76,7 @@ static uint64_t allowance(const struct allotment *allotment, double level) {
 static uint64_t side_bytes(const struct budget_plan *plan, bool errors, double level) {
     uint64_t bytes = 0;
     for (size_t i = 0; i < plan->count; i++)
-        if (key_class_has_errors(plan->allotments[i].keyed->class) == errors)
+        if (key_class_has_errors(plan->allotments[i].keyed->key_class) == errors)
             bytes += allowance(&plan->allotments[i], level);
     return bytes;
 }
@@ -118,7 +118,7 @@ static void share_out(struct budget_plan *plan, uint64_t room) {
     double error_level = find_level(plan, true, for_errors);
     double other_level = find_level(plan, false, room - for_errors);
     for (struct allotment *each = plan->allotments; each < plan->allotments + plan->count; each++)
-        choose_size(each, key_class_has_errors(each->keyed->class) ? error_level : other_level);
+        choose_size(each, key_class_has_errors(each->keyed->key_class) ? error_level : other_level);
 }
 
 /* The key's items, if the batch has any, are for the smaller sampler. */

@@ -131,7 +131,7 @@ static bool make_groups(struct grouping *grouping, const struct sampler_state *s
     const struct extraction *extraction = grouping->extraction;
     uint32_t count = 0;
     for (size_t i = 0; i < extraction->count; i++) {
-        grouping->unkeyed += !parts[i] || key_class_is_hidden(parts[i]->class);
+        grouping->unkeyed += !parts[i] || key_class_is_hidden(parts[i]->key_class);
         if (parts[i] && parts[i]->group == 0)
             parts[i]->group = ++count;
     }

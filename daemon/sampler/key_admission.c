@@ -12,18 +12,19 @@ struct key_admission key_admission_begin(const struct sampler_state *state) {
 }
 
 /* Under `by=auto`. Ordinary patterns get what is left, which is about half. */
-static uint64_t quota(uint64_t max_keys, enum key_class class) {
+static uint64_t quota(uint64_t max_keys, enum key_class key_class) {
     uint64_t errors = max_keys / 4;
     uint64_t fallbacks = max_keys / 8;
-    if (class == KEY_ORDINARY)
+    if (key_class == KEY_ORDINARY)
         return max_keys - errors - 2 * fallbacks;
-    return class == KEY_ERROR ? errors : fallbacks;
+    return key_class == KEY_ERROR ? errors : fallbacks;
 }
 
 static bool has_room(const struct key_census *census, const struct spec *spec,
-                     enum key_class class) {
+                     enum key_class key_class) {
     return key_census_visible(census) < spec->max_keys &&
-           (!spec_has_auto_keys(spec) || census->parts[class] < quota(spec->max_keys, class));
+           (!spec_has_auto_keys(spec) ||
+            census->parts[key_class] < quota(spec->max_keys, key_class));
 }
 
 static struct keyed_part *look_up(const struct key_admission *admission,
@@ -34,9 +35,9 @@ static struct keyed_part *look_up(const struct key_admission *admission,
 
 /* Keys are numbered as they first appear, and the number gives each a seed of its own. */
 static riffle_seed take_seed(struct key_census *census, const struct sampler_state *state,
-                             enum key_class class) {
+                             enum key_class key_class) {
     riffle_seed number =
-        riffle_seed_from(key_class_is_hidden(class) ? UINT64_MAX - class : census->made++);
+        riffle_seed_from(key_class_is_hidden(key_class) ? UINT64_MAX - key_class : census->made++);
     return seed_combine(&number, &state->seed);
 }
 
@@ -47,31 +48,31 @@ static bool add_part(struct key_admission *admission, const struct sampler_state
     if (!*part)
         return false;
     map_add(new_keys, &(*part)->entry);
-    admission->census.parts[(*part)->class]++;
+    admission->census.parts[(*part)->key_class]++;
     riffle_config config = state_core_config(state);
     config.size = state_first_key_size(state);
-    config.seed = take_seed(&admission->census, state, (*part)->class);
+    config.seed = take_seed(&admission->census, state, (*part)->key_class);
     return riffle_create(&config, &(*part)->part.core) == RIFFLE_OK;
 }
 
 static bool find_hidden(struct key_admission *admission, const struct sampler_state *state,
-                        enum key_class class, struct keyed_part **part) {
+                        enum key_class key_class, struct keyed_part **part) {
     *part = NULL;
     if (state->spec.kind != RIFFLE_SLIDING)
         return true;
-    *part = look_up(admission, state, key_name_hidden(class));
-    return *part || add_part(admission, state, key_name_hidden(class), part);
+    *part = look_up(admission, state, key_name_hidden(key_class));
+    return *part || add_part(admission, state, key_name_hidden(key_class), part);
 }
 
 /* Leaves *part NULL if the key can have none. An item's value may spell a hidden part's name. */
 static bool find_visible(struct key_admission *admission, const struct sampler_state *state,
                          struct span key, struct keyed_part **part) {
     *part = look_up(admission, state, key);
-    if (*part && !key_class_is_hidden((*part)->class))
+    if (*part && !key_class_is_hidden((*part)->key_class))
         return true;
     *part = NULL;
-    enum key_class class = key_name_class(key, spec_has_auto_keys(&state->spec));
-    if (!has_room(&admission->census, &state->spec, class)) {
+    enum key_class key_class = key_name_class(key, spec_has_auto_keys(&state->spec));
+    if (!has_room(&admission->census, &state->spec, key_class)) {
         admission->is_crowded = true;
         return true;
     }
@@ -106,7 +107,7 @@ static void retire(struct key_admission *admission, struct sampler_state *state,
     uint64_t before_midnight = timeline_rank(&state->whole.timeline, midnight_ms, seen).high;
     state->covered_after =
         max_u64(state->covered_after, max_u64(before_midnight, keyed->last_position));
-    state->census.parts[keyed->class]--;
+    state->census.parts[keyed->key_class]--;
     map_remove(&state->keys, &keyed->entry);
     keyed->entry.next = admission->retired;
     admission->retired = &keyed->entry;
@@ -121,7 +122,7 @@ static void retire_idle(struct key_admission *admission, struct sampler_state *s
     for (struct map_entry *entry = map_next(&state->keys, NULL), *next; entry; entry = next) {
         next = map_next(&state->keys, entry);
         struct keyed_part *keyed = keyed_part_of(entry);
-        if (!key_class_is_hidden(keyed->class) &&
+        if (!key_class_is_hidden(keyed->key_class) &&
             timeline_newest_ms(&keyed->part.timeline) / DAY_MS + IDLE_DAYS < today)
             retire(admission, state, keyed);
     }

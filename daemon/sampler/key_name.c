@@ -65,8 +65,8 @@ bool key_name_read(struct span key, size_t count, size_t index, struct span *val
     return true;
 }
 
-struct span key_name_hidden(enum key_class class) {
-    return span_of(HIDDEN_NAMES[class]);
+struct span key_name_hidden(enum key_class key_class) {
+    return span_of(HIDDEN_NAMES[key_class]);
 }
 
 static bool is_error(struct span key) {
@@ -76,9 +76,9 @@ static bool is_error(struct span key) {
 }
 
 enum key_class key_name_class(struct span key, bool is_auto) {
-    for (enum key_class class = KEY_OVERFLOW; class < KEY_CLASS_COUNT; class ++)
-        if (span_is(key, HIDDEN_NAMES[class]))
-            return class;
+    for (enum key_class key_class = KEY_OVERFLOW; key_class < KEY_CLASS_COUNT; key_class++)
+        if (span_is(key, HIDDEN_NAMES[key_class]))
+            return key_class;
     if (!is_auto)
         return KEY_ORDINARY;
     if (find_field(key, AUTO_PATTERN).data)

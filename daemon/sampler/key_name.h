@@ -26,12 +26,13 @@ enum key_class {
     KEY_CLASS_COUNT,
 };
 
-static inline bool key_class_is_hidden(enum key_class class) {
-    return class >= KEY_OVERFLOW;
+static inline bool key_class_is_hidden(enum key_class key_class) {
+    return key_class >= KEY_OVERFLOW;
 }
 
-static inline bool key_class_has_errors(enum key_class class) {
-    return class == KEY_ERROR || class == KEY_ERROR_FALLBACK || class == KEY_ERROR_OVERFLOW;
+static inline bool key_class_has_errors(enum key_class key_class) {
+    return key_class == KEY_ERROR || key_class == KEY_ERROR_FALLBACK ||
+           key_class == KEY_ERROR_OVERFLOW;
 }
 
 /* Whether a reply can show the key as it is. */
@@ -47,7 +48,7 @@ bool key_name_write(struct buffer *out, const struct span *values, size_t count)
 bool key_name_read(struct span key, size_t count, size_t index, struct span *value);
 
 /* The name of a hidden part, which is not a valid key. */
-struct span key_name_hidden(enum key_class class);
+struct span key_name_hidden(enum key_class key_class);
 
 enum key_class key_name_class(struct span key, bool is_auto);
 

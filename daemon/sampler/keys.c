@@ -1,7 +1,7 @@
 #include "daemon/sampler/keys.h"
 
 bool keyed_part_is_hidden(const struct keyed_part *keyed) {
-    return key_class_is_hidden(keyed->class);
+    return key_class_is_hidden(keyed->key_class);
 }
 
 static bool selectors_are_equal(const struct selector *a, const struct selector *b) {
@@ -16,7 +16,7 @@ static bool selectors_are_equal(const struct selector *a, const struct selector 
 
 static bool name_decides(const struct keyed_part *keyed, size_t count, size_t index,
                          struct span *value) {
-    if (keyed->class != KEY_ABSENT)
+    if (keyed->key_class != KEY_ABSENT)
         return !keyed_part_is_hidden(keyed) && key_name_read(keyed->entry.key, count, index, value);
     *value = (struct span){0};
     return true;

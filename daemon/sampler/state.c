@@ -3,7 +3,7 @@
 #include "daemon/sampler/producers.h"
 
 enum {
-    LEAST_SLOT_BYTES = 256 /* so a key that starts at this share of a budget cannot be too small */
+    BUDGET_PER_FIRST_SLOT = 256 /* about what a slot costs; a larger key would have to shrink */
 };
 
 void state_init(struct sampler_state *state, const struct state_env *env,
@@ -47,8 +47,8 @@ riffle_config state_core_config(const struct sampler_state *state) {
 }
 
 uint64_t state_first_key_size(const struct sampler_state *state) {
-    uint64_t affordable = min_u64(state->spec.budget / LEAST_SLOT_BYTES, RIFFLE_MAX_SIZE);
-    return max_u64(state->spec.size, affordable);
+    uint64_t affordable = min_u64(state->spec.budget / BUDGET_PER_FIRST_SLOT, RIFFLE_MAX_SIZE);
+    return max_u64(state->spec.size, min_u64(affordable, state->spec.window));
 }
 
 bool state_create(struct sampler_state *state, const struct spec *spec, riffle_seed seed,
@@ -124,13 +124,13 @@ static size_t keyed_part_bytes(struct span key, bool has_aliases) {
 }
 
 struct keyed_part *keyed_part_new(const struct sampler_state *state, struct span key) {
-    enum key_class class = key_name_class(key, spec_has_auto_keys(&state->spec));
-    bool has_aliases = state_has_auto_parts(state) && !key_class_is_hidden(class);
+    enum key_class key_class = key_name_class(key, spec_has_auto_keys(&state->spec));
+    bool has_aliases = state_has_auto_parts(state) && !key_class_is_hidden(key_class);
     struct keyed_part *keyed =
         allocator_alloc(state->allocator, keyed_part_bytes(key, has_aliases));
     if (!keyed)
         return NULL;
-    *keyed = (struct keyed_part){.entry.key = {keyed->key, key.length}, .class = class};
+    *keyed = (struct keyed_part){.entry.key = {keyed->key, key.length}, .key_class = key_class};
     memcpy(keyed->key, key.data, key.length);
     if (has_aliases)
         keyed->alias_values = memset((char *)keyed + key_end(key), 0, sizeof(struct alias_values));

@@ -31,7 +31,7 @@ struct keyed_part {
     uint64_t unprefixed;    /* its first items, from format 1, carry no position in the whole */
     uint64_t last_position; /* none of its items is later in the whole; only if it is sliding */
     struct alias_values *alias_values; /* in the same block; NULL unless it is an automatic key */
-    enum key_class class;
+    enum key_class key_class;
     riffle_stats counted; /* what the state's totals include for it */
     uint32_t group;       /* while a batch is grouped by key: its number there, from 1 */
     char key[];
@@ -44,8 +44,8 @@ struct key_census {
 
 static inline uint64_t key_census_visible(const struct key_census *census) {
     uint64_t count = 0;
-    for (enum key_class class = 0; !key_class_is_hidden(class); class ++)
-        count += census->parts[class];
+    for (enum key_class key_class = 0; !key_class_is_hidden(key_class); key_class++)
+        count += census->parts[key_class];
     return count;
 }
 

@@ -198,7 +198,7 @@ static riffle_status decode_key(struct sampler_state *state, uint32_t format, in
     if (!keyed)
         return RIFFLE_NO_MEMORY;
     map_add(&state->keys, &keyed->entry);
-    state->census.parts[keyed->class]++;
+    state->census.parts[keyed->key_class]++;
     riffle_config config;
     riffle_status status = decode_part(state, &keyed->part, step_ms, &config, in);
     keyed_part_count(state, keyed);

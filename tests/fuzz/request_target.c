@@ -28,6 +28,7 @@ static const char *const SEEDS[] = {
     "0\",\"confidence\":0.9,\"key\":7,\"scope\":\"fleet\"}",
     "{\"op\":\"create\",\"name\":\"a\",\"kind\":\"weighted\",\"weight\":2,\"by\":\"/"
     "k\",\"max_keys\":5}",
+    "{\"op\":\"create\",\"name\":\"a\",\"by\":[\"/a\",\"b,c\"],\"budget\":\"8MiB\"}",
     "id=caf\xe9",
     "replace=true",
     "18446744073709551615",

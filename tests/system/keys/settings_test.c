@@ -31,6 +31,7 @@ static const struct {
     {"'by':'auto'", "{'budget':67108864,'max_keys':1000}"},
     {"'by':'auto','budget':'8MiB'", "{'budget':8388608,'max_keys':128}"},
     {"'by':'h','budget':'8MiB'", "{'budget':8388608,'max_keys':1000}"},
+    {"'by':'auto','budget':18446744073709551615", "{'seen':1}"},
     {"'preset':'logs','size':10000", "{'budget':163840000}"},
     {"'preset':'logs','kind':'infinite'", "{'by':'auto','budget':null}"},
 };
