@@ -2,6 +2,6 @@
 system_test = {'suite': 'system', 'timeout': 900, 'depends': riffled}
 
 foreach folder : ['serving', 'limits', 'state', 'access', 'operations', 'cli', 'web', 'questions',
-    'fields', 'events', 'time', 'syslog', 'otlp', 'keys', 'incident', 'outputs', 'fleet', 'kafka', 'release']
+    'fields', 'events', 'time', 'syslog', 'otlp', 'keys', 'fleet', 'incident', 'outputs', 'kafka', 'release']
   subdir(folder)
 endforeach

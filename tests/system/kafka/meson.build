@@ -6,7 +6,7 @@ test('kafka_config', executable('config_test', 'config_test.c', dependencies: ha
 if kafka_dep.found()
   cluster_lib = static_library('cluster', 'cluster.c', 'members.c',
     dependencies: [harness_dep, kafka_dep])
-  foreach name : ['group', 'feeding', 'history']
+  foreach name : ['group', 'feeding', 'history', 'questions']
     test('kafka_' + name,
       executable(name + '_test', name + '_test.c', link_with: cluster_lib,
         dependencies: [harness_dep, kafka_dep]),
