@@ -159,19 +159,6 @@ uint64_t timeline_oldest_ms(const struct timeline *timeline, uint64_t seen, uint
     return (skipped == 0 ? timeline->marks : find(timeline, 0, skipped))->first_ms;
 }
 
-struct timeline_window timeline_last(const struct timeline *timeline, uint64_t now_ms,
-                                     uint64_t duration_ms, uint64_t seen, uint64_t window) {
-    now_ms = max_u64(now_ms, timeline_newest_ms(timeline));
-    uint64_t start_ms = now_ms - min_u64(duration_ms, now_ms);
-    if (timeline->count == 0 || start_ms > timeline_newest_ms(timeline))
-        return (struct timeline_window){.since_ms = start_ms};
-
-    const struct timeline_mark *mark = find(timeline, start_ms, 0);
-    if (seen - mark->before > window)
-        return (struct timeline_window){window, find(timeline, 0, seen - window)->first_ms, true};
-    return (struct timeline_window){seen - mark->before, min_u64(start_ms, mark->first_ms), false};
-}
-
 struct timeline_rank timeline_rank(const struct timeline *timeline, uint64_t time_ms,
                                    uint64_t seen) {
     if (timeline->count == 0 || time_ms > timeline_newest_ms(timeline))

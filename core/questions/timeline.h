@@ -37,12 +37,6 @@ struct timeline {
     uint32_t capacity;
 };
 
-struct timeline_window {
-    uint64_t w;        /* may be 0, which a riffle_query would take for the whole window */
-    uint64_t since_ms; /* exactly the newest w items arrived at or after this, unless truncated */
-    bool truncated;    /* w is `window`, whose first item arrived at since_ms or shortly after */
-};
-
 void timeline_free(struct timeline *timeline, const riffle_allocator *allocator);
 
 static inline size_t timeline_memory(const struct timeline *timeline) {
@@ -96,14 +90,6 @@ void timeline_note_each(struct timeline *timeline, const uint64_t *times_ms, uin
 
 /* Takes back a leap: if the newest mark starts after `time_ms`, its items get that time. */
 void timeline_retract(struct timeline *timeline, uint64_t time_ms);
-
-/*
- * Finds the items of the last `duration_ms`. since_ms is the start that was asked for (now_ms -
- * duration_ms, or 0), or earlier by at most 1% of the duration or TIMELINE_GRAIN_MS, whichever is
- * more. The exception is a result that is truncated to `window` items.
- */
-struct timeline_window timeline_last(const struct timeline *timeline, uint64_t now_ms,
-                                     uint64_t duration_ms, uint64_t seen, uint64_t window);
 
 /* How many of a stream's items are from before some time. The two differ if a mark spans that. */
 struct timeline_rank {

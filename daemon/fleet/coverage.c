@@ -219,14 +219,24 @@ bool coverage_find(struct coverage *coverage, struct member *members, size_t mem
                      coverage->missing->name, coverage->missing->reason);
 }
 
-bool coverage_is_whole(const struct coverage *coverage) {
+/* As when a fleet's `seen`, which is a sum, is given back as `after`. */
+static bool is_past_a_shard(const struct coverage *coverage, const struct query *query) {
+    for (size_t i = 0; i < coverage->shard_count; i++) {
+        const struct draws *draws = &coverage->shards[i].shard->draws;
+        if (draws->count > 0 && draws->list->seen < query->fields->after)
+            return true;
+    }
+    return false;
+}
+
+bool coverage_is_whole(const struct coverage *coverage, const struct query *query) {
     bool is_whole =
         coverage->missing_count == 0 && coverage->shard_count >= coverage->partition_total;
     for (size_t i = 0; i < coverage->shard_count; i++) {
         const struct shard *shard = coverage->shards[i].shard;
         is_whole &= !shard->catching_up && !shard->has_gap && shard->draws.dropped == 0;
     }
-    return is_whole;
+    return is_whole && !is_past_a_shard(coverage, query);
 }
 
 /* Each shard widens a bound only as far as it must, and some keep that time more finely. */
@@ -305,6 +315,9 @@ static void write_cautions(const struct coverage *coverage, const struct query *
         {has_uneven_bounds(coverage, query), "uneven_bounds",
          "the shards used different bounds, which \"shards\" has; give rounder times to avoid "
          "that"},
+        {is_past_a_shard(coverage, query), "past_a_shard",
+         "after counts within each shard, and some have not seen that many items; to follow "
+         "several shards, use since"},
         {coverage->shares_seed, "shared_seed",
          "some shards were created with the same seed, so their samples are not independent and "
          "the merge is not exactly uniform; give each its own seed, or none"},

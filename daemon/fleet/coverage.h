@@ -45,7 +45,7 @@ bool coverage_find(struct coverage *coverage, struct member *members, size_t mem
                    struct query *query, struct arena *arena);
 
 /* Whether the shards have had all the items that the query is about. */
-bool coverage_is_whole(const struct coverage *coverage);
+bool coverage_is_whole(const struct coverage *coverage, const struct query *query);
 
 /* Adds `shards`, `missing_shards` and `cautions`. */
 void coverage_write(const struct coverage *coverage, const struct query *query,

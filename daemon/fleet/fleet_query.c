@@ -93,7 +93,7 @@ static void answer(struct fleet_query *asking) {
     struct answer merged = *asking->answer;
     merged.query = &asking->query;
     merged.names_sources = true;
-    merged.lacks_input = !coverage_is_whole(&asking->coverage);
+    merged.lacks_input = !coverage_is_whole(&asking->coverage, &asking->query);
     asking->answered = true;
     plan_fill(&asking->plan);
     answer_write(&merged, &asking->plan.merged,

@@ -123,10 +123,11 @@ static bool add_up(struct key_merge *merging, struct arena *arena) {
 
 static bool add_findings(struct key_merge *merging, const struct query *query,
                          const riffle_seed *seed, struct arena *arena) {
-    struct rng rng = rng_keyed(seed, DOMAIN_FINDINGS, 0, 0, 0);
     struct findings *sum = merging->merged->findings = arena_alloc_zeroed(arena, 1, sizeof *sum);
     for (size_t i = 0; sum && i < merging->input_count; i++) {
         const struct merge_input *input = &merging->inputs[i];
+        struct rng rng =
+            rng_keyed(seed, DOMAIN_FINDINGS, i, 0, 0); /* so that q changes no later draw */
         if (!input->draw->findings)
             return refuse(arena);
         if (!findings_add(sum, input->draw->findings, input->shard->name, query, &rng, arena))

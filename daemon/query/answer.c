@@ -34,6 +34,9 @@ static void write_window(struct answer *answer, const struct draw *draw) {
         reply_add_time(reply, "until", draw->until_ms);
     if (draw->truncated)
         reply_add_flag(reply, "truncated", true);
+    if (answer->query->fields->after > draw->seen)
+        buffer_add_text(answer_hint(answer), "after is above seen, the newest position; if it was "
+                                             "right before, the sampler has been made anew");
     if (draw->population > 0 || draw->oldest_ms == 0 || answer->query->fields->per_key)
         return;
     const struct spec *spec = answer->query->spec;

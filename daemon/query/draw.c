@@ -82,6 +82,8 @@ static bool draw_stream(struct draw *draw, const struct stream *stream, struct d
     const struct query *query = drawing->query;
     struct range range = range_find(stream, query);
     describe(draw, stream, &range);
+    if (query->op == OP_COMPARE)
+        draw->truncated |= range_find_baseline(stream, query->fields).truncated;
     return draw_picks(draw, stream, drawing) &&
            (!query->scans || gather(draw, stream, &range, query, &drawing->rng, drawing->arena));
 }
@@ -120,7 +122,7 @@ bool draws_make(struct draws *draws, const struct sampler_state *state, size_t s
     if (query->scans)
         drawing.rng = rng_keyed(&query->seed, DOMAIN_SCAN, shard, 0, 0);
     *draws = (struct draws){.unkeyed = state->unkeyed,
-                            .keys_overflowed = state->unkeyed > 0 && state_keys_are_full(state),
+                            .keys_overflowed = state_has_refused_keys(state),
                             .columns = state_columns(state)};
     if (state->drops.count > 0 && reaches_drops(&drawing))
         draws->dropped = state->drops.count;

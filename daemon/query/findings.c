@@ -89,6 +89,7 @@ bool findings_add(struct findings *sum, const struct findings *more, const char 
     sum->baseline_max_weight = fmax(sum->baseline_max_weight, more->baseline_max_weight);
     sum->first_ms = earliest_known_ms(sum->first_ms, more->first_ms);
     sum->last_ms = max_u64(sum->last_ms, more->last_ms);
+    sum->cut_ms = max_u64(sum->cut_ms, more->cut_ms);
     sum->every_ms = max_u64(sum->every_ms, more->every_ms);
     sum->blur_ms = max_u64(sum->blur_ms, more->blur_ms);
     if (more->example_count > sum->example_count) {
@@ -135,6 +136,7 @@ void findings_encode(const struct findings *findings, struct encoder *out) {
     encode_double(out, findings->sample.weight);
     encode_u64(out, findings->first_ms);
     encode_u64(out, findings->last_ms);
+    encode_u64(out, findings->cut_ms);
     encode_u64(out, findings->every_ms);
     encode_u64(out, findings->blur_ms);
     table_encode(&findings->periods, out);
@@ -180,6 +182,7 @@ void findings_decode(struct findings *findings, struct decoder *in, struct arena
     sample->weight = decode_double(in);
     findings->first_ms = decode_u64(in);
     findings->last_ms = decode_u64(in);
+    findings->cut_ms = decode_u64(in);
     findings->every_ms = decode_u64(in);
     findings->blur_ms = decode_u64(in);
     decoder_require(

@@ -53,6 +53,7 @@ struct findings {
 
     uint64_t first_ms; /* the times of the first and last items of the range; 0 if not known */
     uint64_t last_ms;
+    uint64_t cut_ms; /* the time of the first item, if the question's own times did not choose it */
     uint64_t every_ms;
     uint64_t blur_ms;     /* how far the edges of the rows may be from their round times */
     struct table periods; /* the population of each */

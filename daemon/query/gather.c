@@ -42,7 +42,6 @@ static double max_weight_of(const struct slice *slice) {
 }
 
 static void weigh(struct findings *findings, struct slices slices, const struct query *query) {
-    findings->max_weight = findings->baseline_max_weight = 1;
     for (const struct slice *slice = slices.list; slice < slices.list + slices.count; slice++) {
         bool all_pass = slice->facts->verdict == FILTER_ALL_PASS && may_pass(query, slice);
         if (may_pass(query, slice))
@@ -155,36 +154,45 @@ static bool take_thinned_sample(struct scan *scan, const struct range *range, st
     return true;
 }
 
-/* Keys make a sample longer only if the heaviest of those that may pass is lighter than the whole.
- */
-static bool find_slices(struct slices *slices, const struct scan *scan, const struct range *range) {
-    const struct query *query = scan->query;
-    struct stream stream = *scan->stream;
-    struct periods periods;
-    if (!periods_find(&periods, &stream, range, query, scan->findings, scan->arena) ||
-        !slices_find(slices, &stream, periods, query, scan->arena))
+/* A sample has one period. It is longer without the keys if the heaviest of them outweighs the
+ * whole. */
+static bool cut_slices(struct slices *slices, struct scan *scan, struct slicer *slicer,
+                       const struct period *period) {
+    struct findings *findings = scan->findings;
+    if (!slicer_cut(slicer, period, scan->stream->uses_keys, slices))
         return false;
-    weigh(scan->findings, *slices, query);
-    riffle_range all = {range->start.position, range->end.position};
-    if (query->op != OP_SAMPLE ||
-        scan->findings->max_weight <= riffle_max_weight(stream.part->core, all))
+    weigh(findings, *slices, scan->query);
+    if (scan->query->op != OP_SAMPLE)
         return true;
-    stream.uses_keys = false;
-    if (!slices_find(slices, &stream, periods, query, scan->arena))
-        return false;
-    weigh(scan->findings, *slices, query);
-    return true;
+    double whole_weight = riffle_max_weight(
+        scan->stream->part->core, (riffle_range){period->start.position, period->end.position});
+    if (findings->max_weight <= whole_weight)
+        return true;
+    findings->max_weight = whole_weight;
+    return slicer_cut(slicer, period, false, slices);
+}
+
+static bool take_periods(struct scan *scan, struct periods periods) {
+    struct slicer slicer;
+    bool taken = slicer_open(&slicer, scan->stream, periods, scan->query, scan->arena);
+    for (size_t i = 0; taken && i < periods.count; i++) {
+        struct slices slices;
+        taken = interrupt_check(scan->query->interrupt, scan->arena->error) &&
+                cut_slices(&slices, scan, &slicer, &periods.list[i]);
+        for (size_t j = 0; taken && j < slices.count; j++)
+            taken = take_slice(scan, &slices.list[j]);
+    }
+    slicer_close(&slicer);
+    return taken;
 }
 
 static bool take_all(struct scan *scan, const struct range *range, struct draw *draw) {
     const struct query *query = scan->query;
-    struct slices slices;
-    if (!find_slices(&slices, scan, range))
+    struct periods periods;
+    scan->findings->max_weight = scan->findings->baseline_max_weight = 1;
+    if (!periods_find(&periods, scan->stream, range, query, scan->findings, scan->arena) ||
+        !take_periods(scan, periods))
         return false;
-    for (size_t i = 0; i < slices.count; i++)
-        if (!interrupt_check(query->interrupt, scan->arena->error) ||
-            !take_slice(scan, &slices.list[i]))
-            return false;
     if (!hand_over(scan, &draw->held))
         return false;
     if (query->op == OP_SAMPLE)

@@ -127,7 +127,8 @@ static void write_search_counts(struct answer *answer, const struct findings *fi
     bool is_cut = findings->items.count < findings->sample.matched;
     bool is_thin = findings->max_weight > 1 || (answer->query->replace && findings->evidence > 0);
     reply_add_count(answer->reply, "matched", findings->sample.matched);
-    reply_add_flag(answer->reply, "complete", !is_cut && !is_thin && !answer->lacks_input);
+    reply_add_flag(answer->reply, "complete",
+                   !is_cut && !is_thin && !answer->lacks_input && !answer->draw->truncated);
     if (is_cut)
         buffer_add_format(answer_hint(answer),
                           "these are the newest %zu of the %" PRIu64

@@ -13,10 +13,11 @@ static bool has_time(const struct interrupt *interrupt, struct error *error) {
            error_set(error, ERROR_TOO_LARGE, "the keys took too long");
 }
 
-bool key_judge_open(struct key_judge *judge, const struct sampler_state *state, uint64_t after,
+bool key_judge_open(struct key_judge *judge, const struct stream *stream, uint64_t after,
                     const struct query *query, struct arena *arena) {
-    *judge = (struct key_judge){{has_time},    uv_hrtime() + MAX_DECIDING_NS, state, query, arena,
-                                .after = after};
+    *judge = (struct key_judge){{has_time},    stream->began_ns + MAX_DECIDING_NS,
+                                stream->state, query,
+                                arena,         .after = after};
     if (query->filter)
         judge->tester = filter_tester_create(query->filter, &judge->interrupt);
     return !query->filter || judge->tester || error_no_memory(arena->error);

@@ -2,7 +2,7 @@
 #ifndef DAEMON_QUERY_KEY_FACTS_H
 #define DAEMON_QUERY_KEY_FACTS_H
 
-#include "daemon/query/query.h"
+#include "daemon/query/range.h"
 
 /* What is known of all the items of a key, without a look at any. */
 struct key_facts {
@@ -25,7 +25,7 @@ struct key_judge {
 };
 
 /* The facts will hold for the items after this position of the whole. */
-bool key_judge_open(struct key_judge *judge, const struct sampler_state *state, uint64_t after,
+bool key_judge_open(struct key_judge *judge, const struct stream *stream, uint64_t after,
                     const struct query *query, struct arena *arena);
 void key_judge_close(struct key_judge *judge);
 

@@ -43,9 +43,9 @@ static const struct gauge_part {
     {"estimate", "", ""}, {"low", "_low", " (lower bound)"}, {"high", "_high", " (upper bound)"}};
 
 /* Members of a reply that make it less than whole, unless they are false or 0. */
-static const char *const REASONS[] = {"partial",         "gap",         "dropped",    "catching_up",
-                                      "keys_overflowed", "shared_seed", "local_only", "truncated",
-                                      "unkeyed",         "hint"};
+static const char *const REASONS[] = {
+    "partial",      "gap",         "dropped",    "catching_up", "keys_overflowed", "uneven_bounds",
+    "past_a_shard", "shared_seed", "local_only", "truncated",   "unkeyed",         "hint"};
 
 /* The last two are kept for histograms and summaries. */
 static const char *const OWN_LABELS[] = {"sampler", "rest", "duplicate", "le", "quantile"};

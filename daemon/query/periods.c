@@ -153,6 +153,9 @@ bool periods_find(struct periods *periods, const struct stream *stream, const st
     if (last && range_population(range) > 0) {
         findings->first_ms = stream_time_ms(stream, range->start.position + 1);
         findings->last_ms = clock_shift_ms(last->last_ms, stream->skew_ms);
+        bool is_by_count =
+            range->start.position > 0 && (range->since_ms == 0 || query->fields->after > 0);
+        findings->cut_ms = range->truncated || is_by_count ? findings->first_ms : 0;
     }
     if (!split(periods, stream, range, query, findings, arena))
         return false;

@@ -1,12 +1,19 @@
 #include "daemon/query/range.h"
 
+#include <uv.h>
+
 static uint64_t seen_by(const struct part *part) {
     return riffle_get_stats(part->core).seen;
 }
 
 struct stream stream_of(const struct sampler_state *state, const struct query *query) {
     struct stream stream = {.state = state, .part = &state->whole};
-    stream.uses_keys = query->scans && state->spec.by && state->spec.kind == RIFFLE_SLIDING;
+    bool only_counts =
+        query->op == OP_ESTIMATE && !query->filter && !query->selector && !query->group_by;
+    stream.uses_keys =
+        query->scans && !only_counts && state->spec.by && state->spec.kind == RIFFLE_SLIDING;
+    if (query->scans)
+        stream.began_ns = uv_hrtime();
     if (query_has_since(query) || !query_is_basic(query)) {
         stream.now_ms = max_u64(state_now_ms(state), timeline_newest_ms(&state->whole.timeline));
         stream.skew_ms = state_skew_ms(state);
@@ -69,28 +76,47 @@ static uint64_t time_of(const struct stream *stream, struct moment moment) {
                                     : moment_ms(moment, stream->now_ms);
 }
 
+/* A key that was made after others were retired may have had earlier items, which went elsewhere.
+ */
+static bool may_start_late(const struct stream *stream) {
+    return stream->keyed && state_has_retired_keys(stream->state);
+}
+
+/* Only keys need a cut's times, which take a search to find. */
+static struct cut cut_after_position(const struct stream *stream, uint64_t position) {
+    return stream->uses_keys ? cut_after(stream, position)
+                             : (struct cut){.position = min_u64(position, seen_by(stream->part))};
+}
+
+static void start_at_time(struct range *range, const struct stream *stream, struct moment since) {
+    struct cut cut = cut_near(stream, time_of(stream, since), false);
+    range->since_ms = clock_shift_ms(cut.from_ms, stream->skew_ms);
+    if (cut.position >= range->start.position)
+        range->start = cut;
+    else if (range->start.position < seen_by(stream->part))
+        range->since_ms = stream_time_ms(stream, range->start.position + 1);
+}
+
+/* `asks_for_past` says that it is worth telling if the window starts after the stream does. */
 static struct range range_between(const struct stream *stream, struct moment since,
-                                  struct moment until, uint64_t w, uint64_t after) {
+                                  struct moment until, uint64_t after, bool asks_for_past) {
     uint64_t seen = seen_by(stream->part);
-    uint64_t window_start = seen - riffle_population(stream->part->core, w);
-    struct range range = {.start.position = min_u64(max_u64(window_start, after), seen),
+    uint64_t window_start = seen - riffle_population(stream->part->core, 0);
+    struct range range = {.start = cut_after_position(stream, after),
                           .end = {seen, UINT64_MAX, UINT64_MAX}};
-    if (stream->uses_keys)
-        range.start = cut_after(stream, range.start.position);
+    if (since.kind)
+        start_at_time(&range, stream, since);
+    if (range.start.position < window_start) {
+        range.truncated = asks_for_past;
+        range.start = cut_after_position(stream, window_start);
+        range.since_ms = since.kind ? stream_time_ms(stream, window_start + 1) : 0;
+    }
+    range.truncated |= range.start.position == 0 && may_start_late(stream);
     if (until.kind) {
         range.end = cut_near(stream, time_of(stream, until), true);
         range.until_ms = clock_shift_ms(range.end.from_ms, stream->skew_ms);
+        range.since_ms = min_u64(range.since_ms, range.until_ms);
     }
-    if (since.kind) {
-        struct cut cut = cut_near(stream, time_of(stream, since), false);
-        range.truncated = cut.position < window_start;
-        range.since_ms = clock_shift_ms(cut.from_ms, stream->skew_ms);
-        if (cut.position >= range.start.position)
-            range.start = cut;
-        else if (range.start.position < seen)
-            range.since_ms = stream_time_ms(stream, range.start.position + 1);
-    }
-    range.truncated |= until.kind && window_start > 0 && !since.kind && w == 0;
     if (range.end.position < range.start.position)
         range.end = range.start;
     return range;
@@ -98,9 +124,15 @@ static struct range range_between(const struct stream *stream, struct moment sin
 
 struct range range_find(const struct stream *stream, const struct query *query) {
     const struct query_fields *fields = query->fields;
-    return range_between(stream, query_since(query), fields->until, fields->w, fields->after);
+    uint64_t seen = seen_by(stream->part);
+    uint64_t after = max_u64(fields->after, fields->w > 0 ? seen - min_u64(seen, fields->w) : 0);
+    struct moment since = query_since(query);
+    return range_between(stream, since, fields->until, after,
+                         since.kind || fields->until.kind || fields->after > 0 ||
+                             fields->every_ms > 0);
 }
 
 struct range range_find_baseline(const struct stream *stream, const struct query_fields *fields) {
-    return range_between(stream, fields->baseline_since, fields->baseline_until, 0, 0);
+    return range_between(stream, fields->baseline_since, fields->baseline_until, 0,
+                         fields->baseline_since.kind || fields->baseline_until.kind);
 }

@@ -12,6 +12,7 @@ struct stream {
     bool uses_keys;                 /* the sampler's keys can stand in for the part */
     uint64_t now_ms;                /* by its timeline */
     int64_t skew_ms;
+    uint64_t began_ns; /* when the scan did, by uv_hrtime() */
 };
 
 /* A place between two items. Its times are by the timeline, and tell where it lies in each key. */
@@ -33,7 +34,11 @@ struct stream stream_of(const struct sampler_state *state, const struct query *q
 
 static inline struct stream stream_of_key(const struct stream *whole,
                                           const struct keyed_part *keyed) {
-    return (struct stream){whole->state, &keyed->part, keyed, false, whole->now_ms, whole->skew_ms};
+    struct stream stream = *whole;
+    stream.part = &keyed->part;
+    stream.keyed = keyed;
+    stream.uses_keys = false;
+    return stream;
 }
 
 struct range range_find(const struct stream *stream, const struct query *query);

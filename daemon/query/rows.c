@@ -19,6 +19,7 @@ struct row_table {
     struct table strata;
     uint64_t since_ms; /* no row goes beyond these; 0 if they are not known */
     uint64_t until_ms;
+    uint64_t cut_ms; /* the findings' */
 };
 
 /* Rows go as far as the question's own bounds, so that a silence shows. */
@@ -38,11 +39,12 @@ static bool find_times(struct row_table *table, const struct findings *findings,
         table->until_ms = last_ms > 0 ? last_ms + 1 : 0;
         return true;
     }
-    table->since_ms = draw->since_ms;
+    table->cut_ms = findings->cut_ms;
+    table->since_ms = findings->cut_ms > 0 ? first_ms : draw->since_ms;
     table->until_ms = draw->until_ms;
     bool found = row_times_find(&table->times, first_ms, first_ms > 0 ? last_ms : 0,
                                 fields->every_ms, findings->every_ms, answer->arena->error);
-    if (first_ms == 0)
+    if (first_ms == 0 || first_ms == draw->until_ms)
         table->times.count = 0;
     return found;
 }
@@ -82,6 +84,8 @@ static void write_heading(struct reply *reply, const struct row_table *table, ui
         reply_add_time(reply, "since", since_ms);
         reply_add_time(reply, "until", until_ms);
     }
+    if (period < table->cut_ms)
+        reply_add_flag(reply, "truncated", true);
     const struct table_cell *cell =
         table_find(&table->periods, (struct cell_key){.period = period});
     reply_add_count(reply, "population", cell ? cell->population : 0);

@@ -23,11 +23,26 @@ struct slice {
 };
 
 struct slices {
-    struct slice *list;
+    const struct slice *list;
     size_t count;
 };
 
-bool slices_find(struct slices *slices, const struct stream *stream, struct periods periods,
+struct slicer {
+    const struct stream *stream;
+    struct buffer slices;
+    struct key_judge judge;
+    const struct keyed_part **keys; /* in order, so that a seeded answer is always the same */
+    const struct key_facts **facts; /* of each of those */
+    size_t key_count;
+};
+
+/* Call slicer_close() also if it fails. */
+bool slicer_open(struct slicer *slicer, const struct stream *stream, struct periods periods,
                  const struct query *query, struct arena *arena);
+void slicer_close(struct slicer *slicer);
+
+/* The slices last until the next call. */
+bool slicer_cut(struct slicer *slicer, const struct period *period, bool uses_keys,
+                struct slices *slices);
 
 #endif

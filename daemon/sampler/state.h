@@ -148,9 +148,19 @@ static inline const char *state_columns(const struct sampler_state *state) {
 uint64_t state_now_ms(const struct sampler_state *state);
 int64_t state_skew_ms(const struct sampler_state *state);
 
-/* Whether an item with a new key would go without a sampler of its own. */
-static inline bool state_keys_are_full(const struct sampler_state *state) {
-    return key_census_visible(&state->census) >= state->spec.max_keys;
+static inline bool state_has_retired_keys(const struct sampler_state *state) {
+    return state->census.made > key_census_visible(&state->census);
+}
+
+/* Whether a key that has no part may have had items all the same. */
+static inline bool state_has_refused_keys(const struct sampler_state *state) {
+    const uint32_t *parts = state->census.parts;
+    bool is_full = key_census_visible(&state->census) >= state->spec.max_keys;
+    bool fell_back = parts[KEY_FALLBACK] + parts[KEY_ERROR_FALLBACK] + parts[KEY_OVERFLOW] +
+                         parts[KEY_ERROR_OVERFLOW] >
+                     0;
+    return (is_full && state->unkeyed > 0) || (spec_has_auto_keys(&state->spec) && fell_back) ||
+           state_has_retired_keys(state);
 }
 
 /* Whether keys.h applies: every item goes to one of the keyed parts, with its position. */

@@ -106,8 +106,10 @@ static void require_sound_part(const struct sampler_state *state, const struct p
     uint64_t seen = riffle_get_stats(part->core).seen;
     uint64_t shorter = 0;
     for (uint64_t ms = 1; spec_takes_any_w(&state->spec) && ms < 2 * NOW_MS; ms *= 90) {
-        uint64_t w = timeline_last(&part->timeline, NOW_MS, ms, seen, config.window).w;
-        REQUIRE(shorter <= w && w <= min_u64(seen, config.window));
+        struct timeline_rank rank =
+            timeline_rank(&part->timeline, NOW_MS - min_u64(ms, NOW_MS), seen);
+        uint64_t w = seen - rank.low;
+        REQUIRE(shorter <= w && rank.low <= rank.high && rank.high <= seen);
         shorter = w;
     }
 }

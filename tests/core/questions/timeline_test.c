@@ -55,8 +55,24 @@ static void push(uint64_t time_ms, uint64_t count) {
     push_unlogged(time_ms, count);
 }
 
+struct timeline_window {
+    uint64_t w;
+    uint64_t since_ms; /* exactly the newest w items arrived at or after this, unless truncated */
+    bool truncated;
+};
+
+/* The items of the last `duration_ms`, from the start of the mark in which that begins. */
 static struct timeline_window last(uint64_t now_ms, uint64_t duration_ms) {
-    return timeline_last(&stream.timeline, now_ms, duration_ms, stream.seen, stream.window);
+    const struct timeline *timeline = &stream.timeline;
+    now_ms = max_u64(now_ms, timeline_newest_ms(timeline));
+    uint64_t start_ms = now_ms - min_u64(duration_ms, now_ms);
+    struct timeline_rank rank = timeline_rank(timeline, start_ms, stream.seen);
+    if (stream.seen - rank.low > stream.window)
+        return (struct timeline_window){
+            stream.window, timeline_oldest_ms(timeline, stream.seen, stream.window), true};
+    if (rank.low < rank.high)
+        start_ms = timeline_mark_at(timeline, rank.high)->first_ms;
+    return (struct timeline_window){stream.seen - rank.low, start_ms, false};
 }
 
 static uint64_t logged_since(uint64_t time_ms) {

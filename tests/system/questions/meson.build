@@ -5,7 +5,7 @@ riffled_clocked = executable('riffled_clocked', 'clock_shim.c',
 
 questions_support = static_library('questions_support', 'asking.c',
   dependencies: [harness_dep, stat_dep])
-foreach name : ['estimate', 'keys', 'last', 'match', 'weighted']
+foreach name : ['edges', 'estimate', 'keys', 'last', 'match', 'weighted']
   test('questions_' + name,
     executable(name + '_test', name + '_test.c', link_with: questions_support,
       dependencies: [harness_dep, stat_dep]),
