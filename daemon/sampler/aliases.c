@@ -6,23 +6,23 @@
 bool aliases_add(struct aliases *aliases, struct span name, const riffle_allocator *allocator) {
     struct alias alias = {0};
     for (size_t i = 0; i < aliases->count; i++)
-        if (span_is(name, aliases->at[i]->name))
+        if (span_is(name, aliases->at[i].name))
             return true;
     if (aliases->count == MAX_ALIASES || memchr(name.data, '\0', name.length) ||
         !selector_parse(&alias.selector, name, "", &(struct error){0}))
         return true;
     memcpy(alias.name, name.data, name.length);
-    struct alias *copy = allocator_alloc(allocator, sizeof *copy);
-    if (!copy)
+    if (aliases->count == 0 &&
+        !(aliases->at = allocator_alloc(allocator, MAX_ALIASES * sizeof alias)))
         return false;
-    *copy = alias;
-    aliases->at[aliases->count++] = copy;
+    aliases->at[aliases->count++] = alias;
     return true;
 }
 
 void aliases_truncate(struct aliases *aliases, size_t count, const riffle_allocator *allocator) {
-    while (aliases->count > count)
-        allocator_free(allocator, aliases->at[--aliases->count], sizeof(struct alias));
+    if (aliases->count > 0 && count == 0)
+        allocator_free(allocator, aliases->at, MAX_ALIASES * sizeof *aliases->at);
+    aliases->count = min_u64(aliases->count, count);
 }
 
 struct alias_search {
@@ -118,7 +118,7 @@ void alias_values_note(struct alias_values *values, const struct aliases *aliase
     const struct selector *selectors[MAX_ALIASES];
     struct span texts[MAX_ALIASES];
     for (size_t i = 0; i < aliases->count; i++)
-        selectors[i] = &aliases->at[i]->selector;
+        selectors[i] = &aliases->at[i].selector;
     selector_extract_many(selectors, aliases->count, item, scratch, texts);
     for (size_t i = 0; i < aliases->count; i++)
         if (!is_unchanged(&values->at[i], texts[i]))

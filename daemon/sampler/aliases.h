@@ -22,7 +22,7 @@ struct alias {
 
 /* Zero it to begin. It only grows, so a copy can be extended while the original is in use. */
 struct aliases {
-    struct alias *at[MAX_ALIASES];
+    struct alias *at; /* once there is one, it has room for all */
     size_t count;
 };
 

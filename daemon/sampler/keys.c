@@ -38,7 +38,7 @@ bool key_decides(const struct sampler_state *state, const struct keyed_part *key
         if (selectors_are_equal(selector, &by->at[i]))
             return name_decides(keyed, by->count, i, value);
     for (size_t i = 0; keyed->alias_values && i < state->aliases.count; i++)
-        if (selectors_are_equal(selector, &state->aliases.at[i]->selector))
+        if (selectors_are_equal(selector, &state->aliases.at[i].selector))
             return alias_decides(&keyed->alias_values->at[i], after, value);
     return false;
 }

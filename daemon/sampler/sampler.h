@@ -71,8 +71,10 @@ struct sampler {
     bool established; /* false while it exists only for a push that may yet be refused */
     struct rate rate;
     uint64_t inspect_at_ms; /* when its input is next checked for mistakes */
-    struct sampler_saves saves;
-    struct job teardown;
+    union {
+        struct sampler_saves saves;
+        struct job teardown; /* once nothing refers to it */
+    };
 };
 
 /* These return one reference, or NULL. sampler_new() leaves its state empty. */

@@ -27,7 +27,7 @@ void snapshot_encode_key_set(const struct sampler_state *state, struct encoder *
     encode_u64(out, state->census.made);
     encode_u8(out, (uint8_t)state->aliases.count);
     for (size_t i = 0; i < state->aliases.count; i++)
-        encode_text(out, span_of(state->aliases.at[i]->name));
+        encode_text(out, span_of(state->aliases.at[i].name));
 }
 
 riffle_status snapshot_decode_key_set(struct sampler_state *state, struct decoder *in) {

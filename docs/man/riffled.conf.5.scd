@@ -143,6 +143,10 @@ logged. Once it is dropped, the next push or reload makes it again as declared.
 	Also keep a sampler for each value of this field, which is a name, a JSON
 	Pointer or the number of a blank-separated column.
 
+*budget* = _SIZE_ (64MiB with *by* = auto)
+	The memory of a sliding sampler that has *by*. Its keys start large, and are
+	made smaller as needed.
+
 *max_keys* = _N_ (1000)
 	The most values of that field that get a sampler.
 

@@ -24,8 +24,9 @@ static const char *items_of(int round) {
     struct buffer items = scratch_buffer();
     buffer_add_text(&items, "[{'w':1}");
     for (int i = 0; i < 90; i++)
-        buffer_add_format(&items, ",{'k':'\\t%d','w':%d,'t':%" PRIu64 "}", i % 3 ? 0 : i / 3 % (2 * round + 2),
-                          i % 5, wall_ms - 900 + 10 * (uint64_t)i);
+        buffer_add_format(&items, ",{'k':'\\t%d','w':%d,'t':%" PRIu64 "}",
+                          i % 3 ? 0 : i / 3 % (2 * round + 2), i % 5,
+                          wall_ms - 900 + 10 * (uint64_t)i);
     return text("%.*s]", SPAN_ARGS(buffer_span(&items)));
 }
 
@@ -77,7 +78,7 @@ START_TEST(a_push_enters_every_key_or_none) {
             number++;
         ck_assert_uint_gt(number, 5);
     }
-    ck_assert(state_keys_are_full(&model->state));
+    ck_assert(state_has_refused_keys(&model->state));
     subject_free(model);
 }
 END_TEST
