@@ -233,7 +233,7 @@ static bool take_after_weekday(struct span *text, struct stamp *stamp) {
     if (!take(text, ' '))
         return false;
     take(text, ' ');
-    if (!take_day_first(text, stamp) && !take_month_first(text, stamp))
+    if (!(ascii_is_digit(ascii_at(*text, 0)) ? take_day_first : take_month_first)(text, stamp))
         return false;
     struct span rest = *text;
     struct stamp with_year = *stamp;

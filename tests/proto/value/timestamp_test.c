@@ -275,6 +275,7 @@ END_TEST
 
 START_TEST(other_numbers_and_dates_are_no_stamp) {
     static const char *const LINES[] = {
+        "Tue 3 Mar 1024Mar 2 1:00:01.5",
         "",
         "10:00:01 INFO up",
         "2026-03-03",
