@@ -32,7 +32,7 @@ static const struct {
     {"shards with budgets", {SLIDING, .by = "level", .max_keys = 9, .budget = 16 << 10}, 2},
 };
 
-#define HOST(name) .terms = {{COLUMN_HOST, "=", name}}
+#define HOST(name) .terms = {{COLUMN_HOST, "=", name, false}}
 
 static const struct {
     const char *name;
@@ -43,11 +43,10 @@ static const struct {
     {"absent", {HOST("none")}},
     {"a burst at the oldest edge", {HOST("first"), .measures = true}},
     {"a past range", {START_MS + 30000, START_MS + 120000, HOST("red")}},
-    {"w, amid dropped items", {.w = 1111, .terms = {{COLUMN_LEVEL, "=", "warn"}}}},
+    {"w, amid dropped items", {.w = 1111, .terms = {{COLUMN_LEVEL, "=", "warn", false}}}},
     {"rows of every", {HOST("red"), .every = "1m"}},
     {"rows of group_by, and the rest", {.group_by = {COLUMN_HOST}, .limit = 2}},
-    {"quantiles in rows",
-     {.terms = {{COLUMN_HOST, "=", "green"}}, .every = "90s", .measures = true}},
+    {"quantiles in rows", {HOST("green"), .every = "90s", .measures = true}},
 };
 
 /* Costs are skewed, depend on the key, and were higher in the past. */

@@ -109,18 +109,20 @@ static enum column random_column(struct rng *rng) {
 
 static struct term random_term(struct rng *rng) {
     enum column column = random_column(rng);
-    const char *value = PICK(rng, VALUES[column]);
+    const char *value = VALUES[column][rng_below(rng, VALUES_PER_COLUMN)];
     return (struct term){column, column == COLUMN_STATUS && one_in(rng, 2) ? ">=" : "=",
                          value ? value : "499", one_in(rng, 3)};
 }
 
 struct question random_question(const struct traffic *traffic, const struct layout *layout,
                                 struct rng *rng) {
-    struct question question = {.takes_either = one_in(rng, 2), .measures = one_in(rng, 3)};
+    struct question question = {0};
+    question.takes_either = one_in(rng, 2);
+    question.measures = one_in(rng, 3);
     choose_range(&question, traffic, layout, rng);
-    for (size_t i = 0, count = rng_below(rng, 3); i < count; i++)
+    for (size_t i = 0; i < COUNT_OF(question.terms) && !one_in(rng, 3); i++)
         question.terms[i] = random_term(rng);
-    for (size_t i = 0, count = rng_below(rng, 3); i < count; i++)
+    for (size_t i = 0; i < COUNT_OF(question.group_by) && !one_in(rng, 3); i++)
         question.group_by[i] = random_column(rng);
     if (question.group_by[0] && one_in(rng, 2))
         question.limit = 1 + rng_below(rng, 5);

@@ -65,7 +65,6 @@ static struct span send_from(const struct offer *offer, const size_t *counts) {
 }
 
 static bool answer_from_all(const struct rig *rig, struct query *query, struct answer *answer) {
-    static const char *const NAMES[RIG_MAX_SHARDS] = {"0", "1", "2"};
     struct arena *arena = answer->arena;
     struct shard shards[RIG_MAX_SHARDS] = {0};
     struct offer offers[RIG_MAX_SHARDS];
@@ -73,7 +72,7 @@ static bool answer_from_all(const struct rig *rig, struct query *query, struct a
     for (size_t i = 0; i < rig->shard_count; i++) {
         offers[i] =
             (struct offer){i, true, rig->shards[i].spec, .shards = &shards[i], .shard_count = 1};
-        members[i].name = NAMES[i];
+        members[i].name = text("%zu", i);
         if (!draw_shard(&shards[i].draws, rig, i, query, arena) ||
             !message_read_offer(&members[i].offer, send_from(&offers[i], NULL), arena))
             return false;

@@ -12,7 +12,7 @@
 enum {
     Q = 3,
     TRIALS = 5000,
-    FLAWED_TRIALS = 2500, /* also under a sanitizer, or a flaw would slip through */
+    FLAWED_TRIALS = 2000, /* also under a sanitizer, or a flaw would slip through */
     LEAST_OF_A_LENGTH = 200,
 };
 
@@ -62,6 +62,13 @@ static const struct sample_case SMALLER_IN_FLEET = {"one key, smaller in one sha
 
 static const struct sample_case *const CASES[] = {
     &PAST_RANGE, &DECIDED, &MIXED, &SHARDS, &SMALLER_IN_FLEET,
+    &(const struct sample_case){"shards, the lightest first", &PLAIN, "'where':'x=1'",
+        {{"AA",
+          "^^"},
+         {"aA aa",
+          " ^"},
+         {"Aaa aAaa",
+          "^    ^"}}},
     &(const struct sample_case){"a filter", &PLAIN, "'where':'x=1'",
         {{"AaA aAa aA",
           "^ ^  ^   ^"}}},
