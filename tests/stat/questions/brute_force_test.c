@@ -261,7 +261,8 @@ static void check_search(void) {
     CHECK(is_complete ? matched == count && count <= limit : matched <= count, reply);
     if (!trial.layout.holds_all)
         return;
-    CHECK(matched == count && is_complete == (count <= limit), reply);
+    CHECK(matched == count && is_complete == (count <= limit && !answer_find(reply, "truncated")),
+          reply);
     for (size_t i = 0; i < trial.traffic.count; i++)
         CHECK(!trial.selection.passes[i] || is_found[i] ||
                   (oldest && trial.traffic.events[i].time_ms <= oldest->time_ms),
