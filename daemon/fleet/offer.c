@@ -1,7 +1,7 @@
 #include "daemon/fleet/offer.h"
 
 #include "daemon/query/ops.h"
-#include "daemon/query/range.h"
+#include "daemon/query/scan/range.h"
 #include "daemon/sampler/partitions.h"
 
 static bool keep_text(const char **text, struct arena *arena) {

@@ -4,7 +4,7 @@
 
 #include "daemon/query/draw.h"
 #include "daemon/query/examiner.h"
-#include "daemon/query/output.h"
+#include "daemon/query/output/output.h"
 
 #define DROPPED_CAUTION                                                                        \
     "datagrams were dropped in this range, so counts are too low and bursts have too small a " \

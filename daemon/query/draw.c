@@ -2,7 +2,7 @@
 
 #include "core/copy.h"
 #include "core/query.h"
-#include "daemon/query/gather.h"
+#include "daemon/query/scan/gather.h"
 #include "daemon/sampler/keys.h"
 #include "proto/reply/picks.h"
 

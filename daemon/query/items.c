@@ -1,5 +1,5 @@
 /* `sample` and `search`: the questions that are answered with items. */
-#include "daemon/query/diagnosis.h"
+#include "daemon/query/hints/diagnosis.h"
 #include "daemon/query/ops.h"
 #include "proto/reply/picks.h"
 #include "proto/value/timestamp.h"

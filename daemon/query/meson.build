@@ -1,8 +1,8 @@
-daemon_sources += files('answer.c', 'diagnose_column.c', 'diagnose_zero.c', 'draw.c', 'estimate.c',
-  'examiner.c', 'figures.c', 'findings.c', 'gather.c', 'groups.c', 'inspection.c', 'items.c',
-  'key_facts.c', 'layout.c', 'name_tally.c', 'ops.c', 'periods.c', 'query.c', 'range.c', 'rows.c',
-  'slices.c', 'table.c', 'values.c')
-daemon_sources += files('output.c', 'output_document.c', 'output_figures_csv.c',
-  'output_items_csv.c', 'output_prometheus.c')
-daemon_sources += files('compare_field.c', 'compare_numbers.c', 'compare_reduce.c',
-  'compare_write.c', 'field_list.c', 'field_meaning.c', 'field_scan.c')
+daemon_sources += files(
+  'answer.c', 'draw.c', 'examiner.c', 'findings.c', 'items.c', 'ops.c', 'query.c', 'table.c',
+  'compare/field.c', 'compare/numbers.c', 'compare/reduce.c', 'compare/write.c',
+  'estimate/estimate.c', 'estimate/figures.c', 'estimate/groups.c', 'estimate/rows.c',
+  'estimate/values.c', 'fields/list.c', 'fields/meaning.c', 'fields/scan.c', 'hints/column.c',
+  'hints/inspection.c', 'hints/layout.c', 'hints/name_tally.c', 'hints/zero.c', 'output/document.c',
+  'output/figures_csv.c', 'output/items_csv.c', 'output/output.c', 'output/prometheus.c',
+  'scan/gather.c', 'scan/key_facts.c', 'scan/periods.c', 'scan/range.c', 'scan/slices.c')

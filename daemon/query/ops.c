@@ -1,6 +1,6 @@
 #include "daemon/query/ops.h"
 
-#include "daemon/query/diagnosis.h"
+#include "daemon/query/hints/diagnosis.h"
 
 enum {
     MAX_EXAMPLE_BYTES = 256 * 1024

@@ -139,16 +139,17 @@ logged. Once it is dropped, the next push or reload makes it again as declared.
 *seed* = _N_
 	Makes the sampler's choices repeatable.
 
-*by* = _FIELD_
-	Also keep a sampler for each value of this field, which is a name, a JSON
-	Pointer or the number of a blank-separated column.
+*by* = _FIELDS_
+	Also keep a sampler for each value of these fields. Each is a name, a JSON
+	Pointer or the number of a blank-separated column. *auto* stands for the
+	level, the status and the message's pattern.
 
 *budget* = _SIZE_ (64MiB with *by* = auto)
 	The memory of a sliding sampler that has *by*. Its keys start large, and are
 	made smaller as needed.
 
 *max_keys* = _N_ (1000)
-	The most values of that field that get a sampler.
+	The most values of those fields that get a sampler.
 
 *weight* = _FIELD_
 	The field that holds an item's weight, for kind weighted.

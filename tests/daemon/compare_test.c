@@ -1,6 +1,6 @@
 /* The two halves of `compare` and `fields`, called directly on held items with known weights. */
 #include "core/random/rng.h"
-#include "daemon/query/field_scan.h"
+#include "daemon/query/fields/scan.h"
 #include "daemon/query/ops.h"
 #include "tests/support/counting_allocator.h"
 #include "tests/support/harness/harness.h"

@@ -1,5 +1,5 @@
 /* The outputs, made from replies that are written out here with ' for ". */
-#include "daemon/query/output.h"
+#include "daemon/query/output/output.h"
 #include "tests/support/counting_allocator.h"
 #include "tests/support/harness/harness.h"
 
