@@ -5,7 +5,7 @@ cd "${1-$(dirname "$0")/..}"
 
 # From the top down. A folder may include itself and those on later lines, but not its own line's.
 LAYERS=(
-    'daemon/app cli'
+    'daemon/app cli demo'
     'daemon/net'
     'daemon/ops'
     'daemon/fleet daemon/kafka'
@@ -34,7 +34,7 @@ check_includes() {
         /^#include "/ {
             split($0, quoted, "\"")
             other = folder_of(quoted[2])
-            below = other in depth && depth[other] > depth[own] && !(own == "cli" && other ~ /^daemon/)
+            below = other in depth && depth[other] > depth[own] && !(own !~ /^daemon/ && other ~ /^daemon/)
             if (other != own && !below)
                 complain(own " may not include " quoted[2])
         }
@@ -53,7 +53,7 @@ check_tags() {
         END { exit failed }' "$@"
 }
 
-mapfile -t sources < <(find cli core daemon proto -name '*.[ch]' | sort)
+mapfile -t sources < <(find cli core daemon demo proto -name '*.[ch]' | sort)
 status=0
 check_includes "${sources[@]}" || status=1
 check_tags "${sources[@]}" || status=1
