@@ -89,7 +89,7 @@ bool consumer_start(const struct sampler *sampler, const struct topic *topic,
     if (!consumer)
         return error_no_memory(error);
     struct consumer_config *config = &consumer->config;
-    memcpy(config->sampler, sampler->name, NAME_MAX_LENGTH);
+    memcpy(config->sampler, sampler->name, strnlen(sampler->name, NAME_MAX_LENGTH));
     config->reach = partition_reach(&sampler->state.spec);
     config->clock = *sampler->env->state.clock;
     config->channel = channel;
