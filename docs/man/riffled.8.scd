@@ -11,8 +11,9 @@ riffled - keep exact random samples of streams
 # DESCRIPTION
 
 *riffled* takes in streams of items, such as log lines, keeps a small part of
-each, and answers with an exactly uniform sample of any recent window. Every
-listener speaks both JSON lines and HTTP/1.1.
+each, and answers with an exactly uniform sample of any number of the newest. From
+the same items it estimates counts and quantiles, and finds what sets some apart.
+Every listener speaks both JSON lines and HTTP/1.1, and serves a web page at /.
 
 It runs in the foreground and logs to standard error. With no arguments it reads
 no config file, listens on 127.0.0.1:7433, and keeps no state on disk.

@@ -140,16 +140,17 @@ logged. Once it is dropped, the next push or reload makes it again as declared.
 	Makes the sampler's choices repeatable.
 
 *by* = _FIELDS_
-	Also keep a sampler for each value of these fields. Each is a name, a JSON
-	Pointer or the number of a blank-separated column. *auto* stands for the
-	level, the status and the message's pattern.
+	Also keep a sample for each key, which is a value of these fields, so that
+	rare ones are kept whole. Each is a name, a JSON Pointer or the number of a
+	blank-separated column. *auto* stands for the level, the status and the
+	message's pattern.
 
 *budget* = _SIZE_ (64MiB with *by* = auto)
 	The memory of a sliding sampler that has *by*. Its keys start large, and are
 	made smaller as needed.
 
 *max_keys* = _N_ (1000)
-	The most values of those fields that get a sampler.
+	The most keys that get a sample.
 
 *weight* = _FIELD_
 	The field that holds an item's weight, for kind weighted.
