@@ -2,6 +2,7 @@
 
 #include "cli/net/exchange.h"
 #include "cli/push.h"
+#include "cli/show/notes.h"
 #include "cli/show/show.h"
 
 const struct command COMMANDS[] = {
@@ -75,15 +76,16 @@ static enum status ask(struct exchange *exchange, struct buffer *out) {
     enum status status = exchange_await(exchange, &reply);
     if (status != STATUS_OK)
         return status;
+    struct display display = display_open(out, options);
     if (exchange->is_document) {
-        show_document(out, reply, exchange->caution);
+        show_document(&display, reply, exchange->caution);
         return STATUS_OK;
     }
-    status = report_refusal(reply);
+    status = notes_report_refusal(options, reply);
     if (options->values[OPTION_JSON])
         show_json(out, reply);
     else if (status == STATUS_OK && options->command->show)
-        options->command->show(out, reply);
+        options->command->show(&display, reply);
     return status;
 }
 

@@ -2,12 +2,13 @@
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 
-#include "cli/options.h"
+#include "cli/show/display.h"
 
 struct command {
     const char *name;
-    enum op op;                                          /* its fields are the command's options */
-    void (*show)(struct buffer *out, struct span reply); /* NULL if success needs no words */
+    enum op op; /* its fields are the command's options */
+    void (*show)(const struct display *display,
+                 struct span reply); /* NULL if success needs no words */
     const char *operands;
     const char *summary;
     const char *details;

@@ -1,7 +1,7 @@
 #include "cli/options.h"
 
 #include "cli/commands.h"
-
+#include "cli/show/notes.h"
 #include "proto/number.h"
 #include "proto/request/fields.h"
 #include "proto/request/ops.h"
@@ -243,7 +243,7 @@ enum status options_parse(struct options *options, int argc, char **argv) {
           check_connection(options, &error) && check_request(options, &error))))
         return STATUS_OK;
     if (error.code != ERROR_NONE)
-        report_note("%s", error.message);
+        notes_say(options, span_of(""), "", span_of(error.message));
     const struct command *command = options->command;
     if (!command && options->file_count > 0)
         command = command_find(options->files[0]);

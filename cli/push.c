@@ -5,6 +5,7 @@
 #include "cli/push.h"
 
 #include "cli/progress.h"
+#include "cli/show/notes.h"
 #include "cli/show/show.h"
 #include "proto/reply/value.h"
 
@@ -204,7 +205,7 @@ static void take_tally(struct push *push, struct span reply) {
         if (count > 0)
             report_note("%s: %s: %" PRIu64, push->name, OMISSIONS[i].text, count);
     }
-    show_notes(reply, span_of(push->name));
+    notes_report(push->exchange->options, span_of(push->name), reply);
 }
 
 static enum status push_input(struct push *push, struct buffer *out) {
@@ -223,7 +224,7 @@ static enum status push_input(struct push *push, struct buffer *out) {
     take_tally(push, reply);
     if (push->exchange->options->values[OPTION_JSON])
         show_json(out, reply);
-    return abandoned ? STATUS_FAILED : report_refusal(reply);
+    return abandoned ? STATUS_FAILED : notes_report_refusal(push->exchange->options, reply);
 }
 
 static enum status push_path(struct push *push, const char *path, struct buffer *out) {

@@ -1,7 +1,6 @@
 #include "cli/report.h"
 
 #include "cli/show/text.h"
-#include "proto/reply/value.h"
 
 #include <errno.h>
 #include <stdarg.h>
@@ -10,16 +9,6 @@
 
 enum {
     NOTE_SIZE = 8192
-};
-
-static const struct {
-    const char *error;
-    enum status status;
-    const char *advice;
-} REFUSALS[] = {
-    {"not_found", STATUS_NOT_FOUND, ""},
-    {"unauthorized", STATUS_DENIED, " (riffle takes it from --token-file or RIFFLE_TOKEN)"},
-    {"forbidden", STATUS_DENIED, ""},
 };
 
 static void *resize(void *context, void *block, size_t old_size, size_t new_size) {
@@ -61,25 +50,6 @@ enum status report_failure(enum status status, const char *format, ...) {
     va_start(arguments, format);
     write_note(format, arguments);
     va_end(arguments);
-    return status;
-}
-
-enum status report_refusal(struct span reply) {
-    if (value_is_true(reply, "ok"))
-        return STATUS_OK;
-    struct buffer scratch = {.allocator = &HEAP};
-    struct span error = value_text(value_member(reply, "error"), &scratch);
-    enum status status = STATUS_FAILED;
-    const char *advice = "";
-    for (size_t i = 0; i < COUNT_OF(REFUSALS); i++) {
-        if (span_is(error, REFUSALS[i].error)) {
-            status = REFUSALS[i].status;
-            advice = REFUSALS[i].advice;
-        }
-    }
-    struct span message = value_text(value_member(reply, "message"), &scratch);
-    report_note("%.*s%s", SPAN_ARGS(message), advice);
-    buffer_free(&scratch);
     return status;
 }
 

@@ -21,9 +21,6 @@ extern const riffle_allocator HEAP;
 void report_note(const char *format, ...) PRINTF_LIKE(1);
 enum status report_failure(enum status status, const char *format, ...) PRINTF_LIKE(2);
 
-/* Says why the daemon refused, if it did. */
-enum status report_refusal(struct span reply);
-
 /* Writes all of the program's output, and closes standard output. */
 enum status report_output(struct span output);
 

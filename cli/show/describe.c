@@ -24,7 +24,7 @@ static void add_pair(struct buffer *rows, const char *prefix, const struct walk 
     buffer_add_text(rows, "\n");
 }
 
-void show_info(struct buffer *out, struct span reply) {
+void show_info(const struct display *display, struct span reply) {
     struct buffer rows = {.allocator = &HEAP};
     for (struct walk walk = walk_open(reply); walk_next(&walk);) {
         if (walk_is_at(&walk, "producers"))
@@ -33,7 +33,7 @@ void show_info(struct buffer *out, struct span reply) {
         else if (!walk_is_at(&walk, "ok"))
             add_pair(&rows, "", &walk);
     }
-    text_add_table(out, &rows, "ll");
+    text_add_table(display->out, &rows, "ll");
 }
 
 static void add_round_number(struct buffer *rows, struct span value) {
@@ -78,7 +78,7 @@ static void note_damage(struct span sampler) {
     buffer_free(&scratch);
 }
 
-void show_list(struct buffer *out, struct span reply) {
+void show_list(const struct display *display, struct span reply) {
     struct buffer rows = {.allocator = &HEAP};
     for (size_t i = 0; i < COUNT_OF(COLUMNS); i++)
         buffer_add_format(&rows, "%s%s", COLUMNS[i].heading, after_column(i));
@@ -89,5 +89,5 @@ void show_list(struct buffer *out, struct span reply) {
         }
         note_damage(walk.value);
     }
-    text_add_table(out, &rows, "llrrrrrr");
+    text_add_table(display->out, &rows, "llrrrrrr");
 }

@@ -33,16 +33,38 @@ void figure_add_rounded(struct buffer *rows, struct span figure) {
 }
 
 /* Only all of the items are 100%, and only none of them 0%. */
-void figure_add_share(struct buffer *rows, struct span figure) {
-    double percentage = figure_percentage(figure);
-    if (value_is_absent(figure))
-        figure_add_exact(rows, figure);
-    else if (percentage > 99.9 && percentage < 100)
+static void add_percentage(struct buffer *rows, double percentage) {
+    if (percentage > 99.9 && percentage < 100)
         buffer_add_text(rows, ">99.9%");
-    else if (percentage > 0 && percentage < 0.001)
-        buffer_add_text(rows, "<0.001%");
+    else if (percentage > 0 && percentage < 0.01)
+        buffer_add_format(rows, "%.*f%%", 1 - (int)floor(log10(percentage)), percentage);
     else
         buffer_add_format(rows, "%.3g%%", percentage);
+}
+
+void figure_add_share(struct buffer *rows, struct span figure) {
+    if (value_is_absent(figure))
+        figure_add_exact(rows, figure);
+    else
+        add_percentage(rows, figure_percentage(figure));
+}
+
+void figure_add_share_of(struct buffer *rows, struct span count, uint64_t population) {
+    double estimate = figure_number(count, "estimate");
+    if (isnan(estimate) || population == 0)
+        buffer_add_text(rows, population == 0 ? "-" : "?");
+    else
+        add_percentage(rows, 100 * (estimate / (double)population));
+}
+
+void figure_add_top_value(struct buffer *rows, struct span entry) {
+    struct buffer scratch = {.allocator = rows->allocator};
+    struct span raw = value_member(entry, "raw");
+    if (raw.length > 0)
+        text_add_label(rows, value_bytes(raw, &scratch));
+    else
+        text_add_value(rows, value_member(entry, "value"));
+    buffer_free(&scratch);
 }
 
 void figure_add_interval(struct buffer *rows, struct span interval, figure_writer *add) {
@@ -51,6 +73,16 @@ void figure_add_interval(struct buffer *rows, struct span interval, figure_write
         add(rows, value_member(interval, PARTS[i]));
         buffer_add_text(rows, "\t");
     }
+}
+
+bool figure_is_exact(struct span interval) {
+    return figure_number(interval, "low") == figure_number(interval, "high");
+}
+
+double figure_number(struct span object, const char *name) {
+    double number = NAN;
+    decimal_read(value_member(object, name), &number);
+    return number;
 }
 
 double figure_percentage(struct span fraction) {

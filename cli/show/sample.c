@@ -1,4 +1,4 @@
-#include "cli/report.h"
+#include "cli/show/notes.h"
 #include "cli/show/show.h"
 #include "cli/show/text.h"
 #include "proto/number.h"
@@ -26,7 +26,8 @@ static void show_text(struct buffer *out, struct span item, struct span text) {
     show_line(out, text);
 }
 
-static void show_items(struct buffer *out, struct span answer, const struct span *key) {
+static void show_items(const struct display *display, struct span answer, const struct span *key) {
+    struct buffer *out = display->out;
     struct buffer scratch = {.allocator = &HEAP};
     struct walk raw = walk_open(value_member(answer, "raw"));
     uint64_t raw_index = next_raw_index(&raw, &scratch);
@@ -46,22 +47,25 @@ static void show_items(struct buffer *out, struct span answer, const struct span
     buffer_free(&scratch);
 }
 
-void show_sample(struct buffer *out, struct span reply) {
-    show_answers(out, reply, show_items);
+void show_sample(const struct display *display, struct span reply) {
+    show_answers(display, reply, show_items);
 }
 
-static void show_matches(struct buffer *out, struct span answer, const struct span *key) {
-    show_items(out, answer, key);
+static void show_matches(const struct display *display, struct span answer,
+                         const struct span *key) {
+    show_items(display, answer, key);
     size_t count = 0;
     for (struct walk walk = walk_open(value_member(answer, "items")); walk_next(&walk);)
         count++;
     uint64_t matched = value_count(answer, "matched");
-    struct span subject = key ? *key : span_of("");
-    if (matched > count)
-        report_note("%.*s%scaution: " CAUTION_LIMITED, SPAN_ARGS(subject), key ? ": " : "", count,
-                    matched);
+    if (matched <= count)
+        return;
+    struct buffer message = {.allocator = &HEAP};
+    buffer_add_format(&message, CAUTION_LIMITED, count, matched);
+    notes_say(display->options, key ? *key : span_of(""), "caution: ", buffer_span(&message));
+    buffer_free(&message);
 }
 
-void show_search(struct buffer *out, struct span reply) {
-    show_answers(out, reply, show_matches);
+void show_search(const struct display *display, struct span reply) {
+    show_answers(display, reply, show_matches);
 }

@@ -2,32 +2,30 @@
 #ifndef CLI_SHOW_SHOW_H
 #define CLI_SHOW_SHOW_H
 
-#include "proto/buffer.h"
+#include "cli/show/display.h"
 
 void show_json(struct buffer *out, struct span reply);
-void show_sample(struct buffer *out, struct span reply);
-void show_search(struct buffer *out, struct span reply);
-void show_estimate(struct buffer *out, struct span reply);
-void show_compare(struct buffer *out, struct span reply);
-void show_fields(struct buffer *out, struct span reply);
-void show_info(struct buffer *out, struct span reply);
-void show_list(struct buffer *out, struct span reply);
+void show_sample(const struct display *display, struct span reply);
+void show_search(const struct display *display, struct span reply);
+void show_estimate(const struct display *display, struct span reply);
+void show_compare(const struct display *display, struct span reply);
+void show_fields(const struct display *display, struct span reply);
+void show_info(const struct display *display, struct span reply);
+void show_list(const struct display *display, struct span reply);
 
 /* What --output asked for, as it came unless standard output is a terminal. */
-void show_document(struct buffer *out, struct span document, struct span caution);
+void show_document(const struct display *display, struct span document, struct span caution);
 
-/* The table of an estimate that is split. */
-void show_rows(struct buffer *out, struct span rows);
+/* The table or chart of an estimate that is split. */
+void show_rows(const struct display *display, struct span answer);
 
 /* The line above one key's tables. With no key it adds nothing. */
-void show_key(struct buffer *out, const struct span *key);
-
-/* A reply's hints, warnings, cautions and missing shards, each after `subject` if there is one. */
-void show_notes(struct span reply, struct span subject);
+void show_key(const struct display *display, const struct span *key);
 
 /* Shows each key's answer, or the only one with NULL for its key, and all their notes. */
-void show_answers(struct buffer *out, struct span reply,
-                  void (*show)(struct buffer *out, struct span answer, const struct span *key));
+void show_answers(const struct display *display, struct span reply,
+                  void (*show)(const struct display *display, struct span answer,
+                               const struct span *key));
 
 /* Adds the bytes as they are, unless standard output is a terminal, and then a newline. */
 void show_line(struct buffer *out, struct span bytes);

@@ -6,7 +6,7 @@
 #include <assert.h>
 
 enum {
-    MAX_COLUMNS = 12,
+    MAX_COLUMNS = 24,
     GUTTER = 2,
     DELETE = 0x7F,
     C1_LEAD = 0xC2,
@@ -68,6 +68,29 @@ void text_add_size(struct buffer *out, uint64_t bytes) {
     buffer_add_format(out, "%.*f %s", unit > 0, size, UNITS[unit]);
 }
 
+static bool starts_character(char byte) {
+    return ((unsigned char)byte & 0xC0) != 0x80;
+}
+
+size_t text_width(struct span text) {
+    size_t widest = 0;
+    size_t width = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        width = text.data[i] == '\n' ? 0 : width + starts_character(text.data[i]);
+        widest = max_u64(widest, width);
+    }
+    return widest;
+}
+
+void text_shorten(struct buffer *out, size_t start, size_t width) {
+    size_t excess = text_width(span_after(buffer_span(out), start));
+    if (excess <= width)
+        return;
+    for (excess -= width - strlen("..."); excess > 0;)
+        excess -= starts_character(out->data[--out->length]);
+    buffer_add_text(out, "...");
+}
+
 struct cell {
     struct span text;
     size_t column;
@@ -92,18 +115,18 @@ void text_add_table(struct buffer *out, struct buffer *rows, const char *sides) 
     for (struct span rest = buffer_span(rows); next_cell(&rest, &cell);) {
         assert(cell.column < min_u64(strlen(sides), MAX_COLUMNS));
         if (!cell.ends_row || sides[cell.column] == 'r')
-            widths[cell.column] = max_u64(widths[cell.column], cell.text.length);
+            widths[cell.column] = max_u64(widths[cell.column], text_width(cell.text));
     }
     size_t owed = 0; /* blanks, which are written only if something follows */
     for (struct span rest = buffer_span(rows); next_cell(&rest, &cell);) {
-        size_t slack = widths[cell.column] - min_u64(widths[cell.column], cell.text.length);
+        size_t slack = widths[cell.column] - min_u64(widths[cell.column], text_width(cell.text));
         size_t before = sides[cell.column] == 'r' ? slack : 0;
         if (cell.text.length > 0) {
-            text_add_run(out, ' ', owed + before);
+            text_add_run(out, ' ', owed + before - (sides[cell.column] == 'n' && owed > 0));
             buffer_add_span(out, cell.text);
             owed = slack - before + GUTTER;
-        } else {
-            owed += slack + GUTTER;
+        } else if (slack > 0) {
+            owed += slack + GUTTER - (sides[cell.column] == 'n');
         }
         if (cell.ends_row) {
             buffer_add_text(out, "\n");

@@ -22,15 +22,16 @@ enum warning {
 
 const char *stamps_warning(struct stamp_counts stamps, uint64_t count) {
     if (stamps.ahead > 1 && stamps.ahead >= (count - stamps.unstamped) / 2)
-        return "many stamps are in the future, and were not used; if they have no offset, give the "
-               "sampler their timezone";
+        return "many stamps are in the future, and were not used; if they have no offset, push "
+               "them to a new name with their `timezone`";
     if (stamps.late > 0)
         return "some items came over a minute after newer ones, and are dated as those; push files "
-               "oldest first, and give files of the same hours, or a sender whose clock is behind, "
-               "a sampler each";
+               "to a new name, oldest first, and give files of the same hours, or a sender whose "
+               "clock is behind, a sampler each";
     if (stamps.unstamped == count && count > 0)
-        return "no item has a stamp that \"time\" can read, so they are dated by the items before "
-               "them, or by their arrival; name the field with time, or pick it out with parse";
+        return "no item has a stamp that `time` can read, so they are dated by the items before "
+               "them, or by their arrival; push them to a new name, with `time` for their field, "
+               "or `parse` to pick it out";
     return NULL;
 }
 
@@ -109,10 +110,10 @@ static const char *times_warning(const struct call *call) {
         !request_has(request, FIELD_TIME))
         return "this sampler was made without that preset, so its items are dated by their "
                "arrival; "
-               "drop it, or use a new name";
+               "to go by their stamps, use a new name";
     if (call->totals.has_old_stamps)
-        return "these items have stamps from some time ago, but \"last\" will go by their arrival; "
-               "to go by the stamps, make the sampler with time=auto or preset=logs";
+        return "these items have stamps from some time ago, but `last` will go by their arrival; "
+               "to go by the stamps, push them to a new name with `time=auto` or `preset=logs`";
     return NULL;
 }
 

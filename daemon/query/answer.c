@@ -35,8 +35,9 @@ static void write_window(struct answer *answer, const struct draw *draw) {
     if (draw->truncated)
         reply_add_flag(reply, "truncated", true);
     if (answer->query->fields->after > draw->seen)
-        buffer_add_text(answer_hint(answer), "after is above seen, the newest position; if it was "
-                                             "right before, the sampler has been made anew");
+        buffer_add_text(answer_hint(answer),
+                        "`after` is above seen, the newest position; if it was "
+                        "right before, the sampler has been made anew");
     if (draw->population > 0 || draw->oldest_ms == 0 || answer->query->fields->per_key)
         return;
     const struct spec *spec = answer->query->spec;
@@ -79,12 +80,12 @@ static bool write_nothing(struct answer *answer, const struct draws *draws) {
     if (draws->keys_overflowed)
         return error_set(answer->arena->error, ERROR_NOT_FOUND,
                          "this key has no sampler, and max_keys is reached, so it may have had "
-                         "items all the same; look for them with match and field");
+                         "items all the same; look for them with `where`");
     uint64_t now_ms = clock_wall_ms(answer->clock);
     struct draw empty = {.since_ms = moment_ms(query_since(answer->query), now_ms),
                          .until_ms = moment_ms(fields->until, now_ms)};
     if (fields->key.data)
-        buffer_add_text(answer_hint(answer), "no item has had this key; per_key shows the keys");
+        buffer_add_text(answer_hint(answer), "no item has had this key; `per_key` shows the keys");
     return write_draw(answer, &empty);
 }
 

@@ -118,8 +118,8 @@ static void write_sample_counts(struct answer *answer, struct thinned_sample sam
     add_only(hint, sample.matched);
     buffer_add_format(hint,
                       " could be drawn, since a uniform sample of this range has only one item in "
-                      "%.1f. The op search gives every one that is held; a larger size or budget "
-                      "holds more",
+                      "%.1f. The op search gives every one that is held; a sampler of a new name "
+                      "with a larger `size` or `budget` would hold more",
                       sample.weight);
 }
 
@@ -132,12 +132,12 @@ static void write_search_counts(struct answer *answer, const struct findings *fi
     if (is_cut)
         buffer_add_format(answer_hint(answer),
                           "these are the newest %zu of the %" PRIu64
-                          " that are held; raise limit for more",
+                          " that are held; raise `limit` for more",
                           findings->items.count, findings->sample.matched);
     if (is_thin && findings->sample.matched == 0)
         buffer_add_text(answer_hint(answer),
                         "no held item matches, but not all are held, so the stream may have had "
-                        "some; estimate tells how many at most");
+                        "some; the op estimate tells how many at most");
 }
 
 bool items_write(struct answer *answer, const struct findings *findings) {
@@ -182,15 +182,18 @@ static void hint_short_draw(struct answer *answer, const struct draw *draw, size
             hint, " could be drawn, since this key was made smaller to fit the sampler's budget");
         return;
     }
-    buffer_add_format(hint,
-                      " of the %zu items examined matched, and the window of %" PRIu64
-                      " may hold more. To get them, %suse a sampler of a larger size, or give such "
-                      "items a sampler or key of their own",
-                      examined, draw->population,
-                      spec_takes_any_w(query->spec) ? "narrow it with w or last, " : "");
+    buffer_add_format(
+        hint, " of the %zu items examined matched, and the window of %" PRIu64 " may hold more",
+        examined, draw->population);
+    if (!query->spec->weight)
+        buffer_add_text(hint, ". The op search gives every one that is held");
     if (query->spec->budget > 0 && !query->replace)
-        buffer_add_text(hint, ". This sampler keeps rare kinds of item whole: ask for them with "
-                              "the op search, or as in where=@level=error");
+        buffer_add_text(hint, ", and `where` draws from the rare kinds of item that are kept "
+                              "whole, as in `where=@level=error`");
+    buffer_add_format(hint,
+                      ". For more, %suse a sampler of a new name with a larger `size`, or with a "
+                      "key for such items",
+                      spec_takes_any_w(query->spec) ? "narrow it with `w` or `last`, or " : "");
 }
 
 /* However many items of a uniform sample pass, they are uniform among all that do. */

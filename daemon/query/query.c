@@ -168,7 +168,8 @@ static bool check_kind(const struct query *query, const struct spec *spec, struc
     const char *problem = NULL;
     bool weighted = spec->kind == RIFFLE_WEIGHTED;
     if (query_is_keyed(query) && !spec->by)
-        problem = "this sampler has no keys; create one with \"by\", the field that holds the key";
+        problem = "this sampler has no keys; pick items out with \"where\", or give a sampler of a "
+                  "new name \"by\", the field that holds the key";
     else if (weighted && query->op != OP_SAMPLE && query->op != OP_OFFER)
         problem = "a weighted sample favours heavy items, so estimates from it would be biased; "
                   "use a sampler of kind sliding";

@@ -146,8 +146,8 @@ static void hint_at_sides(struct answer *answer, const struct comparison *compar
                         "no held item is in the selection, so there is nothing to compare");
     else if (others == 0)
         buffer_add_text(answer_hint(answer),
-                        "no held item is left for the baseline; select fewer with where, since "
-                        "or until, or widen baseline_since and baseline_until");
+                        "no held item is left for the baseline; select fewer with `where`, `since` "
+                        "or `until`, or widen `baseline_since` and `baseline_until`");
     else if (min_u64(selected, others) < THIN_EVIDENCE)
         buffer_add_format(answer_hint(answer),
                           "the %s has few held items (%" PRIu64
@@ -162,10 +162,10 @@ static void hint_at_fields(struct answer *answer, const struct comparison *compa
     for (const struct table_cell *cell = cells->first; cell && !has_fields; cell = cell->next)
         has_fields = cell_is(cell, CELL_FIELD);
     if (cell_counts(cells, head, (struct span){0}).population > 0)
-        buffer_add_format(answer_hint(answer),
-                          "the items have over %d names, and not all were compared; name one "
-                          "with field",
-                          MAX_COMPARED_FIELDS);
+        buffer_add_format(
+            answer_hint(answer),
+            "the items have over %d names, and not all were compared; name one with `field`",
+            MAX_COMPARED_FIELDS);
     if (!has_fields && answer->query->selector &&
         tally_size(comparison->totals[SIDE_SELECTION]) > 0)
         buffer_add_text(answer_hint(answer),

@@ -138,7 +138,7 @@ static void add_hints(struct answer *answer, const struct row_groups *groups, ui
     if (blur_ms > 0)
         buffer_add_format(answer_hint(answer),
                           "some items' times were not kept on round times, so a row may hold items "
-                          "from up to %" PRIu64 " ms before its since",
+                          "from up to %" PRIu64 " ms before its start",
                           blur_ms);
 }
 

@@ -37,7 +37,7 @@ static void hint_near_numbers(struct cell_list cells, struct answer *answer) {
         if (is_number_but_for(text, ' ') && !quantity_read(text, &(struct quantity){0})) {
             buffer_add_format(answer_hint(answer),
                               "values such as \"%.*s\" are not read as numbers, for the blank at "
-                              "their edge; pick the number out with parse",
+                              "their edge; pick the number out with `parse`",
                               SPAN_ARGS(text));
             return;
         }

@@ -168,14 +168,15 @@ static void write_hints(struct answer *answer, const struct table_cell *all,
     if (all->population > 0)
         buffer_add_format(answer_hint(answer),
                           "the items have over %d names, so rare ones are missing; narrow the "
-                          "range, or add a where",
+                          "range, or add `where`",
                           MAX_LISTED_FIELDS);
     else if (tally_evidence(all->tally) == 0)
         buffer_add_text(answer_hint(answer), "there is no held item to take names from");
     else if (!has_names)
-        buffer_add_text(answer_hint(answer),
-                        "the items have no names of their own; make some with parse, as in "
-                        "parse=took (?<ms>\\d+), or give a column by its number, as in field=3");
+        buffer_add_text(
+            answer_hint(answer),
+            "the items have no names of their own; make some with `parse`, as in `parse=took "
+            "(?<ms>\\d+)`, or give a column by its number, as in `field=3`");
 }
 
 bool field_list_write(struct answer *answer, const struct findings *findings) {

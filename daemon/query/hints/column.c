@@ -83,9 +83,9 @@ static bool hint_name(struct inspection *inspection, size_t usual) {
     buffer_add_format(hint, "blanks within quotes shift column %s in some items; ",
                       answer->query->fields->field.data);
     if (naming.name[0] != '\0')
-        buffer_add_format(hint, "use field=%s", naming.name);
+        buffer_add_format(hint, "use `field=%s`", naming.name);
     else
-        buffer_add_text(hint, "use a field's name, or pick the value out with parse");
+        buffer_add_text(hint, "use a field's name, or pick the value out with `parse`");
     return selector_scratch_close(&scratch, answer->arena->error);
 }
 

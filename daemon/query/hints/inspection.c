@@ -57,12 +57,15 @@ const riffle_item *inspection_find(struct inspection *inspection, const char *na
 
 bool inspection_hint_format(struct inspection *inspection) {
     static const char *const ADVICE[LAYOUT_COUNT] = {
-        [LAYOUT_COMMAS] = "the items look like CSV, but were pushed as lines, whose columns end at "
-                          "blanks; push them with format=csv",
+        [LAYOUT_COMMAS] =
+            "the items look like CSV, but were pushed as lines, whose columns end at "
+            "blanks; pick a cell out with `parse`, or push them to a new name with `format=csv`",
         [LAYOUT_TABS] = "the items have tabs, but were pushed as lines, in which a blank ends a "
-                        "column too and an empty cell is none; push them with format=tsv",
+                        "column too and an empty cell is none; pick a cell out with `parse`, or "
+                        "push them to a new name with `format=tsv`",
         [LAYOUT_CONTAINER] = "the items are lines of a container's log file, which wrap the "
-                             "messages; push them with format=container",
+                             "messages; look for words with `where`, or push them to a new name "
+                             "with `format=container`",
     };
     if (ADVICE[inspection->layout])
         buffer_add_text(answer_hint(inspection->answer), ADVICE[inspection->layout]);

@@ -43,12 +43,12 @@ static void write_as_name(struct span field, char name[SELECTOR_MAX_LENGTH + 1])
         *slash = '.';
 }
 
-/* Returns false if the items have no names. */
-static bool offer_names(struct inspection *inspection, const char *wanted, const char *setting,
+/* The name is wanted as `field`, or else within a filter. Returns false if the items have none. */
+static bool offer_names(struct inspection *inspection, const char *wanted, bool is_field,
                         struct buffer *hint) {
     struct field_guess guess;
     if (wanted && guess_field(&guess, inspection, span_of(wanted))) {
-        buffer_add_format(hint, "; use %s%s", setting, guess.name);
+        buffer_add_format(hint, is_field ? "; use `field=%s`" : "; use %s", guess.name);
         return true;
     }
     struct name_tally tally = {0};
@@ -73,10 +73,10 @@ static bool diagnose_absent_field(struct answer *answer, const struct draw *draw
     if (!is_name)
         buffer_add_text(hint, "; a JSON Pointer such as /status is for JSON, and a number counts "
                               "blank-separated columns from 1");
-    if (!offer_names(&inspection, kind == SELECTOR_COLUMN ? NULL : wanted, "field=", hint) &&
-        is_name && inspection.count > 0)
+    if (!offer_names(&inspection, kind == SELECTOR_COLUMN ? NULL : wanted, true, hint) && is_name &&
+        inspection.count > 0)
         buffer_add_text(hint, "; they have no names, so give a column's number, counting from 1, "
-                              "or name a part with parse, as in parse=took (?<ms>\\d+)");
+                              "or name a part with `parse`, as in `parse=took (?<ms>\\d+)`");
     inspection_hint_format(&inspection);
     return inspection_close(&inspection);
 }
@@ -122,7 +122,7 @@ static void hint_order(struct answer *answer, struct written_comparison comparis
             answer->query->selector ? buffer_span(&answer->query->fields->field) : span_of("NAME");
     buffer_add_format(
         answer_hint(answer),
-        "match is a regular expression, and does not compare numbers; use where=%.*s%.*s%.*s",
+        "`match` is a regular expression, and does not compare numbers; use `where=%.*s%.*s%.*s`",
         SPAN_ARGS(field), SPAN_ARGS(comparison.sign), SPAN_ARGS(comparison.value));
 }
 
@@ -146,9 +146,10 @@ static void hint_equality(struct inspection *inspection, struct written_comparis
     if (!guess_field(&guess, inspection, comparison.name) ||
         (!inspection->answer->query->selector && is_spelt_alike(&guess, comparison)))
         return;
-    buffer_add_format(answer_hint(inspection->answer),
-                      "match is a regular expression, and knows no fields; use where=%s%.*s%.*s",
-                      guess.name, SPAN_ARGS(comparison.sign), SPAN_ARGS(comparison.value));
+    buffer_add_format(
+        answer_hint(inspection->answer),
+        "`match` is a regular expression, and knows no fields; use `where=%s%.*s%.*s`", guess.name,
+        SPAN_ARGS(comparison.sign), SPAN_ARGS(comparison.value));
     if (text_equals(guess.name, "@level"))
         hint_levels(inspection->answer);
 }
@@ -196,7 +197,7 @@ static bool diagnose_no_match(struct answer *answer, const struct draw *draw) {
     if (has_colours(&inspection))
         buffer_add_text(answer_hint(answer),
                         "the items have terminal colours, whose codes a pattern sees as text; "
-                        "names see through them, as in field=@level with match=error");
+                        "names see through them, as in `field=@level` with `match=error`");
     if (inspection.layout == LAYOUT_CONTAINER && !selector)
         inspection_hint_format(&inspection);
     return inspection_close(&inspection);
@@ -218,9 +219,9 @@ static void hint_absent_term(struct inspection *inspection, const struct filter_
     write_as_name(span_of(field->name), wanted);
     struct buffer *hint = answer_hint(inspection->answer);
     buffer_add_format(hint, "no examined item has the field %s", field->name);
-    if (!offer_names(inspection, wanted, "", hint))
+    if (!offer_names(inspection, wanted, false, hint))
         buffer_add_text(hint,
-                        "; they have no names, so look for a word, or name a part with parse");
+                        "; they have no names, so look for a word, or name a part with `parse`");
     inspection_hint_format(inspection);
 }
 

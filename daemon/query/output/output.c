@@ -56,7 +56,7 @@ static bool write_lines(struct document *document, const struct item_rows *rows,
     }
     if (!is_exact)
         caution_add(document->caution,
-                    "some items are not UTF-8, so they show U+FFFD; output=json has their bytes");
+                    "some items are not UTF-8, so they show U+FFFD; `output=json` has their bytes");
     return true;
 }
 

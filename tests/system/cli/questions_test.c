@@ -1,4 +1,4 @@
-/* Ranges, filters, rows, search, compare, fields and outputs, as the client prints them. */
+/* Ranges, filters, search, compare, fields and outputs, as the client prints them. */
 #include "tests/system/cli/user.h"
 
 /* An item each second from 12:00:00 on. Every fourth one fails, on host b, and is slow. */
@@ -24,25 +24,12 @@ START_TEST(search_prints_the_newest_first_and_says_when_it_stops_short) {
 }
 END_TEST
 
-START_TEST(rows_are_a_table) {
-    push_events();
-    EXPECT_CONTAINS(run_ok("riffle estimate s --where status=500 --every 1m"),
-                    "since                     population  count  low  high\n"
-                    "2020-03-03T12:00:00.000Z          60     15   15    15\n"
-                    "2020-03-03T12:01:00.000Z          60     15   15    15\n");
-    EXPECT_CONTAINS(
-        run_ok("riffle estimate s --field ms --group-by host,nothing --order sum --limit 1"),
-        "count  low  high  sum    mean  p50  p99  group\n"
-        "   30   30    30  27000  900   900  900  b  (none)\n"
-        "   90   90    90  900    10    10   10   (rest)\n");
-}
-END_TEST
-
 START_TEST(compare_and_fields_are_tables) {
     push_events();
     const char *differences = run_ok("riffle compare s --where status=500 | tr -s ' '");
-    EXPECT_CONTAINS(differences, "FIELD CHOSEN BASELINE VALUE\n");
-    EXPECT_CONTAINS(differences, "\nhost 100% 0% b\n");
+    EXPECT_CONTAINS(differences, "Selection: 30 items. Baseline: 90 items.\n");
+    EXPECT_CONTAINS(differences, "\nfield value selection baseline\n");
+    EXPECT_CONTAINS(differences, "\nhost b 100% ######## 0%\n");
     EXPECT_CONTAINS(run_ok("riffle compare s --since 2020-03-03T12:01:00Z --baseline-since "
                            "2020-03-03T12:00:00Z --baseline-until 2020-03-03T12:01:00Z"),
                     "No difference");
@@ -71,7 +58,6 @@ END_TEST
 void suite_add_tests(TCase *tests) {
     user_attach(tests);
     tcase_add_test(tests, search_prints_the_newest_first_and_says_when_it_stops_short);
-    tcase_add_test(tests, rows_are_a_table);
     tcase_add_test(tests, compare_and_fields_are_tables);
     tcase_add_test(tests, a_document_is_printed_as_it_came);
 }

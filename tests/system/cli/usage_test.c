@@ -16,7 +16,7 @@ static const char *const MISTAKES[][2] = {
     {"search a --since 13:00", "a time with its offset"},
     {"search a --output prometheus", "only for estimate"},
     {"search a --output csv --json", "--json and --output"},
-    {"compare a", "choose them with"},
+    {"compare a", "choose them with --where, --since or --until"},
     {"create a --budget much", "64MiB"},
     {"create a --kind other", "sliding, fixed"},
     {"list --server nowhere", "HOST:PORT"},

@@ -30,9 +30,9 @@ START_TEST(an_absent_field_gets_the_names_that_there_are) {
     expect_field_hint(venue, "user", "commonest names that they have: level, status");
     expect_no_hint(venue, "'field':'status','match':'404'");
     venue_fill(venue, "", ACCESS_LOG);
-    expect_field_hint(venue, "/status", "use field=status");
+    expect_field_hint(venue, "/status", "use `field=status`");
     venue_fill(venue, "", "just some words\nand more\n");
-    expect_field_hint(venue, "status", "name a part with parse");
+    expect_field_hint(venue, "status", "name a part with `parse`");
 }
 END_TEST
 
@@ -40,9 +40,9 @@ START_TEST(wrapped_messages_get_the_name_and_the_format) {
     struct venue venue = venue_start(_i);
     venue_fill(venue, "",
                text_repeat("{'log':'{\\'level\\':\\'error\\'}\\n','stream':'stderr'}\n", 2).data);
-    expect_field_hint(venue, "level", "use field=log.level");
+    expect_field_hint(venue, "level", "use `field=log.level`");
     expect_field_hint(venue, "/level", "format=container");
-    expect_hint(venue, "'match':'level=error'", "use where=log.level=error");
+    expect_hint(venue, "'match':'level=error'", "use `where=log.level=error`");
     venue_fill(venue, "", text_repeat("2025-06-09T08:15:00Z stderr F {'level':'error'}\n", 2).data);
     expect_field_hint(venue, "/level", "format=container");
     expect_hint(venue, "'match':'^.level'", "format=container");
@@ -52,11 +52,11 @@ END_TEST
 START_TEST(a_shifted_column_gets_the_name_or_the_format) {
     struct venue venue = venue_start(_i);
     venue_fill(venue, "", text("%s%s", ACCESS_LOG, ACCESS_LOG));
-    expect_field_hint(venue, "9", "shift column 9 in some items; use field=status");
+    expect_field_hint(venue, "9", "shift column 9 in some items; use `field=status`");
     expect_no_hint(venue, "'field':1");
     expect_no_hint(venue, "'field':'-4'");
     venue_fill(venue, "", "a 'b c' 1 'd'\na 'b' 2 'd e'\n");
-    expect_field_hint(venue, "-2", "with parse");
+    expect_field_hint(venue, "-2", "with `parse`");
     venue_fill(venue, "", "PUT\tann\t201\t7\nPUT\t\t500\t8\nPUT\tBo Li\t201\t9\n");
     expect_field_hint(venue, "3", "format=tsv");
     expect_no_hint(venue, "'field':1");
@@ -79,15 +79,16 @@ END_TEST
 START_TEST(a_comparison_in_match_gets_the_way_to_ask_it) {
     struct venue venue = venue_start(_i);
     venue_fill(venue, "", JSON_LOG);
-    expect_hint(venue, "'match':'status>=500'", "does not compare numbers; use where=status>=500");
-    expect_hint(venue, "'field':'/status','match':'> 499'", "use where=/status>499");
-    expect_hint(venue, "'match':'level=error'", "use where=level=error");
-    expect_hint(venue, "'match':'level != info'", "use where=level!=info");
+    expect_hint(venue, "'match':'status>=500'",
+                "does not compare numbers; use `where=status>=500`");
+    expect_hint(venue, "'field':'/status','match':'> 499'", "use `where=/status>499`");
+    expect_hint(venue, "'match':'level=error'", "use `where=level=error`");
+    expect_hint(venue, "'match':'level != info'", "use `where=level!=info`");
     expect_no_hint(venue, "'match':'user=ann'");
     expect_no_hint(venue, "'match':'<html>'");
     venue_fill(venue, "", "level=info n=1\nlevel=warn n=2\n");
     expect_no_hint(venue, "'match':'level=error'");
-    expect_hint(venue, "'match':'level==warn'", "use where=level==warn");
+    expect_hint(venue, "'match':'level==warn'", "use `where=level==warn`");
 }
 END_TEST
 
@@ -103,9 +104,9 @@ END_TEST
 START_TEST(a_level_in_other_words_gets_the_usual_ones) {
     struct venue venue = venue_start(_i);
     venue_fill(venue, "", "08:15 WARNING a\n08:16 INFO b\n");
-    expect_field_hint(venue, "level", "use field=@level");
+    expect_field_hint(venue, "level", "use `field=@level`");
     expect_hint(venue, "'field':'@level','match':'WARNING'", "one of trace, debug, info, warn,");
-    expect_hint(venue, "'match':'level=warn'", "use where=@level=warn");
+    expect_hint(venue, "'match':'level=warn'", "use `where=@level=warn`");
 }
 END_TEST
 

@@ -52,7 +52,7 @@ END_TEST
 START_TEST(plain_text_gets_its_names_from_parse) {
     struct venue venue = venue_start(_i);
     venue_fill(venue, "", "copied 12 files\ncopied 12 files\n");
-    EXPECT_HINT(list(venue, ""), "make some with parse");
+    EXPECT_HINT(list(venue, ""), "make some with `parse`");
     const char *reply = list(venue, ",'parse':'(?<files>[0-9]+)'");
     EXPECT(reply, "{'hint':null}");
     EXPECT(field_of(reply, "files"), "{'share':1,'type':'number','example':'12'}");

@@ -23,7 +23,7 @@ START_TEST(a_search_beyond_the_window_is_not_complete) {
            "{'truncated':true,'complete':false}");
     EXPECT(ask(client, "{'op':'search','name':'a','after':500}"),
            "{'truncated':null,'complete':true,'matched':100}");
-    EXPECT_CONTAINS(ask(client, "{'op':'search','name':'a','after':601}"), "after is above seen");
+    EXPECT_CONTAINS(ask(client, "{'op':'search','name':'a','after':601}"), "`after` is above seen");
     EXPECT(ask(client, "{'op':'compare','name':'a','w':10,'baseline_since':'" DAY "06:00:00Z'}"),
            "{'truncated':true}");
 }

@@ -41,7 +41,7 @@ START_TEST(a_hint_says_when_the_window_may_hold_more) {
     EXPECT(reply, "{'population':20000,'examined':100}");
     EXPECT_SAMPLE(reply, matched);
     EXPECT_CONTAINS(answer_text(reply, "hint"), text("only %" PRIu64 " of the 100", matched));
-    EXPECT_CONTAINS(answer_text(reply, "hint"), "narrow it with w or last");
+    EXPECT_CONTAINS(answer_text(reply, "hint"), "narrow it with `w` or `last`");
     EXPECT(SAMPLE(client, "'match':'77$','field':2,'w':100"), "{'positions':[19977],'hint':null}");
     reply = SAMPLE(client, "'match':'line'");
     EXPECT(reply, "{'matched':100,'hint':null}");
@@ -53,7 +53,7 @@ START_TEST(a_hint_advises_only_what_the_kind_can_do) {
     struct client *client = start_and_connect(_i);
     CREATE(client, "'kind':'infinite','size':10");
     push_lines(client, numbered_lines(1, 11));
-    EXPECT_CONTAINS(SAMPLE(client, "'match':'nothing'"), "To get them, use a sampler of a larger");
+    EXPECT_CONTAINS(SAMPLE(client, "'match':'nothing'"), "For more, use a sampler of a new name");
 }
 END_TEST
 
