@@ -93,8 +93,11 @@ int cnd_timedwait(cnd_t *condition, mtx_t *mutex, const struct timespec *deadlin
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
-/* Nor does it see librdkafka's atomics, so it cannot judge the calls that librdkafka makes. */
+/*
+ * Nor does it see librdkafka's atomics, so it cannot judge the calls that librdkafka makes. And it
+ * sees neither libuv close a file nor openat() open one, so it takes the two for the same file.
+ */
 const char *__tsan_default_suppressions(void);
 const char *__tsan_default_suppressions(void) {
-    return "called_from_lib:librdkafka.so\nrace:support/tsan.c\n";
+    return "called_from_lib:librdkafka.so\nrace:support/tsan.c\nrace:uv_resident_set_memory\n";
 }
