@@ -12,12 +12,16 @@ struct command {
     const char *operands;
     const char *summary;
     const char *details;
+    bool follows; /* it is tail, which asks many questions, and takes only some of their fields */
 };
 
 /* Ended by one with no name. */
 extern const struct command COMMANDS[];
 
 const struct command *command_find(const char *name);
+
+/* `option` is the number of one that not every command takes. */
+bool command_takes(const struct command *command, unsigned option);
 
 /* The op to send, which for push is a stream unless each file is to be one minibatch. */
 enum op command_op(const struct options *options);

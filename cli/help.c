@@ -1,20 +1,22 @@
 #include "cli/help.h"
 
+#include "cli/arguments.h"
 #include "cli/show/text.h"
 
 static const char EXIT_STATUS[] =
     "\nExit status: 0 done, 1 failed, 2 bad usage, 3 no daemon or no answer,\n"
-    "4 no such sampler or key, 5 not allowed, 6 push left some items out.\n";
+    "4 no such sampler or key, 5 not allowed, 6 some items were left out or lost.\n";
 
 static void write_options(struct buffer *out, const struct command *command, bool common) {
     struct buffer rows = {.allocator = &HEAP};
     for (const struct option_info *option = OPTIONS; option->name; option++) {
         if (!option_suits(option, command) || (option->number >= OPTION_JSON) != common)
             continue;
+        bool has_alias = arguments_has_alias(option, command);
+        buffer_add_text(&rows, option->letter || has_alias ? "  " : "      ");
         if (option->letter)
-            buffer_add_format(&rows, "  -%c, ", option->letter);
-        else
-            buffer_add_text(&rows, "      ");
+            buffer_add_format(&rows, "-%c, ", option->letter);
+        buffer_add_text(&rows, has_alias ? "-n, " : "");
         buffer_add_format(&rows, "--%s %s\t%s\n", option->name,
                           option->argument ? option->argument : "", option->help);
         if (option->variable)

@@ -7,13 +7,16 @@ enum {
     MINUTE_MS = 60 * 1000
 };
 
-uint64_t local_time_of_member(struct span object, const char *name) {
-    struct span value = value_member(object, name);
+uint64_t local_time_of(struct span value) {
     uint64_t time_ms = 0;
     bool found = span_starts_with(value, "\"") &&
                  timestamp_read(&(struct timestamp_reader){0},
                                 (struct span){value.data + 1, value.length - 2}, &time_ms);
     return found ? time_ms : 0;
+}
+
+uint64_t local_time_of_member(struct span object, const char *name) {
+    return local_time_of(value_member(object, name));
 }
 
 struct tm local_time_split(uint64_t time_ms) {
@@ -65,8 +68,16 @@ void local_time_add_range(struct buffer *out, uint64_t since_ms, uint64_t until_
     }
 }
 
-uint64_t local_time_now_ms(void) {
+static uint64_t read_clock_ms(clockid_t clock) {
     struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
+    clock_gettime(clock, &now);
     return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}
+
+uint64_t local_time_now_ms(void) {
+    return read_clock_ms(CLOCK_REALTIME);
+}
+
+uint64_t local_time_steady_ms(void) {
+    return read_clock_ms(CLOCK_MONOTONIC);
 }

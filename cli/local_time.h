@@ -6,7 +6,8 @@
 
 #include <time.h>
 
-/* The time in a member of a reply, or 0 if it has none. */
+/* The time in a value of a reply, or 0 if it has none. */
+uint64_t local_time_of(struct span value);
 uint64_t local_time_of_member(struct span object, const char *name);
 
 struct tm local_time_split(uint64_t time_ms);
@@ -23,5 +24,6 @@ void local_time_add_clock(struct buffer *out, uint64_t time_ms, uint64_t step_ms
 void local_time_add_range(struct buffer *out, uint64_t since_ms, uint64_t until_ms);
 
 uint64_t local_time_now_ms(void);
+uint64_t local_time_steady_ms(void); /* from no date, for measuring how long something takes */
 
 #endif

@@ -1,6 +1,6 @@
 /* riffle, the client. */
 #include "cli/help.h"
-#include "cli/push.h"
+#include "cli/signals.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -19,8 +19,10 @@ int main(int argc, char **argv) {
     (void)signal(SIGPIPE, SIG_IGN);
     struct options options;
     enum status status = options_parse(&options, argc, argv);
-    if (status != STATUS_OK)
+    if (status != STATUS_OK) {
+        options_free(&options);
         return (int)status;
+    }
 
     struct buffer out = {.allocator = &HEAP};
     if (options.values[OPTION_HELP])
@@ -31,6 +33,7 @@ int main(int argc, char **argv) {
         status = command_run(&options, &out);
     enum status written = report_output(buffer_span(&out));
     buffer_free(&out);
-    push_pass_on_signal();
+    options_free(&options);
+    signals_pass_on();
     return (int)(written == STATUS_OK ? status : written);
 }

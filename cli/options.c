@@ -1,36 +1,36 @@
 #include "cli/options.h"
 
+#include "cli/arguments.h"
 #include "cli/commands.h"
+#include "cli/push/retry.h"
 #include "cli/show/notes.h"
+#include "cli/tail/tail.h"
+#include "cli/when.h"
 #include "proto/number.h"
 #include "proto/request/fields.h"
 #include "proto/request/ops.h"
 
-#include <getopt.h>
 #include <stdlib.h>
 
 #define DEFAULT_TIMEOUT "30s"
-
-enum {
-    OPERAND = 1,      /* from getopt_long() */
-    FIRST_CODE = 256, /* for options that have no letter */
-};
 
 const struct option_info OPTIONS[] = {
     {FIELD_Q, 'q', "count", "N", "How many items (10)", NULL},
     {FIELD_W, 'w', "newest", "N", "Only the newest N items, as in 1e6", NULL},
     {FIELD_LAST, 0, "last", "TIME", "Only items of this much past time, as in 5m", NULL},
-    {FIELD_SINCE, 0, "since", "WHEN", "From this time on: RFC 3339, or how long ago", NULL},
+    {FIELD_SINCE, 0, "since", "WHEN", "From then on: 13:00, 2026-03-03 13:00, or 5m ago as 5m",
+     NULL},
     {FIELD_UNTIL, 0, "until", "WHEN", "Only items from before this time", NULL},
     {FIELD_AFTER, 0, "after", "N", "Only items with a position above N", NULL},
     {FIELD_BASELINE_SINCE, 0, "baseline-since", "WHEN", "Compare with items from this time on",
      NULL},
     {FIELD_BASELINE_UNTIL, 0, "baseline-until", "WHEN", "Compare with items from before this time",
      NULL},
-    {FIELD_WHERE, 0, "where", "FILTER", "Only items that pass, as in 'status>=500 timeout'", NULL},
+    {FIELD_WHERE, 0, "where", "FILTER", "Only items that pass, as in 'status>=500'; may repeat",
+     NULL},
     {FIELD_MATCH, 0, "match", "REGEX", "Only items that this PCRE2 pattern matches", NULL},
     {FIELD_FIELD, 0, "field", "FIELD", "Look at this name, JSON Pointer or column", NULL},
-    {FIELD_EVERY, 0, "every", "TIME", "A row for each interval of this length; or auto", NULL},
+    {FIELD_EVERY, 0, "every", "TIME", "A bar for each interval of this length; or auto", NULL},
     {FIELD_GROUP_BY, 0, "group-by", "FIELDS", "A row for each value of these, with commas", NULL},
     {FIELD_ORDER, 0, "order", "ORDER", "Of the groups: count (default) or sum", NULL},
     {FIELD_LIMIT, 0, "limit", "N", "The most items, groups or rows to give", NULL},
@@ -64,6 +64,8 @@ const struct option_info OPTIONS[] = {
     {FIELD_DURABLE, 0, "durable", NULL, "At the end, wait until the items are on disk", NULL},
     {OPTION_ATOMIC, 0, "atomic", NULL, "Add each file whole or not at all, once it has ended",
      NULL},
+    {OPTION_RETRY, 0, "retry", NULL, "Outlive a restart of the daemon, and say what it lost", NULL},
+    {OPTION_INTERVAL, 0, "interval", "TIME", "Show up to --limit (20) items this often (1s)", NULL},
     {OPTION_JSON, 0, "json", NULL, "Print the daemon's whole reply", NULL},
     {OPTION_SERVER, 's', "server", "ADDR",
      "HOST:PORT, tls:HOST:PORT or unix:PATH (" ADDRESS_DEFAULT ")", "RIFFLE_SERVER"},
@@ -90,54 +92,7 @@ static const struct {
 bool option_suits(const struct option_info *option, const struct command *command) {
     if (option->number >= OPTION_JSON || !command)
         return option->number >= OPTION_JSON;
-    if (option->number == OPTION_ATOMIC)
-        return command->op == OP_STREAM;
-    return op_takes(command->op, (enum field)option->number);
-}
-
-static int code_of(const struct option_info *option) {
-    return option->letter ? option->letter : FIRST_CODE + (int)option->number;
-}
-
-static const struct option_info *find_option(int code) {
-    for (const struct option_info *option = OPTIONS; option->name; option++)
-        if (code_of(option) == code)
-            return option;
-    return NULL;
-}
-
-static void describe_options(struct option *longs, char *letters) {
-    letters = stpcpy(letters, "-");
-    for (const struct option_info *option = OPTIONS; option->name; option++) {
-        *longs++ = (struct option){option->name, option->argument ? required_argument : no_argument,
-                                   NULL, code_of(option)};
-        if (option->letter) {
-            *letters++ = option->letter;
-            letters = stpcpy(letters, option->argument ? ":" : "");
-        }
-    }
-}
-
-/* Gathers the operands in `files`, over the arguments that have been read. */
-static bool read_arguments(struct options *options, int argc, char **argv) {
-    static char program[] = "riffle"; /* getopt_long() starts its messages with it */
-    struct option longs[COUNT_OF(OPTIONS)] = {0};
-    char letters[2 * COUNT_OF(OPTIONS)];
-    describe_options(longs, letters);
-    argv[0] = program;
-    options->files = argv + 1;
-    for (int code; (code = getopt_long(argc, argv, letters, longs, NULL)) != -1;) {
-        const struct option_info *option = find_option(code);
-        if (option)
-            options->values[option->number] = option->argument ? optarg : "true";
-        else if (code == OPERAND)
-            options->files[options->file_count++] = optarg;
-        else
-            return false;
-    }
-    while (optind < argc)
-        options->files[options->file_count++] = argv[optind++];
-    return true;
+    return command_takes(command, option->number);
 }
 
 static const char *take_operand(struct options *options) {
@@ -153,15 +108,15 @@ static bool find_command(struct options *options, struct error *error) {
         options->values[OPTION_HELP] = "true";
         name = take_operand(options);
     }
-    if (!name)
-        return options->values[OPTION_HELP] || options->values[OPTION_VERSION] ||
-               error_set(error, ERROR_BAD_REQUEST, "give a command, such as push, sample or list");
-    options->command = command_find(name);
-    return options->command || error_set(error, ERROR_BAD_REQUEST, "unknown command \"%s\"", name);
+    options->command = name ? command_find(name) : NULL;
+    return !name || options->command ||
+           error_set(error, ERROR_BAD_REQUEST, "unknown command \"%s\"", name);
 }
 
 static bool check_command(struct options *options, struct error *error) {
     const struct command *command = options->command;
+    if (!command)
+        return error_set(error, ERROR_BAD_REQUEST, "give a command, such as push, sample or list");
     const struct op_info *op = &OPS[command->op];
     if (op_takes(command->op, FIELD_NAME))
         options->values[FIELD_NAME] = take_operand(options);
@@ -170,6 +125,8 @@ static bool check_command(struct options *options, struct error *error) {
     if (options->file_count > 0 && command->op != OP_STREAM)
         return error_set(error, ERROR_BAD_REQUEST, "\"%s\" is one argument too many for %s",
                          options->files[0], command->name);
+    if (command->follows && !tail_check(options, error))
+        return false;
     for (const struct option_info *option = OPTIONS; option->name; option++)
         if (options->values[option->number] && !option_suits(option, command))
             return error_set(error, ERROR_BAD_REQUEST, "%s has no option --%s", command->name,
@@ -222,25 +179,42 @@ static bool check_connection(struct options *options, struct error *error) {
 
 /* By the daemon's own rules. */
 static bool check_request(const struct options *options, struct error *error) {
+    const char *values[FIELD_COUNT];
+    memcpy((void *)values, (const void *)options->values, sizeof values);
+    when_stand_in(values);
+    if (options->command->follows)
+        values[FIELD_Q] = NULL;
     struct request request;
     request_begin(&request, command_op(options), &HEAP);
     request.http.used = true;
     for (enum field field = 0; field < FIELD_COUNT; field++)
-        if (options->values[field])
-            request_set_text(&request, span_of(field_name(field)), span_of(options->values[field]));
+        if (values[field])
+            request_set_text(&request, span_of(field_name(field)), span_of(values[field]));
     bool valid = request_check(&request) ||
                  error_set(error, request.error.code, "%s", request.error.message);
     request_free(&request);
     return valid;
 }
 
+static bool check(struct options *options, struct error *error) {
+    return options->values[OPTION_HELP] || options->values[OPTION_VERSION] ||
+           (check_command(options, error) && check_output(options, error) &&
+            check_connection(options, error) && check_request(options, error) &&
+            (!options->values[OPTION_RETRY] || retry_check(options, error)));
+}
+
+void options_free(struct options *options) {
+    buffer_free(&options->joined_where);
+}
+
 enum status options_parse(struct options *options, int argc, char **argv) {
-    *options = (struct options){0};
+    *options = (struct options){.joined_where.allocator = &HEAP};
     struct error error = {0};
-    if (read_arguments(options, argc, argv) && find_command(options, &error) &&
-        (options->values[OPTION_HELP] || options->values[OPTION_VERSION] ||
-         (check_command(options, &error) && check_output(options, &error) &&
-          check_connection(options, &error) && check_request(options, &error))))
+    struct buffer uses = {.allocator = &HEAP};
+    bool valid = arguments_read(options, &uses, argc, argv) && find_command(options, &error) &&
+                 arguments_apply(options, &uses, &error) && check(options, &error);
+    buffer_free(&uses);
+    if (valid)
         return STATUS_OK;
     if (error.code != ERROR_NONE)
         notes_say(options, span_of(""), "", span_of(error.message));

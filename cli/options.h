@@ -9,6 +9,8 @@
 /* Those that are not fields of a request. Any other option's number is its `enum field`. */
 enum {
     OPTION_ATOMIC = FIELD_COUNT,
+    OPTION_RETRY,
+    OPTION_INTERVAL,
     OPTION_JSON, /* from here on, every command takes them */
     OPTION_SERVER,
     OPTION_TOKEN_FILE,
@@ -41,10 +43,12 @@ struct options {
     size_t file_count;
     struct address address;
     uint64_t timeout_ms; /* 0 for none */
+    struct buffer joined_where;
 };
 
-/* Reorders argv. It reports any mistake, and finds all those that need no daemon to tell. */
+/* Reorders argv. It reports the mistakes that need no daemon to tell. Free them either way. */
 enum status options_parse(struct options *options, int argc, char **argv);
+void options_free(struct options *options);
 
 bool option_suits(const struct option_info *option, const struct command *command);
 

@@ -39,7 +39,7 @@ _riffle() {
     ORDER,*) source=(-W 'count sum') ;;
     OUTPUT,*) source=(-W 'csv json jsonl lines prometheus') ;;
     PRESET,*) source=(-W 'logs none') ;;
-    ,-*) source=(-W "$(sed -n 's/^  \(-., \|    \)\(--[a-z-]*\).*/\2/p' <<<"$usage")") ;;
+    ,-*) source=(-W "$(sed -n 's/^  \(-., \|    \)\+\(--[a-z-]*\).*/\2/p' <<<"$usage")") ;;
     ,*,0,) source=(-W "$(sed -n 's/^  \([a-z]\+\)  .*/\1/p' <<<"$usage")") ;;
     ,*,1,list | ,*,1,create) source=(-W '') ;;
     ,*,1,*)

@@ -1,6 +1,5 @@
 #include "cli/net/exchange.h"
 
-#include "cli/commands.h"
 #include "proto/reply/caution.h"
 #include "proto/reply/value.h"
 #include "proto/request/fields.h"
@@ -47,8 +46,21 @@ enum status exchange_open(struct exchange *exchange, const struct options *optio
         token_read(&exchange->token, path, "--token-file", &error);
     else if (inherited && *inherited)
         token_parse(&exchange->token, span_of(inherited), "RIFFLE_TOKEN", &error);
-    return error.code == ERROR_NONE ? link_open(&exchange->link, options)
-                                    : report_failure(STATUS_USAGE, "%s", error.message);
+    return error.code == ERROR_NONE && link_open(&exchange->link, options, &error)
+               ? STATUS_OK
+               : report_failure(STATUS_USAGE, "%s", error.message);
+}
+
+bool exchange_connect(struct exchange *exchange) {
+    exchange->failure.code = ERROR_NONE;
+    bool connected = link_connect(&exchange->link, exchange->options, &exchange->failure);
+    exchange->status =
+        exchange->failure.code == ERROR_BAD_REQUEST ? STATUS_USAGE : STATUS_NO_DAEMON;
+    return connected;
+}
+
+enum status exchange_report(const struct exchange *exchange) {
+    return report_failure(exchange->status, "%s", exchange->failure.message);
 }
 
 void exchange_close(struct exchange *exchange) {
@@ -79,10 +91,10 @@ static bool send_and_free(struct exchange *exchange, struct buffer *bytes) {
     return sent;
 }
 
-bool exchange_begin(struct exchange *exchange) {
-    const struct op_route *route = &ROUTES[command_op(exchange->options)];
+bool exchange_begin(struct exchange *exchange, enum op op, const char *const *values) {
+    const struct op_route *route = &ROUTES[op];
     struct buffer head = {.allocator = &HEAP};
-    write_target(&head, route, exchange->options->values);
+    write_target(&head, route, values);
     /* The daemon reads Host only to keep web pages out, and should be reachable by any name. */
     buffer_add_text(&head, " HTTP/1.1\r\nHost: localhost\r\n");
     if (exchange->token.length > 0)
@@ -91,6 +103,7 @@ bool exchange_begin(struct exchange *exchange) {
     buffer_add_text(&head, route->has_body ? "Transfer-Encoding: chunked\r\n\r\n" : "\r\n");
     exchange->input.length = 0;
     exchange->in_chunk = false;
+    exchange->wants_document = values[FIELD_OUTPUT] != NULL;
     return send_and_free(exchange, &head);
 }
 
@@ -104,6 +117,7 @@ bool exchange_announce(struct exchange *exchange, size_t length) {
 
 static bool is_foreign(struct exchange *exchange) {
     exchange->link.problem = "what answers there is not riffled";
+    exchange->link.is_hopeless = true;
     return false;
 }
 
@@ -157,7 +171,7 @@ static bool receive_reply(struct exchange *exchange, struct span *reply) {
     const char *head = exchange->input.data;
     *reply = (struct span){head + head_length, body_length};
     exchange->caution = find_header(head, HEADER(CAUTION_HEADER));
-    exchange->is_document = exchange->options->values[FIELD_OUTPUT] && announces_document(head);
+    exchange->is_document = exchange->wants_document && announces_document(head);
     if (exchange->is_document)
         return true;
     while (reply->length > 0 && isspace((unsigned char)reply->data[reply->length - 1]))
@@ -165,13 +179,33 @@ static bool receive_reply(struct exchange *exchange, struct span *reply) {
     return value_member(*reply, "ok").length > 0 || is_foreign(exchange);
 }
 
-enum status exchange_await(struct exchange *exchange, struct span *reply) {
+static bool await_reply(struct exchange *exchange, struct span *reply) {
     if (receive_reply(exchange, reply))
-        return STATUS_OK;
+        return true;
     const struct options *options = exchange->options;
     bool may_be_tls = !options->address.tls && !options->address.path[0] &&
                       !exchange->link.timed_out && !exchange->in_chunk;
-    return report_failure(STATUS_NO_DAEMON, "no answer from %s: %s%s",
-                          options->values[OPTION_SERVER], exchange->link.problem,
-                          may_be_tls ? "; if it speaks TLS, put tls: before its address" : "");
+    exchange->failure.code = ERROR_NONE;
+    exchange->status = STATUS_NO_DAEMON;
+    return error_set(&exchange->failure, ERROR_UNAVAILABLE, "no answer from %s: %s%s",
+                     options->values[OPTION_SERVER], exchange->link.problem,
+                     may_be_tls ? "; if it speaks TLS, put tls: before its address" : "");
+}
+
+enum status exchange_await(struct exchange *exchange, struct span *reply) {
+    return await_reply(exchange, reply) ? STATUS_OK : exchange_report(exchange);
+}
+
+static bool send_chunk(struct exchange *exchange, struct span bytes) {
+    return bytes.length == 0 ||
+           (exchange_announce(exchange, bytes.length) && link_send(&exchange->link, bytes));
+}
+
+/* A daemon that stopped reading may still have said why. */
+bool exchange_ask(struct exchange *exchange, const struct client_request *request,
+                  struct span *reply) {
+    if (exchange_begin(exchange, request->op, request->values) && ROUTES[request->op].has_body &&
+        send_chunk(exchange, request->body[0]) && send_chunk(exchange, request->body[1]))
+        exchange_announce(exchange, 0);
+    return await_reply(exchange, reply);
 }

@@ -47,7 +47,10 @@ static bool may_retry(struct link *link, ssize_t result, short events) {
         return wait_for(link, POLLIN);
     case SSL_ERROR_WANT_WRITE:
         return wait_for(link, POLLOUT);
-    case SSL_ERROR_SSL:
+    case SSL_ERROR_SSL: /* an alert is the daemon's verdict, as on the client's certificate */
+        link->is_hopeless = ERR_GET_REASON(ERR_peek_error()) >= SSL_AD_REASON_OFFSET &&
+                            ERR_GET_LIB(ERR_peek_error()) == ERR_LIB_SSL &&
+                            !ERR_COMMON_ERROR(ERR_peek_error());
         return fail(link, tls_problem(link->tls));
     default:
         return fail(link, CLOSED);
@@ -88,7 +91,8 @@ static int connect_to(struct link *link, const struct sockaddr *target, socklen_
     return error;
 }
 
-static enum status reach(struct link *link, const struct address *address, const char *server) {
+static bool reach(struct link *link, const struct address *address, const char *server,
+                  struct error *failure) {
     int error = 0;
     if (address->path[0]) {
         struct sockaddr_un target = {.sun_family = AF_UNIX};
@@ -99,74 +103,78 @@ static enum status reach(struct link *link, const struct address *address, const
         error = getaddrinfo(address->host, address->port,
                             &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
         if (error != 0)
-            return report_failure(STATUS_NO_DAEMON, "cannot find the host %s: %s", address->host,
-                                  gai_strerror(error));
+            return error_set(failure, ERROR_UNAVAILABLE, "cannot find the host %s: %s",
+                             address->host, gai_strerror(error));
         for (const struct addrinfo *next = found; next && link->socket < 0; next = next->ai_next)
             error = connect_to(link, next->ai_addr, next->ai_addrlen);
         freeaddrinfo(found);
     }
     if (error == ECONNREFUSED || error == ENOENT)
-        return report_failure(STATUS_NO_DAEMON,
-                              "no daemon is running at %s; start riffled, or give its address "
-                              "with --server or RIFFLE_SERVER",
-                              server);
-    return error == 0 ? STATUS_OK
-                      : report_failure(STATUS_NO_DAEMON, "cannot connect to %s: %s", server,
-                                       strerror(error));
+        return error_set(failure, ERROR_UNAVAILABLE,
+                         "no daemon is running at %s; start riffled, or give its address "
+                         "with --server or RIFFLE_SERVER",
+                         server);
+    return error == 0 || error_set(failure, ERROR_UNAVAILABLE, "cannot connect to %s: %s", server,
+                                   strerror(error));
 }
 
-static enum status shake_hands(struct link *link, const char *server) {
+static bool shake_hands(struct link *link, const char *server, struct error *failure) {
     SSL_set_fd(link->tls, link->socket);
     ERR_clear_error();
     for (int result; (result = SSL_connect(link->tls)) != 1;) {
         if (may_retry(link, result, 0))
             continue;
         bool distrusted = SSL_get_verify_result(link->tls) != X509_V_OK;
-        return report_failure(STATUS_NO_DAEMON, "no TLS with %s: %s; %s", server, link->problem,
-                              distrusted ? "check the host's name, and --tls-ca"
-                                         : "is that a tls: listener?");
+        link->is_hopeless = distrusted;
+        return error_set(
+            failure, ERROR_UNAVAILABLE, "no TLS with %s: %s; %s", server, link->problem,
+            distrusted ? "check the host's name, and --tls-ca" : "is that a tls: listener?");
     }
-    return STATUS_OK;
+    return true;
 }
 
-/* Reports a failure, and returns NULL. */
-static SSL *open_tls(const struct options *options) {
+static SSL_CTX *open_context(const struct options *options, struct error *failure) {
     const char *const *values = options->values;
     const char *key = values[OPTION_TLS_KEY] ? values[OPTION_TLS_KEY] : values[OPTION_TLS_CERT];
     struct tls_config config = {.cert = {"the certificate in", values[OPTION_TLS_CERT]},
                                 .key = {"the key in", key},
                                 .authorities = {"the authorities in", values[OPTION_TLS_CA]},
                                 .may_prompt = true};
-    struct error error = {0};
-    SSL_CTX *context = tls_client_context(&config, &error);
-    if (!context) {
-        report_note("%s", error.message);
-        return NULL;
-    }
-    SSL_CTX_set_options(context, SSL_OP_IGNORE_UNEXPECTED_EOF); /* replies give their length */
-    SSL *session = SSL_new(context);
-    SSL_CTX_free(context);
-    if (session && tls_expect_host(session, options->address.host))
-        return session;
-    report_note("cannot use TLS with %s: %s", options->address.host, tls_problem(NULL));
-    SSL_free(session);
-    return NULL;
+    SSL_CTX *context = tls_client_context(&config, failure);
+    if (context)
+        SSL_CTX_set_options(context, SSL_OP_IGNORE_UNEXPECTED_EOF); /* replies give their length */
+    return context;
 }
 
-enum status link_open(struct link *link, const struct options *options) {
+bool link_open(struct link *link, const struct options *options, struct error *failure) {
     int timeout_ms = (int)min_u64(options->timeout_ms, INT_MAX);
     *link = (struct link){.socket = -1, .timeout_ms = timeout_ms > 0 ? timeout_ms : -1};
-    if (options->address.tls && !(link->tls = open_tls(options)))
-        return STATUS_USAGE;
-    const char *server = options->values[OPTION_SERVER];
-    enum status status = reach(link, &options->address, server);
-    return status == STATUS_OK && link->tls ? shake_hands(link, server) : status;
+    return !options->address.tls || (link->context = open_context(options, failure)) != NULL;
 }
 
-void link_close(struct link *link) {
+static void disconnect(struct link *link) {
     SSL_free(link->tls);
     if (link->socket >= 0)
         close(link->socket);
+    *link = (struct link){.socket = -1, .context = link->context, .timeout_ms = link->timeout_ms};
+}
+
+bool link_connect(struct link *link, const struct options *options, struct error *failure) {
+    disconnect(link);
+    const char *server = options->values[OPTION_SERVER];
+    const char *host = options->address.host;
+    link->tls = link->context ? SSL_new(link->context) : NULL;
+    link->is_hopeless = link->context && !(link->tls && tls_expect_host(link->tls, host));
+    if (link->is_hopeless)
+        return error_set(failure, ERROR_BAD_REQUEST, "cannot use TLS with %s: %s", host,
+                         tls_problem(NULL));
+    return reach(link, &options->address, server, failure) &&
+           (!link->tls || shake_hands(link, server, failure));
+}
+
+void link_close(struct link *link) {
+    disconnect(link);
+    SSL_CTX_free(link->context);
 }
 
 bool link_send(struct link *link, struct span bytes) {

@@ -9,14 +9,19 @@
 
 struct link {
     int socket;
+    SSL_CTX *context;
     SSL *tls;
     int timeout_ms;      /* negative for none */
-    bool timed_out;      /* which is final */
+    bool timed_out;      /* which is final for this connection */
+    bool is_hopeless;    /* another connection would fail in the same way */
     const char *problem; /* why the last call failed */
 };
 
-/* It reports a failure. Close the link either way. */
-enum status link_open(struct link *link, const struct options *options);
+/* Reads the certificates, but does not connect. Close the link either way. */
+bool link_open(struct link *link, const struct options *options, struct error *failure);
+
+/* Ends any earlier connection first. */
+bool link_connect(struct link *link, const struct options *options, struct error *failure);
 void link_close(struct link *link);
 
 bool link_send(struct link *link, struct span bytes);

@@ -76,6 +76,12 @@ void notes_report(const struct options *options, struct span subject, struct spa
     }
 }
 
+void notes_report_hint(const struct options *options, struct span reply) {
+    struct span hint = value_member(reply, "hint");
+    if (hint.length > 0)
+        say_value(options, span_of(""), "hint: ", hint);
+}
+
 enum status notes_report_refusal(const struct options *options, struct span reply) {
     if (value_is_true(reply, "ok"))
         return STATUS_OK;

@@ -10,6 +10,7 @@ void notes_say(const struct options *options, struct span subject, const char *l
 
 /* A reply's hints, warnings, cautions and missing shards. */
 void notes_report(const struct options *options, struct span subject, struct span reply);
+void notes_report_hint(const struct options *options, struct span reply);
 
 /* Says why the daemon refused, if it did. */
 enum status notes_report_refusal(const struct options *options, struct span reply);

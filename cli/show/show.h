@@ -3,6 +3,7 @@
 #define CLI_SHOW_SHOW_H
 
 #include "cli/show/display.h"
+#include "proto/reply/value.h"
 
 void show_json(struct buffer *out, struct span reply);
 void show_sample(const struct display *display, struct span reply);
@@ -12,6 +13,18 @@ void show_compare(const struct display *display, struct span reply);
 void show_fields(const struct display *display, struct span reply);
 void show_info(const struct display *display, struct span reply);
 void show_list(const struct display *display, struct span reply);
+
+/* The items of an answer, one at a time. */
+struct item_walk {
+    struct walk items;
+    struct walk raw;
+    uint64_t number; /* of the item that it is at, from 1 */
+    uint64_t raw_number;
+};
+
+struct item_walk item_walk_open(struct span answer);
+bool item_walk_next(struct item_walk *walk);
+void item_walk_show(const struct item_walk *walk, struct buffer *out);
 
 /* What --output asked for, as it came unless standard output is a terminal. */
 void show_document(const struct display *display, struct span document, struct span caution);

@@ -7,7 +7,7 @@ riffle - feed and query the sampling daemon
 # SYNOPSIS
 
 *riffle push* _NAME_ [_FILE_]... [_OPTION_]...++
-*riffle* *sample*|*search*|*estimate*|*compare*|*fields* _NAME_ [_OPTION_]...++
+*riffle* *sample*|*search*|*tail*|*estimate*|*compare*|*fields* _NAME_ [_OPTION_]...++
 *riffle* *create*|*info*|*drop* _NAME_ [_OPTION_]...++
 *riffle save* [_NAME_] [_OPTION_]...++
 *riffle list* [_OPTION_]...
@@ -21,8 +21,13 @@ missing shards go to standard error.
 A count may be written _1e6_, and a _TIME_ _90s_ or _1h30m_. A _FIELD_ is a name
 such as _status_, _http.method_ or _@level_, a JSON Pointer such as _/status_, or
 the number of a column, from 1 or from -1 at the end. _FIELDS_ are one or more
-with commas between. _WHEN_ is a time such as _2026-03-03T13:00:00Z_, or a _TIME_
-before now.
+with commas between. _WHEN_ is a local time such as _13:00_, _13:00:30_ or
+_2026-03-03 13:00_, a time with an offset such as _2026-03-03T13:00:00Z_, or a
+_TIME_ before now. A time with no date is on the day of the sampler's newest
+item, and a range may pass midnight.
+
+If an option is repeated, the last one counts, with a warning. But every
+*--where* counts.
 
 # COMMANDS
 
@@ -40,9 +45,14 @@ before now.
 	Print every held item that matches, newest first. They are not a uniform
 	sample.
 
+*tail*
+	Print the last few items that match, and then each new one, oldest first. If
+	an interval has too many, print a uniform sample of them, and say how many
+	were passed over. It waits for the sampler, and for a daemon that restarts.
+
 *estimate*
 	Count the items that match, or describe a field: its commonest values, and
-	for numbers the mean, sum, quantiles and a histogram. Each figure has an
+	for amounts the mean, sum, quantiles and a histogram. Each figure has an
 	interval.
 
 *compare*
@@ -86,10 +96,29 @@ before now.
 	Add each file whole or not at all, once it has ended. The daemon's max_batch
 	limits its size.
 
+*--retry*
+	Wait for a daemon that has gone, and go on when it is back. No item goes in
+	twice, and a warning names those that the daemon had not saved; with
+	*--durable* there are none. It does not go with *--atomic*, *--json*, or the
+	formats _json_, _container_ and _syslog_.
+
+## tail
+
+It also takes *--where*, *--match*, *--field*, *--parse* and *--key*.
+
+*-n*, *-q*, *--count* _N_
+	Start with this many items. The default is 10.
+
+*--interval* _TIME_, *--limit* _N_
+	Print at most _N_ (20) items for each _TIME_ (1s).
+
 ## sample, search, estimate, compare and fields
 
 *-q*, *--count* _N_
 	For *sample*: how many items. The default is 10.
+
+*-n* _N_
+	The same as *-q* for *sample*, and as *--limit* for the others.
 
 *--replace*
 	For *sample*: draw each item on its own, so that some may repeat.
@@ -113,10 +142,12 @@ before now.
 	For *compare*: the range to compare with. The default is the whole window.
 
 *--where* _FILTER_
-	Only the items that pass, as in _status>=500 and not host=web-07_.
+	Only the items that pass, as in _status>=500 and not host=web-07_. If it is
+	repeated, they must pass each one.
 
 *--every* _TIME_
-	For *estimate*: a row for each interval of this length, or _auto_.
+	For *estimate*: a bar chart in local time, with a row for each interval of
+	this length, or _auto_.
 
 *--group-by* _FIELDS_, *--order* _count_|_sum_
 	For *estimate*: a row for each value of these fields, largest first.
@@ -244,15 +275,17 @@ given.
 
 *6*
 	*push* reached the end, but left out items that were too long or had no
-	valid weight.
+	valid weight, or with *--retry* found that the daemon had lost some.
 
 # EXAMPLES
 
 ```
-journalctl -f | riffle push logs
+journalctl -f | riffle push logs --retry
+riffle tail logs --where @level=error
 riffle sample logs -q 20 -w 1e6
 riffle estimate logs --last 5m --match 'error|timeout'
 riffle estimate logs --where 'status>=500' --every 1m
+riffle compare logs --since 13:00 --until 13:05
 riffle search logs --last 1h --output csv >hour.csv
 ```
 

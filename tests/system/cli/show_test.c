@@ -1,4 +1,4 @@
-/* What the client prints. recipes_test.c has the layout of estimates. */
+/* What the client prints. estimate_test.c has the layout of estimates. */
 #include "proto/json/scan.h"
 #include "tests/system/cli/user.h"
 

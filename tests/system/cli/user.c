@@ -30,6 +30,16 @@ struct riffled *serve(const char *flags) {
     return newest = daemon;
 }
 
+struct riffled *serve_in_place(const char *flags) {
+    newest = riffled_launch("riffled --listen unix:daemon.sock %s", flags);
+    point_at(newest->local);
+    return newest;
+}
+
+void await_note(const struct process *process, const char *piece) {
+    WAIT_UNTIL(strstr(process_errors(process), piece));
+}
+
 const char *exit_mismatch(struct outcome outcome, int status, const char *piece) {
     if (outcome.status != status)
         return text("exit status %d, not %d: %s", outcome.status, status, outcome.errors);

@@ -2,18 +2,19 @@
  * Each file is a request of its own, so that its last line, byte-order mark and compression end
  * with it. The client never looks at the bytes: the daemon cuts them into items.
  */
-#include "cli/push.h"
+#include "cli/push/push.h"
 
-#include "cli/progress.h"
+#include "cli/commands.h"
+#include "cli/push/inputs.h"
 #include "cli/show/notes.h"
 #include "cli/show/show.h"
+#include "cli/signals.h"
 #include "proto/reply/value.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <poll.h>
-#include <signal.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -42,8 +43,7 @@ struct push {
     bool count_is_short; /* the last request had no reply */
     bool skipped;
 
-    const char *name; /* these are of the file in hand */
-    int input;
+    struct push_input file; /* the rest is of the one in hand */
     bool is_pipe;
     const char *problem;
     char bytes[COPY_BYTES];
@@ -55,67 +55,6 @@ static const struct {
 } OMISSIONS[] = {{"too_long", "lines left out for being over the daemon's max_item"},
                  {"skipped", "items left out for having no valid weight"}};
 
-static volatile sig_atomic_t caught_signal;
-
-static void on_signal(int number) {
-    caught_signal = number;
-}
-
-/* One that is ignored, as under nohup, stays so. */
-static void catch_signals(void) {
-    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = (int)SA_RESETHAND | SA_RESTART};
-    struct sigaction old;
-    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
-        if (sigaction(SIGNALS[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
-            sigaction(SIGNALS[i], &action, NULL);
-}
-
-void push_pass_on_signal(void) {
-    if (caught_signal)
-        (void)raise(caught_signal);
-}
-
-static size_t input_count(const struct options *options) {
-    return max_u64(options->file_count, 1);
-}
-
-/* NULL for standard input. */
-static const char *input_path(const struct options *options, size_t index) {
-    bool named = options->file_count > 0 && strcmp(options->files[index], "-") != 0;
-    return named ? options->files[index] : NULL;
-}
-
-bool push_check_files(const struct options *options) {
-    for (size_t i = 0; i < input_count(options); i++) {
-        const char *path = input_path(options, i);
-        struct stat about;
-        bool readable = !path || (access(path, R_OK) == 0 && stat(path, &about) == 0);
-        if (!readable || (path && S_ISDIR(about.st_mode))) {
-            report_note("cannot read %s: %s", path, strerror(readable ? EISDIR : errno));
-            return false;
-        }
-    }
-    return true;
-}
-
-static struct progress start_progress(const struct options *options) {
-    uint64_t total_bytes = 0;
-    bool known = true;
-    bool typed = false;
-    for (size_t i = 0; i < input_count(options); i++) {
-        const char *path = input_path(options, i);
-        struct stat about = {0};
-        known &= (path ? stat(path, &about) : fstat(STDIN_FILENO, &about)) == 0 &&
-                 S_ISREG(about.st_mode);
-        total_bytes += (uint64_t)about.st_size;
-        typed |= !path && isatty(STDIN_FILENO);
-    }
-    if (typed)
-        report_note("reading items from the terminal; Ctrl-D ends them");
-    return progress_start(!typed, known ? total_bytes : 0);
-}
-
 static enum flow unreadable(struct push *push, const char *problem) {
     push->problem = problem;
     return FLOW_UNREADABLE;
@@ -124,13 +63,13 @@ static enum flow unreadable(struct push *push, const char *problem) {
 /* It wakes now and then to redraw, and for a signal that came just before it slept. */
 static enum flow await_input(struct push *push) {
     struct link *link = &push->exchange->link;
-    struct pollfd watches[] = {{link->socket, POLLIN, 0}, {push->input, POLLIN, 0}};
+    struct pollfd watches[] = {{link->socket, POLLIN, 0}, {push->file.descriptor, POLLIN, 0}};
     for (;;) {
         int ready = poll(watches, COUNT_OF(watches), TICK_MS);
         progress_add(&push->progress, 0);
         if (ready > 0 && watches[0].revents && link_has_input(link))
             return FLOW_ANSWERED;
-        if (caught_signal)
+        if (signals_caught())
             return FLOW_INTERRUPTED;
         if (ready > 0 && watches[1].revents)
             return FLOW_GOING;
@@ -141,10 +80,10 @@ static enum flow await_input(struct push *push) {
 static size_t ready_bytes(const struct push *push) {
     int queued = 0;
     if (push->is_pipe)
-        return ioctl(push->input, FIONREAD, &queued) == 0 ? (size_t)queued : 0;
+        return ioctl(push->file.descriptor, FIONREAD, &queued) == 0 ? (size_t)queued : 0;
     struct stat about;
-    off_t offset = lseek(push->input, 0, SEEK_CUR);
-    if (offset < 0 || fstat(push->input, &about) != 0 || about.st_size < offset)
+    off_t offset = lseek(push->file.descriptor, 0, SEEK_CUR);
+    if (offset < 0 || fstat(push->file.descriptor, &about) != 0 || about.st_size < offset)
         return 0;
     return min_u64((uint64_t)(about.st_size - offset), MAX_DIRECT_BYTES);
 }
@@ -154,11 +93,11 @@ static enum flow send_directly(struct push *push, size_t left) {
     if (!exchange_announce(push->exchange, left))
         return FLOW_ANSWERED;
     while (left > 0) {
-        ssize_t sent = link_send_from(link, push->input, push->is_pipe, left);
+        ssize_t sent = link_send_from(link, push->file.descriptor, push->is_pipe, left);
         if (sent < 0)
             return FLOW_ANSWERED;
         if (sent == 0) {
-            sent = read(push->input, push->bytes, min_u64(left, sizeof push->bytes));
+            sent = read(push->file.descriptor, push->bytes, min_u64(left, sizeof push->bytes));
             if (sent <= 0)
                 return unreadable(push, sent < 0 ? strerror(errno) : "it shrank while being read");
             if (!link_send(link, (struct span){push->bytes, (size_t)sent}))
@@ -171,11 +110,11 @@ static enum flow send_directly(struct push *push, size_t left) {
 }
 
 static enum flow send_copy(struct push *push) {
-    ssize_t length = read(push->input, push->bytes, sizeof push->bytes);
+    ssize_t length = read(push->file.descriptor, push->bytes, sizeof push->bytes);
     if (length < 0)
         return errno == EAGAIN ? FLOW_GOING : unreadable(push, strerror(errno));
     /* Ctrl-C also kills the writer, perhaps in mid-line, so this is no clean end. */
-    if (length == 0 && caught_signal)
+    if (length == 0 && signals_caught())
         return FLOW_INTERRUPTED;
     if (!exchange_announce(push->exchange, (size_t)length) ||
         !link_send(&push->exchange->link, (struct span){push->bytes, (size_t)length}))
@@ -185,11 +124,14 @@ static enum flow send_copy(struct push *push) {
 }
 
 static enum flow send_input(struct push *push) {
-    int capacity = fcntl(push->input, F_GETPIPE_SZ);
+    int capacity = fcntl(push->file.descriptor, F_GETPIPE_SZ);
     push->is_pipe = capacity > 0;
     if (push->is_pipe && capacity < PIPE_BYTES)
-        (void)fcntl(push->input, F_SETPIPE_SZ, PIPE_BYTES);
-    enum flow flow = exchange_begin(push->exchange) ? FLOW_GOING : FLOW_ANSWERED;
+        (void)fcntl(push->file.descriptor, F_SETPIPE_SZ, PIPE_BYTES);
+    const struct options *options = push->exchange->options;
+    enum flow flow = exchange_begin(push->exchange, command_op(options), options->values)
+                         ? FLOW_GOING
+                         : FLOW_ANSWERED;
     while (flow == FLOW_GOING && (flow = await_input(push)) == FLOW_GOING) {
         size_t ready = ready_bytes(push);
         flow = ready >= MIN_DIRECT_BYTES ? send_directly(push, ready) : send_copy(push);
@@ -203,9 +145,9 @@ static void take_tally(struct push *push, struct span reply) {
         uint64_t count = value_count(reply, OMISSIONS[i].member);
         push->skipped |= count > 0;
         if (count > 0)
-            report_note("%s: %s: %" PRIu64, push->name, OMISSIONS[i].text, count);
+            report_note("%s: %s: %" PRIu64, push->file.name, OMISSIONS[i].text, count);
     }
-    notes_report(push->exchange->options, span_of(push->name), reply);
+    notes_report(push->exchange->options, span_of(push->file.name), reply);
 }
 
 static enum status push_input(struct push *push, struct buffer *out) {
@@ -215,7 +157,7 @@ static enum status push_input(struct push *push, struct buffer *out) {
         link_end_output(&push->exchange->link);
     progress_erase(&push->progress);
     if (flow == FLOW_UNREADABLE)
-        report_note("cannot read %s: %s", push->name, push->problem);
+        report_note("cannot read %s: %s", push->file.name, push->problem);
     struct span reply;
     enum status status = exchange_await(push->exchange, &reply);
     push->count_is_short = status != STATUS_OK && push->exchange->in_chunk;
@@ -227,15 +169,11 @@ static enum status push_input(struct push *push, struct buffer *out) {
     return abandoned ? STATUS_FAILED : notes_report_refusal(push->exchange->options, reply);
 }
 
-static enum status push_path(struct push *push, const char *path, struct buffer *out) {
-    push->name = path ? path : "standard input";
-    /* Opening a FIFO would wait for its writer, deaf to signals and to the daemon. */
-    push->input = path ? open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC) : STDIN_FILENO;
-    if (push->input < 0)
-        return report_failure(STATUS_FAILED, "cannot read %s: %s", path, strerror(errno));
+static enum status push_file(struct push *push, size_t index, struct buffer *out) {
+    if (!inputs_open(push->exchange->options, index, &push->file))
+        return STATUS_FAILED;
     enum status status = push_input(push, out);
-    if (path)
-        close(push->input);
+    inputs_close(&push->file);
     return status;
 }
 
@@ -245,22 +183,22 @@ static void sum_up(const struct push *push, enum status status) {
     if (push->count_is_short)
         report_note("stopped in %s, of which an unknown part went in, after %" PRIu64
                     " item%s before it; 'riffle info %s' has the total",
-                    push->name, push->count, plural, sampler);
+                    push->file.name, push->count, plural, sampler);
     else if (status != STATUS_OK)
         report_note("%s in %s; %" PRIu64 " item%s went into %s",
-                    caught_signal ? "interrupted" : "stopped", push->name, push->count, plural,
-                    sampler);
+                    signals_caught() ? "interrupted" : "stopped", push->file.name, push->count,
+                    plural, sampler);
     else if (isatty(STDERR_FILENO))
         report_note("%" PRIu64 " item%s went into %s", push->count, plural, sampler);
 }
 
 enum status push_run(struct exchange *exchange, struct buffer *out) {
     const struct options *options = exchange->options;
-    struct push push = {.exchange = exchange, .progress = start_progress(options)};
-    catch_signals();
+    struct push push = {.exchange = exchange, .progress = inputs_start_progress(options)};
+    signals_catch();
     enum status status = STATUS_OK;
-    for (size_t i = 0; i < input_count(options) && status == STATUS_OK; i++)
-        status = push_path(&push, input_path(options, i), out);
+    for (size_t i = 0; i < inputs_count(options) && status == STATUS_OK; i++)
+        status = push_file(&push, i, out);
     sum_up(&push, status);
     return status == STATUS_OK && push.skipped ? STATUS_SKIPPED : status;
 }

@@ -1,12 +1,12 @@
-#include "cli/progress.h"
+#include "cli/push/progress.h"
 
+#include "cli/local_time.h"
 #include "cli/report.h"
 #include "cli/show/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 #define ERASE_TO_END "\033[K"
@@ -16,17 +16,12 @@ enum {
     BAR_WIDTH = 30,
 };
 
-static uint64_t now_ms(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
-}
-
 struct progress progress_start(bool wanted, uint64_t total_bytes) {
     const char *terminal = getenv("TERM");
     bool capable = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
-    return (struct progress){
-        .wanted = wanted && capable, .total_bytes = total_bytes, .started_ms = now_ms()};
+    return (struct progress){.wanted = wanted && capable,
+                             .total_bytes = total_bytes,
+                             .started_ms = local_time_steady_ms()};
 }
 
 static void describe(struct buffer *line, const struct progress *progress, uint64_t elapsed_ms) {
@@ -51,12 +46,13 @@ static void describe(struct buffer *line, const struct progress *progress, uint6
 void progress_add(struct progress *progress, uint64_t bytes) {
     progress->sent_bytes += bytes;
     /* A job in the background would draw over the prompt. */
-    if (!progress->wanted || now_ms() < progress->due_ms || tcgetpgrp(STDERR_FILENO) != getpgrp())
+    if (!progress->wanted || local_time_steady_ms() < progress->due_ms ||
+        tcgetpgrp(STDERR_FILENO) != getpgrp())
         return;
-    progress->due_ms = now_ms() + REDRAW_MS;
+    progress->due_ms = local_time_steady_ms() + REDRAW_MS;
     progress->drawn = true;
     struct buffer line = {.allocator = &HEAP};
-    describe(&line, progress, now_ms() - progress->started_ms);
+    describe(&line, progress, local_time_steady_ms() - progress->started_ms);
     struct winsize window = {0};
     if (ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0)
         line.length = min_u64(line.length, window.ws_col - 1U);

@@ -1,6 +1,6 @@
 /* A line on standard error that shows how a push is going, if that is a terminal. */
-#ifndef CLI_PROGRESS_H
-#define CLI_PROGRESS_H
+#ifndef CLI_PUSH_PROGRESS_H
+#define CLI_PUSH_PROGRESS_H
 
 #include "core/base.h"
 
