@@ -4,5 +4,5 @@ foreach name : ['connect', 'estimate', 'hints', 'push', 'questions', 'recipes', 
                 'tail', 'usage', 'when']
   test('cli_' + name,
     executable(name + '_test', name + '_test.c', link_with: user_lib, dependencies: harness_dep),
-    kwargs: system_test + {'depends': [riffled, riffle_cli]})
+    kwargs: system_test + {'depends': [riffled, riffle_cli, traffic]})
 endforeach

@@ -1,13 +1,20 @@
 /* Runs the commands of docs/recipes.md, writes the page again with their output, and compares. */
 #include "tests/system/cli/user.h"
 
+#include <stdlib.h>
+
 #define PAGE SOURCE_DIR "/docs/recipes.md"
 #define FRESH_PAGE BUILD_DIR "/recipes.md"
-#define EXPORT "export RIFFLE_SERVER="
+#define EXPORT "export "
+
+static void set_variable(const char *assignment) {
+    int name_length = (int)strcspn(assignment, "=");
+    setenv(text("%.*s", name_length, assignment), assignment + name_length + 1, true);
+}
 
 static const char *output_of(struct span command) {
     if (span_starts_with(command, EXPORT))
-        point_at(command.data + strlen(EXPORT));
+        set_variable(command.data + strlen(EXPORT));
     else if (command.data[command.length - 1] == '&')
         riffled_launch("%.*s", (int)command.length - 1, command.data);
     else
@@ -16,7 +23,8 @@ static const char *output_of(struct span command) {
 }
 
 START_TEST(the_recipes_show_real_output) {
-    run_ok("cp %s/docs/access-log.awk .", SOURCE_DIR);
+    set_variable(text("PATH=%s/demo:%s", BUILD_DIR, getenv("PATH")));
+    run_ok("cp %s/docs/*.yml .", SOURCE_DIR);
     struct buffer fresh = scratch_buffer();
     bool in_output = false;
     size_t commands = 0;
