@@ -1,9 +1,12 @@
 # Each file of the page becomes a C string. Reading it here makes meson run again when it changes.
 page_types = {'html': 'CONTENT_HTML', 'css': 'CONTENT_CSS', 'js': 'CONTENT_SCRIPT'}
 page_rows = []
-foreach name : ['index.html', 'base.css', 'layout.css', 'answer.css', 'answer.js', 'api.js',
-    'dom.js', 'estimate.js', 'format.js', 'histogram.js', 'json.js', 'main.js', 'overview.js',
-    'question.js', 'roster.js', 'sample.js']
+foreach name : ['index.html', 'base.css', 'chart.css', 'layout.css', 'results.css', 'api.js',
+    'brush.js', 'chart.js', 'commands.js', 'compare.js', 'controls.js', 'dom.js', 'estimate.js',
+    'explorer.js', 'fields.js', 'format.js', 'groups.js', 'highlight.js', 'histogram.js',
+    'items.js', 'json.js', 'lane.js', 'latest.js', 'main.js', 'menus.js', 'notes.js', 'overview.js',
+    'question.js', 'requests.js', 'results.js', 'roster.js', 'selection.js', 'suggest.js',
+    'time.js', 'views.js', 'where.js', 'wherebox.js', 'widgets.js']
   content = import('fs').read('page' / name)
   foreach special : ['\\', '"', '?']
     content = content.replace(special, '\\' + special)

@@ -1,76 +1,74 @@
-// Estimated counts, statistics and commonest values, each with its interval.
-import { clipped, figure, html, percent, svg, table } from './dom.js';
-import { digitsFor, formatCount, formatRange, formatValue, plural } from './format.js';
+// The figures of a whole estimate: counts, quantiles, a histogram and the commonest values.
+import { html } from './dom.js';
+import { digitsFor, formatShare, formatValue, isExact, plural } from './format.js';
 import { renderHistogram } from './histogram.js';
+import { estimated, gauge, table, valueLink } from './widgets.js';
 
-const QUANTILE_NAMES = { 0.5: 'p50', 0.9: 'p90', 0.99: 'p99' };
+/** @import { Interval, Reply } from './api.js' */
 
-// With replacement, as many draws as there are items still leave an interval open.
-function isExact({ examined, population, count }) {
-  return (examined === 0 || examined === population) && count.low === count.high;
+export const QUANTILE_NAMES = { 0.5: 'p50', 0.9: 'p90', 0.99: 'p99' };
+
+const UNIT_SYMBOLS = { seconds: ' s', bytes: ' B' };
+
+/**
+ * A measured figure, with enough digits to tell its bounds apart.
+ * @param {Interval|undefined} interval
+ * @param {string} [unit]
+ */
+export function measured(interval, unit) {
+  if (!interval) return [];
+  const { estimate, low, high } = interval;
+  const digits = digitsFor([estimate, low, high].filter((value) => value !== null), isExact(interval) ? 7 : 3);
+  return estimated(interval, (value) => `${formatValue(value, digits)}${UNIT_SYMBOLS[unit] ?? ''}`);
 }
 
-function valueFormat({ estimate, low, high }) {
-  const digits = digitsFor([estimate, low, high].filter((value) => value !== null), low === high ? 7 : 4);
-  return (value) => (value === null ? 'out of range' : formatValue(value, digits));
-}
-
-// Each is a name, an interval and a format.
-function statistics(answer, quantiles) {
-  if (answer.matched !== undefined) {
-    const share = (count) => `${formatValue(100 * Number(count) / Number(answer.population), 3)}%`;
-    return [['Matching items', answer.count], answer.population > 0 && ['Share of the window', answer.count, share]];
-  }
-  return [
-    [answer.missing ? 'With the field' : 'Items', answer.count],
-    answer.missing && ['Without it', answer.missing],
-    answer.not_numbers && ['Not numbers', answer.not_numbers],
-    answer.mean && [answer.unit ? `Mean, in ${answer.unit}` : 'Mean', answer.mean, valueFormat(answer.mean)],
-    ...quantiles.map((quantile) => [quantile.name, quantile, valueFormat(quantile)]),
+/**
+ * @param {Reply} answer
+ * @param {(Interval & {name: string})[]} quantiles
+ */
+function renderFigures(answer, quantiles) {
+  const { count, missing, population, unit } = answer;
+  const isFiltered = answer.matched !== undefined;
+  const figures = [
+    [(missing && 'With the field') || (isFiltered ? 'Matching items' : 'Items'), estimated(count)],
+    isFiltered && population > 0 &&
+      ['Share of the range', estimated(count, (value) => formatShare(Number(value) / Number(population)))],
+    missing && ['Without it', estimated(missing)],
+    answer.not_numbers && ['Not numbers', estimated(answer.not_numbers)],
+    answer.mean && ['Mean', measured(answer.mean, unit)],
+    ...quantiles.map((quantile) => [quantile.name, measured(quantile, unit)]),
+    answer.sum && ['Sum', measured(answer.sum, unit)],
   ];
-}
-
-function figures(answer, quantiles) {
   return html('dl', { class: 'figures' },
-    statistics(answer, quantiles).filter(Boolean).map(([name, interval, format = formatCount]) =>
-      figure(name, format(interval.estimate), !isExact(answer) && formatRange(interval, format))),
-    answer.matched !== undefined && figure('Matches examined', formatCount(answer.matched)));
+    figures.filter(Boolean).map(([name, value]) => html('div', {}, html('dt', {}, name), html('dd', {}, value))));
 }
 
-function bar(count, most) {
-  const along = (value) => percent(Number(value) / most);
-  return svg('svg', { class: 'gauge', 'aria-hidden': true },
-    svg('rect', { class: 'bar', width: along(count.estimate), height: '100%', rx: 2 }),
-    svg('line', { class: 'whisker', x1: along(count.low), x2: along(count.high), y1: '50%', y2: '50%' }));
-}
-
-// Among many different numbers, the commonest say less than the histogram, so they start folded.
-function topValues(answer) {
-  const { top, distinct, histogram } = answer;
+/**
+ * Among many different numbers, the commonest say less than the histogram, so they start folded.
+ * @param {Reply} answer
+ * @param {string} field
+ */
+function renderTop({ top, distinct, histogram }, field) {
   const most = Math.max(...top.map(({ count }) => Number(count.high)));
-  const list = table('Commonest values', [
-    { title: 'Value', cell: ({ value }) => clipped(value) },
-    { title: 'Share', style: 'drawing long', cell: ({ count }) => bar(count, most) },
-    { title: 'Items', style: 'number', cell: ({ count }) => formatCount(count.estimate) },
-    !isExact(answer) && { title: 'Interval', style: 'number quiet', cell: ({ count }) => formatRange(count) },
-  ], top);
   return html('details', histogram && distinct > top.length ? {} : { open: '' },
-    html('summary', {}, `The commonest of ${plural(distinct, 'value')} found`), list);
+    html('summary', {}, `The commonest of ${plural(distinct, 'value')} found`),
+    table('Commonest values', [
+      { title: 'Value', cell: ({ value }) => valueLink(field, value) },
+      { title: 'Items', style: 'number', cell: ({ count }) => estimated(count) },
+      { title: 'Share', style: 'drawing', cell: ({ count }) => gauge(count, most) },
+    ], top));
 }
 
-export function describeEstimate(answer, window) {
-  if (answer.examined === 0) return `Counted ${window}`;
-  if (isExact(answer)) return `Examined all of ${window}, so these are exact`;
-  const confidence = formatValue(100 * answer.confidence, 6);
-  return `Examined ${formatCount(answer.examined)} of ${window}; intervals at ${confidence}% confidence`;
-}
-
-export function renderEstimate(answer) {
+/**
+ * @param {Reply} answer
+ * @param {string} field the one that was measured, or ''
+ */
+export function renderEstimate(answer, field) {
   const quantiles = Object.entries(answer.quantiles ?? {})
     .map(([level, interval]) => ({ ...interval, name: QUANTILE_NAMES[level] ?? level }));
   return [
-    figures(answer, quantiles),
+    renderFigures(answer, quantiles),
     answer.histogram?.length > 0 && renderHistogram(answer.histogram, quantiles),
-    answer.top?.length > 0 && topValues(answer),
+    answer.top?.length > 0 && renderTop(answer, field),
   ];
 }

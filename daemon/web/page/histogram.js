@@ -2,12 +2,22 @@
 import { html, percent, svg } from './dom.js';
 import { digitsFor, formatCount, formatRange, formatShort, formatValue } from './format.js';
 
+/** @import { Interval } from './api.js' */
+/** @typedef {{from: number, to: number, count: Interval}} Bin */
+/** @typedef {Interval & {name: string}} Quantile */
+/** @typedef {(value: number) => string} Format */
+/** @typedef {(count: number) => number} Scale */
+
 const QUANTILE_ROW_PX = 16;
 const BARS_PX = 150;
 const LABELS_PX = 22;
 const MOST_LABELS = 10;
 
-// Bins may grow in width but are drawn alike, so the scale is linear only within each.
+/**
+ * Bins may grow in width but are drawn alike, so the scale is linear only within each.
+ * @param {Bin[]} bins
+ * @param {number} value
+ */
 function along(bins, value) {
   const index = bins.findIndex(({ to }) => value < to);
   if (index < 0) return 1;
@@ -15,6 +25,10 @@ function along(bins, value) {
   return (index + Math.max((Number(value) / 2 - from) / (to - from), 0)) / bins.length;
 }
 
+/**
+ * @param {number} most
+ * @param {Scale} y
+ */
 function grid(most, y) {
   const power = 10 ** Math.floor(Math.log10(most / 4));
   const step = Math.max(power * [1, 2, 5, 10].find((factor) => factor * power >= most / 4), 1);
@@ -24,10 +38,19 @@ function grid(most, y) {
   ]);
 }
 
+/**
+ * @param {Bin} bin
+ * @param {Format} format
+ */
 function describeBin({ from, to, count }, format) {
   return `${format(from)} to ${format(to)}: ${formatCount(count.estimate)} (${formatRange(count)})`;
 }
 
+/**
+ * @param {Bin[]} bins
+ * @param {Scale} y
+ * @param {Format} format
+ */
 function bars(bins, y, format) {
   return bins.map((bin, i) => {
     const { estimate, low, high } = bin.count;
@@ -41,7 +64,12 @@ function bars(bins, y, format) {
   });
 }
 
-// Long labels need more room, and a narrow screen drops the minor ones.
+/**
+ * Long labels need more room, and a narrow screen drops the minor ones.
+ * @param {number[]} edges
+ * @param {number} y
+ * @param {Format} format
+ */
 function labels(edges, y, format) {
   const longest = Math.max(...edges.map((edge) => format(edge).length));
   const stride = Math.ceil((edges.length - 1) / Math.min(MOST_LABELS, 50 / longest));
@@ -53,7 +81,13 @@ function labels(edges, y, format) {
   }, format(edge)));
 }
 
-// An interval with no bound runs, dashed, to the edge.
+/**
+ * An interval with no bound runs, dashed, to the edge.
+ * @param {Quantile} quantile
+ * @param {Bin[]} bins
+ * @param {number} y
+ * @param {number} floor
+ */
 function quantileMark({ name, estimate, low, high }, bins, y, floor) {
   const from = low === null ? 0 : along(bins, low);
   const to = high === null ? 1 : along(bins, high);
@@ -69,6 +103,10 @@ function quantileMark({ name, estimate, low, high }, bins, y, floor) {
     svg('text', { ...side, y: y + 4 }, name));
 }
 
+/**
+ * @param {Bin[]} bins
+ * @param {Quantile[]} quantiles
+ */
 export function renderHistogram(bins, quantiles) {
   const edges = [bins[0].from, ...bins.map(({ to }) => to)];
   const digits = digitsFor(edges, 3);

@@ -1,15 +1,19 @@
-// Reads the daemon's replies. JSON.parse would round large counts, and rewrite the items.
+// Reads replies and items. JSON.parse would round large numbers, and rewrite the items.
+
+/** @typedef {{path: string[], value: string}} Member */
 
 const BARE_TOKEN = /[^\s,:\]}]+/y;
 const LARGE_INTEGER = /^\d{16,}$/;
+const MOST_DEPTH = 8;
 
 class Reader {
+  /** @param {string} text */
   constructor(text) {
     this.text = text;
     this.at = 0;
   }
 
-  // The first character of the next token. Separators say nothing that brackets do not.
+  /** The first character of the next token. Separators say nothing that brackets do not. */
   peek() {
     while (' \t\r\n,:'.includes(this.text[this.at])) this.at++;
     if (this.at >= this.text.length) throw new SyntaxError('the reply is cut short');
@@ -30,6 +34,7 @@ class Reader {
     return this.text.slice(start, this.at);
   }
 
+  /** @param {() => any} readElement */
   array(readElement) {
     const elements = [];
     for (this.at++; this.peek() !== ']';) elements.push(readElement());
@@ -61,6 +66,19 @@ class Reader {
     return this.text.slice(start, this.at);
   }
 
+  /**
+   * @param {string[]} path
+   * @returns {Generator<Member>}
+   */
+  * members(path) {
+    if (this.peek() !== '{' || path.length === MOST_DEPTH) {
+      yield { path, value: this.item() };
+      return;
+    }
+    for (this.at++; this.peek() !== '}';) yield* this.members([...path, this.value()]);
+    this.at++;
+  }
+
   value() {
     if (this.peek() === '{') return this.object();
     if (this.peek() === '[') return this.array(() => this.value());
@@ -69,7 +87,24 @@ class Reader {
   }
 }
 
-// A large integer becomes a BigInt. An item becomes text: a string's content, or else its JSON.
+/**
+ * A large integer becomes a BigInt. An item becomes text: a string's content, or else its JSON.
+ * @param {string} text
+ */
 export function parseReply(text) {
   return new Reader(text).value();
+}
+
+/**
+ * @param {string} text
+ * @returns {Member[]} the innermost members of a JSON object; none for any other text
+ */
+export function membersOf(text) {
+  if (!text.startsWith('{')) return [];
+  try {
+    JSON.parse(text); // the reader forgives too much to be the judge
+  } catch {
+    return [];
+  }
+  return [...new Reader(text).members([])];
 }

@@ -2,6 +2,8 @@
 import { byId, html, setText } from './dom.js';
 import { formatBytes, formatCount, formatRate } from './format.js';
 
+/** @import { Reply } from './api.js' */
+
 const MOST_SHOWN = 100;
 const READINGS_A_RATE = 5;
 
@@ -9,11 +11,19 @@ let samplers = new Map();
 let rows = new Map();
 let chosen = '';
 
+/**
+ * @param {string} name
+ * @returns {Reply|undefined}
+ */
 export function findSampler(name) {
   return samplers.get(name);
 }
 
-// A count that falls belongs to a new sampler, or has lost a partition, so its rate starts afresh.
+/**
+ * A count that falls belongs to a new sampler, or has lost a partition, so its rate starts afresh.
+ * @param {Reply} sampler
+ * @param {number} nowMs
+ */
 function measure(sampler, nowMs) {
   const earlier = samplers.get(sampler.name)?.readings ?? [];
   const kept = earlier.at(-1)?.seen <= sampler.seen ? earlier.slice(1 - READINGS_A_RATE) : [];
@@ -24,7 +34,7 @@ function measure(sampler, nowMs) {
   }
 }
 
-// Takes the reply to `list`, and gives each sampler its `rate`.
+/** @param {Reply[]} list the daemon's; each sampler in it is given its `rate` */
 export function updateRoster(list) {
   const nowMs = performance.now();
   let memory = 0;
@@ -36,12 +46,17 @@ export function updateRoster(list) {
   setText(byId('totals'), `${formatCount(list.length)} · ${formatBytes(memory)}`);
 }
 
+/** @param {string} name */
 function makeRow(name) {
   return html('label', { class: 'entry', title: name },
     html('input', { type: 'radio', name: 'sampler', value: name }),
     html('b', {}, name), html('span', {}), html('span', {}), html('span', {}));
 }
 
+/**
+ * @param {HTMLElement} row
+ * @param {Reply} sampler
+ */
 function updateRow(row, sampler) {
   const [radio, , rate, kind, memory] = row.children;
   const ailment = sampler.error ? 'damaged' : sampler.kafka?.problem && 'problem';
@@ -55,7 +70,10 @@ function updateRow(row, sampler) {
   setText(memory, sampler.error ? '' : formatBytes(sampler.memory));
 }
 
-// Damaged ones come first, and the chosen one is always among those shown.
+/**
+ * Damaged ones come first, and the chosen one is always among those shown.
+ * @param {string} filter
+ */
 function select(filter) {
   const all = [...samplers.values()].filter(({ name }) => name.toLowerCase().includes(filter));
   all.sort((a, b) => Boolean(b.error) - Boolean(a.error));
@@ -63,7 +81,10 @@ function select(filter) {
   return { shown, left: all.length - shown.length };
 }
 
-// Rows that stay are not moved, so they keep the focus.
+/**
+ * Rows that stay are not moved, so they keep the focus.
+ * @param {string} [name] the chosen one
+ */
 export function showRoster(name = chosen) {
   chosen = name;
   const { shown, left } = select(byId('filter').value.trim().toLowerCase());
@@ -80,7 +101,12 @@ export function showRoster(name = chosen) {
   setText(byId('unlisted'), shown.length > 0 ? rest : 'No name has that in it.');
 }
 
+/** @param {(name: string) => void} onChoice */
 export function watchRoster(onChoice) {
   byId('filter').addEventListener('input', () => showRoster());
   byId('roster').addEventListener('change', (event) => onChoice(event.target.value));
+  // Arrow keys click too, but with no `detail`, and must leave the menu open.
+  byId('roster').addEventListener('click', ({ detail }) => {
+    if (detail > 0) byId('samplers').open = false;
+  });
 }

@@ -4,17 +4,21 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The disabled features are parts of the browser's own window, which cost seconds to load. */
+/* The disabled features are parts of the browser's own window, which cost seconds to load. The
+ * settings give it a mouse that can hover. */
 #define FLAGS                                                                                 \
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking " \
     "--disable-component-update --disable-sync --disable-extensions --no-proxy-server "       \
-    "--host-resolver-rules='MAP * ~NOTFOUND, EXCLUDE 127.0.0.1' --window-size=1000,600 "      \
+    "--host-resolver-rules='MAP * ~NOTFOUND, EXCLUDE 127.0.0.1' --window-size=1280,900 "      \
     "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,"                 \
     "PreloadTopChromeWebUI "                                                                  \
+    "--blink-settings=primaryHoverType=2,availableHoverTypes=2 "                              \
+    "--hide-scrollbars --disable-lcd-text "                                                   \
     "--user-data-dir=profile --remote-debugging-pipe"
 
 #define HELPERS                                                      \
@@ -25,7 +29,9 @@
 
 enum {
     READ_BYTES = 65536,
-    MOST_TABS = 40,
+    MOST_TABS = 100,
+    MODIFIER_SHIFT = 8,
+    EXIT_SKIPPED = 77,
     RETRY_MS = 40,
 };
 
@@ -120,6 +126,13 @@ static void attach_to_tab(void) {
     browser.session = text("\"sessionId\":%s,", answer_find(attached, "sessionId"));
 }
 
+void browser_require(void) {
+    if (getenv("CHROMIUM"))
+        return;
+    puts("skipped: this needs Chromium, and not as a snap; set CHROMIUM to its path");
+    exit(EXIT_SKIPPED);
+}
+
 void browser_open(void) {
     browser = (struct browser){.commands = open_pipe("commands"),
                                .messages = open_pipe("messages"),
@@ -141,7 +154,7 @@ void browser_load(const struct riffled *daemon) {
     browser_await("about:blank", "location.href");
     browser.origin = text("http://%s/", daemon->tcp);
     browser_call("Page.navigate", text("{'url':'%s'}", browser.origin));
-    browser_await(daemon->tcp, "shown('#host')");
+    browser_await(daemon->tcp, "$('#host')?.textContent");
 }
 
 void browser_close(void) {
@@ -173,19 +186,24 @@ void browser_await(const char *expected, const char *format, ...) {
     }
 }
 
-void browser_press(enum key key) {
-    static const char *const NAMES[] = {[KEY_BACKSPACE] = "Backspace",
-                                        [KEY_TAB] = "Tab",
-                                        [KEY_ENTER] = "Enter",
-                                        [KEY_SPACE] = " ",
-                                        [KEY_END] = "End",
-                                        [KEY_HOME] = "Home",
-                                        [KEY_RIGHT] = "ArrowRight",
-                                        [KEY_DOWN] = "ArrowDown"};
-    const char *which = text("'windowsVirtualKeyCode':%d,'key':'%s'", (int)key, NAMES[key]);
+static void press(enum key key, int modifiers) {
+    static const char *const NAMES[] = {
+        [KEY_BACKSPACE] = "Backspace", [KEY_TAB] = "Tab",          [KEY_ENTER] = "Enter",
+        [KEY_ESCAPE] = "Escape",       [KEY_SPACE] = " ",          [KEY_PAGE_DOWN] = "PageDown",
+        [KEY_HOME] = "Home",           [KEY_RIGHT] = "ArrowRight", [KEY_DOWN] = "ArrowDown"};
+    const char *which = text("'windowsVirtualKeyCode':%d,'key':'%s','modifiers':%d", (int)key,
+                             NAMES[key], modifiers);
     browser_call("Input.dispatchKeyEvent",
                  text("{'type':'keyDown',%s,'text':'%s'}", which, key == KEY_ENTER ? "\\r" : ""));
     browser_call("Input.dispatchKeyEvent", text("{'type':'keyUp',%s}", which));
+}
+
+void browser_press(enum key key) {
+    press(key, 0);
+}
+
+void browser_press_shifted(enum key key) {
+    press(key, MODIFIER_SHIFT);
 }
 
 void browser_tab_to(const char *selector) {
@@ -204,17 +222,44 @@ void browser_type(const char *content) {
         browser_press(KEY_BACKSPACE);
 }
 
-static void move_mouse(const char *type, const char *box, double along) {
-    browser_call("Input.dispatchMouseEvent",
-                 text("{'type':'%s','x':%f,'y':%f,'button':'left','buttons':1,'clickCount':1}",
-                      type, answer_number(box, "x") + along * answer_number(box, "width"),
-                      answer_number(box, "y") + answer_number(box, "height") / 2));
+/* The stages are to go down, to move and to come up. */
+static void point(enum pointer pointer, size_t stage, const char *box, double along) {
+    static const char *const MOUSE[] = {"mousePressed", "mouseMoved", "mouseReleased"};
+    static const char *const FINGER[] = {"touchStart", "touchMove", "touchEnd"};
+    const char *place =
+        text("'x':%f,'y':%f", answer_number(box, "x") + along * answer_number(box, "width"),
+             answer_number(box, "y") + answer_number(box, "height") / 2);
+    if (pointer == POINTER_FINGER)
+        browser_call("Input.dispatchTouchEvent",
+                     text("{'type':'%s','touchPoints':[{%s}]}", FINGER[stage], place));
+    else
+        browser_call("Input.dispatchMouseEvent",
+                     text("{'type':'%s',%s,'button':'left','buttons':%d,'clickCount':1}",
+                          MOUSE[stage], place, stage < 2));
 }
 
-void browser_drag(const char *selector, double from, double to) {
-    const char *box =
-        browser_evaluate("JSON.stringify($(%s).getBoundingClientRect())", quoted(selector));
-    move_mouse("mousePressed", box, from);
-    move_mouse("mouseMoved", box, to);
-    move_mouse("mouseReleased", box, to);
+void browser_drag(enum pointer pointer, const char *selector, double from, double to) {
+    browser_await("true", "$(%s)?.checkVisibility()", quoted(selector));
+    const char *box = browser_evaluate("const e = $(%s); e.scrollIntoView({block: 'nearest'});"
+                                       "JSON.stringify(e.getBoundingClientRect())",
+                                       quoted(selector));
+    point(pointer, 0, box, from);
+    point(pointer, 1, box, to);
+    point(pointer, 2, box, to);
+}
+
+void browser_click(const char *selector) {
+    browser_drag(POINTER_MOUSE, selector, 0.5, 0.5);
+}
+
+void browser_resize(int width_px, int height_px) {
+    browser_call(
+        "Emulation.setDeviceMetricsOverride",
+        text("{'width':%d,'height':%d,'deviceScaleFactor':1,'mobile':false}", width_px, height_px));
+}
+
+void browser_photograph(const char *path) {
+    file_write("picture",
+               span_of(answer_text(browser_call("Page.captureScreenshot", "{}"), "data")));
+    run_ok("base64 -d picture >'%s'", path);
 }
