@@ -25,7 +25,7 @@ static bool will_pass(struct span reply) {
 }
 
 /* The first failure goes unsaid, since a new connection may be all that it takes. */
-static enum attempt note_failure(struct client_session *session, struct span reason) {
+static enum session_attempt note_failure(struct client_session *session, struct span reason) {
     bool is_news = session->pause_ms > 0 || session->exchange->link.timed_out;
     if (is_news && !session->has_reported && !signals_caught()) {
         report_note("%.*s; trying again until it answers", SPAN_ARGS(reason));
@@ -37,7 +37,7 @@ static enum attempt note_failure(struct client_session *session, struct span rea
     return ATTEMPT_AGAIN;
 }
 
-static enum attempt note_refusal(struct client_session *session, struct span reply) {
+static enum session_attempt note_refusal(struct client_session *session, struct span reply) {
     struct buffer reason = {.allocator = &HEAP};
     text_add_value(&reason, value_member(reply, "message"));
     note_failure(session, buffer_span(&reason));
@@ -45,8 +45,8 @@ static enum attempt note_refusal(struct client_session *session, struct span rep
     return ATTEMPT_AGAIN;
 }
 
-enum attempt session_ask(struct client_session *session, const struct client_request *request,
-                         struct span *reply) {
+enum session_attempt session_ask(struct client_session *session,
+                                 const struct client_request *request, struct span *reply) {
     struct exchange *exchange = session->exchange;
     if (!session->is_connected) {
         (void)poll(NULL, 0, (int)session->pause_ms);

@@ -11,7 +11,7 @@ struct client_session {
     unsigned pause_ms; /* before the next attempt to connect */
 };
 
-enum attempt {
+enum session_attempt {
     ATTEMPT_ANSWERED, /* perhaps with a refusal, but none that would pass */
     ATTEMPT_AGAIN,    /* the request may or may not have had its effect */
     ATTEMPT_HOPELESS, /* this has been reported; the exchange has the status */
@@ -21,8 +21,8 @@ enum attempt {
  * Sends one request. If there is no connection it first pauses, longer after each failure, and
  * tries to make one. It says on standard error when the daemon has gone.
  */
-enum attempt session_ask(struct client_session *session, const struct client_request *request,
-                         struct span *reply);
+enum session_attempt session_ask(struct client_session *session,
+                                 const struct client_request *request, struct span *reply);
 
 /* Says that the daemon is back, if it was away, and makes the pauses short again. */
 void session_note_success(struct client_session *session);

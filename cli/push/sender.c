@@ -80,7 +80,7 @@ static const char *preamble(const struct sender *sender) {
     return sender->format == PAYLOAD_RECORDS ? "" : "\n";
 }
 
-static enum attempt try_push(struct sender *sender, size_t count, struct span *reply) {
+static enum session_attempt try_push(struct sender *sender, size_t count, struct span *reply) {
     char seq[COUNT_SIZE];
     (void)snprintf(seq, sizeof seq, "%" PRIu64, sender->seq + count);
     const char *values[FIELD_COUNT];
@@ -99,7 +99,7 @@ static enum attempt try_push(struct sender *sender, size_t count, struct span *r
     return session_ask(&sender->session, &request, reply);
 }
 
-static enum attempt try_info(struct sender *sender, struct span *reply) {
+static enum session_attempt try_info(struct sender *sender, struct span *reply) {
     const char *values[FIELD_COUNT] = {[FIELD_NAME] = sender->options->values[FIELD_NAME]};
     return session_ask(&sender->session, &(struct client_request){OP_INFO, .values = values},
                        reply);
@@ -119,16 +119,16 @@ static void note_loss(struct sender *sender, uint64_t kept_seq) {
 }
 
 /* Any other refusal will meet the push too. */
-static enum attempt check_for_loss(struct sender *sender) {
+static enum session_attempt check_for_loss(struct sender *sender) {
     struct span info;
-    enum attempt attempt = try_info(sender, &info);
+    enum session_attempt attempt = try_info(sender, &info);
     if (attempt == ATTEMPT_ANSWERED &&
         (value_is_true(info, "ok") || span_is(value_member(info, "error"), "\"not_found\"")))
         note_loss(sender, value_count(value_member(info, "producers"), sender->producer));
     return attempt;
 }
 
-static bool gives_up(struct sender *sender, enum attempt attempt) {
+static bool gives_up(struct sender *sender, enum session_attempt attempt) {
     if (attempt == ATTEMPT_HOPELESS)
         sender->status = sender->session.exchange->status;
     else if (attempt == ATTEMPT_AGAIN && signals_caught())
@@ -138,7 +138,7 @@ static bool gives_up(struct sender *sender, enum attempt attempt) {
 
 /* Until the push is answered it stays the same, so that a second copy is a duplicate. */
 static bool push_until_answered(struct sender *sender, size_t count, struct span *reply) {
-    enum attempt attempt = ATTEMPT_AGAIN;
+    enum session_attempt attempt = ATTEMPT_AGAIN;
     do {
         if (!sender->session.is_connected) {
             progress_erase(sender->progress);
@@ -174,7 +174,7 @@ static const char *reason_to_skip(struct span reply) {
 
 /* Sends up to `count` items: fewer if that many are refused. */
 static bool push_some(struct sender *sender, size_t count) {
-    struct span reply;
+    struct span reply = {0};
     while (push_until_answered(sender, count, &reply)) {
         const char *reason = reason_to_skip(reply);
         if (value_is_true(reply, "ok")) {
@@ -242,7 +242,7 @@ enum status sender_open(struct sender *sender, struct exchange *exchange,
     struct rng rng = random_open();
     (void)snprintf(sender->producer, sizeof sender->producer, "riffle-%016" PRIx64, rng_next(&rng));
     struct span info;
-    enum attempt attempt = ATTEMPT_AGAIN;
+    enum session_attempt attempt = ATTEMPT_AGAIN;
     while (attempt == ATTEMPT_AGAIN && push_some(sender, 0))
         attempt = try_info(sender, &info);
     if (!gives_up(sender, attempt) && attempt == ATTEMPT_ANSWERED)

@@ -60,7 +60,7 @@ static bool send_request(struct follower *follower, enum op op, const char *cons
                          struct span *reply) {
     if (follower->has_ended)
         return false;
-    enum attempt attempt =
+    enum session_attempt attempt =
         session_ask(&follower->session, &(struct client_request){op, .values = values}, reply);
     if (attempt == ATTEMPT_HOPELESS)
         end(follower, follower->session.exchange->status);

@@ -30,7 +30,7 @@ struct tail_settings {
     uint64_t interval_ms;
 };
 
-struct tail {
+struct tail_state {
     struct follower follower;
     struct tail_settings settings;
     struct tail_reservoir reservoir;
@@ -66,7 +66,7 @@ bool tail_check(const struct options *options, struct error *error) {
 }
 
 /* Returns how many items it printed. */
-static size_t print_chosen(struct tail *tail) {
+static size_t print_chosen(struct tail_state *tail) {
     struct buffer out = {.allocator = &HEAP};
     size_t count = tail_reservoir_drain(&tail->reservoir, &out);
     follower_print(&tail->follower, buffer_span(&out));
@@ -74,7 +74,7 @@ static size_t print_chosen(struct tail *tail) {
     return count;
 }
 
-static void tell_passed_over(const struct tail *tail, const char *hedge, uint64_t passed,
+static void tell_passed_over(const struct tail_state *tail, const char *hedge, uint64_t passed,
                              size_t shown) {
     if (passed == 0 || tail->follower.has_ended)
         return;
@@ -93,7 +93,7 @@ static bool has_gaps(struct span reply) {
 }
 
 /* The last few that are held. A filter's hint comes only here, where it has the most to go by. */
-static void start(struct tail *tail) {
+static void start(struct tail_state *tail) {
     struct follower *follower = &tail->follower;
     uint64_t count = tail->settings.first_count;
     struct span reply;
@@ -112,7 +112,7 @@ static void start(struct tail *tail) {
 }
 
 /* Returns false if some matches are no longer held, or are too many to fetch. */
-static bool fetch_new(struct tail *tail) {
+static bool fetch_new(struct tail_state *tail) {
     struct follower *follower = &tail->follower;
     struct span reply;
     if (!follower_has_news(follower) ||
@@ -128,7 +128,7 @@ static bool fetch_new(struct tail *tail) {
 }
 
 /* Returns false if it had to stop short. */
-static bool show_fetched_interval(struct tail *tail) {
+static bool show_fetched_interval(struct tail_state *tail) {
     struct follower *follower = &tail->follower;
     uint64_t end_ms = local_time_steady_ms() + tail->settings.interval_ms;
     uint64_t restarts = follower->restarts;
@@ -147,12 +147,12 @@ static bool show_fetched_interval(struct tail *tail) {
 }
 
 /* The estimate's range may have grown since the sample was drawn, so it is scaled to that. */
-static void tell_estimate(struct tail *tail, uint64_t population, size_t shown) {
+static void tell_estimate(struct tail_state *tail, uint64_t population, size_t shown) {
     struct span reply;
     if (!follower_ask(&tail->follower, OP_ESTIMATE, 0, &reply))
         return;
     struct span count = value_member(reply, "count");
-    uint64_t whole = max_u64(value_count(reply, "population"), population);
+    uint64_t whole = max_u64(value_count(reply, "population"), max_u64(population, 1));
     uint64_t likely = share_of(value_count(count, "estimate"), population, whole);
     uint64_t most = value_count(count, "high");
     if (likely > shown)
@@ -162,7 +162,7 @@ static void tell_estimate(struct tail *tail, uint64_t population, size_t shown) 
         tell_passed_over(tail, "perhaps none, and hardly more than ", most - shown, shown);
 }
 
-static void show_sampled_interval(struct tail *tail) {
+static void show_sampled_interval(struct tail_state *tail) {
     struct follower *follower = &tail->follower;
     struct span reply;
     if (!follower_pause(follower, tail->settings.interval_ms))
@@ -190,8 +190,8 @@ static void show_sampled_interval(struct tail *tail) {
 }
 
 enum status tail_run(struct exchange *exchange) {
-    struct tail tail = {.follower = follower_open(exchange),
-                        .reservoir = {.rng = random_open(), .slots.allocator = &HEAP}};
+    struct tail_state tail = {.follower = follower_open(exchange),
+                              .reservoir = {.rng = random_open(), .slots.allocator = &HEAP}};
     read_settings(exchange->options, &tail.settings, &(struct error){0});
     struct follower *follower = &tail.follower;
     while (!follower->has_started && follower_pause(follower, 0)) {

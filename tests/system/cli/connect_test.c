@@ -57,6 +57,7 @@ START_TEST(a_token_comes_from_a_file_or_the_environment) {
     EXPECT_EXIT(run("riffle list"), 5, "RIFFLE_TOKEN");
     EXPECT_EXIT(run("RIFFLE_TOKEN=wrong riffle list"), 5, "token");
     EXPECT_EXIT(run("yes | RIFFLE_TOKEN=peek riffle push a"), 5, "0 items");
+    EXPECT_EXIT(run("yes | RIFFLE_TOKEN=peek riffle push a --retry"), 5, "0 items");
     run_ok("echo x | RIFFLE_TOKEN=peek riffle push a --token-file token");
     ck_assert_str_eq(run_ok("RIFFLE_TOKEN=peek riffle sample a"), "x\n");
     EXPECT_EXIT(run("riffle list --token-file absent"), 2, "absent: No such file");
@@ -118,6 +119,10 @@ START_TEST(tls_shows_a_client_certificate) {
     run_ok("%s --tls-cert user.pem --tls-key user.key", list);
     run_ok("cat user.pem user.key >both.pem; RIFFLE_TLS_CERT=both.pem %s", list);
     EXPECT_EXIT(run("%s", list), 3, "certificate required");
+    EXPECT_EXIT(run("riffle tail a --tls-ca server.pem"), 3, "certificate required");
+    EXPECT_EXIT(run("riffle push a --retry"), 3, "self-signed");
+    run_ok("seq 3 | riffle push a --retry --tls-ca server.pem --tls-cert both.pem");
+    ck_assert_uint_eq(seen_by("a"), 3);
     EXPECT_EXIT(run("%s --tls-cert user.pem --tls-key server.key", list), 2, "key in server.key");
 }
 END_TEST
