@@ -212,8 +212,7 @@ bool sender_reconnect(struct sender *sender) {
     return push_some(sender, 0);
 }
 
-/* The option, or else the sampler's setting, or else what a preset that came too late still does.
- */
+/* As the daemon finds it: the option, the sampler's setting, or a preset that came too late. */
 static void find_multiline(struct sender *sender, struct span info) {
     const char *const *values = sender->options->values;
     struct buffer scratch = {.allocator = &HEAP};
