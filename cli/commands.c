@@ -24,7 +24,7 @@ const struct command COMMANDS[] = {
                 "  riffle sample logs -q 20 -w 1e6\n"
                 "  riffle sample logs --last 5m --where 'status>=500 and path:/api/*'\n"
                 "  riffle sample logs --since 13:00 --until 13:05\n"},
-    {"search", OP_SEARCH, show_search, " NAME", "Print every held item that matches, newest first",
+    {"search", OP_SEARCH, show_sample, " NAME", "Print every held item that matches, newest first",
      .details = "They are not a uniform sample. With --output csv, each has its weight: the\n"
                 "number of items that it stands for.\n\n"
                 "  riffle search logs --where 'order=48213'\n"

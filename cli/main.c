@@ -6,8 +6,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-/* Or a socket could get the number of a closed standard stream. Using that one still fails.
- */
+/* Or a socket could get the number of a closed standard stream. Using that one still fails. */
 static void hold_standard_descriptors(void) {
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
         if (fcntl(fd, F_GETFD) < 0)

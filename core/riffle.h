@@ -108,7 +108,9 @@ typedef struct riffle_range {
     uint64_t last;
 } riffle_range;
 
-/* The item stands for `weight` items of the stream: it had one chance in that many. False cancels.
+/*
+ * The item stands for `weight` items of the stream: it had one chance in that
+ * many. False cancels.
  */
 typedef bool riffle_visitor(void *context, const riffle_pick *pick, double weight);
 

@@ -1,4 +1,6 @@
-/* HOST:PORT, [V6]:PORT, tls:HOST:PORT or unix:PATH; for syslog also udp:HOST:PORT or unixgram:PATH.
+/*
+ * HOST:PORT, [V6]:PORT, tls:HOST:PORT or unix:PATH; for syslog also
+ * udp:HOST:PORT or unixgram:PATH.
  */
 #ifndef PROTO_ADDRESS_H
 #define PROTO_ADDRESS_H

@@ -44,7 +44,9 @@ void sender_skip(struct sender *sender, uint64_t count, struct span reason) {
     buffer_free(&warning);
 }
 
-/* The daemon takes a CR before an LF for part of the line's end, so one that is text gets another.
+/*
+ * The daemon takes a CR before an LF for part of the line's end, so one that is
+ * text gets another.
  */
 static void add_lines(struct buffer *bytes, struct span text) {
     for (const char *pair; (pair = memmem(text.data, text.length, "\r\n", 2));) {

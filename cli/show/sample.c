@@ -61,22 +61,3 @@ static void show_items(const struct display *display, struct span answer, const 
 void show_sample(const struct display *display, struct span reply) {
     show_answers(display, reply, show_items);
 }
-
-static void show_matches(const struct display *display, struct span answer,
-                         const struct span *key) {
-    show_items(display, answer, key);
-    size_t count = 0;
-    for (struct walk walk = walk_open(value_member(answer, "items")); walk_next(&walk);)
-        count++;
-    uint64_t matched = value_count(answer, "matched");
-    if (matched <= count)
-        return;
-    struct buffer message = {.allocator = &HEAP};
-    buffer_add_format(&message, CAUTION_LIMITED, count, matched);
-    notes_say(display->options, key ? *key : span_of(""), "caution: ", buffer_span(&message));
-    buffer_free(&message);
-}
-
-void show_search(const struct display *display, struct span reply) {
-    show_answers(display, reply, show_matches);
-}

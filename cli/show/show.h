@@ -7,7 +7,6 @@
 
 void show_json(struct buffer *out, struct span reply);
 void show_sample(const struct display *display, struct span reply);
-void show_search(const struct display *display, struct span reply);
 void show_estimate(const struct display *display, struct span reply);
 void show_compare(const struct display *display, struct span reply);
 void show_fields(const struct display *display, struct span reply);

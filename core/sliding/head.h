@@ -118,7 +118,9 @@ bool head_copy_newest(struct head *copy, const struct head *head, uint64_t count
 /* How many items adding the whole minibatch would copy. */
 uint64_t head_copies(const struct minibatch *batch);
 
-/* About how many bytes head_keep(), with this `first` and `bytes`, and head_add_batch() allocate.
+/*
+ * About how many bytes head_keep(), with this `first` and `bytes`, and
+ * head_add_batch() allocate.
  */
 uint64_t head_memory(const struct head *head, const struct minibatch *batch, uint64_t first,
                      uint64_t bytes);

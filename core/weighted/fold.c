@@ -254,7 +254,9 @@ uint64_t weighted_fold_memory(const struct weighted_sampler *weighted,
     if (fold.rebuilds)
         copies += item_buffer_init_memory(OLD_CAPACITY_PER_ITEM * fold.count);
 
-    /* The young buffer is reused only at the same capacity, so not if the draws could change that.
+    /*
+     * The young buffer is reused only at the same capacity, so not if the draws
+     * could change that.
      */
     size_t capacity = young_capacity(weighted, old.count + fold.count);
     bool settled = capacity == young_capacity(weighted, old.count + fold.fewest);

@@ -47,7 +47,9 @@ bool item_buffer_reset(struct item_buffer *buffer, size_t capacity, size_t bytes
 uint64_t item_buffer_init_memory(size_t capacity);
 uint64_t item_buffer_reset_memory(const struct item_buffer *buffer, size_t capacity, size_t bytes);
 
-/* About how many bytes item_buffer_add() allocates for `count` items that are `bytes` long in all.
+/*
+ * About how many bytes item_buffer_add() allocates for `count` items that are
+ * `bytes` long in all.
  */
 uint64_t item_buffer_add_memory(const struct item_buffer *buffer, uint64_t count, uint64_t bytes);
 

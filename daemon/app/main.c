@@ -46,8 +46,7 @@ static bool act(const struct flags *flags) {
     }
 }
 
-/* A SIGHUP during start-up then waits for the server, rather than end the process.
- */
+/* A SIGHUP during start-up then waits for the server, rather than end the process. */
 static void hold_reloads(void) {
     sigset_t set;
     sigemptyset(&set);

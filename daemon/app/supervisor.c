@@ -72,8 +72,7 @@ static bool finishes_soon(struct supervisor *supervisor) {
     return sem_clockwait(&supervisor->finished, CLOCK_MONOTONIC, &due) == 0;
 }
 
-/* Asks for more time only while other threads use CPU, so a hang on a dead disk times out.
- */
+/* Asks for more time only while other threads use CPU, so a hang on a dead disk times out. */
 static void *extend_while_working(void *supervisor) {
     for (int64_t cpu_ns = other_threads_cpu_ns(); !finishes_soon(supervisor);) {
         int64_t before_ns = cpu_ns;

@@ -13,8 +13,7 @@ uint64_t clock_read_system_ms(clockid_t id) {
     return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
 }
 
-/* It tries again if the thread lost time between the readings, which would spoil their gap.
- */
+/* It tries again if the thread lost time between the readings, which would spoil their gap. */
 struct clock clock_start(uint64_t (*read_ms)(clockid_t id)) {
     for (int tries = 1;; tries++) {
         uint64_t boot_ms = read_ms(CLOCK_BOOTTIME);

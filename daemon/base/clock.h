@@ -8,6 +8,10 @@
 #include <stdint.h>
 #include <time.h>
 
+enum {
+    NS_PER_MS = 1000000
+};
+
 struct clock {
     uint64_t (*read_ms)(clockid_t id); /* CLOCK_REALTIME or CLOCK_BOOTTIME */
     uint64_t origin_ms;

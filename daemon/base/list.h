@@ -51,8 +51,7 @@ static inline void *list_item(const struct list *list, struct list *link, size_t
     return link == list ? NULL : (char *)link - offset;
 }
 
-/* Loops over items whose member `link` is in the list. The body may remove or free `item`.
- */
+/* Loops over items whose member `link` is in the list. The body may remove or free `item`. */
 /* NOLINTBEGIN(bugprone-macro-parentheses): a type cannot be put in parentheses */
 #define LIST_EACH(type, item, list)                                                              \
     for (type *item = list_item(list, (list)->next, offsetof(type, link)), *item##_after = NULL; \

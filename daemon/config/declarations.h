@@ -27,8 +27,7 @@ struct declarations {
     struct map by_name;
 };
 
-/* Lends an empty one with this name, which must be valid and new. NULL if memory ran out.
- */
+/* Lends an empty one with this name, which must be valid and new. NULL if memory ran out. */
 struct declaration *declarations_add(struct declarations *declarations, const char *name);
 void declarations_free(struct declarations *declarations);
 

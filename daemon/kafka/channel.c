@@ -6,7 +6,6 @@
 enum {
     MAX_HELD_BYTES = 2 << 20,
     MEMORY_RETRY_MS = 20,
-    NS_PER_MS = 1000000,
 };
 
 struct channel {

@@ -52,8 +52,7 @@ void cursor_restart_on_new_log(struct cursor *cursor, struct reader *reader, con
     cursor_forget(cursor, reader, config->reach);
 }
 
-/* Not rd_kafka_query_watermark_offsets(), which before version 2.3 can outlast its timeout.
- */
+/* Not rd_kafka_query_watermark_offsets(), which before version 2.3 can outlast its timeout. */
 static bool find_offset(const struct cursor *cursor, const struct reader *reader, int64_t which,
                         uint64_t *offset) {
     const char *topic = reader->client.config->topic_name;

@@ -32,16 +32,14 @@ struct cursor {
     uint64_t log_end; /* as the loop knows it */
 };
 
-/* Asks where the log starts and ends, and decides where to read, if the broker answers.
- */
+/* Asks where the log starts and ends, and decides where to read, if the broker answers. */
 void cursor_locate(struct cursor *cursor, struct reader *reader);
 void cursor_start(struct cursor *cursor, struct reader *reader);
 
 /* Drops messages that are on their way, and reads them from the log again after a pause. */
 void cursor_suspend(struct cursor *cursor, struct reader *reader, unsigned pause_ms);
 
-/* Starts afresh, `reach` offsets before the end. Answers to earlier events are ignored.
- */
+/* Starts afresh, `reach` offsets before the end. Answers to earlier events are ignored. */
 void cursor_forget(struct cursor *cursor, struct reader *reader, uint64_t reach);
 
 /* The log is not the one that was read: warns with this evidence, and starts afresh. */

@@ -21,7 +21,9 @@ struct batcher {
     struct claim claim;
 };
 
-/* `wake` is called when a batch is done, or there is memory again. It may be called by any below.
+/*
+ * `wake` is called when a batch is done, or there is memory again. It may be
+ * called by any below.
  */
 void batcher_init(struct batcher *batcher, struct service *service,
                   void (*wake)(struct batcher *batcher));

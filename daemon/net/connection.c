@@ -171,8 +171,7 @@ static size_t read_once(struct connection *connection) {
     int count = choose_buffers(connection, pieces);
     size_t length = 0;
     enum io outcome = transport_read(&connection->transport, pieces, count, &length);
-    /* A short read empties a plain socket, but after a large one more has probably come.
-     */
+    /* A short read empties a plain socket, but after a large one more has probably come. */
     connection->readable =
         outcome == IO_MOVED && (connection->transport.tls || length >= BUSY_READ_BYTES ||
                                 length == pieces[0].iov_len + pieces[1].iov_len);

@@ -201,7 +201,9 @@ static void discard(struct listener *listener) {
     close(fd);
 }
 
-/* Queued datagrams go in first. So do clients, unless the socket is inherited and will stay open.
+/*
+ * Queued datagrams go in first. So do clients, unless the socket is inherited
+ * and will stay open.
  */
 static void retire(struct listener *listener) {
     if (listener->receiver && !listener->inherited)

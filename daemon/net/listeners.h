@@ -42,7 +42,9 @@ void listeners_abort(struct listeners *listeners);
 /* Lets clients in, closes the sockets that are no longer wanted, and takes `tls`. */
 void listeners_commit(struct listeners *listeners, SSL_CTX *tls);
 
-/* Takes in the clients and datagrams that are waiting, stops listening and drains every connection.
+/*
+ * Takes in the clients and datagrams that are waiting, stops listening and
+ * drains every connection.
  */
 void listeners_stop(struct listeners *listeners);
 

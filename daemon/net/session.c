@@ -191,8 +191,7 @@ static void finish_parse(struct job *job) {
     session->caller.wake(&session->caller);
 }
 
-/* Returns false if it must wait: a parse that lacked memory waits for its batches, then that.
- */
+/* Returns false if it must wait: a parse that lacked memory waits for its batches, then that. */
 static bool start_parse(struct session *session) {
     if (session->caller.batches > 0 && session->parse_lacked > 0)
         return false;
@@ -254,8 +253,7 @@ static bool is_full(const struct session *session) {
            (unsent > 0 && memory_borrowed(&session->service->memory) > 0);
 }
 
-/* An idle connection keeps `receiving` and `spare`, so those count as stored.
- */
+/* An idle connection keeps `receiving` and `spare`, so those count as stored. */
 static bool begin_call(struct session *session) {
     if (session->receiving)
         return true;

@@ -54,8 +54,9 @@ static bool describe_warning(cJSON *info, const struct sampler_state *state,
         state->spec.time ? stamps_warning(summary->stamps, summary->stats.seen) : NULL;
     if (!warning && state->spec.budget > 0 &&
         state_summarize(state).stats.memory > state->spec.budget)
-        warning = "this sampler needs more than its budget, even with small keys; make it again "
-                  "with a larger budget, a lower max_keys or a smaller size";
+        warning =
+            "this sampler needs more than its budget, even with small keys; push to a new name "
+            "with a larger budget, a lower max_keys or a smaller size";
     return !warning || cJSON_AddStringToObject(info, "warning", warning);
 }
 

@@ -74,8 +74,7 @@ static bool check_browser(const struct settings *settings, bool checks_host,
 static bool refuse_unauthorized(struct request *request, bool showed_token) {
     const char *how = request->http.used ? "the header Authorization: Bearer TOKEN"
                                          : "{\"op\":\"auth\",\"token\":\"TOKEN\"} first";
-    /* This replaces any other error, as that may be due to the tighter limits without a token.
-     */
+    /* This replaces any other error, as that may be due to the tighter limits without a token. */
     request->error.code = ERROR_NONE;
     request->http.status = 0;
     if (showed_token)

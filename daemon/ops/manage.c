@@ -42,8 +42,8 @@ static bool find_or_create(struct call *call) {
     const char *difference = spec_difference(&call->sampler->state.spec, &spec);
     if (difference)
         return error_set(&request->error, ERROR_EXISTS,
-                         "\"%s\" exists with another %s; see info, or drop it first", request->name,
-                         difference);
+                         "\"%s\" exists with another %s; see info, or use a new name",
+                         request->name, difference);
     call->reply.created = sampler_establish(call->sampler);
     return true;
 }

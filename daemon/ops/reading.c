@@ -3,10 +3,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum {
-    NS_PER_MS = 1000000
-};
-
 static bool may_go_on(const struct interrupt *interrupt, struct error *error) {
     const struct reading *reading = (const struct reading *)interrupt;
     if (*reading->gone)

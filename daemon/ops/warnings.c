@@ -140,6 +140,8 @@ static void write_warning(const struct call *call, enum warning warning, struct 
         write_keys_warning(call, out);
     if (text)
         buffer_add_text(out, text);
+    if (text && warning == WARNING_ITEMS)
+        buffer_add_text(out, ". These items are in, so push them again only to a new name");
 }
 
 void warnings_log(struct call *call) {

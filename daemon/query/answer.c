@@ -104,7 +104,9 @@ static bool write_draws(struct answer *answer, struct draws *draws) {
     return draws->count > 0 ? write_draw(answer, draws->list) : write_nothing(answer, draws);
 }
 
-/* An `Accept: text/plain` asks for lines whatever the op, and those that have no items ignore it.
+/*
+ * An `Accept: text/plain` asks for lines whatever the op, and those that have
+ * no items ignore it.
  */
 static bool convert(struct answer *answer) {
     const struct query *query = answer->query;

@@ -35,7 +35,9 @@ struct held_items {
     size_t count;
 };
 
-/* A sample in which each item had one chance in `weight`, and how many of them passed the filter.
+/*
+ * A sample in which each item had one chance in `weight`, and how many of them
+ * passed the filter.
  */
 struct thinned_sample {
     uint64_t examined;

@@ -59,7 +59,9 @@ void query_free(struct query *query);
 /* Checks it against the spec, and fills in the defaults. */
 bool query_resolve(struct query *query, const struct spec *spec, struct error *error);
 
-/* Whether it needs no more of a shard than a sample of its newest items, as any version can give.
+/*
+ * Whether it needs no more of a shard than a sample of its newest items, as any
+ * version can give.
  */
 bool query_is_basic(const struct query *query);
 

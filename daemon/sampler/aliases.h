@@ -44,7 +44,9 @@ struct alias_values {
     struct alias_value at[MAX_ALIASES];
 };
 
-/* Adds a name unless it is there, is not valid or finds no room. Returns false if memory ran out.
+/*
+ * Adds a name unless it is there, is not valid or finds no room. Returns false
+ * if memory ran out.
  */
 bool aliases_add(struct aliases *aliases, struct span name, const riffle_allocator *allocator);
 

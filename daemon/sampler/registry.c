@@ -76,7 +76,7 @@ static void confirm_declared(const struct declaration *declaration, struct sampl
     if (difference)
         log_write(LOG_LEVEL_WARNING,
                   "[sampler %s] exists with another %s, and keeps its data and its old settings; "
-                  "drop it to start afresh with the declared ones",
+                  "give the section a new name for a sampler with the declared ones",
                   declaration->name, difference);
     sampler_establish(sampler);
 }

@@ -97,8 +97,7 @@ void sampler_release(struct sampler *sampler);
 bool sampler_establish(struct sampler *sampler);
 void sampler_note_change(struct sampler *sampler);
 
-/* Runs a job as the writer. Hold the sampler, and call sampler_dequeued() in `done`.
- */
+/* Runs a job as the writer. Hold the sampler, and call sampler_dequeued() in `done`. */
 void sampler_enqueue(struct sampler *sampler, struct job *job);
 void sampler_dequeued(struct sampler *sampler);
 

@@ -64,8 +64,7 @@ static bool is_behind(const struct sampler *sampler) {
     return sampler->changes > sampler->saves.saved_changes && !sampler->dropped;
 }
 
-/* Visits what has a snapshot, of one sampler or of all: the sampler itself, or its shards.
- */
+/* Visits what has a snapshot, of one sampler or of all: the sampler itself, or its shards. */
 typedef void snapshot_visitor(struct store *store, struct sampler *sampler, void *context);
 
 static void visit_stored(struct store *store, struct sampler *only, snapshot_visitor *visit,

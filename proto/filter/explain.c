@@ -1,4 +1,6 @@
-/* Likely reasons why nothing passed. Each function writes one and returns true, or writes nothing.
+/*
+ * Likely reasons why nothing passed. Each function writes one and returns true,
+ * or writes nothing.
  */
 #include "proto/field/ascii_scan.h"
 #include "proto/filter/glob.h"

@@ -7,7 +7,9 @@ static size_t character_length(struct span text) {
                                           : utf8_read(text.data, text.data + text.length).length;
 }
 
-/* Takes what matches off both, up to the next star. Returns whether it got there, or to both ends.
+/*
+ * Takes what matches off both, up to the next star. Returns whether it got
+ * there, or to both ends.
  */
 static bool take_until_star(struct span *glob, struct span *text) {
     for (; glob->length > 0 && glob->data[0] != '*'; *glob = span_after(*glob, 1)) {

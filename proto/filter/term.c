@@ -87,7 +87,9 @@ static bool is_zero(char byte) {
     return byte == '0';
 }
 
-/* The digits of a number such as -012 or 12.0, from the first that is not 0. Otherwise NULL data.
+/*
+ * The digits of a number such as -012 or 12.0, from the first that is not 0.
+ * Otherwise NULL data.
  */
 static struct span whole_digits(struct span number) {
     size_t start = ascii_is_among(number.data[0], "+-");

@@ -281,8 +281,7 @@ static bool end_last_item(struct cutter *cutter) {
 bool cutter_end(struct cutter *cutter) {
     if (!end_last_item(cutter) || !cutter_flush(cutter))
         return false;
-    /* Blank blocks that were dropped count too, or the total would depend on the reads.
-     */
+    /* Blank blocks that were dropped count too, or the total would depend on the reads. */
     if (!cutter->config.streaming)
         cutter->ready.bytes = cutter->received;
     return true;

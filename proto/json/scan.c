@@ -28,8 +28,7 @@ __attribute__((cold)) static const char *fail(struct json_cursor *cursor, const 
     return NULL;
 }
 
-/* Returns NUL at the end of the text. No valid token has a NUL, so callers reject both alike.
- */
+/* Returns NUL at the end of the text. No valid token has a NUL, so callers reject both alike. */
 static inline char byte_at(const struct json_cursor *cursor, const char *at) {
     return (char)(at < cursor->end ? *at : '\0');
 }

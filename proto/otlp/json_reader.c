@@ -177,7 +177,9 @@ struct span json_reader_hex(struct json_reader *reader) {
     return decode_digits(reader, read_text(reader), hex_digit, 4, "must be in hex");
 }
 
-/* Some versions of JavaScript's exporter write {"0":104,"1":105}. To refuse would lose the batch.
+/*
+ * Some versions of JavaScript's exporter write {"0":104,"1":105}. To refuse
+ * would lose the batch.
  */
 static struct span read_numbered_bytes(struct json_reader *reader) {
     char *space = decoding_space(reader);

@@ -9,7 +9,6 @@
 #define CAUTION_HEADER "Riffle-Caution"
 #define CAUTION_INCOMPLETE "the answer is not complete: other items may match too"
 #define CAUTION_OMITTED "rows past the limit are left out: "
-#define CAUTION_LIMITED "these are the newest %zu of %" PRIu64 " held matches; raise limit for more"
 
 enum {
     CAUTION_SIZE = 768

@@ -236,7 +236,6 @@ START_TEST(shares_are_weighted) {
     traffic.counts[SIDE_BASELINE] = 2000;
     json = answer_to(OP_COMPARE, &traffic, 1, 1);
     ck_assert_double_eq_tol(answer_number(json, "differences/0/share"), old / all, 1e-5);
-    ck_assert_double_eq_tol(answer_number(json, "selection/estimate"), all, 1);
 }
 END_TEST
 

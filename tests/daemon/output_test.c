@@ -204,13 +204,10 @@ START_TEST(an_answer_that_is_not_whole_says_so) {
 }
 END_TEST
 
-START_TEST(only_a_search_is_cut_by_its_limit) {
+START_TEST(a_whole_answer_has_no_caution) {
     query.op = OP_SAMPLE;
     convert(OUTPUT_JSONL, "'matched':9,'cautions':[],'unkeyed':0,'complete':true", &ITEMS);
     ck_assert_str_eq(reply.caution.text, "");
-    query.op = OP_SEARCH;
-    convert(OUTPUT_JSONL, "'matched':9", &ITEMS);
-    EXPECT_CONTAINS(reply.caution.text, "newest 4 of 9");
 }
 END_TEST
 
@@ -266,7 +263,7 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, differences_and_fields_become_csv);
     tcase_add_test(tests, every_row_is_a_series_of_its_own);
     tcase_add_loop_test(tests, an_answer_that_is_not_whole_says_so, 0, COUNT_OF(CAUTIONS));
-    tcase_add_test(tests, only_a_search_is_cut_by_its_limit);
+    tcase_add_test(tests, a_whole_answer_has_no_caution);
     tcase_add_loop_test(tests, an_output_is_whole_or_refused_whenever_memory_runs_out, 0,
                         2 * COUNT_OF(FORMS));
     tcase_add_loop_test(tests, an_output_keeps_to_max_reply_and_can_be_stopped, 0,

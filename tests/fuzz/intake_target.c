@@ -52,7 +52,9 @@ void fuzz_add_seeds(void) {
     }
 }
 
-/* The C library unloads a charset that is not in use, and reloading it would take most of the time.
+/*
+ * The C library unloads a charset that is not in use, and reloading it would
+ * take most of the time.
  */
 static void keep_charsets_loaded(void) {
     static iconv_t converters[COUNT_OF(CHARSETS)];

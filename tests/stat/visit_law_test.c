@@ -1,4 +1,6 @@
-/* The joint laws of visits, and of samplers that were shrunk, with a fresh sampler for each trial.
+/*
+ * The joint laws of visits, and of samplers that were shrunk, with a fresh
+ * sampler for each trial.
  */
 #include "tests/core/sliding/tuning.h"
 #include "tests/stat/outcomes.h"

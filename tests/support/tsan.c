@@ -7,7 +7,9 @@
 #include <stdlib.h>
 #include <threads.h>
 
-/* It can lose a signal that comes during a thread's first blocking call, so make that call early.
+/*
+ * It can lose a signal that comes during a thread's first blocking call, so
+ * make that call early.
  */
 __attribute__((constructor)) static void make_first_blocking_call(void) {
     (void)poll(NULL, 0, 0);

@@ -131,11 +131,35 @@ static void write_differences(struct answer *answer, struct difference *all, siz
         reply_add_count(answer->reply, "omitted", distinct - limit);
 }
 
-static void write_side(struct reply *reply, enum item_side side, struct tally total) {
-    size_t start = reply_open(reply, SIDE_NAMES[side]);
-    reply_add_count(reply, "estimate", (uint64_t)fmin(round(tally_size(total)), 0x1p63));
-    reply_add_count(reply, "evidence", tally_evidence(total));
-    reply_enclose(reply, start, "{}");
+static uint64_t population_of(const struct findings *findings, uint64_t period) {
+    const struct table_cell *cell =
+        table_find(&findings->periods, (struct cell_key){.period = period});
+    return cell ? cell->population : 0;
+}
+
+/* Sums of weights are only estimates, so the exact populations settle all that they can. */
+static void write_sides(struct answer *answer, const struct findings *findings,
+                        const struct tally totals[SIDE_COUNT]) {
+    uint64_t range_only = population_of(findings, PERIOD_IN_RANGE);
+    uint64_t baseline_only = population_of(findings, PERIOD_IN_BASELINE);
+    uint64_t both = population_of(findings, PERIOD_IN_RANGE | PERIOD_IN_BASELINE);
+    uint64_t sizes[SIDE_COUNT] = {range_only + both, baseline_only};
+    if (answer->query->filter) {
+        double selected = round(tally_size(totals[SIDE_SELECTION]));
+        double others = round(tally_size(totals[SIDE_BASELINE]));
+        double unselected = range_only == 0 ? fmax((double)both - selected, 0)
+                                            : fmax(others - (double)baseline_only, 0);
+        sizes[SIDE_SELECTION] = min_u64(sizes[SIDE_SELECTION], (uint64_t)fmin(selected, 0x1p63));
+        sizes[SIDE_BASELINE] += min_u64(both, (uint64_t)fmin(unselected, 0x1p63));
+    }
+    for (enum item_side side = 0; side < SIDE_COUNT; side++) {
+        uint64_t evidence = tally_evidence(totals[side]);
+        size_t start = reply_open(answer->reply, SIDE_NAMES[side]);
+        reply_add_count(answer->reply, "estimate",
+                        answer->query->replace ? sizes[side] : max_u64(sizes[side], evidence));
+        reply_add_count(answer->reply, "evidence", evidence);
+        reply_enclose(answer->reply, start, "{}");
+    }
 }
 
 static void hint_at_sides(struct answer *answer, const struct comparison *comparison) {
@@ -180,11 +204,10 @@ bool compare_write(struct answer *answer, const struct findings *findings) {
         .found.allocator = answer->arena->allocator,
     };
     reply_add_number(answer->reply, "confidence", answer->query->confidence);
-    for (enum item_side side = 0; side < SIDE_COUNT; side++) {
+    for (enum item_side side = 0; side < SIDE_COUNT; side++)
         comparison.totals[side] =
             cell_counts(comparison.cells, cell_period(CELL_ITEMS, side, 0), (struct span){0}).tally;
-        write_side(answer->reply, side, comparison.totals[side]);
-    }
+    write_sides(answer, findings, comparison.totals);
     bool compared = compare_fields(&comparison, answer->query);
     if (compared) {
         write_differences(answer, (void *)comparison.found.data,

@@ -1,4 +1,6 @@
-/* `estimate`. Its findings count the items that pass by period, by group and by the field's value.
+/*
+ * `estimate`. Its findings count the items that pass by period, by group and by
+ * the field's value.
  */
 #include "daemon/query/estimate/figures.h"
 #include "daemon/query/estimate/rows.h"

@@ -18,7 +18,9 @@ struct row_groups {
     bool has_rest;
 };
 
-/* Without `group_by` there is one. It reorders the cells of `all`, the row of the whole estimate.
+/*
+ * Without `group_by` there is one. It reorders the cells of `all`, the row of
+ * the whole estimate.
  */
 bool groups_find(struct row_groups *groups, const struct findings *findings, const struct row *all,
                  const struct answer *answer);

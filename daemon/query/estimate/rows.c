@@ -10,7 +10,9 @@ enum {
     MAX_ROWS = 20000
 };
 
-/* Shards may have chosen shorter periods, and know nothing of the rest. Here that is made up for.
+/*
+ * Shards may have chosen shorter periods, and know nothing of the rest. Here
+ * that is made up for.
  */
 struct row_table {
     struct row_times times; /* without `every`, one period that is as long as can be */

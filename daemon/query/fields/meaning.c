@@ -37,7 +37,9 @@ static void BEFORE_MAIN fill_last_words(void) {
     vocabulary_add(&last_words, ENDS_TIME, "at time ts timestamp date epoch");
 }
 
-/* Writes {"a":{"b":value}} for a.b. Gives NULL data for a name that is too odd to be a usual one.
+/*
+ * Writes {"a":{"b":value}} for a.b. Gives NULL data for a name that is too odd
+ * to be a usual one.
  */
 static struct span write_probe(struct span name, const char *value, char probe[PROBE_SIZE]) {
     size_t steps = 1;

@@ -13,7 +13,9 @@ bool name_is_of_id(struct span name);
 /* Whether a number under this name, such as created_at, is a time if it can be read as one. */
 bool name_is_of_time(struct span name);
 
-/* Whether it is a timestamp, a date or a time of day. A bare number counts only if `may_be_epoch`.
+/*
+ * Whether it is a timestamp, a date or a time of day. A bare number counts only
+ * if `may_be_epoch`.
  */
 bool value_is_time(struct span value, bool may_be_epoch);
 

@@ -37,7 +37,9 @@ static struct column_place place_column(struct inspection *inspection, size_t in
     return place;
 }
 
-/* Returns whether the cells differ. *usual is an item with the majority's, if there is a majority.
+/*
+ * Returns whether the cells differ. *usual is an item with the majority's, if
+ * there is a majority.
  */
 static bool is_shifted(struct inspection *inspection, size_t *usual) {
     size_t usual_cell = 0;

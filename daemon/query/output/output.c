@@ -62,9 +62,6 @@ static bool write_lines(struct document *document, const struct item_rows *rows,
 
 bool output_items(struct reply *reply, enum output output, const struct item_rows *rows,
                   struct examiner *examiner) {
-    uint64_t matched = value_count(buffer_span(&reply->body), "matched");
-    if (examiner->query->op == OP_SEARCH && matched > rows->count)
-        caution_add(&reply->caution, CAUTION_LIMITED, rows->count, matched);
     struct document document;
     bool is_written =
         open_document(&document, reply, examiner->query, examiner->arena) &&

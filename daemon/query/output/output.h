@@ -23,7 +23,9 @@ struct item_rows {
 bool output_items(struct reply *reply, enum output output, const struct item_rows *rows,
                   struct examiner *examiner);
 
-/* As csv or prometheus, from an estimate, compare or fields. Any other output leaves it as it is.
+/*
+ * As csv or prometheus, from an estimate, compare or fields. Any other output
+ * leaves it as it is.
  */
 bool output_figures(struct reply *reply, enum output output, const struct query *query,
                     struct arena *arena);

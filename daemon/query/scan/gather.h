@@ -1,4 +1,6 @@
-/* Copying out the held items that bear on a question, with their weights. It needs the read lock.
+/*
+ * Copying out the held items that bear on a question, with their weights. It
+ * needs the read lock.
  */
 #ifndef DAEMON_QUERY_SCAN_GATHER_H
 #define DAEMON_QUERY_SCAN_GATHER_H

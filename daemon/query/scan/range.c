@@ -76,7 +76,9 @@ static uint64_t time_of(const struct stream *stream, struct moment moment) {
                                     : moment_ms(moment, stream->now_ms);
 }
 
-/* A key that was made after others were retired may have had earlier items, which went elsewhere.
+/*
+ * A key that was made after others were retired may have had earlier items,
+ * which went elsewhere.
  */
 static bool may_start_late(const struct stream *stream) {
     return stream->keyed && state_has_retired_keys(stream->state);

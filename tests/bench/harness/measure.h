@@ -35,7 +35,9 @@ struct comparison {
     double theory;  /* the ratio to expect, for a row whose target is THEORY */
     char note[200]; /* printed under the table */
 
-    /* For a row whose target also bounds the daemon's peak resident memory. Otherwise both are 0.
+    /*
+     * For a row whose target also bounds the daemon's peak resident memory.
+     * Otherwise both are 0.
      */
     double resident_bytes;
     double allowed_bytes;

@@ -1,4 +1,6 @@
-/* Counting the lines that match a pattern: `estimate` on a sampler that holds them all, and grep.
+/*
+ * Counting the lines that match a pattern: `estimate` on a sampler that holds
+ * them all, and grep.
  */
 #include "tests/bench/harness/process.h"
 #include "tests/bench/harness/text.h"

@@ -39,7 +39,9 @@ struct poured pour(struct pouring pouring, struct span payload);
 /* Whether a client could not tell the two apart, but by the wording of a message. */
 bool poured_alike(const struct poured *a, const struct poured *b);
 
-/* Adds each item of a sealed item list and a bar, checks its runs, and returns the last item's tag.
+/*
+ * Adds each item of a sealed item list and a bar, checks its runs, and returns
+ * the last item's tag.
  */
 uint8_t item_list_describe(const struct item_list *list, struct buffer *out);
 

@@ -1,4 +1,6 @@
-/* A track's skip where 64 bits of its uniform do not settle it, which a stream hardly ever shows.
+/*
+ * A track's skip where 64 bits of its uniform do not settle it, which a stream
+ * hardly ever shows.
  */
 #include "core/sliding/tracks.h"
 #include "tests/stat/chi_square.h"

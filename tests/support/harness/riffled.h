@@ -11,7 +11,9 @@ struct riffled {
     struct riffled *next;
 };
 
-/* Starts riffled with these flags, on a free port and a Unix socket, and waits until it is ready.
+/*
+ * Starts riffled with these flags, on a free port and a Unix socket, and waits
+ * until it is ready.
  */
 struct riffled *riffled_start(const char *format, ...) PRINTF_LIKE(1);
 

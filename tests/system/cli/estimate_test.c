@@ -3,7 +3,9 @@
 
 #include <stdlib.h>
 
-/* An item each second from 12:00:00 on. From 12:01 on every fourth fails, on host b, and is slow.
+/*
+ * An item each second from 12:00:00 on. From 12:01 on every fourth fails, on
+ * host b, and is slow.
  */
 static void push_events(void) {
     serve("");

@@ -16,7 +16,7 @@ START_TEST(search_prints_the_newest_first_and_says_when_it_stops_short) {
     push_events();
     struct outcome outcome =
         run("riffle search s --where status=500 --until 2020-03-03T12:01:00Z --limit 2");
-    EXPECT_EXIT(outcome, 0, "caution: these are the newest 2 of 15 ");
+    EXPECT_EXIT(outcome, 0, "these are the newest 2 of the 15 ");
     ck_assert_str_eq(outcome.output, "time=2020-03-03T12:00:56Z host=b status=500 ms=900\n"
                                      "time=2020-03-03T12:00:52Z host=b status=500 ms=900\n");
     ck_assert_str_eq(run_ok("riffle search s --after 118 2>&1 | wc -l"), "2\n");
@@ -42,7 +42,7 @@ START_TEST(a_document_is_printed_as_it_came) {
     serve("");
     run_ok("printf 'a\\n\\033b \\n' | riffle push s");
     struct outcome outcome = run("riffle search s --limit 1 --output lines");
-    EXPECT_EXIT(outcome, 0, "riffle: caution: these are the newest 1 of 2 ");
+    EXPECT_EXIT(outcome, 0, "these are the newest 1 of the 2 ");
     ck_assert_str_eq(outcome.output, "\033b \n");
     const char *command = "riffle sample s -w 1 --output csv";
     ck_assert_str_eq(run_ok("%s", command), "position,item\r\n2,\"'\033b \"\r\n");

@@ -119,6 +119,9 @@ static void find_who_fails(void) {
         text("%s %s", answer_text(reply, "differences/0"), answer_text(reply, "differences/1"));
     EXPECT_CONTAINS(first_two, OUTAGE_HOST);
     EXPECT_CONTAINS(first_two, OUTAGE_RELEASE);
+    ck_assert_uint_eq(answer_count(reply, "selection/estimate") +
+                          answer_count(reply, "baseline/estimate"),
+                      OUTAGE_REQUESTS);
 }
 
 static void find_what_changed(void) {

@@ -26,7 +26,9 @@ void cluster_attach(TCase *tests);
 /* Mock only: a new cluster at a new address, with no topics. */
 void cluster_replace(void);
 
-/* Mock only: the second broker leads this partition and nothing else of the topic, and is switched.
+/*
+ * Mock only: the second broker leads this partition and nothing else of the
+ * topic, and is switched.
  */
 void cluster_isolate(const struct topic *topic, const char *group, int partition);
 void cluster_switch_isolated(bool on);

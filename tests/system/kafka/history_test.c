@@ -1,4 +1,6 @@
-/* What needs the mock: timestamps, errors, and logs that lose their past (it keeps 5 MiB of each).
+/*
+ * What needs the mock: timestamps, errors, and logs that lose their past (it
+ * keeps 5 MiB of each).
  */
 #include "tests/system/kafka/members.h"
 

@@ -48,7 +48,8 @@ END_TEST
 START_TEST(a_caution_is_a_header_of_its_own_reply) {
     struct client *client = open_filled(HTTP, "");
     get(client, "search?limit=1&output=csv");
-    EXPECT_CONTAINS(client->head, "\r\nRiffle-Caution: these are the newest 1 of 4 ");
+    EXPECT_CONTAINS(client->head, "newest 1 of the 4 ");
+    EXPECT_CONTAINS(client->head, "\r\nRiffle-Caution: the answer is not complete");
     ask_http(client, "GET /metrics", BYTES(""));
     ck_assert_uint_eq(text_count(client->head, "Caution"), 0);
     get(client, "search?output=csv");
@@ -64,7 +65,7 @@ START_TEST(json_lines_get_the_document_as_text) {
     const char *reply = ask(client, "{'op':'search','name':'s','limit':1,'output':'jsonl','id':7}");
     EXPECT(reply, "{'id':7,'matched':4,'items':null}");
     ck_assert_str_eq(answer_text(reply, "text"), "\"host==x ms=5\"\n");
-    EXPECT_CONTAINS(answer_text(reply, "caution"), "newest 1 of 4");
+    EXPECT_CONTAINS(answer_text(reply, "caution"), "newest 1 of the 4");
     reply = ask(client, "{'op':'estimate','name':'s','output':'prometheus'}");
     EXPECT_CONTAINS(answer_text(reply, "text"), "riffle_estimate_items{sampler=\"s\"} 4\n");
     EXPECT(ask(client, "{'op':'sample','name':'s','w':1}"), "{'positions':[4],'text':null}");
