@@ -171,6 +171,9 @@ static void sum_up(const struct sender *sender, enum status status) {
         buffer_add_format(&line, "; left out: %" PRIu64, sender->skipped);
     if (sender_backlog(sender) > 0)
         buffer_add_format(&line, "; read, but not known to be in: %zu", sender_backlog(sender));
+    if (!sender->session.is_connected && sender->count > sender->lost)
+        buffer_add_text(&line,
+                        "; the daemon has gone, and may have lost any that it had not saved");
     if (status != STATUS_OK || sender->lost + sender->skipped > 0 || isatty(STDERR_FILENO))
         report_note("%.*s", SPAN_ARGS(buffer_span(&line)));
     buffer_free(&line);

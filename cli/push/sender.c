@@ -110,19 +110,21 @@ static enum session_attempt try_info(struct sender *sender, struct span *reply) 
 /* The sampler has what was sent up to `kept_seq`, and nothing since. */
 static void note_loss(struct sender *sender, uint64_t kept_seq) {
     uint64_t before = min_u64(max_u64(kept_seq, sender->settled_seq), sender->seq);
-    if (before == sender->seq)
+    uint64_t lost = kept_seq == 0 ? sender->seq : sender->lost + sender->seq - before;
+    if (lost == sender->lost)
         return;
     progress_erase(sender->progress);
     report_note("warning: items %" PRIu64 " to %" PRIu64 " of this push went in, but are lost: the "
                 "daemon stopped without saving them, or the sampler was dropped",
-                before + 1, sender->seq);
-    sender->lost += sender->seq - before;
+                kept_seq == 0 && before > sender->lost ? 1 : before + 1, sender->seq);
+    sender->lost = lost;
     sender->settled_seq = sender->seq;
 }
 
 /* Any other refusal will meet the push too. */
 static enum session_attempt check_for_loss(struct sender *sender) {
     struct span info;
+    sender->seen = 0;
     enum session_attempt attempt = try_info(sender, &info);
     if (attempt == ATTEMPT_ANSWERED &&
         (value_is_true(info, "ok") || span_is(value_member(info, "error"), "\"not_found\"")))
@@ -155,8 +157,10 @@ static bool push_until_answered(struct sender *sender, size_t count, struct span
 }
 
 static void take_answer(struct sender *sender, size_t count, struct span reply) {
-    if (value_is_true(reply, "created"))
+    uint64_t seen = value_count(reply, "seen");
+    if (value_is_true(reply, "created") || seen < sender->seen)
         note_loss(sender, 0);
+    sender->seen = seen;
     sender->seq += count;
     sender->first += count;
     sender->count += count;

@@ -27,7 +27,9 @@ struct sender {
 
     uint64_t seq;         /* the last that was answered */
     uint64_t settled_seq; /* any loss up to here has been reported */
-    uint64_t count;       /* items that went in */
+    uint64_t
+        seen; /* the sampler's, on this connection; it falls only if the sampler is made anew */
+    uint64_t count; /* items that went in */
     uint64_t lost;
     uint64_t skipped;
     struct buffer warnings; /* those that were given */

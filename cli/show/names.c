@@ -13,7 +13,8 @@ static void add_cell(struct buffer *rows, struct span row, const char *member, f
 static void show_names(const struct display *display, struct span answer, const struct span *key) {
     show_key(display, key);
     struct buffer rows = {.allocator = &HEAP};
-    buffer_add_text(&rows, "NAME\tSHARE\tTYPE\tEXAMPLE\n");
+    bool is_exact = value_count(answer, "evidence") == value_count(answer, "population");
+    buffer_add_format(&rows, "NAME\t%sSHARE\tTYPE\tEXAMPLE\n", is_exact ? "" : "~");
     for (struct walk walk = walk_open(value_member(answer, "fields")); walk_next(&walk);) {
         add_cell(&rows, walk.value, "name", text_add_value);
         add_cell(&rows, walk.value, "share", figure_add_share);

@@ -58,8 +58,14 @@ static struct scale scale_of_name(struct span name) {
     return scale;
 }
 
+/* Those of HTTP, with the ones that nginx and Cloudflare add. */
 static bool is_status(uint64_t number) {
-    return number / 100 == 4 || (number >= 200 && number < 600 && number % 100 <= 30);
+    static const uint16_t RANGES[][2] = {{200, 208}, {226, 226}, {300, 308}, {400, 431},
+                                         {444, 444}, {451, 451}, {494, 511}, {520, 530}};
+    for (size_t i = 0; i < COUNT_OF(RANGES); i++)
+        if (number >= RANGES[i][0] && number <= RANGES[i][1])
+            return true;
+    return false;
 }
 
 static bool has_codes(struct span figures) {
@@ -123,6 +129,8 @@ void scale_add(struct buffer *cells, struct scale scale, struct span figure) {
     number = fabs(number);
     if (scale.kind == SCALE_TIME)
         add_time(cells, number * scale.factor);
+    else if (scale.kind == SCALE_SIZE && number < 100)
+        buffer_add_format(cells, "%.3g B", number);
     else if (scale.kind == SCALE_SIZE && number < 1e18)
         text_add_size(cells, (uint64_t)llround(number));
     else

@@ -85,7 +85,8 @@ static const char *obstacle_in(struct span info) {
 }
 
 /* A sampler is known by the time of its first item. After a crash it is the same, but shorter. */
-static void check_identity(struct follower *follower, uint64_t seen, uint64_t began_ms) {
+static void check_identity(struct follower *follower, uint64_t seen, uint64_t began_ms,
+                           bool was_away) {
     bool can_tell = began_ms > 0 && follower->began_ms > 0;
     bool began_alike =
         max_u64(began_ms, follower->began_ms) - min_u64(began_ms, follower->began_ms) <=
@@ -99,12 +100,16 @@ static void check_identity(struct follower *follower, uint64_t seen, uint64_t be
                     ", as after a crash; some new ones may be missed",
                     name, follower->seen, seen);
         start_over(follower, min_u64(follower->after, seen));
+    } else if (was_away && follower->seen > 0 && seen > follower->seen) {
+        report_note("if the daemon crashed and lost items of %s, as many new ones are missed here",
+                    name);
     }
 }
 
 void follower_look(struct follower *follower) {
     const char *name = follower->options->values[FIELD_NAME];
     const char *values[FIELD_COUNT] = {[FIELD_NAME] = name};
+    bool was_away = !follower->session.is_connected;
     struct span info;
     if (!send_request(follower, OP_INFO, values, &info))
         return;
@@ -117,7 +122,7 @@ void follower_look(struct follower *follower) {
     follower->size = value_count(info, "size");
     follower->window = value_count(info, "window");
     uint64_t began_ms = seen <= follower->window ? local_time_of_member(info, "oldest") : 0;
-    check_identity(follower, seen, began_ms);
+    check_identity(follower, seen, began_ms, was_away);
     follower->seen = seen;
     follower->began_ms = began_ms;
     follower->is_awaited = false;

@@ -9,10 +9,12 @@ import { filterLink, gauge, valueLink } from './widgets.js';
 /**
  * @param {string} side
  * @param {number} share
+ * @param {Reply} counts of that side
  */
-function renderShare(side, share) {
+function renderShare(side, share, counts) {
+  const mark = Number(counts.evidence) === Number(counts.estimate) ? '' : '≈';
   return html('div', { class: `share ${side}` }, html('span', { class: 'unseen' }, `${side}: `),
-    gauge({ estimate: share, low: share, high: share }, 1), html('span', {}, formatShare(share)));
+    gauge({ estimate: share, low: share, high: share }, 1), html('span', {}, mark + formatShare(share)));
 }
 
 /**
@@ -39,18 +41,22 @@ function describeValue({ field, value, any_value: isAny, share, baseline_share: 
   };
 }
 
-/** @param {Reply} difference */
-function renderDifference(difference) {
+/**
+ * @param {Reply} difference
+ * @param {Reply} answer
+ */
+function renderDifference(difference, { selection, baseline }) {
   const { link, remark, shares } = ('threshold' in difference ? describeNumbers : describeValue)(difference);
   return html('li', {},
     html('h3', {}, html('code', { class: 'quiet' }, visible(difference.field)), ' ', link),
-    renderShare('selection', shares[0]), renderShare('baseline', shares[1]),
+    renderShare('selection', shares[0], selection), renderShare('baseline', shares[1], baseline),
     remark && html('small', {}, remark));
 }
 
 /** @param {Reply} answer */
-export function renderDifferences({ differences }) {
+export function renderDifferences(answer) {
+  const { differences } = answer;
   return differences.length > 0
-    ? html('ol', { class: 'differences' }, differences.map(renderDifference))
+    ? html('ol', { class: 'differences' }, differences.map((difference) => renderDifference(difference, answer)))
     : html('p', { class: 'quiet' }, 'Nothing stands out. A small difference may need more items to show.');
 }

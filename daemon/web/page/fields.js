@@ -64,7 +64,7 @@ function renderField({ name, type, share }, load, canMeasure) {
   const values = html('div', { class: 'values' });
   const field = html('details', { class: 'field' },
     html('summary', {}, html('code', {}, visible(name)),
-      html('span', { class: 'quiet' }, share < 1 ? `in ${formatShare(share)}` : type !== 'text' && type)),
+      html('span', { class: 'quiet' }, share < 1 ? `in about ${formatShare(share)}` : type !== 'text' && type)),
     values,
     html('div', { class: 'actions' }, action('Group by', { group_by: joinNames([name]) }),
       type === 'number' && canMeasure && action('Measure', { field: name })));

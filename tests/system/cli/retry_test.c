@@ -62,6 +62,40 @@ START_TEST(each_loss_is_counted_once) {
 }
 END_TEST
 
+START_TEST(a_sampler_that_another_makes_anew_has_lost_all_that_went_before) {
+    struct riffled *daemon = serve_in_place("--state-dir state");
+    int writer = -1;
+    struct process *push = start_push("", &writer);
+    feed(writer, "1\n2\n", 2);
+    run_ok("riffle save a");
+    feed(writer, "3\n", 3);
+    feed(writer, "4\n", 4);
+    process_stop(daemon->process, SIGKILL);
+    serve_in_place("--state-dir state");
+    await_note(push, "items 3 to ");
+    put(writer, "again\n");
+    WAIT_UNTIL(strstr(items_of("a"), "again"));
+    run_ok("riffle drop a && echo other | riffle push a");
+    put(writer, "last\n");
+    close(writer);
+    EXPECT_EXIT(process_wait(push), 6, "6 items went into a; lost since: 5\n");
+}
+END_TEST
+
+START_TEST(an_interruption_while_the_daemon_is_away_tells_of_the_risk) {
+    struct riffled *daemon = serve_in_place("");
+    int writer = -1;
+    struct process *push = start_push("", &writer);
+    feed(writer, "1\n", 1);
+    feed(writer, "2\n", 2);
+    process_stop(daemon->process, SIGKILL);
+    await_note(push, "trying again");
+    process_signal(push, SIGTERM);
+    EXPECT_CONTAINS(process_wait(push).errors, "may have lost any that it had not saved");
+    close(writer);
+}
+END_TEST
+
 /* The daemon is halted until the client has given up on it, so it gets both copies. */
 START_TEST(a_push_that_is_sent_twice_counts_once) {
     struct riffled *daemon = serve("");
@@ -183,6 +217,8 @@ void suite_add_tests(TCase *tests) {
     user_attach(tests);
     tcase_add_test(tests, a_clean_restart_loses_nothing);
     tcase_add_test(tests, each_loss_is_counted_once);
+    tcase_add_test(tests, a_sampler_that_another_makes_anew_has_lost_all_that_went_before);
+    tcase_add_test(tests, an_interruption_while_the_daemon_is_away_tells_of_the_risk);
     tcase_add_test(tests, a_push_that_is_sent_twice_counts_once);
     tcase_add_test(tests, a_durable_push_is_whole_after_a_crash);
     tcase_add_test(tests, the_items_are_those_of_a_plain_push);

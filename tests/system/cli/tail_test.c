@@ -98,6 +98,21 @@ START_TEST(it_outlives_the_daemon_and_the_sampler) {
 }
 END_TEST
 
+START_TEST(it_warns_if_a_crash_may_have_hidden_items) {
+    struct riffled *daemon = serve_in_place("--state-dir state");
+    run_ok("echo time=2020-01-01T00:00:00Z | riffle push a --time time && riffle save a && "
+           "echo unsaved | riffle push a");
+    struct process *tail = start_tail("");
+    await_output(tail, "time=2020-01-01T00:00:00Z\nunsaved\n");
+    process_signal(tail, SIGSTOP);
+    process_stop(daemon->process, SIGKILL);
+    serve_in_place("--state-dir state");
+    run_ok("seq 3 | riffle push a");
+    process_signal(tail, SIGCONT);
+    await_note(tail, "as many new ones are missed");
+}
+END_TEST
+
 START_TEST(it_ends_with_its_reader_or_a_refusal) {
     serve("");
     run_ok("seq 3 | riffle push a && riffle create b --kind infinite");
@@ -117,5 +132,6 @@ void suite_add_tests(TCase *tests) {
     tcase_add_test(tests, the_choice_favours_no_part_of_an_interval);
     tcase_add_test(tests, it_tells_of_what_left_the_window);
     tcase_add_test(tests, it_outlives_the_daemon_and_the_sampler);
+    tcase_add_test(tests, it_warns_if_a_crash_may_have_hidden_items);
     tcase_add_test(tests, it_ends_with_its_reader_or_a_refusal);
 }

@@ -81,8 +81,7 @@ END_TEST
 START_TEST(the_client_shows_the_unit) {
     const char *address = riffled_start(NO_FLAGS)->local;
     run_ok("echo took=250ms | riffle --server %s push a", address);
-    EXPECT_CONTAINS(run_ok("riffle --server %s estimate a --field took", address),
-                    "Values are in seconds.");
+    EXPECT_CONTAINS(run_ok("riffle --server %s estimate a --field took", address), "250ms");
 }
 END_TEST
 

@@ -95,11 +95,16 @@ static void send_command(const char *method, const char *json) {
     REQUIRE(write(browser.commands, command, length) == (ssize_t)length, "cannot send %s", method);
 }
 
-static const char *call(const char *method, const char *json) {
+static const char *exchange(const char *method, const char *json) {
     send_command(method, json);
     const char *message;
     while (!answer_find(message = read_message(), "id"))
         judge_event(message);
+    return message;
+}
+
+static const char *call(const char *method, const char *json) {
+    const char *message = exchange(method, json);
     REQUIRE(answer_find(message, "result"), "%s failed: %s", method, message);
     return answer_find(message, "result");
 }
@@ -169,8 +174,12 @@ void browser_close(void) {
 const char *browser_evaluate(const char *format, ...) {
     const char *script;
     FORMAT_INTO(script);
-    const char *result = call("Runtime.evaluate",
-                              text("{\"expression\":%s}", quoted(text("{" HELPERS "%s}", script))));
+    const char *message = exchange(
+        "Runtime.evaluate", text("{\"expression\":%s}", quoted(text("{" HELPERS "%s}", script))));
+    /* This fails if the document is replaced meanwhile. Whoever awaits a value then asks again. */
+    const char *result = answer_find(message, "result");
+    if (!result)
+        return message;
     REQUIRE(!answer_find(result, "exceptionDetails"), "%s threw: %s", script, result);
     return answer_find(result, "result/value") ? answer_text(result, "result/value") : "";
 }
