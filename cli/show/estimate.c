@@ -135,7 +135,7 @@ static uint64_t count_in(struct span bin) {
 
 static void add_bar(const struct display *display, struct buffer *rows, uint64_t count,
                     uint64_t most) {
-    if (count == 0)
+    if (count == 0 || most == 0)
         return;
     size_t room =
         max_u64(display->width, HISTOGRAM_TEXT_WIDTH + MIN_BAR_WIDTH) - HISTOGRAM_TEXT_WIDTH;
