@@ -106,11 +106,22 @@ static bool find_need(struct call *call, size_t *need) {
     return !request_refused(&call->request);
 }
 
-/* An estimate that can do with one sample does so, rather than fail for the memory of a scan. */
+static bool fits_in_one_sample(const struct call *call) {
+    uint64_t w = call->request.query.w > 0 ? call->request.query.w : UINT64_MAX;
+    return !has_shards(call) &&
+           min_u64(min_u64(w, state_window(&call->sampler->state)),
+                   call->sampler->summary.stats.seen) <= call->sampler->state.spec.size;
+}
+
+/*
+ * An estimate that can do with one sample does so if a scan would add nothing, or might fail for
+ * want of memory.
+ */
 static void await_memory(struct call *call) {
     size_t need = 0;
     bool valid = !request_refused(&call->request) && find_need(call, &need);
-    if (valid && need > admission_query_room(&call->service->admission)) {
+    if (valid &&
+        (need > admission_query_room(&call->service->admission) || fits_in_one_sample(call))) {
         call->reading.query.is_frugal = true;
         find_need(call, &need);
     }
