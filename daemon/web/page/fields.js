@@ -46,7 +46,7 @@ function valueLoader(question, signal) {
   let queue = Promise.resolve();
   return (name, into) => {
     const fields = { group_by: joinNames([name]), limit: MOST_VALUES, confidence: question.confidence };
-    fill(into, html('p', { class: 'quiet' }, 'Counting…'));
+    fill(into, html('p', { class: 'quiet', 'aria-busy': 'true' }, 'Counting…'));
     queue = queue.then(() => ask(requestFor(question, 'estimate', fields), signal)).then(
       (reply) => fill(into, renderValues(name, reply)),
       () => {}); // aborted
@@ -73,6 +73,7 @@ function renderField({ name, type, share }, load, canMeasure) {
     if (field.open && !values.hasChildNodes()) load(name, values);
   });
   field.open = opened.has(name);
+  if (field.open) load(name, values);
   return field;
 }
 

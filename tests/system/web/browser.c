@@ -248,7 +248,12 @@ static void point(enum pointer pointer, size_t stage, const char *box, double al
 }
 
 void browser_drag(enum pointer pointer, const char *selector, double from, double to) {
-    browser_await("true", "$(%s)?.checkVisibility()", quoted(selector));
+    /* A reply that came between measuring and pressing could move any but the results' own inputs.
+     */
+    browser_await("true",
+                  "const e = $(%s); e?.checkVisibility() && !all('[aria-busy=true]').some((busy) =>"
+                  "  busy.checkVisibility() && !(busy.id === 'results' && e.matches('input')))",
+                  quoted(selector));
     const char *box = browser_evaluate("const e = $(%s); e.scrollIntoView({block: 'nearest'});"
                                        "JSON.stringify(e.getBoundingClientRect())",
                                        quoted(selector));
